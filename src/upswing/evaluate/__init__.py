@@ -1,0 +1,1 @@
+"""Scores and backtests, and where they run."""

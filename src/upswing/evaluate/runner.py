@@ -1,0 +1,63 @@
+"""Runs a backtest's dates, here or on a cluster, and stores each as it finishes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from upswing.errors import UpswingError
+from upswing.evaluate.store import Store, Tables
+from upswing.panel import DateLike, Panel, to_date
+from upswing.progress import progress
+
+
+class Task(NamedTuple):
+    name: str
+    date: int
+
+
+Work = Callable[[Panel, Task], Tables]
+
+
+def backtest_dates(
+    panel: Panel, start: DateLike | None, end: DateLike | None, every: int, first: int, ahead: int
+) -> np.ndarray:
+    """Every `every`-th date from `start` to `end` that has `ahead` dates after it. `first` is the default start."""
+    if every < 1:
+        raise UpswingError(f"--every is {every}. Give 1 or more.")
+    latest = len(panel.dates) - 1 - ahead
+    if start is not None:
+        first = panel.index_of(start, "start")
+        first += panel.dates[first].item() < to_date(start)
+    last = latest if end is None else min(latest, panel.index_of(end, "end"))
+    if first > last:
+        raise UpswingError(
+            f"No date from {start or 'the start'} to {end or 'the end'} can be scored. The data run from {panel.dates[0]} to "
+            f"{panel.dates[-1]}, and each date needs {ahead * panel.step} days after it. Choose another --start or --end."
+        )
+    return np.arange(first, last + 1, every)
+
+
+def pending(store: Store, panel: Panel, table: str, name: str, dates: np.ndarray) -> np.ndarray:
+    finished = store.finished(table, name)
+    return dates[[date not in finished for date in panel.dates[dates]]]
+
+
+def run(store: Store, panel: Panel, work: Work, tasks: Sequence[Task], scheduler: str | None) -> None:
+    if not tasks:
+        return
+    results: Iterator[tuple[Task, Tables]]
+    if scheduler:
+        try:
+            from upswing.evaluate.cluster import run_on_cluster
+        except ImportError:
+            raise UpswingError(
+                '--scheduler needs Dask. Install Upswing with its extra: pip install ".[cluster]"'
+            ) from None
+        results = run_on_cluster(scheduler, panel, work, tasks)
+    else:
+        results = ((task, work(panel, task)) for task in tasks)
+    with progress("Dates", len(tasks)) as advance:
+        for task, tables in results:
+            store.write(task.name, panel.dates[[task.date]], tables)
+            advance(1)

@@ -1,0 +1,1 @@
+"""Where areas are: the built-in US places, neighbours and shapes."""

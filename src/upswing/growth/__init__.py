@@ -1,0 +1,1 @@
+"""Growth rates: one module for each family of estimators, and their registry."""

@@ -1,0 +1,20 @@
+"""`steady`: the growth of I that follows if new cases go on at the last week's mean."""
+
+import numpy as np
+
+from upswing.panel import Panel, carried_forward
+from upswing.settings import HORIZON_DAYS, Settings
+from upswing.surveillance.incidence import incidence
+
+LEAST_INCIDENCE = 5
+
+
+def steady(panel: Panel, settings: Settings) -> np.ndarray:
+    """The whole history, [areas, dates]."""
+    level = incidence(panel, settings)
+    last_week = carried_forward(panel.cases)
+    last_week[:, level.horizon :] -= last_week[:, : -level.horizon].copy()
+    ahead = level.already_counted(np.ascontiguousarray(panel.cases))
+    ahead += level.weights_ahead().sum() * last_week / level.horizon
+    rate = (np.log(np.maximum(ahead, min(LEAST_INCIDENCE, level.floor / 4))) - level.log()) / HORIZON_DAYS
+    return np.where(level.estimated(), rate, np.nan)
