@@ -161,6 +161,10 @@ class Panel:
             return np.array([str(us.hhs_region(state.state if state else None)) for state in states], str)
         return np.full(len(self.areas), "") if level == "all" else np.array(self.areas[level].fill_null(""), str)
 
+    def unjoined(self, table: FeatureTable) -> np.ndarray:
+        """The places for which a feature table has no record."""
+        return np.flatnonzero(~np.isin(self.feature_keys(table.level), table.keys) & self.is_place)
+
     def parent_numbers(self) -> np.ndarray:
         """A number from 0 for each area's parent; areas without one share a number."""
         return np.unique(self.feature_keys("parent"), return_inverse=True)[1]

@@ -13,3 +13,16 @@ def fold(text: str) -> str:
 def printable(text: str) -> str:
     """Without the control characters by which a file could steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def cell_text(value: object) -> str:
+    """A value as a table for people shows it."""
+    if isinstance(value, float):
+        return (
+            f"{value:,.0f}"
+            if abs(value) >= 100
+            else f"{value:.3g}"
+            if abs(value) >= 0.01 or not value
+            else f"{value:.4f}"
+        )
+    return "" if value is None else f"{value:,}" if type(value) is int else printable(str(value))

@@ -48,7 +48,8 @@ def run_on_cluster(
             future.release()
     except (KilledWorker, FutureCancelledError, OSError) as error:
         raise UpswingError(
-            f"The cluster at {address} failed ({type(error).__name__}). The finished dates are kept: check the workers' "
+            f"The cluster at {address} failed ({type(error).__name__}). The finished dates are kept: check the "
+            "workers' "
             "memory and logs, and run the same command again."
         ) from None
     finally:

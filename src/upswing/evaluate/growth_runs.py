@@ -81,8 +81,7 @@ class GrowthRuns:
                 }
             else:
                 tasks |= {Task(name, int(date)) for date in missing[name]}
-        in_order = sorted(tasks, key=lambda task: (task.date, task.name))
-        run(self.store, self.panel, partial(_estimate_one_date, self.settings), in_order, scheduler)
+        run(self.store, self.panel, partial(_estimate_one_date, self.settings), tasks, scheduler)
         for name, method in methods.items():
             if method.tlgrf_days and len(missing[name]):
                 needed = self._delta_inputs(missing[name], method.tlgrf_days)

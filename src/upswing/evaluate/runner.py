@@ -1,6 +1,6 @@
 """Runs a backtest's dates, here or on a cluster, and stores each as it finishes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -32,8 +32,10 @@ def backtest_dates(
     last = latest if end is None else min(latest, panel.index_of(end, "end"))
     if first > last:
         raise UpswingError(
-            f"No date from {start or 'the start'} to {end or 'the end'} can be scored. The data run from {panel.dates[0]} to "
-            f"{panel.dates[-1]}, and each date needs {ahead * panel.step} days after it. Choose another --start or --end."
+            f"No date from {start or 'the start'} to {end or 'the end'} can be scored. The data run from "
+            f"{panel.dates[0]} to "
+            f"{panel.dates[-1]}, and each date needs {ahead * panel.step} days after it. Choose another --start or "
+            "--end."
         )
     return np.arange(first, last + 1, every)
 
@@ -43,9 +45,10 @@ def pending(store: Store, panel: Panel, table: str, name: str, dates: np.ndarray
     return dates[[date not in finished for date in panel.dates[dates]]]
 
 
-def run(store: Store, panel: Panel, work: Work, tasks: Sequence[Task], scheduler: str | None) -> None:
+def run(store: Store, panel: Panel, work: Work, tasks: Collection[Task], scheduler: str | None) -> None:
     if not tasks:
         return
+    tasks = sorted(tasks, key=lambda task: (task.date, task.name))
     results: Iterator[tuple[Task, Tables]]
     if scheduler:
         try:

@@ -81,7 +81,8 @@ class Store:
             )
         if found.get("upswing_version") != __version__:
             warn(
-                f"{self.folder} was begun by Upswing {found.get('upswing_version')}. Its finished dates are kept as they are."
+                f"{self.folder} was begun by Upswing {found.get('upswing_version')}. Its finished dates are kept as "
+                "they are."
             )
 
     def _parts(self, table: str, name: str) -> list[Path]:

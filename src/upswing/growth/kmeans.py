@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from upswing.errors import UpswingError
-from upswing.growth.covariates import fixed_area_features
 from upswing.growth.result import Growth
 from upswing.growth.windows import validated_window
+from upswing.learning.covariates import fixed_area_features
 from upswing.panel import Panel
 from upswing.settings import Settings
 

@@ -59,7 +59,8 @@ def find_method(name: str) -> Method:
                 raise UpswingError(f"There is no method {name!r}: in {pattern}, the number must be {least} or more.")
             return make(int(numbered[2]))
     raise UpswingError(
-        f"There is no method {name!r}. Choose from {', '.join(METHODS)}, with a number for N or K.{suggestion(name, METHODS)}"
+        f"There is no method {name!r}. Choose from {', '.join(METHODS)}, with a number for N or "
+        f"K.{suggestion(name, METHODS)}"
     )
 
 

@@ -4,9 +4,14 @@ import numpy as np
 
 from upswing.panel import Panel, carried_forward
 from upswing.settings import HORIZON_DAYS, Settings
-from upswing.surveillance.incidence import incidence
+from upswing.surveillance.incidence import Incidence, incidence
 
 LEAST_INCIDENCE = 5
+
+
+def least_incidence(level: Incidence) -> float:
+    """The floor of a predicted I. It is lower where the user's own floor is."""
+    return min(LEAST_INCIDENCE, level.floor / 4)
 
 
 def steady(panel: Panel, settings: Settings) -> np.ndarray:
@@ -16,5 +21,5 @@ def steady(panel: Panel, settings: Settings) -> np.ndarray:
     last_week[:, level.horizon :] -= last_week[:, : -level.horizon].copy()
     ahead = level.already_counted(np.ascontiguousarray(panel.cases))
     ahead += level.weights_ahead().sum() * last_week / level.horizon
-    rate = (np.log(np.maximum(ahead, min(LEAST_INCIDENCE, level.floor / 4))) - level.log()) / HORIZON_DAYS
+    rate = (np.log(np.maximum(ahead, least_incidence(level))) - level.log()) / HORIZON_DAYS
     return np.where(level.estimated(), rate, np.nan)

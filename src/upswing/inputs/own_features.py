@@ -1,6 +1,5 @@
 """Any table of the user's that is keyed by area or parent, with or without a date."""
 
-
 import numpy as np
 import polars as pl
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path, PurePath
 
 import numpy as np
+import polars as pl
 
 from upswing.errors import UpswingError, listing, plural, warn
-from upswing.features import FeatureTable
 from upswing.inputs import anomalies
 from upswing.inputs.assembly import assemble
 from upswing.inputs.downloads import is_source_name, resolve_source
@@ -49,12 +49,6 @@ def _in_folders(sources: list[Source]) -> list[Source]:
     return files
 
 
-def _unjoined(panel: Panel, table: FeatureTable) -> list[str]:
-    """The places that the table has nothing for."""
-    keys = panel.feature_keys(table.level)
-    return panel.areas["area"].filter(~np.isin(keys, table.keys) & panel.is_place).to_list()
-
-
 def _with_features(panel: Panel, tables: list[Table], date_order: str | None) -> Panel:
     context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), date_order)
     features, marks, notes = list(panel.features), dict(panel.marks), list(panel.notes)
@@ -67,13 +61,26 @@ def _with_features(panel: Panel, tables: list[Table], date_order: str | None) ->
         found = reader(table, context)
         features += found
         notes.append(f"{table.source} is {name}, with {plural(sum(len(own.labels) for own in found), 'feature')}.")
-        if found and (unjoined := _unjoined(panel, found[0])):
+        if found and len(unjoined := panel.areas["area"].gather(panel.unjoined(found[0]))):
             notes.append(
-                f"{PurePath(table.source).name} has no row for {plural(len(unjoined), 'area')} ({listing(unjoined, 4)}); "
+                f"{PurePath(table.source).name} has no row for {plural(len(unjoined), 'area')} "
+                f"({listing(unjoined, 4)}); "
                 "they stay in, with those features missing."
             )
             warn(notes[-1])
     return replace(panel, features=tuple(features), marks=marks, notes=tuple(notes))
+
+
+def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
+    """`area`, `population`, and the latest value of each feature in `source`."""
+    columns = {"population": panel.areas["population"].to_numpy()}
+    if source is not None:
+        tables = [load_table(path, HEADER_HINTS) for path in _in_folders(_as_list(source))]
+        areas, days = np.arange(len(panel.areas)), np.full(len(panel.areas), panel.days[-1])
+        for table in _with_features(replace(panel, features=()), tables, None).features:
+            records = table.records(panel.feature_keys(table.level), areas, days)
+            columns |= dict(zip(table.labels, table.columns(records, days), strict=True))
+    return pl.DataFrame(columns | {"area": panel.areas["area"]}, nan_to_null=True)
 
 
 def read(

@@ -62,7 +62,8 @@ def merge_repeats(
         both = repeats[cells == cells[differing[0]]]
         raise UpswingError(
             f"{records.table.source}, lines {listing(records.table.lines[records.row[both]])}: the same area and date "
-            f"have different running totals of {target} ({listing(f'{value:g}' for value in records.counts[target][both])}). "
+            f"have different running totals of {target} "
+            f"({listing(f'{value:g}' for value in records.counts[target][both])}). "
             "Remove the wrong row, or if these are new counts, say so with --counts new."
         )
     grid[cells] = 0

@@ -16,6 +16,7 @@ MISSING, FALL, BREAK, BACKLOG, CATCH_UP, STALE = (1 << bit for bit in range(6))
 # A backlog is this many times the largest report of the last two weeks, this many times what its interval would
 # usually bring, and this many cases more than either.
 BACKLOG_OVER_LARGEST, BACKLOG_OVER_USUAL, BACKLOG_LEAST = 3, 5, 25
+BACKLOG_KEPT = 1.5  # times the largest ordinary report
 BREAK_SHARE, BREAK_LEAST = 0.5, 100
 STALE_EXPECTED = 30  # Silence is a fault only where this many cases were due.
 CATCH_UP_DAYS = 15
@@ -118,12 +119,14 @@ def _repair_area(
                 events[date] |= CATCH_UP
                 kept, covers = kept * min(covers, week) / covers, min(covers, week)
             elif date >= week:
-                usual = max(rate, _rate(reports, count, 2 * week)) * covers
+                fortnight = _rate(reports, count, 2 * week)
+                # Where counts are already climbing, a further leap is less of a surprise.
+                usual = max(fortnight, rate * (rate / fortnight) ** 2 if fortnight else 0.0) * covers
                 largest = _largest_ordinary(new, events, reports.reported, date, week, usual)
                 limit = max(BACKLOG_OVER_LARGEST * largest, BACKLOG_OVER_USUAL * usual, largest + BACKLOG_LEAST)
                 if kept > limit or known[date]:
                     events[date] |= BACKLOG
-                    kept = min(kept, 1.5 * largest + BACKLOG_LEAST / 5)
+                    kept = min(kept, BACKLOG_KEPT * largest + 5)
             new[date], out.excess[area, date] = kept, amount - kept
             reports.amount[count], reports.covers[count] = kept, covers
             count += 1

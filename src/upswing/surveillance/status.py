@@ -1,12 +1,15 @@
 """Each area's status and flags on the panel's last date."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
 from upswing.geography import us
 from upswing.panel import PLACE, Panel
-from upswing.surveillance.incidence import Incidence
-from upswing.surveillance.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired
+from upswing.settings import Settings
+from upswing.surveillance.incidence import Incidence, incidence
+from upswing.surveillance.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
 
 OK, TOO_FEW, TOO_SHORT, STALE_STATUS = "ok", "too few cases", "too little history", "stale"
 FLAG_SEPARATOR = "; "
@@ -28,12 +31,12 @@ def reported_elsewhere(panel: Panel, repaired: Repaired) -> np.ndarray:
     return np.array([code in covered for code in codes]) & (nothing | (silence > panel.steps(14)))
 
 
-def starts_mid_epidemic(panel: Panel, incidence: Incidence) -> np.ndarray:
+def starts_mid_epidemic(panel: Panel, level: Incidence) -> np.ndarray:
     """Areas whose I still depends on what happened before the first date."""
-    if len(panel.dates) > incidence.reach + panel.given_cumulative:
+    if len(panel.dates) > level.reach + panel.given_cumulative:
         return np.zeros(len(panel.areas), bool)
-    opening = np.nan_to_num(panel.cases[:, 0]) * (1 if panel.given_cumulative else incidence.horizon)
-    return opening > _HEAVY_START * np.abs(incidence.values[:, -1])
+    opening = np.nan_to_num(panel.cases[:, 0]) * (1 if panel.given_cumulative else level.horizon)
+    return opening > _HEAVY_START * np.abs(level.values[:, -1])
 
 
 def is_batched(panel: Panel, repaired: Repaired) -> np.ndarray:
@@ -57,20 +60,20 @@ def with_flag(flags: pl.Expr, name: str, where: np.ndarray) -> pl.Expr:
     return pl.when(pl.Series(where)).then(joined).otherwise(flags)
 
 
-def area_status(panel: Panel, incidence: Incidence, repaired: Repaired) -> pl.DataFrame:
+def area_status(panel: Panel, level: Incidence, repaired: Repaired) -> pl.DataFrame:
     """The columns `incidence`, `status`, `flags` and `last_report`, with a row per area."""
-    recent = np.bitwise_or.reduce(repaired.events[:, -(incidence.reach + 1) :], axis=1)
-    elsewhere, unsettled = reported_elsewhere(panel, repaired), starts_mid_epidemic(panel, incidence)
-    enough = (incidence.values[:, -2:] >= incidence.floor).all(axis=1) & (len(panel.dates) > 1)
+    recent = np.bitwise_or.reduce(repaired.events[:, -(level.reach + 1) :], axis=1)
+    elsewhere, unsettled = reported_elsewhere(panel, repaired), starts_mid_epidemic(panel, level)
+    enough = (level.values[:, -2:] >= level.floor).all(axis=1) & (len(panel.dates) > 1)
     stale = (repaired.events[:, -1] & STALE > 0) | elsewhere
     status = np.select(
         [stale, unsettled | (recent & (BREAK | CATCH_UP) > 0), ~enough], [STALE_STATUS, TOO_SHORT, TOO_FEW], OK
     )
-    flags = _flags(panel, repaired, recent, incidence.reach) | {"reported elsewhere": elsewhere}
+    flags = _flags(panel, repaired, recent, level.reach) | {"reported elsewhere": elsewhere}
     last_change = len(panel.dates) - 1 - repaired.silence[:, -1].astype(np.int64)
     frame = pl.DataFrame(
         {
-            "incidence": pl.Series(np.where(elsewhere | unsettled, np.nan, incidence.values[:, -1]), nan_to_null=True),
+            "incidence": pl.Series(np.where(elsewhere | unsettled, np.nan, level.values[:, -1]), nan_to_null=True),
             "status": pl.Series(status.tolist(), dtype=pl.String),
             "last_report": np.where(last_change >= 0, panel.dates[last_change], np.datetime64("NaT", "D")),
         }
@@ -79,11 +82,16 @@ def area_status(panel: Panel, incidence: Incidence, repaired: Repaired) -> pl.Da
     return frame.with_columns(flags=pl.concat_str(names, separator=FLAG_SEPARATOR, ignore_nulls=True))
 
 
-def backlog_increase(incidence: Incidence, repaired: Repaired) -> np.ndarray:
+def backlog_increase(level: Incidence, repaired: Repaired) -> np.ndarray:
     """How much of I's change over the next 7 days is only held-back cases that enter its smoothing."""
-    excess = repaired.excess[:, -incidence.smoothing :][:, ::-1].astype(np.float64)
+    excess = repaired.excess[:, -level.smoothing :][:, ::-1].astype(np.float64)
     ages = np.arange(excess.shape[1])
-    entered = [
-        np.minimum(ages + 1 + ahead, incidence.smoothing) / incidence.smoothing for ahead in (0, incidence.horizon)
-    ]
+    entered = [np.minimum(ages + 1 + ahead, level.smoothing) / level.smoothing for ahead in (0, level.horizon)]
     return excess @ (entered[1] - entered[0])
+
+
+def target_status(panel: Panel, target: str, settings: Settings) -> pl.DataFrame:
+    """`status` and `flags` for a forecast of cases or deaths. No area has too few cases for one."""
+    counted = replace(panel, cases=panel.counts(target))
+    status = area_status(counted, incidence(counted, settings), repair(panel, target, settings.threads))
+    return status.select(pl.col("status").replace(TOO_FEW, OK), "flags")

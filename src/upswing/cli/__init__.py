@@ -1,0 +1,70 @@
+"""The `upswing` command: a thin layer over the Python API. Heavy libraries load only when a command runs."""
+
+import logging
+import os
+import sys
+import warnings
+from typing import NoReturn
+
+from upswing.errors import UpswingError, UpswingWarning
+from upswing.progress import SHOWN
+from upswing.text import printable
+
+USAGE_ERROR, INTERRUPTED = 2, 130
+
+
+def _speak_on_standard_error() -> None:
+    said: set[str] = set()
+
+    def show(message: Warning | str, *ignored: object, **also_ignored: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            print(f"Warning: {printable(str(message))}", file=sys.stderr)
+
+    warnings.simplefilter("always", UpswingWarning)
+    warnings.showwarning = show
+    logger = logging.getLogger("upswing")
+    logger.handlers = [logging.StreamHandler(sys.stderr)]
+    logger.setLevel(logging.INFO)
+    SHOWN.set(True)
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line, and give its exit code."""
+    from upswing.cli.app import app
+
+    try:
+        with warnings.catch_warnings():
+            _speak_on_standard_error()
+            try:
+                app(arguments, prog_name="upswing")
+            finally:
+                sys.stdout.flush()
+    except SystemExit as done:
+        return int(done.code or 0)
+    except BrokenPipeError:
+        return 0
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except UpswingError as error:
+        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        return USAGE_ERROR
+    except MemoryError:
+        print(
+            "Error: there is not enough memory. Choose fewer rows with --where, or a shorter --lookback.",
+            file=sys.stderr,
+        )
+        return USAGE_ERROR
+    return 0
+
+
+def main() -> NoReturn:
+    # The forests have their own threads, and the small matrix products only lose by having more.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))
+    code = run(sys.argv[1:])
+    sys.stderr.flush()
+    # All output is written by now. Unloading the compiler and the tables would only add a noticeable wait.
+    os._exit(code)

@@ -1,0 +1,83 @@
+"""Results: a table on a terminal, CSV in a pipe, or a file."""
+
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from upswing.errors import UpswingError
+from upswing.files import replacing
+from upswing.text import cell_text, printable
+
+if TYPE_CHECKING:
+    import polars as pl
+
+SUFFIXES = (".csv", ".parquet", ".json")
+TERMINAL_ROWS = 30
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def emit(text: str) -> None:
+    """To standard output. A reader that has seen enough, such as `head`, is no error."""
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        raise UpswingError(f"The output cannot be written: {error.strerror}. Send it elsewhere.") from None
+
+
+def check_out(out: Path | None, *inputs: object) -> None:
+    """Before the work, so that none is lost."""
+    if out is None:
+        return
+    if out.suffix.lower() not in SUFFIXES or out.is_dir():
+        raise UpswingError(
+            f"--out is {out}. Give a file name that ends in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}."
+        )
+    if any(out.resolve() == Path(str(source)).resolve() for source in inputs):
+        raise UpswingError(f"--out {out} is also an input, and would be overwritten. Choose another name.")
+
+
+def print_table(table: "pl.DataFrame") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for name, kind in table.schema.items():
+        shown.add_column(name.replace("_", " "), justify="right" if kind.is_numeric() else "left", overflow="fold")
+    for row in table.head(TERMINAL_ROWS).rows():
+        shown.add_row(*(Text(cell_text(cell)) for cell in row))
+    console = Console()
+    with console.capture() as captured:
+        console.print(shown)
+    emit(captured.get())
+    if len(table) > TERMINAL_ROWS:
+        say(f"{TERMINAL_ROWS} of {len(table):,} rows. For all rows and columns, use --out FILE.csv or a pipe.")
+
+
+def brief(table: "pl.DataFrame", columns: Sequence[str]) -> "pl.DataFrame":
+    """Those of `columns` that the table has something in."""
+    return table.select(
+        name for name in columns if name in table.columns and any(cell not in (None, "") for cell in table[name])
+    )
+
+
+def write(table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None) -> None:
+    if out is not None:
+        with replacing(out) as partial:
+            {".csv": table.write_csv, ".parquet": table.write_parquet, ".json": table.write_json}[out.suffix.lower()](
+                partial
+            )
+        say(f"Wrote {len(table):,} rows to {out}.")
+    elif sys.stdout.isatty():
+        print_table(table if on_terminal is None else on_terminal)
+    else:
+        emit(table.write_csv())

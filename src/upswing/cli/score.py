@@ -1,0 +1,42 @@
+from typing import Annotated
+
+import typer
+
+import upswing
+from upswing.cli.options import Input, Out, grouped, option
+from upswing.cli.output import brief, check_out, write
+
+SHOWN = (
+    "model",
+    "target",
+    "horizon",
+    "size",
+    "as_of",
+    "area",
+    "wis",
+    "relative_wis",
+    "rmse",
+    "coverage_50",
+    "coverage_95",
+    "forecasts",
+)
+
+
+@grouped
+def score(
+    forecasts: Annotated[
+        list[str], typer.Argument(metavar="FORECASTS...", help="Files in the tidy, hubverse or older hub format.")
+    ],
+    reading: Input,
+    truth: Annotated[list[str], option("The counts that came. Repeatable.", "COUNTS")],
+    by: Annotated[str | None, option("Also by horizon, size, as_of or area.", "NAME")] = None,
+    target_name: Annotated[str | None, option("The target to score, where a file has several.", "TEXT")] = None,
+    out: Out = None,
+) -> None:
+    """Scores of anyone's quantile forecasts.
+
+    Example: upswing score forecasts.csv --truth counts.csv --by horizon
+    """
+    check_out(out, *forecasts, *truth)
+    table = upswing.score(forecasts, reading.read(truth), by=by, target_name=target_name, date_order=reading.date_order)
+    write(table, out, brief(table, SHOWN))

@@ -1,0 +1,112 @@
+"""Makes, stores and scores the forecasts of a backtest."""
+
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from upswing.errors import UpswingError
+from upswing.evaluate.quantile_scores import observed, summarise, unit_scores, with_baseline, with_size
+from upswing.evaluate.runner import Task, pending, run
+from upswing.evaluate.store import Store, Tables
+from upswing.forecasting.formats import tidy
+from upswing.forecasting.registry import find_model
+from upswing.forecasting.request import Request
+from upswing.inputs.matching import area_labels
+from upswing.panel import PLACE, Panel
+from upswing.settings import Settings
+from upswing.surveillance.periods import period_counts
+
+FORECASTS = "forecasts"
+WORST = 10
+
+
+def _forecast_one_date(request: Request, settings: Settings, panel: Panel, task: Task) -> Tables:
+    known = panel.as_of(panel.dates[task.date])
+    return {FORECASTS: tidy(known, request, find_model(task.name)(known, request, settings)).with_columns(date="as_of")}
+
+
+def complete_forecasts(
+    store: Store,
+    panel: Panel,
+    request: Request,
+    settings: Settings,
+    names: list[str],
+    dates: np.ndarray,
+    scheduler: str | None,
+) -> None:
+    """`baseline` is always made, since relative WIS needs it."""
+    tasks = [
+        Task(name, int(date)) for name in {*names, "baseline"} for date in pending(store, panel, FORECASTS, name, dates)
+    ]
+    run(store, panel, partial(_forecast_one_date, request, settings), tasks, scheduler)
+
+
+def scored_rows(rows: pl.DataFrame, panel: Panel, counts: np.ndarray) -> pl.DataFrame:
+    return observed(
+        rows.join(panel.areas.filter(kind=PLACE), on="area", how="semi", maintain_order="left"), panel, counts
+    )
+
+
+def _score_model(
+    store: Store, panel: Panel, counts: np.ndarray, name: str, dates: np.ndarray
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Its scores by forecast, and how often the truth lay below each level. Date by date, to keep memory small."""
+    units, tallies = [], []
+    for date in dates:
+        stored = store.read(FORECASTS, name, panel.dates[[date]])
+        assert stored is not None
+        rows = scored_rows(stored, panel, counts)
+        units.append(unit_scores(rows))
+        below = (pl.col("truth") < pl.col("value")).sum() + (pl.col("truth") == pl.col("value")).sum() / 2
+        tallies.append(rows.group_by("quantile").agg(below=below, rows=pl.len()))
+    calibration = pl.concat(tallies).group_by("quantile").agg(observed=pl.col("below").sum() / pl.col("rows").sum())
+    return pl.concat(units), calibration.sort("quantile")
+
+
+def _by_area(units: pl.DataFrame, panel: Panel) -> pl.DataFrame:
+    residual = pl.col("truth") - pl.col("median")
+    errors = units.group_by("model", "area", maintain_order=True).agg(
+        residual=residual.mean(),
+        absolute_error=residual.abs().mean(),
+        percent_error=pl.when(pl.col("truth").sum() > 0).then(100 * residual.abs().sum() / pl.col("truth").sum()),
+    )
+    names = panel.areas.select("area", name=area_labels(panel.areas))
+    return errors.join(names, on="area", maintain_order="left").select(
+        "model", "area", "name", pl.exclude("model", "area", "name")
+    )
+
+
+def _worst(by_area: pl.DataFrame, column: str) -> pl.DataFrame:
+    ordered = by_area.drop_nulls(column).sort("model", column, "area", descending=[False, True, False])
+    return ordered.group_by("model", maintain_order=True).head(WORST)
+
+
+def forecast_scores(store: Store, panel: Panel, request: Request, names: list[str], dates: np.ndarray) -> Tables:
+    counts = period_counts(panel, request.target, request.days)
+    scored = {name: _score_model(store, panel, counts, name, dates) for name in {*names, "baseline"}}
+    if scored["baseline"][0].is_empty():
+        raise UpswingError("No count is reported for the periods that these forecasts aim at. Choose other dates.")
+    named = {name: pl.lit(name).alias("model") for name in names}
+    units = with_size(
+        pl.concat(with_baseline(scored[name][0], scored["baseline"][0]).with_columns(named[name]) for name in names),
+        panel,
+    )
+    by_area = _by_area(units, panel)
+    zero = units.group_by("model", "target_date").agg(
+        pl.col("zero_pinball").mean(), zero_rmse=(pl.col("truth") ** 2).mean().sqrt()
+    )
+    return {
+        "summary": summarise(units, ["model"]),
+        "daily": summarise(units.rename({"as_of": "date"}), ["date", "model"]),
+        "by_horizon": summarise(units, ["model", "horizon"]).sort("model", "horizon"),
+        "by_size": summarise(units.drop_nulls("size"), ["model", "size"]).sort("model", "size"),
+        "by_target_date": summarise(units, ["model", "target_date"])
+        .select("model", "target_date", "pinball", "rmse")
+        .join(zero, on=["model", "target_date"])
+        .sort("model", "target_date"),
+        "calibration": pl.concat(scored[name][1].select(named[name], pl.all()) for name in names),
+        "by_area": by_area,
+        "largest_absolute_errors": _worst(by_area, "absolute_error"),
+        "largest_percent_errors": _worst(by_area, "percent_error"),
+    }

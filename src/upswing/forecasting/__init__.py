@@ -1,0 +1,1 @@
+"""Quantile forecasts of new cases and deaths."""

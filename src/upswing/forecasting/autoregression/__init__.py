@@ -1,0 +1,1 @@
+"""The enhanced linear autoregression of Mann, Magda, Chevalier and Gonzalgo (2020)."""

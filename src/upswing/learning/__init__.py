@@ -1,0 +1,1 @@
+"""What the forests learn from, and the engine that `outlook` and the `forest` forecasts share."""

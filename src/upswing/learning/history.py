@@ -1,0 +1,86 @@
+"""Repaired counts of each area and of its surroundings, arranged for quick sums over past dates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from upswing.compiled import kernel
+from upswing.geography.neighbours import Neighbours
+from upswing.surveillance.repair import STALE, Repaired
+
+# Above this many a week, dates without a report mean a batch to come and not an absence of cases.
+BATCH_AWARE_FROM = 15
+MARGIN_WEEKS = 9
+
+
+@kernel
+def _sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.ndarray:
+    sums = np.zeros((len(start) - 1, values.shape[1]), np.float32)
+    for group in range(len(sums)):
+        for member in members[start[group] : start[group + 1]]:
+            for date in range(values.shape[1]):
+                sums[group, date] += values[member, date]
+    return sums
+
+
+@dataclass(frozen=True)
+class Series:
+    """Arrays of [series, dates] that begin MARGIN_WEEKS early, so that looking back needs no bounds check."""
+
+    new: np.ndarray
+    level: np.ndarray  # a week's count at the latest known pace
+    week: int
+
+    @cached_property
+    def running(self) -> np.ndarray:
+        return np.cumsum(self.new, axis=1, dtype=np.float64)
+
+    def grouped(self, groups: Neighbours) -> "Series":
+        return Series(*(_sum_rows(values, *groups) for values in (self.new, self.level)), week=self.week)
+
+    def at(self, series: np.ndarray, dates: np.ndarray) -> "Rows":
+        return Rows(self, series * self.new.shape[1] + dates + MARGIN_WEEKS * self.week)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some (series, date) pairs. `back` counts dates into the past."""
+
+    series: Series
+    cells: np.ndarray
+
+    def take(self, values: np.ndarray, back: int | np.ndarray = 0) -> np.ndarray:
+        return values.ravel().take(self.cells - back)
+
+    def level(self, weeks_back: int = 0) -> np.ndarray:
+        return self.take(self.series.level, weeks_back * self.series.week)
+
+    def new(self, back: int | np.ndarray = 0) -> np.ndarray:
+        return self.take(self.series.new, back)
+
+    def total(self, length: int, back: int = 0) -> np.ndarray:
+        running = self.series.running
+        return (self.take(running, back) - self.take(running, back + length)).astype(np.float32)
+
+
+def with_margin(values: np.ndarray, first: int, week: int) -> np.ndarray:
+    """The dates from `first` on, after a margin of the earlier ones, or of zeros where there are none."""
+    start = first - MARGIN_WEEKS * week
+    return np.pad(values[:, max(start, 0) :], ((0, 0), (max(-start, 0), 0)))
+
+
+def own_series(repaired: Repaired, first: int, week: int) -> Series:
+    new, rate, events = (with_margin(values, first, week) for values in (repaired.new, repaired.rate, repaired.events))
+    level = new.copy()
+    for back in range(1, week):
+        level[:, back:] += new[:, :-back]
+    paced = (rate * week >= BATCH_AWARE_FROM) & (events & STALE == 0)
+    return Series(new, np.where(paced, rate * week, level), week)
+
+
+def members_of(groups: np.ndarray, counted: np.ndarray) -> Neighbours:
+    """The `counted` areas of each group, in the form that `Series.grouped` takes."""
+    areas = np.flatnonzero(counted)
+    sizes = np.bincount(groups[areas], minlength=groups.max() + 1)
+    return Neighbours(np.concatenate([[0], np.cumsum(sizes)]), areas[np.argsort(groups[areas], kind="stable")])
