@@ -72,7 +72,8 @@ class Input:
         return conditions
 
     def read(self, sources: list[str]) -> "Panel":
-        panel = upswing.read(sources, **(asdict(self) | {"where": self._conditions()}))
+        arguments: dict[str, Any] = asdict(self) | {"where": self._conditions()}
+        panel = upswing.read(sources, **arguments)
         kind = "cumulative" if panel.given_cumulative else "new"
         print(printable(f"Read {panel.summary()}, as {kind} counts."), file=sys.stderr)
         return panel

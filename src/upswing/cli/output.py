@@ -73,9 +73,7 @@ def brief(table: "pl.DataFrame", columns: Sequence[str]) -> "pl.DataFrame":
 def write(table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None) -> None:
     if out is not None:
         with replacing(out) as partial:
-            {".csv": table.write_csv, ".parquet": table.write_parquet, ".json": table.write_json}[out.suffix.lower()](
-                partial
-            )
+            getattr(table, f"write_{out.suffix.lower()[1:]}")(partial)
         say(f"Wrote {len(table):,} rows to {out}.")
     elif sys.stdout.isatty():
         print_table(table if on_terminal is None else on_terminal)

@@ -89,7 +89,7 @@ def _scan(
         while occupied:
             slot = base + lowest_bit(occupied)
             occupied &= occupied - np.uint64(1)
-            current = np.int64(slot)
+            current = int(np.int64(slot))
             gain, sizes = _gain(left, total, count_bits, least)
             if rarely(gain > best * sizes) and gain / sizes > best:
                 best, threshold = gain / sizes, (previous + current - 1) // 2
@@ -101,7 +101,7 @@ def _scan(
                     missing_left = True
             left += histogram[slot]
             histogram[slot] = 0
-            previous = current  # type: ignore[assignment]
+            previous = current
     return best, threshold, missing_left
 
 

@@ -117,16 +117,18 @@ def outlook(panel: Panel, settings: Settings) -> Growth:
     def spread(values: np.ndarray) -> np.ndarray:
         return per_area(n_areas, areas[today], values)
 
-    fit = fitted and ForestFit(
-        fitted.forest,
-        fitted.labels,
-        areas,
-        dates,
-        np.log(np.maximum(ahead, frame.least) / frame.now) / HORIZON_DAYS,
-        areas[today],
-        fitted.leaves,
-        lambda trees: spread(rates(trees)[0]),
-    )
+    fit = None
+    if fitted:
+        fit = ForestFit(
+            fitted.forest,
+            fitted.labels,
+            areas,
+            dates,
+            np.log(np.maximum(ahead, frame.least) / frame.now) / HORIZON_DAYS,
+            areas[today],
+            fitted.leaves,
+            lambda trees: spread(rates(trees)[0]),
+        )
     rate, quantiles = rates()
     lower, upper = (spread(quantiles[wanted == LEVELS][0]) for wanted in (0.025, 0.975))
     return Growth(

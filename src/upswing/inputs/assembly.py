@@ -28,6 +28,10 @@ class _Grid:
     def shape(self) -> tuple[int, int]:
         return len(self.areas), len(self.days)
 
+    @property
+    def n_cells(self) -> int:
+        return len(self.areas) * len(self.days)
+
 
 def _calendar(parts: list[Records], source: str) -> tuple[np.ndarray, int]:
     first = min(int(part.day.min()) for part in parts)
@@ -71,7 +75,7 @@ def _place_records(part: Records, identified: pl.DataFrame, grid: _Grid) -> tupl
     cells = area[part.entry] * len(grid.days) + (part.day - grid.days[0]) // grid.step
     by_name = identified["by_name"].to_numpy()
     if by_name.any() and not by_name.all():
-        has_code = np.zeros(np.prod(grid.shape), bool)
+        has_code = np.zeros(grid.n_cells, bool)
         uncoded = by_name[part.entry]
         has_code[cells[~uncoded]] = True
         kept = ~(uncoded & has_code[cells])
@@ -129,7 +133,7 @@ def assemble(parts: list[Records], kind: str | None, as_of: DateLike | None) -> 
     limits.check_limit(
         source, grid.shape[0], limits.AREAS, "areas", "Check --area-column, or choose rows with --where."
     )
-    limits.check_limit(source, np.prod(grid.shape), limits.CELLS, "areas times dates", "Choose fewer with --where.")
+    limits.check_limit(source, grid.n_cells, limits.CELLS, "areas times dates", "Choose fewer with --where.")
     values: dict[str, np.ndarray] = {}
     has_row: dict[str, np.ndarray] = {}
     kinds: dict[str, str] = {}
@@ -139,7 +143,7 @@ def assemble(parts: list[Records], kind: str | None, as_of: DateLike | None) -> 
         part, cells = _place_records(part, identified, grid)
         notes += part.notes
         suppressed.append(cells[part.suppressed])
-        repeats = repeated(cells, int(np.prod(grid.shape)))
+        repeats = repeated(cells, grid.n_cells)
         if len(repeats):
             refuse_strata(part, cells, repeats)
         for target, counts in part.counts.items():

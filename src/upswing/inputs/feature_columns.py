@@ -48,7 +48,7 @@ def join_keys(
         if level == "parent":
             keys.append(context.matcher.parent(text) or "")
         else:
-            row = context.matcher.area(text, context.matcher.parent(parent))
+            row = context.matcher.area(text, context.matcher.parent(parent) or parent or None)
             keys.append("" if row is None else context.codes[row])
     return np.array(keys, str)[numbers]
 

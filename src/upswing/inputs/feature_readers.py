@@ -107,7 +107,8 @@ def _cusp(table: Table, context: Context) -> list[FeatureTable]:
     is_state = np.array([us.find_state(text) is not None for text in table.text(state)])
     headers, table = table.frame.head(int(is_state.argmax())), table.rows(is_state)
     keys = join_keys(table, state, "parent", context)
-    starts, fixed, periods = {}, {}, {}
+    starts: dict[str, np.ndarray] = {}
+    by_period: dict[int | None, dict[str, np.ndarray]] = {}
     for column in table.frame.columns:
         if fold(column) not in ("state", "postcode", "fips"):
             described = [str(cell).strip() for cell in headers[column]]
@@ -115,11 +116,12 @@ def _cusp(table: Table, context: Context) -> list[FeatureTable]:
             if "date" in described or any(map(is_written_date, table.text(column))):
                 starts[label] = start_days_of(table, column, "mdy")
             elif (values := feature_values(table, column)) is not None:
-                day = _end_of_named_period(label)
-                (fixed if day is None else periods.setdefault(day, {}))[label] = values
-    tables = to_features(table, "parent", keys, starts, start_days=True) + to_features(table, "parent", keys, fixed)
-    for day in sorted(periods):
-        tables += to_features(table, "parent", keys, periods[day], np.full(len(keys), day))
+                by_period.setdefault(_end_of_named_period(label), {})[label] = values
+    tables = to_features(table, "parent", keys, starts, start_days=True) + to_features(
+        table, "parent", keys, by_period.get(None, {})
+    )
+    for day in sorted(filter(None, by_period)):
+        tables += to_features(table, "parent", keys, by_period[day], np.full(len(keys), day))
     return tables
 
 

@@ -82,7 +82,7 @@ def _us_county(entry: Entry) -> Entry:
             "by_name": not digits,
         }
     name, coded = name or entry["parent"] or digits or "Unknown", bool(digits)
-    elsewhere = bool(digits) and (digits >= "80000" or digits[2:] in ("888", "999"))
+    elsewhere = digits is not None and (digits >= "80000" or digits[2:] in ("888", "999"))
     if digits and not state:
         state = us.find_state(digits[3:] if digits >= "80000" else digits[:2])
     if not digits and state and re.match("unknown|unassigned|statewideunallocated", fold(name)):
@@ -133,7 +133,7 @@ def identify(entries: pl.DataFrame, column: str) -> tuple[pl.DataFrame, str | No
 
     The further column `by_name` marks an entry that lacked a code, and gives way to one that has it.
     """
-    rows = [entry | {"kind": PLACE, "place": None, "by_name": False} for entry in entries.to_dicts()]
+    rows: list[Entry] = [entry | {"kind": PLACE, "place": None, "by_name": False} for entry in entries.to_dicts()]
     totals = [is_total(entry["area"] or entry["name"] or entry["parent"]) for entry in rows]
     if all(totals):
         totals = [False] * len(rows)

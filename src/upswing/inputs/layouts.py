@@ -46,8 +46,8 @@ def holds_dates(table: Table, column: str, blank: str = "") -> bool:
 
 
 def _holds_numbers(table: Table, column: str) -> bool:
-    cells = table.frame[column].head(_SAMPLE)
-    return len(parse_numbers(cells, table.source).unreadable) <= len(cells.drop_nulls()) / 2
+    cells = table.frame[column].drop_nulls().head(_SAMPLE)
+    return len(parse_numbers(cells, table.source).unreadable) <= len(cells) / 2
 
 
 def find_area_roles(table: Table, given: dict[str, str]) -> dict[str, str]:
@@ -130,10 +130,11 @@ def find_layout(table: Table, options: dict[str, str], among_others: bool) -> La
         roles[value_role] = column
     if list(roles) == ["date"]:
         days = _sample(table, roles["date"])
-        across = [column for column in free if not is_total(column) and _sample(table, column)]
+        across = [column for column in free if not is_total(column) and table.frame[column].count()]
         across = [column for column in across if not re.fullmatch(r"column \d+|year|week|month|index|id", column, re.I)]
-        if across and len(set(days)) > 0.9 * len(days) and all(_holds_numbers(table, column) for column in across):
-            return Layout(AREAS_ACROSS, roles, across, value_role)
+        numeric = [column for column in across if _holds_numbers(table, column)]
+        if len(set(days)) > 0.9 * len(days) and len(numeric) > len(across) / 2:
+            return Layout(AREAS_ACROSS, roles, numeric, value_role)
     missing = [role for role in ("area", "date") if role not in roles]
     if missing == ["area"]:
         days = _sample(table, roles["date"])

@@ -59,6 +59,8 @@ def _column_names(source: str, header: Row) -> list[str]:
     names = []
     for number, cell in enumerate(header):
         name = " ".join((cell or "").split()) or f"column {number + 1}"
+        if name == "*" or (name.startswith("^") and name.endswith("$")):
+            name = f"({name})"  # Polars would take it for a pattern.
         seen[name] += 1
         names.append(name if seen[name] == 1 else f"{name} (column {number + 1})")
     return names
@@ -88,7 +90,7 @@ def _separator(text: str, hints: frozenset[str]) -> str:
 def _careful_rows(source: str, body: bytes, separator: str, names: list[str], line: int) -> pl.DataFrame:
     """The slow way, for rows that are ragged or oddly quoted."""
     reader = csv.reader(io.StringIO(body.decode()), delimiter=separator, skipinitialspace=True)
-    rows = []
+    rows: list[Row] = []
     try:
         for row in reader:
             problem = ""

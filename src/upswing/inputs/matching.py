@@ -61,7 +61,7 @@ class Matcher:
         state = us.find_state(text)
         for name in (text, state.name if state and not text.isdigit() else text):
             rows = self._by_name.get(fold(name)) or self._by_name.get(us.bare_name(name), [])
-            if rows := [row for row in rows if within in (None, self._rows[row][2])]:
+            if rows := [row for row in rows if within is None or self._rows[row][2] in (None, within)]:
                 return rows
         name, _, parent_text = text.rpartition(",")
         parent = self.parent(parent_text)

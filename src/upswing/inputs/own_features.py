@@ -56,7 +56,7 @@ def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
     columns = feature_columns(table, {column: column for column in others if column not in starts})
     _refuse_conflicts(table, keys, days, columns)
     if len(days) > 1:  # A revision of an older date must not replace a newer value.
-        order = np.lexsort((days[1], known_from))
+        order = np.lexsort((days[1], np.maximum(*days)))
         newest = pl.DataFrame({"key": keys, "day": days[1]})[order].select(
             pl.col("day") == pl.col("day").cum_max().over("key")
         )

@@ -131,5 +131,5 @@ def read(
     panel = assemble(parts, counts, as_of)
     given = source[0] if isinstance(source, list | tuple) else source
     if is_source_name(given):
-        panel = replace(panel, source=SOURCES[given].credit)
+        panel = replace(panel, source=SOURCES[str(given)].credit)
     return (_with_features(panel, extras, date_order) if extras else panel).as_of(as_of)

@@ -31,7 +31,9 @@ def refuse_strata(records: Records, cells: np.ndarray, repeats: np.ndarray) -> N
             values = rows.text(column).fill_null("")
             pairs = pl.DataFrame({"cell": cells[repeats], "value": values})
             everywhere = table.frame[column].n_unique()
-            if pairs.n_unique() > pairs["cell"].n_unique() and everywhere <= min(_MOST_STRATA, len(table.frame) / 2):
+            if pairs.n_unique() > pairs["cell"].n_unique() and everywhere <= min(
+                _MOST_STRATA, max(4, len(table.frame) / 2)
+            ):
                 telling.append((-pairs.n_unique(), everywhere, column, values.unique().sort().to_list()))
     if telling:
         *_, column, strata = min(telling)

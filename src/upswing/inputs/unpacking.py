@@ -16,6 +16,15 @@ from upswing.inputs import limits
 
 _CHUNK = 2**24
 _KEPT_UNCHECKED = 2**28
+_DAMAGE: tuple[Any, ...] = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    isal_zlib.error,
+)
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -88,7 +97,7 @@ def unpack(name: str, content: bytes) -> bytes:
             return _unzip(name, content)
     except UpswingError:
         raise
-    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, isal_zlib.error) as error:
+    except _DAMAGE as error:
         raise UpswingError(
             f"{name} cannot be unpacked ({error}). It may be cut short: copy or fetch it again."
         ) from None

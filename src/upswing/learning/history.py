@@ -37,7 +37,7 @@ class Series:
         return np.cumsum(self.new, axis=1, dtype=np.float64)
 
     def grouped(self, groups: Neighbours) -> "Series":
-        return Series(*(_sum_rows(values, *groups) for values in (self.new, self.level)), week=self.week)
+        return Series(_sum_rows(self.new, *groups), _sum_rows(self.level, *groups), self.week)
 
     def at(self, series: np.ndarray, dates: np.ndarray) -> "Rows":
         return Rows(self, series * self.new.shape[1] + dates + MARGIN_WEEKS * self.week)

@@ -75,8 +75,8 @@ def _faults(panel: Panel, target: str, repaired: Repaired) -> list[pl.DataFrame]
         (areas, starts), (_, ends) = np.nonzero(edges > 0), np.nonzero(edges < 0)
         if bit == STALE:  # The spell began after the last report, well before it could be told.
             starts = starts - repaired.silence[areas, starts] + 1
-        dates = {"date": panel.dates[starts], "end_date": panel.dates[ends - 1]}
-        found.append(_rows(panel, finding, areas, target=target, value=ends - starts, detail=detail, **dates))
+        span = {"date": panel.dates[starts], "end_date": panel.dates[ends - 1]}
+        found.append(_rows(panel, finding, areas, target=target, value=ends - starts, detail=detail, **span))
     return found
 
 

@@ -1,0 +1,73 @@
+import contextlib
+import io
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import upswing
+from helpers import DATA
+from upswing import cli
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=3_000)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_publisher_is_reached(monkeypatch, tmp_path_factory):
+    """A test that fetches starts its own server and points the mirror at it."""
+    monkeypatch.setenv("UPSWING_CACHE", str(tmp_path_factory.getbasetemp() / "cache"))
+    monkeypatch.setenv("UPSWING_MIRROR", "unset:")
+
+
+@pytest.fixture(scope="session")
+def simulation():
+    return upswing.simulate(130, states=["CO", "KS", "NE", "NM", "UT", "WY"], seed=3)
+
+
+@pytest.fixture(scope="session")
+def panel(simulation):
+    return simulation.panel
+
+
+@pytest.fixture(scope="session")
+def small_panel():
+    return upswing.simulate(100, states=["NJ", "CT"], seed=1).panel
+
+
+@pytest.fixture(scope="session")
+def counts_file(small_panel, tmp_path_factory):
+    path = tmp_path_factory.mktemp("counts") / "counts.csv"
+    small_panel.to_frame().write_csv(path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not DATA.is_dir():
+        pytest.skip("the real data are absent; set UPSWING_DATA to their folder")
+    return DATA
+
+
+@pytest.fixture
+def write(tmp_path):
+    def to_file(content, name="counts.csv"):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return to_file
+
+
+@pytest.fixture
+def command():
+    """Runs a command line in this process."""
+
+    def run(*arguments):
+        with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.redirect_stderr(io.StringIO()) as err:
+            code = cli.run([str(argument) for argument in arguments])
+        return SimpleNamespace(code=code, out=out.getvalue(), err=err.getvalue())
+
+    return run

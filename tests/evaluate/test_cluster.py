@@ -1,0 +1,67 @@
+"""A real scheduler and two workers, started here on loopback."""
+
+import json
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+
+import pytest
+
+import upswing
+
+distributed = pytest.importorskip("distributed")
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while time.monotonic() < deadline:
+        with suppress(OSError, ValueError):
+            if found := condition():
+                return found
+        time.sleep(0.02)
+    raise TimeoutError
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            line = [
+                sys.executable,
+                "-m",
+                "dask",
+                *arguments,
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            process = stack.enter_context(subprocess.Popen(line, cwd=tmp_path, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        address = wait_for(lambda: json.loads((tmp_path / "scheduler.json").read_text())["address"])
+        workers = [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+        with distributed.Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+        yield address, workers
+
+
+def test_a_run_survives_a_killed_worker_and_equals_the_local_one(cluster, panel, tmp_path):
+    address, workers = cluster
+    options = {"start": panel.dates[90], "trees": 60, "threads": 1}
+    local = upswing.backtest_growth(panel, "tlgrf", out=tmp_path / "local", **options)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(
+            upswing.backtest_growth, panel, "tlgrf", out=tmp_path / "spread", scheduler=address, **options
+        )
+        done = wait_for(lambda: running.done() or list(tmp_path.glob("spread/estimates/*/*.parquet"))[3:])
+        workers[0].kill()
+        spread = running.result(timeout=200)
+    assert 0 < len(done) < 25
+    assert all(spread[name].equals(local[name]) for name in local)

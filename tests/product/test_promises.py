@@ -1,0 +1,84 @@
+"""What programs may rely on. The surface may grow, but nothing in the pinned file may go or change."""
+
+import inspect
+import json
+
+import pytest
+import typer
+
+import upswing
+from helpers import ROOT
+from upswing.cli.app import app
+from upswing.forecasting.registry import MODELS
+from upswing.growth.registry import METHODS
+from upswing.settings import Options
+
+PINNED = json.loads((ROOT / "tests/fixtures/public-surface.json").read_text())
+
+
+def parameters(function):
+    return [
+        f"{'*' * (each.kind == each.KEYWORD_ONLY)}{name}" + ("" if each.default is each.empty else f"={each.default!r}")
+        for name, each in inspect.signature(function).parameters.items()
+    ]
+
+
+def python_surface():
+    named = {name: getattr(upswing, name) for name in upswing.__all__}
+    surface = {name: parameters(thing) for name, thing in named.items() if inspect.isfunction(thing)}
+    for name in upswing.forest.__all__:
+        forest = getattr(upswing.forest, name)
+        surface |= {
+            f"{name}.{method}": parameters(getattr(forest, method))
+            for method in ("__init__", "fit", "predict", "weights")
+        }
+    surface |= {name: list(named[name].__annotations__) for name in ("Explanation", "Findings", "Simulation")}
+    panel = ["areas", "dates", "step", "cases", "deaths", "notes", "as_of", "to_frame"]
+    surface["Panel"] = [name for name in panel if name in upswing.Panel.__annotations__ or hasattr(upswing.Panel, name)]
+    return surface | {
+        "names": upswing.__all__,
+        "options": list(Options.__annotations__),
+        "methods": list(METHODS),
+        "models": list(MODELS),
+    }
+
+
+def flags(command=None, name="upswing"):
+    command = command or typer.main.get_command(app)
+    surface = {name: [flag for each in command.params for flag in each.opts if flag.startswith("-")]}
+    for own_name, own in getattr(command, "commands", {}).items():
+        surface |= flags(own, f"{name} {own_name}")
+    return surface
+
+
+def columns(panel, folder):
+    growth, then, few = upswing.estimate(panel, trees=4), {"start": "2024-03-30", "end": "2024-03-30"}, {"trees": 4}
+    tables = {
+        name: upswing.forecast(panel, model="zero", format=name, as_of="2024-03-30")
+        for name in ("tidy", "hubverse", "covidhub")
+    }
+    tables |= {
+        "estimate": growth,
+        "rank": upswing.rank(growth, 1),
+        "score": upswing.score(tables["tidy"], panel),
+        "check": upswing.check(panel).table,
+        "explain": upswing.explain(panel, "Bergen", **few).weights,
+        "choices": upswing.inspect_autoregression(panel),
+        "coefficients": upswing.inspect_autoregression(panel, "Bergen"),
+    }
+    listed = growth.head(1).select("area").with_columns(opened=panel.dates[89].item(), closed=panel.last_date)
+    backtests = {
+        "growth": upswing.backtest_growth(panel, out=folder / "growth", **then, **few),
+        "forecast": upswing.backtest_forecast(panel, "zero", out=folder / "forecast", **then),
+        "sensitivity": upswing.backtest_sensitivity(panel, "zero", out=folder / "sensitivity", noise=[0, 1]),
+        "ranking": upswing.backtest_ranking(panel, listed, "steady", out=folder / "ranking", **then),
+    }
+    tables |= {f"backtest {kind}: {name}": table for kind, own in backtests.items() for name, table in own.items()}
+    return {name: table.columns for name, table in tables.items()}
+
+
+@pytest.mark.parametrize("part", ["python", "flags", "columns"])
+def test_nothing_that_was_released_is_gone(part, small_panel, tmp_path):
+    now = {"python": python_surface, "flags": flags, "columns": lambda: columns(small_panel, tmp_path)}[part]()
+    for name, released in PINNED[part].items():
+        assert [item for item in now[name] if item in released] == released, name
