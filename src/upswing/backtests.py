@@ -66,10 +66,10 @@ def backtest_growth(
     **options: Unpack[Options],
 ) -> dict[str, pl.DataFrame]:
     """Estimate as of every `every`-th date from `start` to `end`, and score against the week that followed."""
-    settings, names = Settings(**options), name_list(methods, "--method")
+    settings, names, panel = Settings(**options), name_list(methods, "--method"), require_panel(panel).as_of(None)
     for name in names:
         find_method(name)
-    dates = _growth_dates(require_panel(panel), settings, start, end, every)
+    dates = _growth_dates(panel, settings, start, end, every)
     runs = GrowthRuns(Store(Path(out), "growth", panel, settings), panel, settings)
     runs.complete(names, dates, scheduler)
     return _publish(out, backtest_pages.GROWTH, panel, growth_scores(runs, names, dates))
@@ -93,8 +93,8 @@ def backtest_forecast(
     **options: Unpack[Options],
 ) -> dict[str, pl.DataFrame]:
     """Forecast as of every `every`-th date (by default one a week), and score against the counts that came."""
-    settings, names = Settings(**options), _models(models)
-    request = make_request(require_panel(panel), names, target, per, horizon, quantiles, tiers, loss)
+    settings, names, panel = Settings(**options), _models(models), require_panel(panel).as_of(None)
+    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss)
     stride = panel.steps(7) if every is None else every
     dates = backtest_dates(panel, start, end, stride, panel.steps(_WARM_UP_DAYS), panel.steps(request.days))
     store = Store(Path(out), "forecast", panel, settings, **request.as_options())
@@ -125,8 +125,8 @@ def backtest_sensitivity(
 
     By default the target itself is perturbed, as of the latest date whose whole horizon can be scored.
     """
-    settings, names = Settings(**options), _models(models)
-    request = make_request(require_panel(panel), names, target, per, horizon, quantiles, tiers, loss)
+    settings, names, panel = Settings(**options), _models(models), require_panel(panel).as_of(None)
+    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss)
     series = name_list(perturb or request.target, "--perturb")
     for name in series:
         panel.counts(name)
@@ -163,11 +163,11 @@ def backtest_ranking(
 
     The method "largest" picks by incidence alone. `attributes` is a table by area, for t-tests between the picks.
     """
-    settings, names = Settings(**options), name_list(methods, "--method")
+    settings, names, panel = Settings(**options), name_list(methods, "--method"), require_panel(panel).as_of(None)
     for name in set(names) - {LARGEST}:
         find_method(name)
-    parent = None if within is None else Matcher(require_panel(panel).areas).require_parent(within)
-    dates = _growth_dates(require_panel(panel), settings, start, end, 1)
+    parent = None if within is None else Matcher(panel.areas).require_parent(within)
+    dates = _growth_dates(panel, settings, start, end, 1)
     listed, compared = (
         read_investigations(investigations, panel.areas, parent, date_order),
         area_attributes(panel, attributes),

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.registry import cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
@@ -50,6 +51,11 @@ class _CompileNotice(event.Listener):
 
 
 event.register("numba:compile", _CompileNotice())
+
+
+def start_compiler() -> None:
+    """Numba's set-up, which the first kernel would otherwise wait for."""
+    cpu_target.target_context.refresh()
 
 
 def thread_count(threads: int | None) -> int:

@@ -2,7 +2,8 @@
 
 import datetime as dt
 from dataclasses import dataclass, field, replace
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -101,6 +102,11 @@ class Panel:
             f"{len(self.areas):,} area{'s' * (len(self.areas) > 1)}, {'daily' if self.step == 1 else 'weekly'} from "
             f"{self.dates[0]} to {self.dates[-1]}, cases{'' if self.deaths is None else ' and deaths'}"
         )
+
+    @cached_property
+    def derived(self) -> dict[Any, Any]:
+        """Arrays made from these counts, kept so that a method and the table of its results need make them once."""
+        return {}
 
     @property
     def days(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The `upswing` command: a thin layer over the Python API. Heavy libraries load only when a command runs."""
 
+import gc
 import logging
 import os
 import sys
@@ -61,6 +62,8 @@ def run(arguments: list[str]) -> int:
 def main() -> NoReturn:
     # The forests have their own threads, and the small matrix products only lose by having more.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000)  # Imports make many objects and no garbage.
+    sys.setswitchinterval(0.0005)  # The reading thread should not wait long for the one that imports.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))

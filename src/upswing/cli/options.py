@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+import threading
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass
 from functools import wraps
@@ -45,6 +46,13 @@ Method = Annotated[
 Within = Annotated[str | None, option("Only the areas of this state or other parent.", "PARENT")]
 
 
+def _warm_up() -> None:
+    """Loading Numba takes nearly as long as reading a national file, and the two can overlap."""
+    from upswing.compiled import start_compiler
+
+    start_compiler()
+
+
 @dataclass(frozen=True)
 class Input:
     features: Annotated[
@@ -73,7 +81,11 @@ class Input:
 
     def read(self, sources: list[str]) -> "Panel":
         arguments: dict[str, Any] = asdict(self) | {"where": self._conditions()}
-        panel = upswing.read(sources, **arguments)
+        read = upswing.read  # Imports the readers now, so that two threads never import the same library.
+        warming = threading.Thread(target=_warm_up, daemon=True)
+        warming.start()
+        panel = read(sources, **arguments)
+        warming.join()
         kind = "cumulative" if panel.given_cumulative else "new"
         print(printable(f"Read {panel.summary()}, as {kind} counts."), file=sys.stderr)
         return panel

@@ -20,6 +20,6 @@ def steady(panel: Panel, settings: Settings) -> np.ndarray:
     last_week = carried_forward(panel.cases)
     last_week[:, level.horizon :] -= last_week[:, : -level.horizon].copy()
     ahead = level.already_counted(np.ascontiguousarray(panel.cases))
-    ahead += level.weights_ahead().sum() * last_week / level.horizon
+    ahead += level.weights_ahead().sum() * np.maximum(last_week, 0) / level.horizon
     rate = (np.log(np.maximum(ahead, least_incidence(level))) - level.log()) / HORIZON_DAYS
     return np.where(level.estimated(), rate, np.nan)

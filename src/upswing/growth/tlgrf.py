@@ -1,4 +1,4 @@
-"""TLGRF (Algorithms 1 and 2 of Wang, She, Ayer and Chhatwal), and its two variants.
+"""TLGRF (Algorithms 1 and 2 of the 2023 paper), and its two variants.
 
 A block is two consecutive dates of one area. Its two rows share their features and the treatment is balanced,
 so the paper's causal forest is an honest regression forest on the blocks' log differences (Theorem 3).

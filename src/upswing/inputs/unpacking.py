@@ -68,6 +68,16 @@ def _inflate(name: str, open_stream: Callable[[], IO[bytes] | Any]) -> bytes:
         return stream.read(size)
 
 
+def _gunzip(name: str, content: bytes) -> bytes:
+    """Most files inflate in one call, which copies less than a stream does."""
+    inflater = isal_zlib.decompressobj(wbits=31)
+    plain = inflater.decompress(content, _KEPT_UNCHECKED)
+    if inflater.eof and not inflater.unused_data:
+        return plain
+    del plain
+    return _inflate(name, lambda: igzip.open(io.BytesIO(content)))
+
+
 def is_workbook(content: bytes) -> bool:
     if content.startswith(b"PK\x03\x04"):
         return b"xl/workbook." in content[-(2**20) :]
@@ -92,7 +102,7 @@ def unpack(name: str, content: bytes) -> bytes:
     """Undo gzip or zip, known by the first bytes and not by the file's name."""
     try:
         if content.startswith(b"\x1f\x8b"):
-            return _inflate(name, lambda: igzip.open(io.BytesIO(content)))
+            return _gunzip(name, content)
         if content.startswith(b"PK\x03\x04"):
             return _unzip(name, content)
     except UpswingError:

@@ -8,7 +8,7 @@ from upswing.forest.design import Design, Table, build_design
 from upswing.forest.ensemble import Forest, ForestSettings, grow
 from upswing.forest.relabelling import Target, mean_target, quantile_target
 from upswing.learning.calibration import CHECKED_LEVELS, observed_stretch, stretched
-from upswing.learning.linear import centre_and_spread, standardised, with_interactions
+from upswing.learning.linear import centre_and_spread
 from upswing.learning.screening import telling_features
 from upswing.learning.signals import REPORTING_DAYS, SIZE, Signals
 from upswing.settings import Settings
@@ -112,9 +112,10 @@ def fit(examples: Examples, recipe: Recipe, settings: Settings) -> Fitted:
     """Needs FEWEST_ROWS rows with an outcome."""
     training, queries, outcome = examples.training, examples.queries, examples.outcome
     moderators = [line for line, label in enumerate(examples.signals) if label in (SIZE, REPORTING_DAYS)]
-    matrix = with_interactions(standardised(list(examples.signals.values()), training), moderators)
     weeks = 1 + np.ptp(examples.day[training]) / 7
-    centre, spread = centre_and_spread(matrix, outcome, training, recipe.ridge / weeks)
+    centre, spread = centre_and_spread(
+        list(examples.signals.values()), moderators, outcome, training, recipe.ridge / weeks
+    )
     signals = examples.signals | {"Linear guess": centre, "Linear guess at the spread": spread}
     centre = recipe.carried * centre
     errors = (outcome - centre) / spread

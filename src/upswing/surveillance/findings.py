@@ -150,7 +150,8 @@ def _summary(panel: Panel, table: pl.DataFrame) -> str:
 
 def check(panel: Panel) -> Findings:
     """Every inference that reading made, each area's reporting rhythm, and every fault in the counts."""
-    cases = repair(require_panel(panel))
+    panel = require_panel(panel).as_of(None)
+    cases = repair(panel)
     found = [pl.DataFrame({"finding": "inferred", "detail": [panel.summary(), *panel.notes]})]
     found += _faults(panel, "cases", cases)
     if panel.deaths is not None:

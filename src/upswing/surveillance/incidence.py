@@ -76,5 +76,7 @@ class Incidence:
 
 def incidence(panel: Panel, settings: Settings) -> Incidence:
     window, smoothing = panel.steps(settings.window), panel.steps(settings.smoothing)
-    values = _incidence(np.ascontiguousarray(panel.cases), window, smoothing, 0)
-    return Incidence(values, settings.min_incidence, window, smoothing, panel.steps(HORIZON_DAYS))
+    key = ("incidence", window, smoothing)
+    if key not in panel.derived:
+        panel.derived[key] = _incidence(np.ascontiguousarray(panel.cases), window, smoothing, 0)
+    return Incidence(panel.derived[key], settings.min_incidence, window, smoothing, panel.steps(HORIZON_DAYS))

@@ -197,6 +197,12 @@ def _sum_by_parent(cumulative: np.ndarray, parents: np.ndarray, counted: np.ndar
 
 
 def repair(panel: Panel, target: str = "cases", threads: int | None = None) -> Repaired:
+    if ("repaired", target) not in panel.derived:
+        panel.derived["repaired", target] = _repair(panel, target, threads)
+    return panel.derived["repaired", target]
+
+
+def _repair(panel: Panel, target: str, threads: int | None) -> Repaired:
     """An area too small for its silence to be telling is stale when its whole parent is."""
 
     def run(
