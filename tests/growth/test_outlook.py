@@ -65,5 +65,5 @@ def test_a_feature_that_foretells_the_counts_is_used():
 def test_intervals_that_were_too_narrow_are_widened():
     outcomes = np.random.default_rng(0).normal(0, 2, 100_000)
     quantiles = np.tile(np.quantile(outcomes / 2, CHECKED_LEVELS), (len(outcomes), 1))
-    corrected = stretched(quantiles, CHECKED_LEVELS, observed_stretch(quantiles, outcomes, trust=1))
+    corrected = stretched(quantiles, CHECKED_LEVELS, observed_stretch(quantiles, outcomes, trust=1, least=1))
     assert corrected[0] == pytest.approx(np.quantile(outcomes, CHECKED_LEVELS), abs=0.05)

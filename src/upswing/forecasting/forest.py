@@ -14,10 +14,9 @@ from upswing.settings import Settings
 from upswing.surveillance.periods import period_counts
 from upswing.surveillance.repair import repair
 
-WEEKLY = engine.Recipe(ridge=3, carried=0.6)
+WEEKLY = engine.Recipe(min_leaf=100, mtry=5, ridge=8, carried=0.85, least_stretch=1)
 DAILY = engine.Recipe(linear=False, min_leaf=20, mtry=12, trust=0)
 MOST_ROWS = 120_000
-HALF_LIFE = 120  # dates; older rows are drawn less often
 SIZE_POWER = 0.5  # larger areas, which dominate the scores, are drawn more often
 CUSHION = {7: 3.0, 1: 0.5}
 _CAUTIOUS_SPREAD = 0.4
@@ -60,7 +59,7 @@ def _rows(panel: Panel, around: Surroundings, target: str, settings: Settings) -
     last, n_areas = len(panel.dates) - 1, len(panel.areas)
     known = np.arange(around.first, last)
     size = around.own.level[:, -1 - len(known) : -1]
-    chance = (size + 0.3) ** SIZE_POWER * np.exp2((known - last) / HALF_LIFE, dtype=np.float32)
+    chance = (size + 0.3) ** SIZE_POWER
     chance *= panel.is_place[:, np.newaxis] & (known >= panel.first_rows[:, np.newaxis])
     areas, dates = engine.sample_rows(chance, MOST_ROWS, settings.seed)
     areas, dates = (

@@ -3,11 +3,11 @@
 import numpy as np
 
 CHECKED_LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
-_STRETCH_RANGE = (0.6, 3.0)
+_MOST_STRETCH = 3.0
 _HALF_TRUST_ROWS = 200
 
 
-def observed_stretch(quantiles: np.ndarray, outcomes: np.ndarray, trust: float) -> np.ndarray:
+def observed_stretch(quantiles: np.ndarray, outcomes: np.ndarray, trust: float, least: float) -> np.ndarray:
     """By what factor the central 95, 80 and 50% intervals should have been wider, from quantiles at CHECKED_LEVELS.
 
     Areas share their surprises, so a few weeks' errors say less than their number suggests: only the power
@@ -20,7 +20,7 @@ def observed_stretch(quantiles: np.ndarray, outcomes: np.ndarray, trust: float) 
         usable = side > 1e-9  # An interval of no width, as for a count that is nearly always 0, cannot be stretched.
         if usable.any():
             needed = np.quantile(np.abs(errors[usable]) / side[usable], 1 - 2 * CHECKED_LEVELS[inner])
-            stretch[inner] = np.clip(needed, *_STRETCH_RANGE) ** (
+            stretch[inner] = np.clip(needed, least, _MOST_STRETCH) ** (
                 trust * usable.sum() / (usable.sum() + _HALF_TRUST_ROWS)
             )
     return stretch

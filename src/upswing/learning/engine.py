@@ -30,6 +30,7 @@ class Recipe:
     ridge: float = 0.2  # over the weeks of history, since areas move together and weeks are the real sample
     carried: float = 1.0  # the share of the linear guess that is kept; the forest learns the rest
     trust: float = 0.5  # see `observed_stretch`
+    least_stretch: float = 0.6  # at 1, a calm month never narrows the intervals
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def _stretch(
         design, target, replace(options, trees=max(16, options.trees // 8)), recipe, earlier, checked
     )
     quantiles = np.nan_to_num(forest.quantiles(leaves, errors, CHECKED_LEVELS, _GRADES))
-    return observed_stretch(quantiles, errors[checked], recipe.trust)
+    return observed_stretch(quantiles, errors[checked], recipe.trust, recipe.least_stretch)
 
 
 def fit(examples: Examples, recipe: Recipe, settings: Settings) -> Fitted:

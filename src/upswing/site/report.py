@@ -72,7 +72,8 @@ def report(
     unmapped = area_labels(areas.filter(~areas["area"].is_in(list(shapes.areas)))).to_list() if shapes else []
     if unmapped:
         warn(
-            f"The map lacks {plural(len(unmapped), 'area')} ({listing(unmapped, 4)}). The rest of the report has them."
+            f"The map lacks {plural(len(unmapped), 'area')} ({listing(map(repr, unmapped), 3)}). The rest of the "
+            "report has them."
         )
     assets = {name: asset(name) for name in ("base.css", "report.css", *SCRIPTS)}
     assets |= {

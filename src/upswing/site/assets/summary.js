@@ -14,7 +14,8 @@ function estimateText(row) {
 }
 
 function drawSummary() {
-  const rows = rowsOfWeek().filter((row) => !view.parent || row.parent === view.parent);
+  const inView = (row) => !view.parent || row.parent === view.parent;
+  const rows = rowsOfWeek().filter((row) => inView(row) && !row.flags.includes("reported elsewhere"));
   const estimated = rows.filter((row) => row.status === "ok");
   const sizes = TRENDS.map((_, place) => estimated.filter((row) => trendPlace(row) === place).length);
   const [declining, growing] = [sizes[0] + sizes[1], sizes[3] + sizes[4]];
@@ -28,7 +29,8 @@ function drawSummary() {
     ...sizes.map((size, place) => element("i", { style: `flex:${size};background:${TREND_COLOURS[place]}` })).reverse(),
   );
   const sentences = [];
-  if (estimated.length) sentences.push(`Cases are heading down in ${whole(declining)}, with no clear change in ${whole(sizes[2])}.`);
+  if (declining) sentences.push(`Cases are heading down in ${whole(declining)}.`);
+  if (sizes[2]) sentences.push(`There is no clear change in ${whole(sizes[2])}.`);
   const reasons = [...NO_ESTIMATE.keys()]
     .map((status) => [status, rows.filter((row) => row.status === status).length])
     .filter(([, size]) => size)
