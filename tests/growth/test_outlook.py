@@ -46,6 +46,12 @@ def test_with_little_to_learn_from_it_leans_on_steady_and_says_so():
     )
 
 
+def test_counts_that_never_vary_are_not_changing():
+    assert set(upswing.estimate(from_new(**{f"A{number}": [10] * 80 for number in range(30)}))["trend"]) == {
+        "not changing"
+    }
+
+
 def test_a_feature_that_foretells_the_counts_is_used():
     generator = np.random.default_rng(0)
     push = generator.normal(0, 0.4, (60, 41))

@@ -99,6 +99,12 @@ def test_a_missing_new_count_is_not_taken_for_zero_by_the_models():
     assert repair(panel).new[0, -3:].tolist() == [100, 100, 100]
 
 
+def test_new_counts_that_never_come_at_weekends_are_batches_and_not_gaps():
+    panel = upswing.read(long_table(A=[300, 100, 100, 100, 100, None, None] * 12), counts="new")
+    assert estimate(panel, method="steady")["flags"] == ""
+    assert next_week(panel)["value"] == pytest.approx(700, rel=0.05)
+
+
 def test_a_list_of_only_the_days_with_cases_has_zeros_between():
     panel = upswing.read(long_table(A=[1, None, None, 2, None, 1, None, 1]), counts="new")
     assert new_counts(panel, "A") == [1, 0, 0, 2, 0, 1, 0, 1]

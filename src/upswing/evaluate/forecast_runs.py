@@ -58,9 +58,15 @@ def _score_model(
         assert stored is not None
         rows = scored_rows(stored, panel, counts)
         units.append(unit_scores(rows))
-        below = (pl.col("truth") < pl.col("value")).sum() + (pl.col("truth") == pl.col("value")).sum() / 2
-        tallies.append(rows.group_by("quantile").agg(below=below, rows=pl.len()))
-    calibration = pl.concat(tallies).group_by("quantile").agg(observed=pl.col("below").sum() / pl.col("rows").sum())
+        excess = pl.col("truth") - pl.col("value")
+        tallies.append(
+            rows.group_by("quantile").agg(pl.len(), below=(excess < 0).sum(), at_or_below=(excess <= 0).sum())
+        )
+    calibration = (
+        pl.concat(tallies).group_by("quantile").agg(pl.col("below", "at_or_below").sum() / pl.col("len").sum())
+    )
+    # Counts often equal their quantile, which is then calibrated if its level lies between the two shares.
+    calibration = calibration.with_columns(observed=pl.col("quantile").clip("below", "at_or_below"))
     return pl.concat(units), calibration.sort("quantile")
 
 

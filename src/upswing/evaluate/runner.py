@@ -32,7 +32,8 @@ def backtest_dates(
     last = latest if end is None else min(latest, panel.index_of(end, "end"))
     if first > last:
         raise UpswingError(
-            f"No date from {start or 'the start'} to {end or 'the end'} can be scored. The data run from "
+            f"No date from {start or f'the default start, {first * panel.step} days in,'} to {end or 'the end'} can "
+            "be scored. The data run from "
             f"{panel.dates[0]} to "
             f"{panel.dates[-1]}, and each date needs {ahead * panel.step} days after it. Choose another --start or "
             "--end."

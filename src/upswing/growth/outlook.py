@@ -111,7 +111,11 @@ def outlook(panel: Panel, settings: Settings) -> Growth:
 
     def rates(trees: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The estimate, and the quantiles [LEVELS, rows]."""
-        quantiles = own.rate(engine.blended(fitted, trust, cautious_spread, LEVELS, trees).T)
+        ratios = engine.blended(fitted, trust, cautious_spread, LEVELS, trees)
+        # Counts that have never varied give a distribution of no width, which would pass for certainty.
+        certain = np.ptp(ratios, axis=1) < 1e-4
+        ratios[certain] += engine.blended(None, 0, cautious_spread[certain] / 10, LEVELS)
+        quantiles = own.rate(ratios.T)
         return quantiles[_CENTRAL].mean(axis=0), quantiles
 
     def spread(values: np.ndarray) -> np.ndarray:

@@ -8,9 +8,9 @@ import polars as pl
 
 from upswing.errors import UpswingError, listing, plural, warn
 from upswing.inputs import limits
+from upswing.inputs.absences import omits_zeros, to_cumulative
 from upswing.inputs.identity import identify
-from upswing.inputs.kinds import infer_kind
-from upswing.inputs.layouts import LONG
+from upswing.inputs.kinds import settle_kind
 from upswing.inputs.records import Records
 from upswing.inputs.repeats import merge_repeats, refuse_strata, repeated
 from upswing.panel import AREA_SCHEMA, PLACE, TOTAL, DateLike, Panel, carried_forward, date_index
@@ -99,15 +99,6 @@ def _overlay(whole: np.ndarray, values: np.ndarray, part: Records, target: str, 
     np.copyto(whole, values, where=~np.isnan(values))
 
 
-def _to_cumulative(values: np.ndarray, has_row: np.ndarray, kind: str, sparse: bool) -> np.ndarray:
-    """Zero before an area's first row, and NaN for a later date without a count."""
-    absent_is_zero = ~has_row if sparse else ~np.logical_or.accumulate(has_row, axis=1)
-    values[absent_is_zero] = 0
-    if kind == "new":
-        return np.where(np.isnan(values), np.nan, np.nancumsum(values, axis=1))
-    return values
-
-
 def _with_totals_marked(areas: pl.DataFrame, cases: np.ndarray) -> pl.DataFrame:
     """An area that equals the sum of all others from the start is their total, whatever its name."""
     early = carried_forward(cases[:, :60])
@@ -116,7 +107,8 @@ def _with_totals_marked(areas: pl.DataFrame, cases: np.ndarray) -> pl.DataFrame:
     if len(areas) < 4 or len(dates) < 3:
         return areas
     is_total = (np.abs(2 * early[:, dates] / sums[dates] - 1) < 0.005).all(axis=1)
-    is_total &= np.count_nonzero(early[:, dates[-1]]) > 3
+    # Steady shares could add up by chance.
+    is_total &= np.count_nonzero(np.ptp(early[:, dates] / sums[dates], axis=1) > 1e-4) >= 3
     return areas.with_columns(kind=pl.when(pl.Series(is_total)).then(pl.lit(TOTAL)).otherwise("kind"))
 
 
@@ -150,7 +142,7 @@ def assemble(parts: list[Records], kind: str | None, as_of: DateLike | None) -> 
             own = np.full(grid.shape, np.nan)
             own.reshape(-1)[cells] = counts
             if target not in kinds:
-                kinds[target], note = _settle_kind(part, target, own, kind, kinds.get("cases"))
+                kinds[target], note = settle_kind(part, target, own, kind, kinds.get("cases"))
                 notes.append(note)
             if len(repeats):
                 notes.append(merge_repeats(part, target, kinds[target], cells, repeats, own.reshape(-1)))
@@ -163,10 +155,12 @@ def assemble(parts: list[Records], kind: str | None, as_of: DateLike | None) -> 
     if np.isnan(values["cases"]).all():
         raise UpswingError(f"{source} has no counts: every cell is empty. Check --cases-column.")
     listed = np.logical_or.reduce(list(has_row.values()))
-    sparse = kinds["cases"] == "new" and _omits_zeros(parts, values["cases"], listed)
+    sparse = kinds["cases"] == "new" and omits_zeros(parts, values["cases"], listed)
     if sparse:
         notes.append("No row has a zero and many dates have no row, so a missing row counts as zero new cases.")
-    cumulative = {target: _to_cumulative(values[target], has_row[target], kinds[target], sparse) for target in values}
+    cumulative = {
+        target: to_cumulative(values[target], has_row[target], kinds[target], sparse, step) for target in values
+    }
     marked = np.column_stack(np.divmod(np.concatenate(suppressed), len(grid.days)))
     if len(marked):
         notes.append(f"Took {plural(len(marked), 'suppressed count')}: <N as N/2, and a star as unreported.")
@@ -184,28 +178,6 @@ def assemble(parts: list[Records], kind: str | None, as_of: DateLike | None) -> 
         notes=tuple(notes),
         source=source,
     )
-
-
-def _settle_kind(
-    part: Records, target: str, values: np.ndarray, given: str | None, of_cases: str | None
-) -> tuple[str, str]:
-    if given:
-        return given, f"The {target} are {given} counts, as you said."
-    try:
-        kind, evidence = infer_kind(part.table.source, part.layout, target, values)
-    except UpswingError:
-        if not of_cases:
-            raise
-        kind, evidence = of_cases, "as the cases are"
-    return kind, f"The {target} are taken as {kind} counts, {evidence}."
-
-
-def _omits_zeros(parts: list[Records], new_cases: np.ndarray, listed: np.ndarray) -> bool:
-    """Whether rows were written only for dates with cases. The absent rows must lie among small counts to show it."""
-    if any(part.layout.shape != LONG for part in parts) or (new_cases == 0).any():
-        return False
-    before_gap = new_cases[:, :-1][listed[:, :-1] & ~listed[:, 1:]]
-    return len(before_gap) >= 3 and bool(np.median(np.nan_to_num(before_gap)) <= 5)
 
 
 def _geography_notes(areas: pl.DataFrame, schemes: set[str | None]) -> list[str]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from upswing.errors import UpswingError
 from upswing.inputs.layouts import Layout
+from upswing.inputs.records import Records
 from upswing.panel import carried_forward
 
 KINDS = ("cumulative", "new")
@@ -27,8 +28,6 @@ def kind_from_numbers(values: np.ndarray) -> str | None:
     values = values[:: max(1, len(values) // _AREAS_EXAMINED)]
     if (values < 0).mean() > 0.02:
         return "new"
-    if not np.nansum(np.abs(values)):
-        return "cumulative"  # All zeros read the same either way.
     reported_before = np.logical_or.accumulate(~np.isnan(values), axis=1)[:, :-1]
     changes = np.diff(carried_forward(values), axis=1)[reported_before]
     rises, falls = (changes > 0).sum(), (changes < 0).sum()
@@ -38,15 +37,23 @@ def kind_from_numbers(values: np.ndarray) -> str | None:
     return "cumulative" if share <= 0.1 else "new" if share >= 0.2 else None
 
 
-def infer_kind(source: str, layout: Layout, target: str, values: np.ndarray) -> tuple[str, str]:
-    """The kind of `values` [areas, dates], and the evidence for it."""
-    if kind := kind_from_header(layout, target):
-        return kind, "by the header"
-    if kind := kind_from_numbers(values):
-        return kind, "since they seldom fall" if kind == "cumulative" else "since they often fall"
-    if "total" in layout.roles.get(target, "").lower():
-        return "cumulative", "by the header"
+def settle_kind(
+    part: Records, target: str, values: np.ndarray, given: str | None, of_cases: str | None
+) -> tuple[str, str]:
+    """The kind of `values` [areas, dates], and a note of the evidence for it."""
+    by_numbers = kind_from_numbers(values)
+    evidence = (
+        (given, "as you said"),
+        (kind_from_header(part.layout, target), "by the header"),
+        (by_numbers, "since they seldom fall" if by_numbers == "cumulative" else "since they often fall"),
+        ("cumulative" if "total" in part.layout.roles.get(target, "").lower() else None, "by the header"),
+        (of_cases, "as the cases are"),
+        (None if np.nan_to_num(values).any() else "cumulative", "though zeros read the same either way"),
+    )
+    for kind, reason in evidence:
+        if kind:
+            return kind, f"The {target} are taken as {kind} counts, {reason}."
     raise UpswingError(
-        f"The {target} in {source} could be running totals or new counts. "
+        f"The {target} in {part.table.source} could be running totals or new counts. "
         "Say which with --counts cumulative or --counts new."
     )

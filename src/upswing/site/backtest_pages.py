@@ -44,7 +44,8 @@ def _growth(panel: Panel, tables: Tables) -> Sections:
 
 def _forecast(panel: Panel, tables: Tables) -> Sections:
     yield "All forecasts", tables["summary"]
-    yield "WIS by forecast date", plots.lines(tables["daily"], "date", "wis", "model", "", "WIS")
+    if tables["daily"]["date"].n_unique() > 1:
+        yield "WIS by forecast date", plots.lines(tables["daily"], "date", "wis", "model", "", "WIS")
     yield "Calibration", plots.calibration(tables["calibration"])
     daily = tables["by_target_date"]
     for loss in ("pinball", "rmse"):
@@ -97,6 +98,7 @@ RANKING = Page(
 
 
 def _table(table: pl.DataFrame) -> str:
+    table = table.select(column.name for column in table if column.count())
     sides = [' class="number"' if kind.is_numeric() else "" for kind in table.dtypes]
     head = "".join(
         f"<th{side}>{escape(name.replace('_', ' '))}</th>" for side, name in zip(sides, table.columns, strict=True)

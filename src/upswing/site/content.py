@@ -15,7 +15,7 @@ from upswing.growth.registry import find_method
 from upswing.growth.steady import steady
 from upswing.growth.table import growth_table
 from upswing.inputs.feature_readers import VACCINATED_LABEL
-from upswing.panel import Panel
+from upswing.panel import UNASSIGNED, Panel
 from upswing.progress import progress
 from upswing.settings import HORIZON_DAYS, Settings
 from upswing.surveillance.incidence import incidence
@@ -72,7 +72,8 @@ def _week(known: Panel, table: pl.DataFrame, codes: pl.DataFrame) -> dict[str, A
         rate=pl.col("growth_rate").round(6),
         increase=pl.col("expected_increase").round(1),
     )
-    return {"date": str(known.last_date)} | rows.to_dict(as_series=False)
+    unassigned = table.filter(known.areas["kind"] == UNASSIGNED).select("parent", pl.col("cases").fill_null(0)).rows()
+    return {"date": str(known.last_date), "unassigned": unassigned} | rows.to_dict(as_series=False)
 
 
 def _track_record(panel: Panel, tables: dict[int, pl.DataFrame], settings: Settings) -> list[dict[str, Any]]:

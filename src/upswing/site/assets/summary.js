@@ -13,6 +13,13 @@ function estimateText(row) {
   return capitalised(row.status === "ok" ? [row.trend, paceText(row.rate)].filter(Boolean).join("; ") : row.status);
 }
 
+// Cases that belong to no one area still count in their parent's total.
+function totalText(rows) {
+  const unassigned = DATA.weeks[view.week].unassigned.filter(([parent]) => !view.parent || parent === view.parent);
+  const total = rows.reduce((sum, row) => sum + 7 * row.daily, 0) + unassigned.reduce((sum, [, cases]) => sum + cases, 0);
+  return total >= 0 ? `The last week brought ${counted(total, "reported case")} in all.` : "";
+}
+
 function drawSummary() {
   const inView = (row) => !view.parent || row.parent === view.parent;
   const rows = rowsOfWeek().filter((row) => inView(row) && !row.flags.includes("reported elsewhere"));
@@ -36,7 +43,7 @@ function drawSummary() {
     .filter(([, size]) => size)
     .map(([status, size]) => `${whole(size)} ${status === "stale" ? "not reporting" : `with ${status}`}`);
   if (reasons.length) sentences.push(`Not estimated: ${reasons.join(", ")}.`);
-  byId("summary").textContent = sentences.join(" ");
+  byId("summary").textContent = [...sentences, totalText(rows)].join(" ");
 
   const rising = estimated.filter((row) => row.increase >= 0.5).sort((one, other) => other.increase - one.increase);
   const span = DATA.method === "outlook" ? "over the coming week" : "per day";
