@@ -20,7 +20,7 @@ from upswing.surveillance.repair import repair
 
 RECIPE = engine.Recipe()
 MOST_ROWS = 160_000
-HALF_LIFE = 120  # dates; older rows are drawn less often
+HALF_LIFE = 240  # dates; older rows are drawn less often
 LEVELS = np.array([0.002, 0.01, 0.025, *np.arange(1, 20) / 20, 0.975, 0.99, 0.998])
 SHORT_HISTORY = "The history is short or the areas are few, so outlook leans on steady and widens its intervals."
 _BATCH_DAYS = 3
@@ -41,7 +41,7 @@ class _Frame:
     @property
     def cushion(self) -> np.ndarray:
         """Added above and below, so that the ratio stays tame for small counts and downward revisions."""
-        return 3 + 0.03 * np.maximum(self.counted, 0)
+        return 2 + 0.01 * np.maximum(self.counted, 0)
 
     def ratio(self, ahead: np.ndarray) -> np.ndarray:
         return np.log(np.maximum((ahead - self.counted + self.cushion) / (self.expected + self.cushion), 0.02))
