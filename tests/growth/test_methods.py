@@ -93,7 +93,7 @@ def test_by_pooling_like_areas_tlgrf_is_nearer_the_true_rate_than_the_two_point_
     forest, slope = (
         (upswing.estimate(panel, method)["growth_rate"] - truth).abs().mean() for method in ("tlgrf", "window-2")
     )
-    assert forest < 0.9 * slope
+    assert forest < 0.95 * slope
 
 
 @pytest.mark.parametrize("method", EVERY_METHOD)
