@@ -24,15 +24,16 @@ tables = upswing.backtest_ranking(
 )
 rows = tables["decisions"]
 show("The full list", tables["summary"])
+spells = tables["outbreak_matrix"]
+two_words = spells.filter(pl.col("name").str.contains(" .* "), pl.col("area").is_in(rows["area"].implode()))
 show(
-    "Candidates",
-    [{"days": rows["date"].n_unique(), "rows": len(rows), "rows of El Paso": len(rows.filter(area="08041"))}],
+    "Candidates", [{"days": rows["date"].n_unique(), "rows": len(rows), "two-word names": two_words["area"].n_unique()}]
 )
+show("El Paso's spells under investigation", spells.filter(area="08041"))
 periods = {
     period: decisions.confusion(decisions.picks(own, POLICIES))["ppv"] for period, own in by_period(rows).items()
 }
 show("PPV by period", tables["summary"].select("policy", **periods), 2)
-show(
-    "PPV in the most populous counties", tables["by_population"].pivot("most_populous", index="policy", values="ppv"), 2
-)
+hits = tables["by_population"].with_columns(hits=pl.format("{} of {}", "tp", pl.col("tp") + pl.col("fp")))
+show("Hits in the most populous counties", hits.pivot("most_populous", index="policy", values="hits"))
 show("Population of the picks", tables["t_tests"].select("policy", "mean_actual", "mean", "p_value"), 2)
