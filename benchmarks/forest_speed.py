@@ -40,8 +40,8 @@ PEERS = {
     "LightGBM": (
         (2, 6),
         lambda trees: LGBMRegressor(
-            "rf",
-            2**15,
+            boosting_type="rf",
+            num_leaves=2**15,
             n_estimators=trees,
             subsample=0.25,
             subsample_freq=1,
