@@ -4,6 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import sync_playwright
 
 from harness import FEATURES, JHU, run_command, seconds, show
@@ -19,10 +20,12 @@ with tempfile.TemporaryDirectory() as folder:
     }
     run_command("demo", "--out", Path(folder) / "warm", "--trees", 2, repeats=1)  # Compiles, if that is still to do.
     shutil.rmtree(Path(folder) / "warm")
-    measured = {
-        name: run_command(*line, JHU, "--as-of", "2021-12-31", repeats=1 if name == "report" else 5)
-        for name, line in lines.items()
-    }
+    # In turns, so that a slow spell of the machine falls on every command alike.
+    turns = [
+        {name: run_command(*line, JHU, "--as-of", "2021-12-31", repeats=1) for name, line in lines.items()}
+        for _ in range(3)
+    ]
+    measured = {name: np.median([turn[name] for turn in turns], axis=0).tolist() for name in lines}
     measured["--help"] = run_command("--help")
     rows = [
         {"command": name, "seconds": taken, "ratio": taken / measured["estimate"][0], "GB": peak}

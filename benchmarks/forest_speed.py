@@ -1,6 +1,7 @@
 """One national day of TLGRF beside three other forests, on 2 threads. Peers are scaled from two tree counts."""
 
 import math
+import sys
 
 import numpy as np
 from econml.grf import RegressionForest
@@ -38,10 +39,11 @@ PEERS = {
         ),
     ),
     "LightGBM": (
-        (2, 6),
+        (1, 2),
         lambda trees: LGBMRegressor(
             boosting_type="rf",
             num_leaves=2**15,
+            histogram_pool_size=2_048,  # MB; without a cap, so many leaves exhaust the memory
             n_estimators=trees,
             subsample=0.25,
             subsample_freq=1,
@@ -73,7 +75,9 @@ def scaled(name):
     return first + (second - first) / (more - few) * (TREES - few)
 
 
-times |= {name: scaled(name) for name in PEERS}
+for name in PEERS:
+    times[name] = scaled(name)
+    print(times, file=sys.stderr)
 fastest = min(times[name] for name in PEERS)
 rows = [
     {"what": name, "seconds": taken, "times as fast as the fastest peer": fastest / taken}
