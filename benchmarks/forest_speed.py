@@ -1,7 +1,6 @@
 """One national day of TLGRF beside three other forests, on 2 threads. Peers are scaled from two tree counts."""
 
 import math
-import sys
 
 import numpy as np
 from econml.grf import RegressionForest
@@ -77,7 +76,6 @@ def scaled(name):
 
 for name in PEERS:
     times[name] = scaled(name)
-    print(times, file=sys.stderr)
 fastest = min(times[name] for name in PEERS)
 rows = [
     {"what": name, "seconds": taken, "times as fast as the fastest peer": fastest / taken}
