@@ -35,7 +35,7 @@ class _Rows:
 def _death_level(
     deaths: Surroundings, cases: Surroundings, areas: np.ndarray, dates: np.ndarray
 ) -> tuple[np.ndarray, Signals]:
-    """Deaths are few and follow cases, so their level draws on a month of deaths and on the cases of weeks before."""
+    """Deaths are few and follow cases, so their level draws on three weeks of deaths and on recent cases."""
     week, own, own_cases = deaths.week, deaths.rows(areas, dates), cases.rows(areas, dates)
     fatality = (deaths.rows(areas, dates, "parent").total(3 * week) + 1) / (
         cases.rows(areas, dates, "parent").total(3 * week, week) + 50

@@ -7,8 +7,9 @@ import numpy as np
 from upswing.forest.design import Table, build_design
 from upswing.forest.ensemble import centred, grow
 from upswing.forest.relabelling import effect_target
-from upswing.growth.result import Growth, forest_settings, per_area
+from upswing.growth.result import Growth, per_area
 from upswing.learning.covariates import covariate_tables
+from upswing.learning.engine import forest_settings
 from upswing.panel import Panel
 from upswing.settings import Settings
 from upswing.surveillance.incidence import incidence

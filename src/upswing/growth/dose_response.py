@@ -8,11 +8,11 @@ import polars as pl
 
 from upswing.errors import UpswingError
 from upswing.forest.design import Table
-from upswing.growth.result import forest_settings
 from upswing.growth.tlgrf import fit_blocks, make_blocks
 from upswing.inputs import limits
 from upswing.inputs.loading import load_table
 from upswing.inputs.numbers import parse_numbers
+from upswing.learning.engine import forest_settings
 from upswing.settings import Settings
 
 

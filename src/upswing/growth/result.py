@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upswing.forest.ensemble import Forest, ForestSettings
-from upswing.settings import Settings
+from upswing.forest.ensemble import Forest
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,3 @@ def per_area(n_areas: int, areas: np.ndarray, values: np.ndarray) -> np.ndarray:
     spread = np.full(n_areas, np.nan)
     spread[areas] = values
     return spread
-
-
-def forest_settings(settings: Settings) -> ForestSettings:
-    return ForestSettings(trees=settings.trees, seed=settings.seed, threads=settings.threads)

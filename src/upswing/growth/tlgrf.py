@@ -13,9 +13,10 @@ from upswing.compiled import in_threads
 from upswing.forest.design import Design, Table, build_design
 from upswing.forest.ensemble import Forest, ForestSettings, grow
 from upswing.forest.relabelling import Target, mean_target
-from upswing.growth.result import ForestFit, Growth, forest_settings, per_area
+from upswing.growth.result import ForestFit, Growth, per_area
 from upswing.growth.windows import window_points
 from upswing.learning.covariates import covariate_tables
+from upswing.learning.engine import forest_settings
 from upswing.panel import Panel
 from upswing.settings import Settings
 from upswing.surveillance.incidence import incidence

@@ -71,6 +71,10 @@ class Fitted:
         return self.centre[:, np.newaxis] + self.spread[:, np.newaxis] * errors
 
 
+def forest_settings(settings: Settings) -> ForestSettings:
+    return ForestSettings(trees=settings.trees, seed=settings.seed, threads=settings.threads)
+
+
 def sample_rows(chance: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, np.ndarray]:
     """About `most` (areas, dates) in order of date, drawn in proportion to `chance` [areas, dates]."""
     chance = chance.T
@@ -127,7 +131,7 @@ def fit(examples: Examples, recipe: Recipe, settings: Settings) -> Fitted:
         centre, spread, errors = np.zeros(len(outcome)), np.ones(len(outcome)), outcome
         target = quantile_target(outcome, (0.3, 0.6, 0.9))
     design, _ = build_design([Table(list(signals.values()), bins=_BINS)], threads=settings.threads)
-    options = ForestSettings(trees=settings.trees, seed=settings.seed, threads=settings.threads)
+    options = forest_settings(settings)
     forest, leaves = _grow(design, target, options, recipe, training, queries)
     stretch = _stretch(examples, design, target, errors, options, recipe)
     return Fitted(forest, list(signals), leaves, errors, centre[queries], spread[queries], stretch)

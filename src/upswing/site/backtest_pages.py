@@ -8,6 +8,7 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 import polars as pl
 
+from upswing.evaluate.store import Tables
 from upswing.files import write_text
 from upswing.geography.boundaries import us_map
 from upswing.panel import Panel
@@ -15,7 +16,6 @@ from upswing.site import backtest_plots as plots
 from upswing.site.resources import asset, filled, plotly_script
 from upswing.text import cell_text
 
-Tables = dict[str, pl.DataFrame]
 Sections = Iterator[tuple[str, pl.DataFrame | go.Figure]]
 _MOST_ROWS = 60
 
