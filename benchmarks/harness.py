@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 
 import upswing
-from upswing.progress import SHOWN
+from upswing.support.progress import SHOWN
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = Path(os.environ.get("UPSWING_DATA", ROOT.parent / "shared" / "data"))

@@ -2,25 +2,25 @@
 
 from typing import TYPE_CHECKING
 
-from upswing.errors import UpswingError, UpswingWarning
-from upswing.lazy import lazy_names
+from upswing.support.errors import UpswingError, UpswingWarning
+from upswing.support.lazy import lazy_names
 from upswing.version import __version__
 
 if TYPE_CHECKING:
     from upswing import forest
     from upswing.backtests import backtest_forecast, backtest_growth, backtest_ranking, backtest_sensitivity
+    from upswing.data.panel import Panel
+    from upswing.estimating.dose_response import dose_response
+    from upswing.estimating.table import estimate
     from upswing.evaluate.scoring import score
     from upswing.forecasting.table import forecast, inspect_autoregression
-    from upswing.growth.dose_response import dose_response
-    from upswing.growth.table import estimate
-    from upswing.inputs.downloads import fetch
     from upswing.inputs.reading import read
-    from upswing.panel import Panel
+    from upswing.inputs.remote.downloads import fetch
+    from upswing.quality.findings import Findings, check
+    from upswing.ranking.explanation import Explanation, explain
+    from upswing.ranking.picks import rank
     from upswing.simulation import Simulation, simulate
     from upswing.site.report import report
-    from upswing.surveillance.findings import Findings, check
-    from upswing.triage.explanation import Explanation, explain
-    from upswing.triage.ranking import rank
 
 __all__ = [
     "Explanation",
@@ -54,16 +54,16 @@ _HOMES = {
     "backtests": ("backtest_forecast", "backtest_growth", "backtest_ranking", "backtest_sensitivity"),
     "evaluate.scoring": ("score",),
     "forecasting.table": ("forecast", "inspect_autoregression"),
-    "growth.dose_response": ("dose_response",),
-    "growth.table": ("estimate",),
-    "inputs.downloads": ("fetch",),
+    "estimating.dose_response": ("dose_response",),
+    "estimating.table": ("estimate",),
+    "inputs.remote.downloads": ("fetch",),
     "inputs.reading": ("read",),
-    "panel": ("Panel",),
+    "data.panel": ("Panel",),
     "simulation": ("Simulation", "simulate"),
     "site.report": ("report",),
-    "surveillance.findings": ("Findings", "check"),
-    "triage.explanation": ("Explanation", "explain"),
-    "triage.ranking": ("rank",),
+    "quality.findings": ("Findings", "check"),
+    "ranking.explanation": ("Explanation", "explain"),
+    "ranking.picks": ("rank",),
 }
 if not TYPE_CHECKING:
     __getattr__ = lazy_names(__name__, {name: home for home, names in _HOMES.items() for name in names})

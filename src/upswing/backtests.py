@@ -8,7 +8,8 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError
+from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.estimating.registry import find_method, name_list
 from upswing.evaluate.forecast_runs import complete_forecasts, forecast_scores
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.growth_scores import growth_scores
@@ -16,17 +17,16 @@ from upswing.evaluate.replay import LARGEST, Replay
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.sensitivity import plan_trials, sensitivity_scores
 from upswing.evaluate.store import Store, Tables
-from upswing.files import replacing
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import Tiers, make_request
-from upswing.growth.registry import find_method, name_list
-from upswing.inputs.investigations import read_investigations
-from upswing.inputs.loading import Source
 from upswing.inputs.matching import Matcher
 from upswing.inputs.reading import area_attributes
-from upswing.panel import DateLike, Panel, require_panel
+from upswing.inputs.side.investigations import read_investigations
+from upswing.inputs.tables.loading import Source
 from upswing.settings import HORIZON_DAYS, Options, Settings
 from upswing.site import backtest_pages
+from upswing.support.errors import UpswingError
+from upswing.support.files import replacing
 
 Folder = str | os.PathLike[str]
 _WARM_UP_DAYS = 28

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import TypedDict
 
-from upswing.errors import UpswingError
+from upswing.support.errors import UpswingError
 
 HORIZON_DAYS = 7
 _RANGES = {

@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
-from upswing.errors import UpswingError
+from upswing.data.panel import AREA_SCHEMA, PLACE, Panel
 from upswing.geography import us
 from upswing.geography.neighbours import find_neighbours
-from upswing.panel import AREA_SCHEMA, PLACE, Panel
+from upswing.quality.incidence import incidence
 from upswing.settings import HORIZON_DAYS, Settings
-from upswing.surveillance.incidence import incidence
+from upswing.support.errors import UpswingError
 
 FIRST_DATE = dt.date(2024, 1, 1)
 INFECTIOUS_DAYS, IMMUNE_DAYS, DAYS_TO_DEATH = 6, 200, 16

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 import upswing
-from upswing.inputs import downloads
+from upswing.inputs.remote import downloads
 
 BODY = b"date,location,value\n" + b"".join(b"2024-01-%02d,X,%d\n" % (date, date % 3) for date in range(1, 20))
 

@@ -6,7 +6,7 @@ import pytest
 
 import upswing
 from helpers import day, exponential, from_new, from_totals, long_table, new_counts, row
-from upswing.surveillance.repair import repair
+from upswing.quality.repair import repair
 
 FLAT = [100] * 70
 

@@ -9,8 +9,8 @@ import typer
 import upswing
 from helpers import ROOT
 from upswing.cli.app import app
+from upswing.estimating.registry import METHODS
 from upswing.forecasting.registry import MODELS
-from upswing.growth.registry import METHODS
 from upswing.settings import Options
 
 PINNED = json.loads((ROOT / "tests/fixtures/public-surface.json").read_text())

@@ -7,9 +7,9 @@ import sys
 import warnings
 from typing import NoReturn
 
-from upswing.errors import UpswingError, UpswingWarning
-from upswing.progress import SHOWN
-from upswing.text import printable
+from upswing.support.errors import UpswingError, UpswingWarning
+from upswing.support.progress import SHOWN
+from upswing.support.text import printable
 
 USAGE_ERROR, INTERRUPTED = 2, 130
 

@@ -4,7 +4,7 @@ from typing import Annotated
 import upswing
 from upswing.cli.options import Counts, Input, grouped, option
 from upswing.cli.output import check_out, emit, write
-from upswing.text import printable
+from upswing.support.text import printable
 
 
 @grouped

@@ -5,7 +5,7 @@ import upswing
 from upswing.cli.options import Tuning, grouped, option
 from upswing.cli.output import brief, emit, print_table, say
 from upswing.cli.rank import SHOWN
-from upswing.files import replacing
+from upswing.support.files import replacing
 
 COUNTS_FILE = "simulated-counts.parquet"
 

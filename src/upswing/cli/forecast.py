@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import upswing
 from upswing.cli.options import Aim, Counts, Input, Out, Tuning, grouped, option
 from upswing.cli.output import check_out, write
-from upswing.errors import UpswingError
+from upswing.support.errors import UpswingError
 
 if TYPE_CHECKING:
     import polars as pl

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 import upswing
-from upswing.errors import UpswingError
 from upswing.settings import Options, Settings
-from upswing.text import printable
+from upswing.support.errors import UpswingError
+from upswing.support.text import printable
 
 if TYPE_CHECKING:
-    from upswing.panel import Panel
+    from upswing.data.panel import Panel
 
 
 def option(help: str, metavar: str | None = None, panel: str | None = None, *names: str) -> Any:
@@ -48,7 +48,7 @@ Within = Annotated[str | None, option("Only the areas of this state or other par
 
 def _warm_up() -> None:
     """Loading Numba takes nearly as long as reading a national file, and the two can overlap."""
-    from upswing.compiled import start_compiler
+    from upswing.support.compiled import start_compiler
 
     start_compiler()
 

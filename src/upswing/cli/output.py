@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from upswing.errors import UpswingError
-from upswing.files import replacing
-from upswing.text import cell_text, printable
+from upswing.support.errors import UpswingError
+from upswing.support.files import replacing
+from upswing.support.text import cell_text, printable
 
 if TYPE_CHECKING:
     import polars as pl

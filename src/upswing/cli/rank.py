@@ -27,7 +27,7 @@ def rank(
 
     Example: upswing rank counts.csv --capacity 2 --within CO --exclude Denver
     """
-    from upswing.triage.ranking import check_ranking
+    from upswing.ranking.picks import check_ranking
 
     check_out(out, *sources, investigations)
     check_ranking(capacity, threshold, by)

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from distributed import Client, KilledWorker, WorkerPlugin, as_completed, get_worker
 from distributed.client import FutureCancelledError
 
-from upswing.errors import UpswingError
-from upswing.panel import Panel
+from upswing.data.panel import Panel
+from upswing.support.errors import UpswingError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

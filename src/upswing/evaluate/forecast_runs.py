@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError
+from upswing.data.panel import PLACE, Panel
 from upswing.evaluate.quantile_scores import observed, summarise, unit_scores, with_baseline, with_size
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
@@ -13,9 +13,9 @@ from upswing.forecasting.formats import tidy
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import Request
 from upswing.inputs.matching import area_labels
-from upswing.panel import PLACE, Panel
+from upswing.quality.periods import period_counts
 from upswing.settings import Settings
-from upswing.surveillance.periods import period_counts
+from upswing.support.errors import UpswingError
 
 FORECASTS = "forecasts"
 WORST = 10

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from upswing.data.panel import Panel
+from upswing.estimating.registry import find_method
+from upswing.estimating.result import ForestFit, Growth, per_area
+from upswing.estimating.table import growth_columns
+from upswing.estimating.tlgrf import combine_days, delta_dates
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
-from upswing.growth.registry import find_method
-from upswing.growth.result import ForestFit, Growth, per_area
-from upswing.growth.table import growth_columns
-from upswing.growth.tlgrf import combine_days, delta_dates
-from upswing.panel import Panel
+from upswing.quality.incidence import incidence
 from upswing.settings import HORIZON_DAYS, Settings
-from upswing.surveillance.incidence import incidence
 
 ESTIMATES = "estimates"
 _TREE_COUNTS = (2, 5, 10, 25, 50, 100, 200, 500, 1_000, 2_000)

@@ -3,13 +3,13 @@
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError
+from upswing.estimating.table import TRENDS
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.sizes import SIZE_NAMES, size_fifths
 from upswing.evaluate.store import Tables
-from upswing.growth.table import TRENDS
+from upswing.quality.incidence import incidence
 from upswing.settings import HORIZON_DAYS
-from upswing.surveillance.incidence import incidence
+from upswing.support.errors import UpswingError
 
 _MEDIANS = (pl.col("mae", "rmse", "mape").median(), pl.len().alias("days"))
 TOP_FEATURES = 20

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
+from upswing.data.panel import Panel
 from upswing.evaluate.sizes import SIZE_NAMES, size_fifths
-from upswing.panel import Panel
 
 UNIT = ["area", "as_of", "horizon", "target_date"]
 INTERVALS = (50, 80, 95)

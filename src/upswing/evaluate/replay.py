@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError
+from upswing.estimating.registry import find_method
 from upswing.evaluate import decisions
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.store import Tables
-from upswing.growth.registry import find_method
-from upswing.inputs.investigations import Investigations
 from upswing.inputs.matching import area_labels
-from upswing.surveillance.incidence import incidence
-from upswing.triage.ranking import expected_increase, increase_days
+from upswing.inputs.side.investigations import Investigations
+from upswing.quality.incidence import incidence
+from upswing.ranking.picks import expected_increase, increase_days
+from upswing.support.errors import UpswingError
 
 LARGEST = "largest"  # the policy that picks by incidence alone
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.errors import UpswingError
+from upswing.data.panel import DateLike, Panel, to_date
 from upswing.evaluate.store import Store, Tables
-from upswing.panel import DateLike, Panel, to_date
-from upswing.progress import progress
+from upswing.support.errors import UpswingError
+from upswing.support.progress import progress
 
 
 class Task(NamedTuple):

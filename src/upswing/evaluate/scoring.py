@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from upswing.errors import UpswingError, plural, warn
+from upswing.data.panel import Panel, require_panel
 from upswing.evaluate.quantile_scores import UNIT, observed, summarise, unit_scores, with_baseline, with_size
 from upswing.forecasting.baselines import baseline
 from upswing.forecasting.formats import tidy
 from upswing.forecasting.request import Request
-from upswing.inputs.forecast_files import KEY, read_forecasts
-from upswing.inputs.loading import Source
 from upswing.inputs.matching import Matcher
-from upswing.panel import Panel, require_panel
+from upswing.inputs.side.forecast_files import KEY, read_forecasts
+from upswing.inputs.tables.loading import Source
+from upswing.quality.periods import period_counts
 from upswing.settings import Settings
-from upswing.surveillance.periods import period_counts
+from upswing.support.errors import UpswingError, plural, warn
 
 GROUPINGS = ("horizon", "size", "as_of", "area")
 _LONGEST_HORIZON = 400

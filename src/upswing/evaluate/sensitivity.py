@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError
+from upswing.data.panel import Panel
 from upswing.evaluate.forecast_runs import scored_rows
 from upswing.evaluate.quantile_scores import summarise, unit_scores, with_baseline
 from upswing.evaluate.runner import Task, pending, run
@@ -18,9 +18,9 @@ from upswing.evaluate.store import Store, Tables
 from upswing.forecasting.formats import tidy
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import Request
-from upswing.panel import Panel
+from upswing.quality.periods import period_counts
 from upswing.settings import Settings
-from upswing.surveillance.periods import period_counts
+from upswing.support.errors import UpswingError
 
 TRIALS = "trials"
 

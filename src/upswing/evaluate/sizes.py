@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from upswing.panel import Panel
+from upswing.data.panel import Panel
 
 SIZE_NAMES = ("smallest fifth", "second fifth", "middle fifth", "fourth fifth", "largest fifth")
 

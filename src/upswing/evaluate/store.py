@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError, warn
-from upswing.files import PARTIAL_SUFFIX, replacing, write_text
-from upswing.panel import Panel
+from upswing.data.panel import Panel
 from upswing.settings import Settings
+from upswing.support.errors import UpswingError, warn
+from upswing.support.files import PARTIAL_SUFFIX, replacing, write_text
 from upswing.version import __version__
 
 FORMAT_VERSION = 1

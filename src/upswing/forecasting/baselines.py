@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from upswing.compiled import in_threads, spans
+from upswing.data.panel import Panel, carried_forward
 from upswing.forecasting.request import Request
-from upswing.panel import Panel, carried_forward
+from upswing.quality.periods import period_counts
 from upswing.settings import Settings
-from upswing.surveillance.periods import period_counts
+from upswing.support.compiled import in_threads, spans
 
 _PATHS = 2_000
 

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError, warn
+from upswing.data.panel import Panel
 from upswing.forecasting.request import Request
-from upswing.panel import Panel
+from upswing.support.errors import UpswingError, warn
 
 FORMATS = ("tidy", "hubverse", "covidhub")
 _SATURDAY = 5

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from upswing.errors import UpswingError, suggestion
+from upswing.data.panel import Panel
 from upswing.forecasting.autoregression.model import autoregression
 from upswing.forecasting.baselines import baseline, zero
-from upswing.forecasting.forest import forest
+from upswing.forecasting.learned import forest
 from upswing.forecasting.request import Request
-from upswing.panel import Panel
 from upswing.settings import Settings
+from upswing.support.errors import UpswingError, suggestion
 
 Model = Callable[[Panel, Request, Settings], np.ndarray]  # gives [areas, horizons, levels]
 

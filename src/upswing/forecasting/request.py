@@ -6,8 +6,8 @@ from numbers import Integral
 
 import numpy as np
 
-from upswing.errors import UpswingError
-from upswing.panel import Panel
+from upswing.data.panel import Panel
+from upswing.support.errors import UpswingError
 
 HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
 COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)

@@ -5,15 +5,15 @@ from typing import Unpack
 
 import polars as pl
 
-from upswing.errors import UpswingError
+from upswing.data.panel import UNASSIGNED, DateLike, Panel, require_panel
 from upswing.forecasting import formats
 from upswing.forecasting.autoregression.model import Autoregression
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import COUNTY_LEVELS, Tiers, make_request
 from upswing.inputs.matching import Matcher
-from upswing.panel import UNASSIGNED, DateLike, Panel, require_panel
+from upswing.quality.status import target_status
 from upswing.settings import Options, Settings
-from upswing.surveillance.status import target_status
+from upswing.support.errors import UpswingError
 
 
 def forecast(

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from upswing.lazy import lazy_names
+from upswing.support.lazy import lazy_names
 
 if TYPE_CHECKING:
     from upswing.forest.estimators import CausalForest, QuantileForest, RegressionForest

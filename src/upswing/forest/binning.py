@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from upswing.compiled import kernel
+from upswing.support.compiled import kernel
 
 MISSING = 0
 MOST_BINS = 256

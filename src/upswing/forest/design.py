@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.compiled import in_threads, inner_kernel
 from upswing.forest.binning import MOST_BINS, bin_edges, fill_bins
 from upswing.forest.bits import WORD
+from upswing.support.compiled import in_threads, inner_kernel
 
 UNGROUPED = -1
 

@@ -6,8 +6,8 @@ the number of threads nor the branches that are left ungrown can change a draw.
 
 import numpy as np
 
-from upswing.compiled import inner_kernel
 from upswing.forest.bits import WORD, lowest_bit
+from upswing.support.compiled import inner_kernel
 
 # What a key is used for. Counters of single draws start at FIRST_DRAW.
 PAIR, HONESTY, ROOT, LEFT, RIGHT, LEVEL, FIRST_DRAW = range(7)

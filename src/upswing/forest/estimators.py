@@ -9,11 +9,11 @@ from scipy import sparse
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from upswing.compiled import spans
-from upswing.errors import UpswingError
 from upswing.forest.design import Design, Table, build_design
 from upswing.forest.ensemble import ForestSettings, centred, grow
 from upswing.forest.relabelling import Target, effect_target, mean_target, quantile_target
+from upswing.support.compiled import spans
+from upswing.support.errors import UpswingError
 
 _QUERIES_AT_ONCE = 20_000
 _QUANTILE_GRADES = 8_192

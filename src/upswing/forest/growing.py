@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.compiled import inlined, inner_kernel, kernel
 from upswing.forest.design import Design
 from upswing.forest.draws import LEFT, RIGHT, ROOT, derive, draw_features, draw_halves
 from upswing.forest.relabelling import MEAN, QUANTILE_SAMPLE, Target, relabel
 from upswing.forest.splitting import NO_SPLIT, Scratch, best_split, new_scratch, partition
+from upswing.support.compiled import inlined, inner_kernel, kernel
 
 LEAF, UNGROWN = -1, -2
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.compiled import inlined, inner_kernel, kernel
 from upswing.forest.bits import WORD
 from upswing.forest.design import Design, bin_of
 from upswing.forest.draws import sample_word
 from upswing.forest.growing import LEAF, Rules
 from upswing.forest.splitting import goes_left
+from upswing.support.compiled import inlined, inner_kernel, kernel
 
 NO_LEAF = -1
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.compiled import inner_kernel
 from upswing.forest.draws import LEVEL, below
+from upswing.support.compiled import inner_kernel
 
 MEAN, EFFECT, QUANTILE = range(3)
 QUANTILE_SAMPLE = 63

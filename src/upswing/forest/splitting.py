@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.compiled import inlined, inner_kernel, kernel
 from upswing.forest.binning import MISSING, MOST_BINS
 from upswing.forest.bits import WORD, lowest_bit, nonzero_bits, rarely
 from upswing.forest.design import UNGROUPED, Design
+from upswing.support.compiled import inlined, inner_kernel, kernel
 
 NO_SPLIT = -1
 

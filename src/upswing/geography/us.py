@@ -8,7 +8,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from upswing.text import fold
+from upswing.support.text import fold
 
 
 @dataclass(frozen=True)

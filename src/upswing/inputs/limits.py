@@ -1,6 +1,6 @@
 """How large an input may be. Each limit is far above real use, and is checked before memory is spent."""
 
-from upswing.errors import UpswingError
+from upswing.support.errors import UpswingError
 
 UNPACKED_BYTES = 4 * 2**30
 COLUMNS = 50_000

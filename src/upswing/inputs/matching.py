@@ -4,9 +4,9 @@ from collections import defaultdict
 
 import polars as pl
 
-from upswing.errors import UpswingError, listing, suggestion
 from upswing.geography import us
-from upswing.text import fold
+from upswing.support.errors import UpswingError, listing, suggestion
+from upswing.support.text import fold
 
 
 def area_labels(areas: pl.DataFrame) -> pl.Series:

@@ -8,20 +8,20 @@ from pathlib import Path, PurePath
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError, listing, plural, warn
-from upswing.inputs import anomalies
-from upswing.inputs.assembly import assemble
-from upswing.inputs.downloads import is_source_name, resolve_source
-from upswing.inputs.feature_columns import Context
-from upswing.inputs.feature_readers import HEADER_HINTS, READERS
-from upswing.inputs.kinds import KINDS
-from upswing.inputs.layouts import find_layout
-from upswing.inputs.loading import Source, load_table
+from upswing.data.panel import DateLike, Panel
 from upswing.inputs.matching import Matcher
-from upswing.inputs.records import to_records
-from upswing.inputs.sources import SOURCES
-from upswing.inputs.table import Table, Where
-from upswing.panel import DateLike, Panel
+from upswing.inputs.panels.assembly import assemble
+from upswing.inputs.panels.kinds import KINDS
+from upswing.inputs.panels.layouts import find_layout
+from upswing.inputs.panels.records import to_records
+from upswing.inputs.remote.downloads import is_source_name, resolve_source
+from upswing.inputs.remote.sources import SOURCES
+from upswing.inputs.side import anomalies
+from upswing.inputs.side.feature_columns import Context
+from upswing.inputs.side.feature_readers import HEADER_HINTS, READERS
+from upswing.inputs.tables.loading import Source, load_table
+from upswing.inputs.tables.table import Table, Where
+from upswing.support.errors import UpswingError, listing, plural, warn
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xls", ".parquet")
 

@@ -2,7 +2,7 @@
 
 import re
 
-from upswing.text import fold
+from upswing.support.text import fold
 
 FIPS = ["fips", "countyfips", "fipscode", "countyfipscode", "geoid"]
 _AREA_CODES = """area areaid areacode location locationid locationcode geovalue geoid regionid regioncode countyid

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from upswing.features import FeatureTable
+from upswing.data.features import FeatureTable
+from upswing.data.panel import Panel
 from upswing.forest.design import Table
-from upswing.panel import Panel
 
 Columns = dict[str, np.ndarray]
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from upswing.compiled import kernel
 from upswing.geography.neighbours import Neighbours
-from upswing.surveillance.repair import STALE, Repaired
+from upswing.quality.repair import STALE, Repaired
+from upswing.support.compiled import kernel
 
 # Above this many a week, dates without a report mean a batch to come and not an absence of cases.
 BATCH_AWARE_FROM = 15

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from upswing.data.panel import Panel
 from upswing.geography.neighbours import Neighbours, find_neighbours
 from upswing.learning.history import MARGIN_WEEKS, Rows, Series, members_of, own_series, with_margin
-from upswing.panel import Panel
-from upswing.surveillance.repair import BACKLOG, FALL, Repaired
+from upswing.quality.repair import BACKLOG, FALL, Repaired
 
 Signals = dict[str, np.ndarray]
 _FADING = np.float32(7) * 0.8 ** np.arange(7, dtype=np.float32) / np.float32(sum(0.8**back for back in range(7)))

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 import polars as pl
 
+from upswing.data.panel import Panel
 from upswing.evaluate.store import Tables
-from upswing.files import write_text
 from upswing.geography.boundaries import us_map
-from upswing.panel import Panel
 from upswing.site import backtest_plots as plots
 from upswing.site.resources import asset, filled, plotly_script
-from upswing.text import cell_text
+from upswing.support.files import write_text
+from upswing.support.text import cell_text
 
 Sections = Iterator[tuple[str, pl.DataFrame | go.Figure]]
 _MOST_ROWS = 60

@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingWarning
-from upswing.forecasting.forest import forest
+from upswing.data.panel import UNASSIGNED, Panel
+from upswing.estimating.registry import find_method
+from upswing.estimating.steady import steady
+from upswing.estimating.table import growth_table
+from upswing.forecasting.learned import forest
 from upswing.forecasting.request import make_request
 from upswing.geography import us
-from upswing.growth.registry import find_method
-from upswing.growth.steady import steady
-from upswing.growth.table import growth_table
-from upswing.inputs.feature_readers import VACCINATED_LABEL
-from upswing.panel import UNASSIGNED, Panel
-from upswing.progress import progress
+from upswing.inputs.side.feature_readers import VACCINATED_LABEL
+from upswing.quality.incidence import incidence
+from upswing.quality.periods import period_counts
+from upswing.quality.status import OK, target_status
+from upswing.ranking.picks import rank
+from upswing.ranking.words import FLAG_MEANINGS, estimate_words
 from upswing.settings import HORIZON_DAYS, Settings
-from upswing.surveillance.incidence import incidence
-from upswing.surveillance.periods import period_counts
-from upswing.surveillance.status import OK, target_status
-from upswing.triage.ranking import rank
-from upswing.triage.words import FLAG_MEANINGS, estimate_words
+from upswing.support.errors import UpswingWarning
+from upswing.support.progress import progress
 
 FAN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 _TEXT_COLUMNS = ("trend", "status", "flags", "words")

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from upswing.errors import UpswingError
-from upswing.files import write_text
+from upswing.support.errors import UpswingError
+from upswing.support.files import write_text
 
 _LIST = re.compile(r'<meta name="upswing-files" content=\'(\[.*?\])\'>')
 _OWN_NAME = re.compile(r"assets/[a-z]+-[0-9a-f]{12}\.(js|css)")

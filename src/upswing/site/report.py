@@ -6,16 +6,16 @@ from html import escape
 from pathlib import Path
 from typing import Unpack
 
-from upswing.errors import UpswingError, listing, plural, warn
+from upswing.data.panel import DateLike, Panel, require_panel
 from upswing.geography.boundaries import us_map
-from upswing.inputs.geojson import read_boundaries
 from upswing.inputs.matching import area_labels
-from upswing.panel import DateLike, Panel, require_panel
+from upswing.inputs.side.geojson import read_boundaries
 from upswing.settings import Options, Settings
 from upswing.site.content import report_content
 from upswing.site.publishing import earlier_files, publish
 from upswing.site.resources import asset, filled, plotly_script
 from upswing.site.svg import svg_map
+from upswing.support.errors import UpswingError, listing, plural, warn
 from upswing.version import __version__
 
 SCRIPTS = (

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from upswing.errors import UpswingError
+from upswing.data.panel import Panel, carried_forward
 from upswing.forecasting.autoregression.error_bars import deflation, with_error_bars
 from upswing.forecasting.autoregression.grids import Point, grid_for
 from upswing.forecasting.autoregression.regressions import fit_county, make_plan, predict_increases
 from upswing.forecasting.request import Request
-from upswing.panel import Panel, carried_forward
+from upswing.quality.repair import repair
 from upswing.settings import Settings
-from upswing.surveillance.repair import repair
+from upswing.support.errors import UpswingError
 
 VALIDATION_DAYS = 7
 LONGEST_DAYS = 30

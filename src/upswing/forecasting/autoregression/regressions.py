@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.compiled import in_threads, inner_kernel, kernel, spans
 from upswing.forecasting.autoregression.grids import FIXED, Point
+from upswing.support.compiled import in_threads, inner_kernel, kernel, spans
 
 # On inputs scaled to unit length. It changes no well-posed fit, and gives a singular one its shortest solution.
 RIDGE = 1e-9

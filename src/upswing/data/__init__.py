@@ -1,0 +1,1 @@
+"""What every question is asked of: the panel, with its versions and features."""

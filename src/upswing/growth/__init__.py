@@ -1,1 +1,0 @@
-"""Growth rates: one module for each family of estimators, and their registry."""

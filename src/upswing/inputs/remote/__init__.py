@@ -1,0 +1,1 @@
+"""The publishers' files, and the cache that keeps them."""

@@ -1,0 +1,1 @@
+"""What comes beside the counts: features, boundaries, outbreak lists and forecasts."""

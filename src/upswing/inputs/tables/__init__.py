@@ -1,0 +1,1 @@
+"""From bytes to tables, and from their cells to dates and numbers."""

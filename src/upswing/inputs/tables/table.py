@@ -1,0 +1,93 @@
+"""A table as read from one source, before its columns have a meaning."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NoReturn, Self
+
+import numpy as np
+import polars as pl
+
+from upswing.support.errors import UpswingError, listing, suggestion
+from upswing.support.text import fold
+
+Where = Mapping[str, str | Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    source: str
+    frame: pl.DataFrame  # text, but for columns that the source itself stores as numbers
+    lines: np.ndarray  # each row's line in the source
+    separator: str = ","
+
+    @cached_property
+    def _by_folded(self) -> dict[str, str]:
+        return {fold(column): column for column in reversed(self.frame.columns)}
+
+    def find(self, names: Iterable[str], taken: Iterable[str | None] = ()) -> str | None:
+        """The column with the first of these folded names that the table has."""
+        found = (self._by_folded.get(name) for name in names)
+        return next((column for column in found if column and column not in taken), None)
+
+    def has(self, *names: str) -> bool:
+        return all(name in self._by_folded for name in names)
+
+    def column(self, wanted: str, option: str = "") -> str:
+        """The column that the user or a layout names, in any letter case."""
+        found = wanted if wanted in self.frame.columns else self.find([fold(wanted)])
+        if not found:
+            raise UpswingError(
+                f"{self.source} has no column {wanted!r}{f' ({option})' if option else ''}. Its columns are "
+                f"{listing(self.frame.columns, 20)}.{suggestion(wanted, self.frame.columns)}"
+            )
+        return found
+
+    def text(self, column: str) -> pl.Series:
+        """Trimmed text, with null for an empty cell."""
+        return tidy_text(self.frame[column])
+
+    def rows(self, kept: np.ndarray) -> Self:
+        if kept.dtype == bool and kept.all():
+            return self
+        frame = self.frame.filter(kept) if kept.dtype == bool else self.frame[kept]
+        return replace(self, frame=frame, lines=self.lines[kept])
+
+    def where(self, conditions: Where) -> Self:
+        table = self
+        for name, wanted in conditions.items():
+            column = table.column(name, "--where")
+            values = [str(value).strip() for value in (wanted if isinstance(wanted, list | tuple) else [wanted])]
+            cells = table.text(column).fill_null("")
+            kept = cells.str.to_lowercase().is_in([value.lower() for value in values])
+            if not kept.any():
+                raise UpswingError(
+                    f"No row of {self.source} has {column} = {listing(values)}. Give --where one of its values: "
+                    f"{listing(cells.unique().sort(), 12)}."
+                )
+            table = table.rows(kept.to_numpy())
+        return table
+
+    def fail(self, row: int, problem: str) -> NoReturn:
+        raise UpswingError(f"{self.source}, line {self.lines[row]}: {problem}")
+
+
+def tidy_text(cells: pl.Series) -> pl.Series:
+    if cells.dtype.is_float():
+        whole = cells.cast(pl.Int64, strict=False)
+        cells = whole if (whole == cells.fill_nan(None)).all() else cells.fill_nan(None)
+    # Spreadsheets guard leading zeros as ="01001" or '01001.
+    text = cells.cast(pl.String).str.strip_chars().str.replace(r"""^(?:="(.*)"|'(\d+))$""", "${1}${2}")
+    return text.replace("", None)
+
+
+def distinct(cells: pl.Series) -> tuple[np.ndarray, np.ndarray]:
+    """A number from 0 for each cell's value, and the first row of each value.
+
+    Columns have millions of cells and few values, so all parsing is done on the values.
+    """
+    text = cells.cast(pl.String).fill_null("")
+    values = text.unique(maintain_order=True)
+    numbers = text.cast(pl.Enum(values)).to_physical().to_numpy().astype(np.int32)
+    # Values are numbered as they first appear, so the running maximum rises at each one's first row.
+    return numbers, np.searchsorted(np.maximum.accumulate(numbers), np.arange(len(values), dtype=np.int32))

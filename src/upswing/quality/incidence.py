@@ -1,0 +1,82 @@
+"""Incidence I, and the yardstick by which growth rates are judged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from upswing.data.panel import Panel
+from upswing.settings import HORIZON_DAYS, Settings
+from upswing.support.compiled import kernel
+
+
+@kernel
+def _incidence(cumulative: np.ndarray, window: int, smoothing: int, ahead: int) -> np.ndarray:
+    """The trailing mean of C(t) - C(t - window), if C stood still for the `ahead` dates after t."""
+    result = np.empty(cumulative.shape)
+    margin = window + smoothing
+    level = np.zeros(margin + cumulative.shape[1])
+    for area in range(len(cumulative)):
+        for date in range(cumulative.shape[1]):
+            now = margin + date
+            level[now] = level[now - 1] if np.isnan(cumulative[area, date]) else cumulative[area, date]
+            total = 0.0
+            for back in range(smoothing):
+                total += level[now + min(ahead - back, 0)] - level[now + min(ahead - back - window, 0)]
+            result[area, date] = total / smoothing
+    return result
+
+
+@dataclass(frozen=True)
+class Incidence:
+    """I for every area and date, from the counts as reported. Spans are numbers of dates."""
+
+    values: np.ndarray
+    floor: float
+    window: int
+    smoothing: int
+    horizon: int
+
+    @property
+    def reach(self) -> int:
+        """For how many dates a count stays in I."""
+        return self.window + self.smoothing - 1
+
+    def log(self) -> np.ndarray:
+        """ln I, and NaN where I is below the floor."""
+        return np.log(self.values, out=np.full(self.values.shape, np.nan), where=self.values >= self.floor)
+
+    def estimated(self) -> np.ndarray:
+        """Where I reaches the floor on the date and on the one before."""
+        enough = self.values >= self.floor
+        enough[:, 1:] &= enough[:, :-1].copy()
+        enough[:, 0] = False
+        return enough
+
+    def realised(self) -> np.ndarray:
+        """ln I(t + 7) - ln I(t) on the rows that every method is scored on, and NaN elsewhere."""
+        log, change = self.log(), np.full(self.values.shape, np.nan)
+        change[:, : -self.horizon] = log[:, self.horizon :] - log[:, : -self.horizon]
+        change[~self.estimated()] = np.nan
+        return change
+
+    def already_counted(self, cumulative: np.ndarray) -> np.ndarray:
+        """What I(t + 7) would be if no further case were reported."""
+        return _incidence(cumulative, self.window, self.smoothing, self.horizon)
+
+    def weights_ahead(self) -> np.ndarray:
+        """What one new case adds to I(t + 7), for each of the dates after t."""
+        ages = self.horizon - 1 - np.arange(self.horizon)
+        return np.array(
+            [
+                np.mean((age >= np.arange(self.smoothing)) & (age - self.window < np.arange(self.smoothing)))
+                for age in ages
+            ]
+        )
+
+
+def incidence(panel: Panel, settings: Settings) -> Incidence:
+    window, smoothing = panel.steps(settings.window), panel.steps(settings.smoothing)
+    key = ("incidence", window, smoothing)
+    if key not in panel.derived:
+        panel.derived[key] = _incidence(np.ascontiguousarray(panel.cases), window, smoothing, 0)
+    return Incidence(panel.derived[key], settings.min_incidence, window, smoothing, panel.steps(HORIZON_DAYS))

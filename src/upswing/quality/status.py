@@ -1,0 +1,97 @@
+"""Each area's status and flags on the panel's last date."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import PLACE, Panel
+from upswing.geography import us
+from upswing.quality.incidence import Incidence, incidence
+from upswing.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
+from upswing.settings import Settings
+
+OK, TOO_FEW, TOO_SHORT, STALE_STATUS = "ok", "too few cases", "too little history", "stale"
+FLAG_SEPARATOR = "; "
+_EVENT_FLAGS = {"backlog": BACKLOG, "catch-up": CATCH_UP, "break": BREAK, "revised down": FALL, "gaps": MISSING}
+_HEAVY_START = 0.05
+_BATCH_DAYS, _BATCH_CASES = 5, 20
+
+
+def reported_elsewhere(panel: Panel, repaired: Repaired) -> np.ndarray:
+    """Counties that are silent while a unit that covers them, such as a health district, reports."""
+    codes, silence = panel.areas["place"].to_list(), repaired.silence[:, -1]
+    nothing = np.nan_to_num(panel.cases[:, -1]) == 0
+    covered = {
+        county
+        for row, code in enumerate(codes)
+        if code and len(us.places()[code].covers) > 1 and not nothing[row]
+        for county in us.places()[code].covers
+    }
+    return np.array([code in covered for code in codes]) & (nothing | (silence > panel.steps(14)))
+
+
+def starts_mid_epidemic(panel: Panel, level: Incidence) -> np.ndarray:
+    """Areas whose I still depends on what happened before the first date."""
+    if len(panel.dates) > level.reach + panel.given_cumulative:
+        return np.zeros(len(panel.areas), bool)
+    opening = np.nan_to_num(panel.cases[:, 0]) * (1 if panel.given_cumulative else level.horizon)
+    return opening > _HEAVY_START * np.abs(level.values[:, -1])
+
+
+def is_batched(panel: Panel, repaired: Repaired) -> np.ndarray:
+    """Areas with too many cases for their long intervals between reports to be chance."""
+    rhythm = repaired.rhythm[:, -1]
+    return (rhythm >= (_BATCH_DAYS if panel.step == 1 else 2)) & (repaired.rate[:, -1] * rhythm >= _BATCH_CASES)
+
+
+def _flags(panel: Panel, repaired: Repaired, recent: np.ndarray, reach: int) -> dict[str, np.ndarray]:
+    flags = {name: recent & bit > 0 for name, bit in _EVENT_FLAGS.items()}
+    flags["batched"] = is_batched(panel, repaired)
+    marks = panel.marks.get("suppressed", np.empty((0, 2), int))
+    flags["suppressed"] = np.isin(np.arange(len(recent)), marks[marks[:, 1] >= len(panel.dates) - reach, 0])
+    for kind in sorted(set(panel.areas["kind"]) - {PLACE}):
+        flags[kind] = (panel.areas["kind"] == kind).to_numpy()
+    return flags
+
+
+def with_flag(flags: pl.Expr, name: str, where: np.ndarray) -> pl.Expr:
+    joined = pl.when(flags == "").then(pl.lit(name)).otherwise(flags + FLAG_SEPARATOR + name)
+    return pl.when(pl.Series(where)).then(joined).otherwise(flags)
+
+
+def area_status(panel: Panel, level: Incidence, repaired: Repaired) -> pl.DataFrame:
+    """The columns `incidence`, `status`, `flags` and `last_report`, with a row per area."""
+    recent = np.bitwise_or.reduce(repaired.events[:, -(level.reach + 1) :], axis=1)
+    elsewhere, unsettled = reported_elsewhere(panel, repaired), starts_mid_epidemic(panel, level)
+    enough = (level.values[:, -2:] >= level.floor).all(axis=1) & (len(panel.dates) > 1)
+    stale = (repaired.events[:, -1] & STALE > 0) | elsewhere
+    status = np.select(
+        [stale, unsettled | (recent & (BREAK | CATCH_UP) > 0), ~enough], [STALE_STATUS, TOO_SHORT, TOO_FEW], OK
+    )
+    flags = _flags(panel, repaired, recent, level.reach) | {"reported elsewhere": elsewhere}
+    last_change = len(panel.dates) - 1 - repaired.silence[:, -1].astype(np.int64)
+    frame = pl.DataFrame(
+        {
+            "incidence": pl.Series(np.where(elsewhere | unsettled, np.nan, level.values[:, -1]), nan_to_null=True),
+            "status": pl.Series(status.tolist(), dtype=pl.String),
+            "last_report": np.where(last_change >= 0, panel.dates[last_change], np.datetime64("NaT", "D")),
+        }
+    )
+    names = [pl.when(pl.Series(where)).then(pl.lit(name)) for name, where in flags.items()]
+    return frame.with_columns(flags=pl.concat_str(names, separator=FLAG_SEPARATOR, ignore_nulls=True))
+
+
+def backlog_increase(level: Incidence, repaired: Repaired) -> np.ndarray:
+    """How much of I's change over the next 7 days is only held-back cases that enter its smoothing."""
+    excess = repaired.excess[:, -level.smoothing :][:, ::-1].astype(np.float64)
+    ages = np.arange(excess.shape[1])
+    entered = [np.minimum(ages + 1 + ahead, level.smoothing) / level.smoothing for ahead in (0, level.horizon)]
+    return excess @ (entered[1] - entered[0])
+
+
+def target_status(panel: Panel, target: str, settings: Settings) -> pl.DataFrame:
+    """`status` and `flags` for a forecast of cases or deaths. No area has too few cases for one."""
+    counted = replace(panel, cases=panel.counts(target))
+    status = area_status(counted, incidence(counted, settings), repair(panel, target, settings.threads))
+    return status.select(pl.col("status").replace(TOO_FEW, OK), "flags")

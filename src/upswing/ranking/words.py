@@ -1,0 +1,57 @@
+"""An estimate in plain words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from upswing.quality.status import OK, STALE_STATUS, TOO_FEW
+
+FLAG_MEANINGS = {
+    "backlog": "An unusually large report arrived lately. It may be old cases.",
+    "catch-up": "One report made up for a long silence.",
+    "break": "The running total fell by half or more, as when an area is split.",
+    "revised down": "The running total was lowered lately.",
+    "gaps": "Some recent dates were not reported.",
+    "batched": "Reports come in batches, about weekly.",
+    "suppressed": "Some small counts were withheld.",
+    "reported elsewhere": "Its cases are reported as part of a larger unit.",
+    "short history": "There is little history to learn from, so the interval is wide.",
+    "unassigned": "These cases belong to no one area.",
+    "total": "This is the total of other areas.",
+}
+_YEAR = 365
+
+
+def _days(rate: float) -> str:
+    days = math.log(2) / max(abs(rate), 1e-9)
+    return f"over {_YEAR}" if days > _YEAR else f"{days:.1f}" if days < 3 else f"{days:.0f}"
+
+
+def _verb(rate: float) -> str:
+    return "doubling" if rate > 0 else "halving"
+
+
+def interval_words(lower: float, upper: float) -> str:
+    """A doubling time passes through infinity where the rate passes through 0, so that case gets two bounds."""
+    if lower > 0 or upper < 0:
+        fast, slow = (upper, lower) if lower > 0 else (lower, upper)
+        return f"{_verb(fast)} in {_days(fast)} to {_days(slow)} days"
+    doubling, halving = (_days(rate).removeprefix("over ") for rate in (upper, lower))
+    return f"doubling in {doubling} days or more, or halving in {halving} or more"
+
+
+def estimate_words(row: Mapping[str, Any]) -> str:
+    """From a row of `estimate`."""
+    if row["status"] == STALE_STATUS:
+        since = f" since {row['last_report']}" if row["last_report"] else ""
+        return f"No estimate: the area has not reported{since}."
+    if row["status"] != OK:
+        why = "there are too few cases" if row["status"] == TOO_FEW else "there is too little unbroken history"
+        return f"No estimate: {why}."
+    rate, chance = row["growth_rate"], row["p_growing"]
+    pace = "about flat" if abs(rate) < math.log(2) / _YEAR else f"{_verb(rate)} in about {_days(rate)} days"
+    if chance is None:
+        return f"{pace.capitalize()}."
+    percent = "over 99" if chance > 0.99 else "under 1" if chance < 0.01 else f"{100 * chance:.0f}"
+    interval = interval_words(row["growth_lower"], row["growth_upper"])
+    return f"{row['trend'].capitalize()} ({percent}% chance of growth). Best estimate: {pace}. 95% range: {interval}."
