@@ -8,6 +8,8 @@ import numpy as np
 import polars as pl
 
 import upswing
+from upswing.data.panel import AREA_SCHEMA, PLACE, day_number, running_totals
+from upswing.data.versions import Versions
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("UPSWING_DATA", ROOT.parent / "shared" / "data"))
@@ -48,3 +50,29 @@ def row(table, area):
 
 def new_counts(panel, area, target="cases"):
     return np.diff(panel.counts(target)[panel.areas["area"].index_of(area)], prepend=0).tolist()
+
+
+def panel_of(new, step=1, parents=None, **fields):
+    """A panel straight from [areas, dates] of each date's own values. Its areas are a0000, a0001 and so on."""
+    new = np.atleast_2d(np.asarray(new, float))
+    codes = [f"a{number:04}" for number in range(len(new))]
+    columns = dict.fromkeys(AREA_SCHEMA) | {"area": codes, "name": codes, "parent": parents, "kind": [PLACE] * len(new)}
+    areas = pl.DataFrame({name: own or [None] * len(new) for name, own in columns.items()}, AREA_SCHEMA)
+    dates = np.datetime64(MONDAY) + step * np.arange(new.shape[1])
+    first_rows = np.zeros(len(new), np.int64)
+    return upswing.Panel(areas, dates, step, running_totals(new), None, first_rows, given_cumulative=False, **fields)
+
+
+def released(snapshots, step=1, lag=0, **fields):
+    """A panel with a release for each [areas, dates] of `snapshots`, `lag` days after that snapshot's last date."""
+    snapshots = [np.atleast_2d(np.asarray(snapshot, float)) for snapshot in snapshots]
+    known, changes = np.full(snapshots[-1].shape, np.nan), []
+    for number, snapshot in enumerate(snapshots):
+        before = known[:, : snapshot.shape[1]]
+        area, date = np.nonzero((snapshot != before) & ~(np.isnan(snapshot) & np.isnan(before)))
+        changes.append((np.full(len(area), number), area, date, snapshot[area, date]))
+        before[:] = snapshot
+    release, area, date, values = map(np.concatenate, zip(*changes, strict=True))
+    ends = np.array([snapshot.shape[1] - 1 for snapshot in snapshots])
+    versions = Versions(day_number(MONDAY) + step * ends + lag, ends, release, area, date, {"cases": values})
+    return panel_of(known, step, **fields).with_versions(versions)

@@ -1,4 +1,4 @@
-"""The one validated noun: counts by area and date."""
+"""The one validated noun: counts, shares or levels by area and date."""
 
 import datetime as dt
 from dataclasses import dataclass, field, replace
@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.features import FeatureTable, Level
+from upswing.data.versions import Versions
 from upswing.geography import us
 from upswing.support.errors import UpswingError
 
@@ -16,6 +17,9 @@ DateLike = str | dt.date | np.datetime64
 
 # Kinds of area. Only a place is ranked, mapped and scored.
 PLACE, UNASSIGNED, TOTAL = "place", "unassigned", "total"
+# What the values are: numbers of events; percentages or proportions; rates or concentrations.
+COUNT, SHARE, LEVEL = MEASURES = ("count", "share", "level")
+_EXACT_DIGITS = 13
 
 AREA_SCHEMA = pl.Schema(
     {
@@ -64,12 +68,27 @@ def carried_forward(cumulative: np.ndarray) -> np.ndarray:
     return filled
 
 
+def running_totals(new: np.ndarray) -> np.ndarray:
+    """Of [areas, dates], and NaN where `new` is."""
+    return np.where(np.isnan(new), np.nan, np.nancumsum(new, axis=1))
+
+
+def _own_values(totals: np.ndarray) -> np.ndarray:
+    """The inverse of `running_totals`. Rounding takes out the error that sums of fractions gather."""
+    new = np.where(np.isnan(totals), np.nan, np.diff(carried_forward(totals), prepend=0))
+    fractional = np.mod(new, 1) > 0
+    scale = 10 ** (_EXACT_DIGITS - np.ceil(np.log10(np.abs(totals[fractional]) + np.abs(new[fractional]))))
+    new[fractional] = np.round(new[fractional] * scale) / scale
+    return new
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Panel:
-    """Counts by area and date, as reported. Make one with `upswing.read` or `upswing.simulate`.
+    """Values by area and date, as reported. Make one with `upswing.read` or `upswing.simulate`.
 
-    `areas` has a row per area. `cases` and `deaths` are cumulative, [areas, dates], and NaN where nothing was
-    reported. `dates` are `step` days apart. `notes` lists what was inferred while reading.
+    `areas` has a row per area, and `dates` are `step` days apart. `values` has each date's own count, share or level,
+    as `measure` says, and `label` names it. `cases` and `deaths` are running totals. All are [areas, dates], and NaN
+    where nothing was reported. `notes` lists what was inferred while reading.
     """
 
     areas: pl.DataFrame
@@ -84,12 +103,17 @@ class Panel:
     notes: tuple[str, ...] = ()
     source: str = ""
     simulated: bool = False
+    measure: str = COUNT
+    label: str = "cases"
+    denominators: np.ndarray | None = None  # each date's own. With them, `cases` sums the numerators of a share
+    whole: float = 100  # a share's upper bound: 100 for percentages, 1 for proportions
+    versions: Versions | None = None  # the arrays above are then those of its last release
 
     def __post_init__(self) -> None:
-        shape = (len(self.areas), len(self.dates))
+        shape, grids = (len(self.areas), len(self.dates)), (self.cases, self.deaths, self.denominators)
         if self.areas.schema != AREA_SCHEMA or self.areas["area"].n_unique() != shape[0]:
             raise UpswingError("A panel needs one row for each area. Make it with upswing.read.")
-        if 0 in shape or any(counts is not None and counts.shape != shape for counts in (self.cases, self.deaths)):
+        if 0 in shape or any(grid is not None and grid.shape != shape for grid in grids):
             raise UpswingError("A panel needs a count for each area and date. Make it with upswing.read.")
         if self.step not in (1, 7) or (np.diff(self.days) != self.step).any():
             raise UpswingError("A panel's dates must be a day or a week apart. Make it with upswing.read.")
@@ -100,13 +124,29 @@ class Panel:
     def summary(self) -> str:
         return (
             f"{len(self.areas):,} area{'s' * (len(self.areas) > 1)}, {'daily' if self.step == 1 else 'weekly'} from "
-            f"{self.dates[0]} to {self.dates[-1]}, cases{'' if self.deaths is None else ' and deaths'}"
+            f"{self.dates[0]} to {self.dates[-1]}, {self.label}{'' if self.deaths is None else ' and deaths'}"
         )
 
     @cached_property
     def derived(self) -> dict[Any, Any]:
         """Arrays made from these counts, kept so that a method and the table of its results need make them once."""
         return {}
+
+    @cached_property
+    def new(self) -> np.ndarray:
+        """What each date added to `cases`."""
+        return _own_values(self.cases)
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        if self.denominators is None:
+            return self.new
+        return self.whole * self.new / np.where(self.denominators > 0, self.denominators, np.nan)
+
+    @property
+    def known_on(self) -> dt.date:
+        """The date of the last release, or without versions the last date."""
+        return self.last_date if self.versions is None else np.datetime64(int(self.versions.releases[-1]), "D").item()
 
     @property
     def days(self) -> np.ndarray:
@@ -140,24 +180,85 @@ class Panel:
         return self.deaths
 
     def as_of(self, date: DateLike | None) -> Self:
-        """The panel as it would have been read on that date: no later counts, areas or features."""
-        length = len(self.dates) if date is None else self.index_of(date) + 1
-        features = tuple(table.known_on(int(self.days[length - 1])) for table in self.features)
-        if length == len(self.dates):
-            return replace(self, features=features)
-        kept = self.first_rows < length
-        renumbered = np.cumsum(kept) - 1
-        marks = {name: cells[(cells[:, 1] < length) & kept[cells[:, 0]]] for name, cells in self.marks.items()}
+        """The panel as it would have been read on that date: no later values, releases, areas or features."""
+        if self.versions is None:
+            return self.until(len(self.dates) - 1 if date is None else self.index_of(date))
+        releases = self.versions.releases
+        day = int(releases[-1]) if date is None else day_number(to_date(date))
+        if day < releases[0]:
+            raise UpswingError(
+                f"Nothing was known on {to_date(date or '')}: the first release is that of "
+                f"{np.datetime64(int(releases[0]), 'D')}. Choose a later date."
+            )
+        return self._at_release(self.versions, int(np.searchsorted(releases, day, side="right")) - 1)
+
+    def until(self, last: int) -> Self:
+        """The dates up to that position as they stand now, without versions."""
+        features = tuple(table.known_on(int(self.days[last])) for table in self.features)
+        if last == len(self.dates) - 1:
+            return replace(self, features=features, versions=None)
+        kept = self.first_rows <= last
         return replace(
             self,
             areas=self.areas.filter(kept),
-            dates=self.dates[:length],
-            cases=self.cases[kept, :length],
-            deaths=None if self.deaths is None else self.deaths[kept, :length],
+            dates=self.dates[: last + 1],
+            cases=self.cases[kept, : last + 1],
+            deaths=None if self.deaths is None else self.deaths[kept, : last + 1],
+            denominators=None if self.denominators is None else self.denominators[kept, : last + 1],
             first_rows=self.first_rows[kept],
             features=features,
-            marks={name: np.column_stack([renumbered[cells[:, 0]], cells[:, 1]]) for name, cells in marks.items()},
+            marks=self._marks_within(kept, 0, last),
+            versions=None,
         )
+
+    @property
+    def was_latest(self) -> np.ndarray:
+        """[dates]: whether the data ever ended on that date, as they must have for it to be replayed."""
+        if self.versions is None:
+            return np.ones(len(self.dates), bool)
+        return np.isin(np.arange(len(self.dates)), self.versions.ends)
+
+    def when_latest(self, date: int) -> Self:
+        """The panel as it was known when the date at that position first came in."""
+        if self.versions is None:
+            return self.until(date)
+        return self._at_release(self.versions, int(np.flatnonzero(self.versions.ends == date)[0]))
+
+    def _at_release(self, versions: Versions, release: int) -> Self:
+        features = tuple(table.known_on(int(versions.releases[release])) for table in self.features)
+        if release == len(versions.releases) - 1:
+            return replace(self, features=features)
+        return replace(self, features=features).with_versions(versions.up_to(release))
+
+    def with_versions(self, versions: Versions) -> Self:
+        """As the last of these releases left it. Areas and early dates that no release has named are left out."""
+        last = int(versions.ends[-1])
+        grids = {name: versions.snapshot(name, len(self.areas)) for name in versions.values}
+        listed = ~np.isnan(grids["cases"])
+        kept, first = listed.any(axis=1), int(listed.any(axis=0).argmax())
+        listed = listed[kept, first:]
+        zero = ~listed if versions.absent_is_zero else ~np.logical_or.accumulate(listed, axis=1)
+        grids = {name: grid[kept, first:] for name, grid in grids.items()}
+        if self.measure == COUNT:
+            grids = {name: np.where(zero & np.isnan(grid), 0, grid) for name, grid in grids.items()}
+        return replace(
+            self,
+            areas=self.areas.filter(kept),
+            dates=self.dates[0] + self.step * np.arange(first, last + 1),
+            cases=running_totals(grids["cases"]),
+            deaths=running_totals(grids["deaths"]) if "deaths" in grids else None,
+            denominators=grids.get("denominators"),
+            first_rows=listed.argmax(axis=1),
+            marks=self._marks_within(kept, first, last),
+            versions=versions.within(kept, first),
+        )
+
+    def _marks_within(self, kept: np.ndarray, first: int, last: int) -> dict[str, np.ndarray]:
+        renumbered, marks = np.cumsum(kept) - 1, {}
+        for name, cells in self.marks.items():
+            areas, dates = cells[kept[cells[:, 0]] & (cells[:, 1] >= first) & (cells[:, 1] <= last)].T
+            marks[name] = np.column_stack([renumbered[areas], dates - first])
+        return marks
 
     def feature_keys(self, level: Level) -> np.ndarray:
         """Each area's key in a feature table of that level."""

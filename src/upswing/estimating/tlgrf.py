@@ -120,6 +120,6 @@ def delta_dates(panel: Panel, last: int, days: int) -> range:
 def tlgrf_delta(panel: Panel, settings: Settings, days: int) -> Growth:
     rates = []
     for date in delta_dates(panel, len(panel.dates) - 1, days):
-        rate = tlgrf(panel.as_of(panel.dates[date]), settings).rate
+        rate = tlgrf(panel.until(date), settings).rate
         rates.append(per_area(len(panel.areas), np.flatnonzero(panel.first_rows <= date), rate))
     return Growth(combine_days(rates))

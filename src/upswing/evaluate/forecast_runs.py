@@ -22,7 +22,7 @@ WORST = 10
 
 
 def _forecast_one_date(request: Request, settings: Settings, panel: Panel, task: Task) -> Tables:
-    known = panel.as_of(panel.dates[task.date])
+    known = panel.when_latest(task.date)
     return {FORECASTS: tidy(known, request, find_model(task.name)(known, request, settings)).with_columns(date="as_of")}
 
 

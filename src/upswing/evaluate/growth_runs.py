@@ -39,12 +39,12 @@ def _diagnostics(fit: ForestFit, realised: np.ndarray, trees: int) -> Tables:
 
 
 def _estimate_one_date(settings: Settings, panel: Panel, task: Task) -> Tables:
-    known = panel.as_of(panel.dates[task.date])
+    known = panel.when_latest(task.date)
     growth = find_method(task.name).estimate(known, settings)
     tables = {ESTIMATES: known.areas.select("area").hstack(growth_columns(growth)).drop_nulls("growth_rate")}
     if growth.fit:
         horizon = panel.steps(HORIZON_DAYS)
-        later = panel.as_of(panel.dates[min(task.date + horizon, len(panel.dates) - 1)])
+        later = panel.until(min(task.date + horizon, len(panel.dates) - 1))
         realised = np.where(later.is_place, incidence(later, settings).realised()[:, task.date], np.nan)
         tables |= _diagnostics(growth.fit, realised[later.first_rows <= task.date], settings.trees)
     return {

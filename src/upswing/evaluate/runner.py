@@ -22,7 +22,10 @@ Work = Callable[[Panel, Task], Tables]
 def backtest_dates(
     panel: Panel, start: DateLike | None, end: DateLike | None, every: int, first: int, ahead: int
 ) -> np.ndarray:
-    """Every `every`-th date from `start` to `end` that has `ahead` dates after it. `first` is the default start."""
+    """Every `every`-th date from `start` to `end` that has `ahead` dates after it. `first` is the default start.
+
+    With versions, only the dates on which a release ended.
+    """
     if every < 1:
         raise UpswingError(f"--every is {every}. Give 1 or more.")
     latest = len(panel.dates) - 1 - ahead
@@ -38,7 +41,14 @@ def backtest_dates(
             f"{panel.dates[-1]}, and each date needs {ahead * panel.step} days after it. Choose another --start or "
             "--end."
         )
-    return np.arange(first, last + 1, every)
+    dates = np.arange(first, last + 1)
+    dates = dates[panel.was_latest[dates]]
+    if not len(dates):
+        raise UpswingError(
+            f"No release ends between {panel.dates[first]} and {panel.dates[last]}, so there is nothing to replay. "
+            "Choose another --start or --end."
+        )
+    return dates[(dates - dates[0]) % every == 0]
 
 
 def pending(store: Store, panel: Panel, table: str, name: str, dates: np.ndarray) -> np.ndarray:

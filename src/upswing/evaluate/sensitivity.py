@@ -48,7 +48,7 @@ def perturbed(panel: Panel, trial: Trial, seed: int) -> Panel:
 
 def _run_trial(trials: dict[str, Trial], request: Request, settings: Settings, panel: Panel, task: Task) -> Tables:
     trial = trials[task.name]
-    known = perturbed(panel.as_of(panel.dates[task.date]), trial, settings.seed)
+    known = perturbed(panel.when_latest(task.date), trial, settings.seed)
     rows = tidy(known, request, find_model(trial.model)(known, request, settings))
     units = unit_scores(scored_rows(rows, panel, period_counts(panel, request.target, request.days)))
     if units.is_empty():

@@ -31,7 +31,7 @@ def cut_for_hubs(panel: Panel, per: str) -> Panel:
     if beyond and (panel.step == 7 or beyond >= len(panel.dates)):
         warn(f"The US hubs' weeks end on Saturdays, but these end on {panel.last_date:%A}s.")
     elif beyond:
-        panel = panel.as_of(panel.dates[-1 - beyond])
+        panel = panel.until(len(panel.dates) - 1 - beyond)
         warn(f"The hubs' weeks end on Saturdays, so the forecast is as of {panel.last_date}.")
     return panel
 

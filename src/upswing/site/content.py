@@ -125,7 +125,7 @@ def report_content(panel: Panel, method: str, weeks: int, settings: Settings) ->
     tables, columns, series = {}, [], {}
     with progress("Weeks and forecasts", len(dates) + len(targets)) as advance:
         for date in dates:
-            known = panel.as_of(panel.dates[date])
+            known = panel.until(date)
             tables[date] = growth_table(known, method, estimator.estimate(known, settings), settings)
             columns.append(_week(known, tables[date], areas.select("area")))
             advance(1)
