@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from upswing import forest
     from upswing.backtests import backtest_forecast, backtest_growth, backtest_ranking, backtest_sensitivity
     from upswing.data.panel import Panel
+    from upswing.data.strata import Panels
     from upswing.estimating.dose_response import dose_response
     from upswing.estimating.table import estimate
     from upswing.evaluate.scoring import score
@@ -26,6 +27,7 @@ __all__ = [
     "Explanation",
     "Findings",
     "Panel",
+    "Panels",
     "Simulation",
     "UpswingError",
     "UpswingWarning",
@@ -59,6 +61,7 @@ _HOMES = {
     "inputs.remote.downloads": ("fetch",),
     "inputs.reading": ("read",),
     "data.panel": ("Panel",),
+    "data.strata": ("Panels",),
     "simulation": ("Simulation", "simulate"),
     "site.report": ("report",),
     "quality.findings": ("Findings", "check"),

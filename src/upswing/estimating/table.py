@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.strata import for_each
 from upswing.estimating.registry import find_method
 from upswing.estimating.result import Growth
 from upswing.quality.incidence import incidence
@@ -78,6 +79,7 @@ def reproduction_number(rate: pl.Expr, infectious_days: float, latent_days: floa
     return (1 + rate * infectious_days).clip(0) * (1 + rate * latent_days).clip(0)
 
 
+@for_each
 def estimate(
     panel: Panel,
     method: str = "outlook",

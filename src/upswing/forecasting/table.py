@@ -6,6 +6,7 @@ from typing import Unpack
 import polars as pl
 
 from upswing.data.panel import UNASSIGNED, DateLike, Panel, require_panel
+from upswing.data.strata import for_each
 from upswing.forecasting import formats
 from upswing.forecasting.autoregression.model import Autoregression
 from upswing.forecasting.registry import find_model
@@ -16,6 +17,7 @@ from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError
 
 
+@for_each
 def forecast(
     panel: Panel,
     target: str | None = None,

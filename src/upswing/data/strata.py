@@ -1,0 +1,61 @@
+"""A panel for each disease or other stratum, and questions that are asked of each in turn."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import wraps
+from typing import Concatenate, ParamSpec, Protocol
+
+import polars as pl
+
+from upswing.data.panel import Panel
+from upswing.support.errors import UpswingError, listing
+
+Arguments = ParamSpec("Arguments")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Panels(Mapping[str, Panel]):
+    """What `read(each=column)` gives: a mapping from each value of that column to its panel."""
+
+    column: str
+    panels: dict[str, Panel]
+
+    def __getitem__(self, stratum: str) -> Panel:
+        return self.panels[stratum]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.panels)
+
+    def __len__(self) -> int:
+        return len(self.panels)
+
+    def __repr__(self) -> str:
+        return f"<Panels by {self.column}: {listing(self)}>"
+
+    def stacked(self, ask: Callable[[Panel], pl.DataFrame]) -> pl.DataFrame:
+        """The answers for all strata in one table, with the stratum in a first column."""
+        tables = []
+        for stratum, panel in self.items():
+            try:
+                table = ask(panel)
+            except UpswingError as error:
+                raise UpswingError(f"For {self.column} {stratum}: {error}") from None
+            column = f"{self.column}_stratum" if self.column in table.columns else self.column
+            tables.append(table.insert_column(0, pl.Series(column, [stratum] * len(table), pl.String)))
+        return pl.concat(tables, how="diagonal_relaxed")
+
+
+class Question(Protocol[Arguments]):
+    def __call__(self, panel: Panel | Panels, *args: Arguments.args, **kwargs: Arguments.kwargs) -> pl.DataFrame: ...
+
+
+def for_each(question: Callable[Concatenate[Panel, Arguments], pl.DataFrame]) -> Question[Arguments]:
+    """Lets a function from a panel to a table take `Panels` too."""
+
+    @wraps(question)
+    def ask(panel: Panel | Panels, *args: Arguments.args, **kwargs: Arguments.kwargs) -> pl.DataFrame:
+        if isinstance(panel, Panels):
+            return panel.stacked(lambda one: question(one, *args, **kwargs))
+        return question(panel, *args, **kwargs)
+
+    return ask
