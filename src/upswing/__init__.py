@@ -8,7 +8,8 @@ from upswing.version import __version__
 
 if TYPE_CHECKING:
     from upswing import forest
-    from upswing.backtests import backtest_forecast, backtest_growth, backtest_ranking, backtest_sensitivity
+    from upswing.backtests.forecast import backtest_forecast, backtest_sensitivity
+    from upswing.backtests.growth import backtest_growth, backtest_ranking
     from upswing.data.panel import Panel
     from upswing.data.strata import Panels
     from upswing.estimating.dose_response import dose_response
@@ -53,7 +54,8 @@ __all__ = [
 
 _HOMES = {
     "forest": ("forest",),
-    "backtests": ("backtest_forecast", "backtest_growth", "backtest_ranking", "backtest_sensitivity"),
+    "backtests.forecast": ("backtest_forecast", "backtest_sensitivity"),
+    "backtests.growth": ("backtest_growth", "backtest_ranking"),
     "evaluate.scoring": ("score",),
     "forecasting.table": ("forecast", "inspect_autoregression"),
     "estimating.dose_response": ("dose_response",),

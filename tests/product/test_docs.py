@@ -44,5 +44,5 @@ def test_every_flag_is_documented():
         own = {flag for each in group.params for flag in each.opts if flag.startswith("--")}
         return own.union(*map(flags, getattr(group, "commands", {}).values()))
 
-    documented = set(re.findall(r"--[a-z-]+", (ROOT / "docs/commands.md").read_text()))
+    documented = set(re.findall(r"--[a-z-]+", " ".join(page.read_text() for page in PAGES)))
     assert flags(typer.main.get_command(app)) <= documented

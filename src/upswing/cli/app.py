@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from upswing.cli import backtest, check, demo, estimate, explain, fetch, forecast, rank, report, score
+from upswing.cli import (
+    backtest,
+    check,
+    demo,
+    estimate,
+    explain,
+    fetch,
+    forecast,
+    rank,
+    report,
+    score,
+)
 from upswing.cli.output import emit
 from upswing.version import __version__
 
@@ -23,16 +34,32 @@ backtests = typer.Typer(
 )
 
 
-def _add(group: typer.Typer, command: Callable[..., None]) -> None:
+def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
     """The docstring's last paragraph, the example, goes below the options."""
     text, _, example = (command.__doc__ or "").partition("Example:")
-    group.command(help=text.strip(), epilog=f"Example: {' '.join(example.split())}")(command)
+    group.command(name, help=text.strip(), epilog=f"Example: {' '.join(example.split())}")(command)
 
 
-for module in (demo, estimate, rank, explain, forecast, report, check, score, fetch):
-    _add(app, getattr(module, module.__name__.rpartition(".")[2]))
-for kind in (backtest.growth, backtest.forecast, backtest.sensitivity, backtest.ranking):
-    _add(backtests, kind)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "demo": demo.demo,
+    "check": check.check,
+    "forecast": forecast.forecast,
+    "rank": rank.rank,
+    "explain": explain.explain,
+    "report": report.report,
+    "estimate": estimate.estimate,
+    "score": score.score,
+    "fetch": fetch.fetch,
+}
+BACKTESTS: dict[str, Callable[..., None]] = {
+    "forecast": backtest.forecast,
+    "growth": backtest.growth,
+    "sensitivity": backtest.sensitivity,
+    "ranking": backtest.ranking,
+}
+for group, commands in ((app, COMMANDS), (backtests, BACKTESTS)):
+    for name, command in commands.items():
+        _add(group, name, command)
 app.add_typer(backtests, name="backtest")
 
 

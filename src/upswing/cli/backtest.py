@@ -26,7 +26,7 @@ class Run:
     )
 
 
-def _finish(run: Run, summary: "pl.DataFrame", on_terminal: "pl.DataFrame | None" = None) -> None:
+def finish(run: Run, summary: "pl.DataFrame", on_terminal: "pl.DataFrame | None" = None) -> None:
     write(summary, None, on_terminal)
     say(f"Open {(run.out / 'index.html').resolve()}")
 
@@ -48,7 +48,7 @@ def growth(
     tables = upswing.backtest_growth(
         reading.read(sources), method, end=end, every=every, **asdict(run), **tuning.options
     )
-    _finish(run, tables["summary"])
+    finish(run, tables["summary"])
 
 
 @grouped
@@ -69,7 +69,7 @@ def forecast(
     tables = upswing.backtest_forecast(
         reading.read(sources), model, end=end, every=every, **aim.arguments, **asdict(run), **tuning.options
     )
-    _finish(run, tables["summary"], brief(tables["summary"], SHOWN))
+    finish(run, tables["summary"], brief(tables["summary"], SHOWN))
 
 
 @grouped
@@ -100,7 +100,7 @@ def sensitivity(
         **asdict(run),
         **tuning.options,
     )
-    _finish(run, tables["summary"])
+    finish(run, tables["summary"])
 
 
 @grouped
@@ -134,4 +134,4 @@ def ranking(
         **asdict(run),
         **tuning.options,
     )
-    _finish(run, tables["summary"])
+    finish(run, tables["summary"])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import wraps
-from typing import Concatenate, ParamSpec, Protocol
+from typing import Concatenate, ParamSpec, Protocol, TypeVar
 
 import polars as pl
 
@@ -11,6 +11,7 @@ from upswing.data.panel import Panel
 from upswing.support.errors import UpswingError, listing
 
 Arguments = ParamSpec("Arguments")
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,17 +33,25 @@ class Panels(Mapping[str, Panel]):
     def __repr__(self) -> str:
         return f"<Panels by {self.column}: {listing(self)}>"
 
-    def stacked(self, ask: Callable[[Panel], pl.DataFrame]) -> pl.DataFrame:
-        """The answers for all strata in one table, with the stratum in a first column."""
-        tables = []
+    def answers(self, ask: Callable[[str, Panel], Answer]) -> dict[str, Answer]:
+        """`ask` of each stratum and its panel. An error names the stratum."""
+        answers = {}
         for stratum, panel in self.items():
             try:
-                table = ask(panel)
+                answers[stratum] = ask(stratum, panel)
             except UpswingError as error:
                 raise UpswingError(f"For {self.column} {stratum}: {error}") from None
-            column = f"{self.column}_stratum" if self.column in table.columns else self.column
-            tables.append(table.insert_column(0, pl.Series(column, [stratum] * len(table), pl.String)))
-        return pl.concat(tables, how="diagonal_relaxed")
+        return answers
+
+    def stacked(self, tables: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
+        """The strata's tables as one, with the stratum in a first column."""
+        taken = any(self.column in table.columns for table in tables.values())
+        column = f"{self.column}_stratum" if taken else self.column
+        labelled = [
+            pl.Series(column, [stratum] * len(table), pl.String).to_frame().hstack(table)
+            for stratum, table in tables.items()
+        ]
+        return pl.concat(labelled, how="diagonal_relaxed")
 
 
 class Question(Protocol[Arguments]):
@@ -55,7 +64,7 @@ def for_each(question: Callable[Concatenate[Panel, Arguments], pl.DataFrame]) ->
     @wraps(question)
     def ask(panel: Panel | Panels, *args: Arguments.args, **kwargs: Arguments.kwargs) -> pl.DataFrame:
         if isinstance(panel, Panels):
-            return panel.stacked(lambda one: question(one, *args, **kwargs))
+            return panel.stacked(panel.answers(lambda _, one: question(one, *args, **kwargs)))
         return question(panel, *args, **kwargs)
 
     return ask

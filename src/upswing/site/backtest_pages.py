@@ -131,7 +131,23 @@ def write_page(folder: Path, page: Page, panel: Panel, tables: Tables) -> None:
         title=page.title,
         lead=page.lead,
         about=about,
+        scripts='<script src="plotly.min.js"></script>',
         style=asset("base.css"),
         sections="\n".join(sections),
+    )
+    write_text(folder / "index.html", html)
+
+
+def write_index(folder: Path, column: str, folders: dict[str, str]) -> None:
+    """A page of links to the strata's own pages."""
+    links = "".join(f'<li><a href="{own}/index.html">{escape(stratum)}</a></li>' for stratum, own in folders.items())
+    html = filled(
+        "backtest.html",
+        title="Backtests",
+        lead=escape(f"One for each {column}."),
+        about="",
+        scripts="",
+        style=asset("base.css"),
+        sections=f'<section class="card"><ul>{links}</ul></section>',
     )
     write_text(folder / "index.html", html)
