@@ -1,6 +1,8 @@
 """Comparing and showing text that came from a file."""
 
 import re
+import shlex
+import sys
 import unicodedata
 
 
@@ -26,3 +28,13 @@ def cell_text(value: object) -> str:
             else f"{value:.4f}"
         )
     return "" if value is None else f"{value:,}" if type(value) is int else printable(str(value))
+
+
+def shell_word(text: str) -> str:
+    """As one argument of a suggested command, quoted for this system's shell if it needs to be."""
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    if re.fullmatch(r"[\w./\\:=+-]+", text):
+        return text
+    # Double quotes serve both cmd and PowerShell. Backslashes are special only before one.
+    return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", text).replace('"', '""') + '"'
