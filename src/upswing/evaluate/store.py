@@ -2,10 +2,13 @@
 
 backtest.json                              format version, kind, settings and seed, hash of the input
 <table>/<name>/<first>_<last>.parquet      the rows of one method or model, for one date or a span of them
+
+A part's metadata has its dates, and the revision of the method that made them.
 """
 
-import hashlib
 import json
+import logging
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,6 +17,8 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
+from upswing.evaluate.fingerprint import input_hash
+from upswing.evaluate.revisions import FIRST_REVISION, method_of, revision
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, warn
 from upswing.support.files import PARTIAL_SUFFIX, replacing, write_text
@@ -24,38 +29,55 @@ MANIFEST = "backtest.json"
 Tables = dict[str, pl.DataFrame]
 
 
-def input_hash(panel: Panel) -> str:
-    """Of the panel's content, so that the same data in another file or layout hash the same."""
-    digest = hashlib.sha256(json.dumps([panel.areas.rows(), panel.step, panel.given_cumulative]).encode())
-    arrays = [panel.days, panel.first_rows, panel.cases, *([] if panel.deaths is None else [panel.deaths])]
-    for table in panel.features:
-        digest.update(json.dumps([table.level, table.labels, table.keys.tolist(), table.start_days]).encode())
-        arrays += [table.known_from, table.values]
-    for array in [*arrays, *(panel.marks[name] for name in sorted(panel.marks))]:
-        digest.update(np.ascontiguousarray(np.where(np.isnan(array), np.nan, array), "<f8").data)
-    return digest.hexdigest()
+def _as_stored(settings: Settings, more: Mapping[str, Any]) -> dict[str, Any]:
+    stated = {name: value for name, value in asdict(settings).items() if name != "threads"} | dict(more)
+    return json.loads(json.dumps(stated, default=float))
+
+
+def _differences(found: dict[str, Any], wanted: dict[str, Any], defaults: dict[str, Any]) -> list[str]:
+    """A setting that one side lacks has its default there. Without a default it is off, or empty."""
+    differences = []
+    for name in wanted | found:
+        then, now = found.get(name, defaults.get(name)), wanted.get(name, defaults.get(name))
+        both_unset = not then and not now and None in (then, now)
+        if then != now and not both_unset:
+            flag = f"--{name.replace('_', '-')}"
+            differences.append(f"no {flag}" if then is None else f"{flag} {then}, not {'none' if now is None else now}")
+    return differences
 
 
 class Store:
-    def __init__(self, folder: Path, kind: str, panel: Panel, settings: Settings, **more: Any) -> None:
-        """Opens the folder of the same backtest, or starts one in a new or empty folder."""
-        self.folder = folder
-        stated = {name: value for name, value in asdict(settings).items() if name != "threads"} | more
+    def __init__(
+        self,
+        folder: Path,
+        kind: str,
+        panel: Panel,
+        settings: Settings,
+        defaults: Mapping[str, Any] | None = None,
+        /,
+        **more: Any,
+    ) -> None:
+        """Opens the folder of the same backtest, or starts one in a new or empty folder.
+
+        `more` are the settings of this kind of backtest. `defaults` has those that an earlier release did not store.
+        """
+        self.folder, self.kind = folder, kind
+        self._told_of: set[str] = set()
         wanted = {
             "format_version": FORMAT_VERSION,
             "upswing_version": __version__,
             "kind": kind,
-            "settings": json.loads(json.dumps(stated, default=float)),
+            "settings": _as_stored(settings, more),
             "input_hash": input_hash(panel),
         }
         if (folder / MANIFEST).is_file():
-            self._check(wanted)
+            self._check(wanted, _as_stored(Settings(), defaults or {}))
         elif folder.is_file() or any(path.suffix != PARTIAL_SUFFIX for path in folder.glob("*")):
             raise UpswingError(f"{folder} is not a backtest's folder, and is not empty. Choose a new one with --out.")
         else:
             write_text(folder / MANIFEST, json.dumps(wanted, indent=2) + "\n")
 
-    def _check(self, wanted: dict[str, Any]) -> None:
+    def _check(self, wanted: dict[str, Any], defaults: dict[str, Any]) -> None:
         try:
             found = json.loads((self.folder / MANIFEST).read_text())
             version, kind, settings = int(found["format_version"]), found["kind"], dict(found["settings"])
@@ -65,25 +87,20 @@ class Store:
             raise UpswingError(
                 f"{self.folder} has format {version}, from a later Upswing. Upgrade, or choose another --out."
             )
-        differences = [
-            f"--{name.replace('_', '-')} {settings.get(name)}, not {value}"
-            for name, value in wanted["settings"].items()
-            if settings.get(name) != value
-        ]
-        if kind != wanted["kind"]:
+        begun_by = found.get("upswing_version")
+        differences = _differences(settings, wanted["settings"], defaults)
+        if kind != self.kind:
             differences = [f"`backtest {kind}`"]
         if found.get("input_hash") != wanted["input_hash"]:
-            differences.append("other data")
+            reading = "" if begun_by == __version__ else f", or with the same files as Upswing {begun_by} read them"
+            differences.append(f"other data{reading}")
         if differences:
             raise UpswingError(
                 f"{self.folder} holds a backtest made with {' and '.join(differences)}. Resume it with the same data "
                 "and settings, or choose a new folder with --out."
             )
-        if found.get("upswing_version") != __version__:
-            warn(
-                f"{self.folder} was begun by Upswing {found.get('upswing_version')}. Its finished dates are kept as "
-                "they are."
-            )
+        if begun_by != __version__:
+            logging.getLogger("upswing").info("%s was begun by Upswing %s. Its dates are kept.", self.folder, begun_by)
 
     def _parts(self, table: str, name: str) -> list[Path]:
         return sorted((self.folder / table / name).glob("*.parquet"))
@@ -91,21 +108,37 @@ class Store:
     def finished(self, table: str, name: str) -> set[np.datetime64]:
         """The dates that are stored. A part that cannot be read is left to be made again."""
         dates: set[np.datetime64] = set()
+        of_other_revisions: set[np.datetime64] = set()
         for path in self._parts(table, name):
             try:
-                dates.update(np.array(json.loads(pl.read_parquet_metadata(path)["dates"]), "datetime64[D]"))
+                metadata = pl.read_parquet_metadata(path)
+                own = np.array(json.loads(metadata["dates"]), "datetime64[D]")
+                if int(metadata.get("revision", FIRST_REVISION)) != revision(self.kind, name):
+                    of_other_revisions.update(own)
+                dates.update(own)
             except (pl.exceptions.PolarsError, OSError, KeyError, ValueError):
                 warn(f"{path} is damaged, and will be made again.")
                 path.rename(path.with_suffix(".damaged"))
+        if of_other_revisions:
+            self._tell_of_change(method_of(self.kind, name), of_other_revisions)
         return dates
+
+    def _tell_of_change(self, method: str, dates: set[np.datetime64]) -> None:
+        if method not in self._told_of:
+            self._told_of.add(method)
+            span = f"for {min(dates)}" if len(dates) == 1 else f"from {min(dates)} to {max(dates)}"
+            warn(
+                f"`{method}` has changed since another release made its results {span} in {self.folder}. They are "
+                f"kept, and further dates come from Upswing {__version__}, so the scores can mix the two. To score "
+                "only this release, choose a new folder with --out."
+            )
 
     def write(self, name: str, dates: np.ndarray, tables: Tables) -> None:
         """The first table is written last, so that its presence vouches for the others."""
+        metadata = {"dates": json.dumps(dates.astype(str).tolist()), "revision": str(revision(self.kind, name))}
         for table, rows in reversed(tables.items()):
             with replacing(self.folder / table / name / f"{dates[0]}_{dates[-1]}.parquet") as partial:
-                rows.write_parquet(
-                    partial, compression="lz4", metadata={"dates": json.dumps(dates.astype(str).tolist())}
-                )
+                rows.write_parquet(partial, compression="lz4", metadata=metadata)
 
     def read(self, table: str, name: str, dates: np.ndarray) -> pl.DataFrame | None:
         parts = [

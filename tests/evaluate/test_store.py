@@ -1,0 +1,85 @@
+import json
+import shutil
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pytest
+
+import upswing
+from helpers import ROOT, panel_of, released
+from upswing.evaluate import revisions
+from upswing.evaluate.fingerprint import input_hash
+from upswing.evaluate.store import Store
+from upswing.settings import Settings
+
+PANEL = panel_of([[1, 2, 3], [4, 5, 6]])
+
+
+def test_the_hash_tells_apart_whatever_could_change_a_result():
+    final = [[1, 2, 3], [4, 5, 6]]
+    panels = [
+        PANEL,
+        replace(PANEL, measure="level"),
+        replace(PANEL, measure="share"),
+        replace(PANEL, measure="share", whole=1),
+        replace(PANEL, measure="share", denominators=np.full((2, 3), 10)),
+        replace(PANEL, measure="share", denominators=np.full((2, 3), 11)),
+        released([[[1, 1], [4, 5]], final]),
+        released([[[1, 0], [4, 5]], final]),
+        released([[[1, 1], [4, 5]], final], lag=1),
+    ]
+    assert len(set(map(input_hash, panels))) == len(panels)
+
+
+def test_the_hash_ignores_the_label_and_the_order_of_changes():
+    assert input_hash(replace(PANEL, label="admissions")) == input_hash(PANEL)
+    panel = released([[[1, 2, 3], [4, 5, 6]]])
+    own = panel.versions
+    backwards = replace(own, area=own.area[::-1], date=own.date[::-1], values={"cases": own.values["cases"][::-1]})
+    assert input_hash(replace(panel, versions=backwards)) == input_hash(panel)
+
+
+def test_a_setting_that_a_folder_lacks_has_its_default(tmp_path):
+    Store(tmp_path, "growth", PANEL, Settings())
+    manifest = json.loads((tmp_path / "backtest.json").read_text())
+    del manifest["settings"]["trees"]
+    (tmp_path / "backtest.json").write_text(json.dumps(manifest))
+    Store(tmp_path, "growth", PANEL, Settings(), {"scale": "natural"}, scale="natural", learn_from=())
+    with pytest.raises(upswing.UpswingError, match="--trees 200, not 5 and --scale natural, not log and no --hub"):
+        Store(tmp_path, "growth", PANEL, Settings(trees=5), {"scale": "natural"}, scale="log", hub="a")
+
+
+def test_a_setting_that_only_the_folder_has_is_a_difference(tmp_path):
+    Store(tmp_path, "growth", PANEL, Settings(), hub="a")
+    with pytest.raises(upswing.UpswingError, match="--hub a, not none"):
+        Store(tmp_path, "growth", PANEL, Settings())
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "entry", "said"),
+    [
+        ("ranking", "window-3", ("growth", "window"), "window-3"),
+        ("sensitivity", "zero_cases_2_0.1_1", ("forecast", "zero"), "zero"),
+    ],
+)
+def test_only_a_changed_method_is_named_and_its_dates_are_kept(tmp_path, monkeypatch, kind, name, entry, said):
+    store, rows = Store(tmp_path, kind, PANEL, Settings()), {"rows": pl.DataFrame({"date": PANEL.dates[:1]})}
+    store.write(name, PANEL.dates[:1], rows)
+    store.write("other", PANEL.dates[:1], rows)
+    monkeypatch.setitem(revisions.REVISIONS, entry, 7)
+    store.write(name, PANEL.dates[1:2], rows)
+    with pytest.warns(upswing.UpswingWarning, match=f"`{said}` has changed .* for 2021-01-04 in") as told:
+        assert [len(store.finished("rows", own)) for own in (name, name, "other")] == [2, 2, 1]
+    assert len(told) == 1
+
+
+def test_parts_of_the_first_release_count_as_revision_1(tmp_path, monkeypatch):
+    stored = shutil.copytree(ROOT / "tests/fixtures/format-1", tmp_path / "copy")
+    store = Store(stored / "growth", "growth", upswing.read(stored / "counts.csv"), Settings())
+    with warnings.catch_warnings(action="error"):
+        assert len(store.finished("estimates", "tlgrf")) == 2
+    monkeypatch.setitem(revisions.REVISIONS, ("growth", "tlgrf"), 2)
+    with pytest.warns(upswing.UpswingWarning, match="`tlgrf` has changed .* from 2021-02-10 to 2021-02-11"):
+        store.finished("estimates", "tlgrf")
