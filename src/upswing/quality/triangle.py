@@ -1,0 +1,87 @@
+"""The reporting triangle: what was known of each date at each age, replayed from a panel's versions.
+
+Time is counted back from the last release, in the panel's steps. A date's age is the number of steps from it to a
+release, so that a date seen `back` steps ago at some age was exactly as fresh as today's date of that age.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from upswing.data.panel import COUNT, Panel
+from upswing.data.versions import Versions
+
+LONGEST_DELAY_DAYS = 182  # Later changes are taken for rewritings of history, which no model foresees.
+
+
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    panel: Panel
+    versions: Versions
+    series: str = "cases"
+
+    @property
+    def lag(self) -> int:
+        """The age of the last date."""
+        return max(0, int(self.versions.releases[-1] - self.panel.days[-1]) // self.panel.step)
+
+    @cached_property
+    def _backs(self) -> np.ndarray:
+        """[releases]: the nearest whole number of steps before the last release."""
+        return np.rint((self.versions.releases[-1] - self.versions.releases) / self.panel.step).astype(np.int64)
+
+    @cached_property
+    def release_at(self) -> np.ndarray:
+        """[steps back]: the release that stands for each step, or -1. Of several in a week, the nearest in weekday."""
+        off = np.abs(self.versions.releases[-1] - self.versions.releases - self._backs * self.panel.step)
+        nearest_last = np.argsort(-off, kind="stable")
+        chosen = np.full(self._backs[0] + 1, -1)
+        chosen[self._backs[nearest_last]] = nearest_last
+        return chosen
+
+    @cached_property
+    def _first_changes(self) -> np.ndarray:
+        """[releases + 1]: where each release's changes begin."""
+        release = self.versions.release
+        return np.searchsorted(release, np.arange(len(self.versions.releases) + 1, dtype=release.dtype))
+
+    def oldest_change(self) -> int:
+        """The greatest age at which any release but the first changed a value."""
+        now, starts = len(self.panel.dates) - 1 + self.lag, self._first_changes
+        ages = (
+            now - self._backs[release] - self.versions.date[starts[release] : starts[release + 1]].min()
+            for release in np.flatnonzero(np.diff(starts))
+            if release > 0
+        )
+        return int(max(ages, default=0))
+
+    def replay(self, n_steps: int, n_ages: int) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """For each of the last steps, oldest first: how far back it is, and [areas, ages] before and after its release.
+
+        A value that is not yet reported is NaN.
+        """
+        versions, n_steps = self.versions, min(n_steps, len(self.release_at))
+        now, width = len(self.panel.dates) - 1 + self.lag, n_steps + n_ages
+        # Newest date first. The two spare columns take the changes that fall outside on either side.
+        padded = np.full((len(self.panel.areas), width + 2), np.nan)
+        grid = padded[:, 1:-1]
+        zero = versions.absent_is_zero and (self.panel.measure == COUNT or self.panel.denominators is not None)
+
+        done, covered = -1, min(now + 1, width)  # the last release applied, and the newest column that it reached
+        for back in range(n_steps, -1, -1):
+            before = grid[:, back : back + n_ages].copy()
+            release = int(self.release_at[back:].max(initial=-1))
+            if release > done:
+                changes = slice(self._first_changes[done + 1], self._first_changes[release + 1])
+                columns = np.clip(now - versions.date[changes].astype(np.int64), -1, width) + 1
+                values = versions.values[self.series][changes]
+                cells = versions.area[changes].astype(np.int64) * (width + 2) + columns
+                padded.reshape(-1)[cells] = np.nan_to_num(values) if zero else values
+                newest = max(now - int(versions.ends[release]), 0)
+                if zero:
+                    np.nan_to_num(grid[:, newest:covered], copy=False)
+                done, covered = release, min(newest, covered)
+            if back < n_steps:
+                yield back, before, grid[:, back : back + n_ages].copy()
