@@ -1,18 +1,32 @@
-"""How kernels are compiled and spread over threads."""
+"""How kernels are compiled and spread over threads.
+
+What comes from `numba.core` is private to Numba. Without it kernels are slower, and give the same results.
+"""
 
 import logging
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
-from numba.core.registry import cpu_target
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_GONE = (ImportError, AttributeError, TypeError, ValueError)  # how a private name fails once it has moved or changed
+
+
+def _reference_counting(wanted: bool) -> dict[str, bool]:
+    """The option, if this Numba has it. An unknown one would be refused only when a kernel is first called."""
+    with suppress(*_GONE):
+        from numba.core.cpu import CPUTargetOptions
+
+        if hasattr(CPUTargetOptions, "_nrt"):
+            return {"_nrt": wanted}
+    return {}
 
 
 def _compile(function: Function, **options: Any) -> Function:
@@ -25,12 +39,17 @@ def _compile(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and release the GIL."""
-    return _compile(function, _nrt=True)
+    return _compile(function, **_reference_counting(True))
 
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and so can skip the atomic reference counts of its arrays."""
-    return _compile(function, _nrt=False)
+    return _compile(function, **_reference_counting(False))
+
+
+def step_kernel(function: Function) -> Function:
+    """An inner kernel that names one step of a hot loop. It is compiled once, and costs its callers no call."""
+    return _compile(function, forceinline=True, **_reference_counting(False))
 
 
 def inlined(function: Function) -> Function:
@@ -38,24 +57,34 @@ def inlined(function: Function) -> Function:
     return _compile(function, inline="always")
 
 
-class _CompileNotice(event.Listener):
-    given = False
+def _announce_compiling() -> None:
+    from numba.core import event
 
-    def on_start(self, started: Any) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("upswing"):
-            self.given = True
-            logging.getLogger("upswing").info("Compiling for this machine; later runs start at once.")
+    class Notice(event.Listener):
+        given = False
 
-    def on_end(self, ended: Any) -> None:
-        pass
+        def on_start(self, started: Any) -> None:
+            with suppress(KeyError, *_GONE):
+                if not self.given and started.data["dispatcher"].py_func.__module__.startswith("upswing"):
+                    self.given = True
+                    logging.getLogger("upswing").info("Compiling for this machine; later runs start at once.")
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Notice())
 
 
-event.register("numba:compile", _CompileNotice())
+with suppress(*_GONE):
+    _announce_compiling()
 
 
 def start_compiler() -> None:
     """Numba's set-up, which the first kernel would otherwise wait for."""
-    cpu_target.target_context.refresh()
+    with suppress(*_GONE):
+        from numba.core.registry import cpu_target
+
+        cpu_target.target_context.refresh()
 
 
 def thread_count(threads: int | None) -> int:
