@@ -9,17 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.panel import Panel
-from upswing.support.compiled import in_threads, inner_kernel, kernel, spans
+from upswing.quality import faults
+from upswing.quality.faults import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Fall, Pace, Reports
+from upswing.support.compiled import in_threads, inner_kernel, kernel, spans, step_kernel
 
-MISSING, FALL, BREAK, BACKLOG, CATCH_UP, STALE = (1 << bit for bit in range(6))
-
-# A backlog is this many times the largest report of the last two weeks, this many times what its interval would
-# usually bring, and this many cases more than either.
-BACKLOG_OVER_LARGEST, BACKLOG_OVER_USUAL, BACKLOG_LEAST = 3, 5, 25
-BACKLOG_KEPT = 1.5  # times the largest ordinary report
-BREAK_SHARE, BREAK_LEAST = 0.5, 100
-STALE_EXPECTED = 30  # Silence is a fault only where this many cases were due.
-CATCH_UP_DAYS = 15
+_LONGEST_SPAN = 30_000  # fits in 16 bits
 
 
 class Repaired(NamedTuple):
@@ -33,38 +27,40 @@ class Repaired(NamedTuple):
     excess: np.ndarray  # what was held back of a backlog or a catch-up
 
 
-class _Reports(NamedTuple):
-    """One area's reports so far."""
-
-    amount: np.ndarray
-    covers: np.ndarray
-    reported: np.ndarray  # by date, before any repair
-
-
-@inner_kernel
-def _rate(reports: _Reports, count: int, span: int) -> float:
-    amount = covered = 0.0
-    while count and covered < span:
-        count -= 1
-        amount += reports.amount[count]
-        covered += reports.covers[count]
-    return amount / covered if covered else 0.0
+@step_kernel
+def _rescale(new: np.ndarray, rates: np.ndarray, amounts: np.ndarray, factor: float) -> None:
+    """Bring an area's history to its new extent. A fall to zero says nothing of the extent."""
+    if factor > 0:
+        for date in range(len(new)):
+            new[date] *= factor
+            rates[date] *= factor
+        for report in range(len(amounts)):
+            amounts[report] *= factor
 
 
-@inner_kernel
-def _largest_ordinary(
-    new: np.ndarray, events: np.ndarray, reported: np.ndarray, date: int, week: int, usual: float
-) -> float:
-    """The largest report that recent ones make ordinary."""
-    largest = usual
-    for earlier in range(max(0, date - 2 * week), date):
-        if not events[earlier] & BACKLOG:
-            largest = max(largest, new[earlier])
-    if events[date - 1] & BACKLOG:  # Twice running is a new level.
-        largest = max(largest, reported[date - 1])
-    if date >= 2 * week:  # So is the same weekday for the third week.
-        largest = max(largest, min(reported[date - week], reported[date - 2 * week]))
-    return largest
+@step_kernel
+def _take_fall(
+    out: Repaired, area: int, date: int, amounts: np.ndarray, size: float, level: float, pace: Pace
+) -> tuple[Fall, Pace]:
+    """A fall brings no new count. If it is a break, history shrinks with the area."""
+    out.events[area, date] |= FALL
+    if not faults.is_break(size, level):
+        return Fall(size, date, 1.0), pace
+    out.events[area, date] |= BREAK
+    shrinkage = level / (level + size)
+    _rescale(out.new[area, :date], out.rate[area, :date], amounts, shrinkage)
+    return Fall(size, date, shrinkage), Pace(pace.rate * shrinkage, pace.slow_rate, pace.rhythm)
+
+
+@step_kernel
+def _take_rebound(
+    out: Repaired, area: int, amounts: np.ndarray, fall: Fall, amount: float, covers: int, rate: float
+) -> tuple[float, float]:
+    """What is left of the amount once it is set against the fall, and the rate."""
+    if fall.shrinkage not in (0, 1):  # The count came back, so the area had not changed after all.
+        _rescale(out.new[area, : fall.date], out.rate[area, : fall.date], amounts, 1 / fall.shrinkage)
+        rate /= fall.shrinkage
+    return max(amount - fall.size, min(amount, rate * covers)), rate
 
 
 @inner_kernel
@@ -75,16 +71,13 @@ def _repair_area(
     step: int,
     known: np.ndarray,
     parent_events: np.ndarray,
-    reports: _Reports,
+    reports: Reports,
     out: Repaired,
     area: int,
 ) -> None:
-    week = 7 // step
-    new, rates, events = out.new[area], out.rate[area], out.events[area]
-    level = debt = rate = slow_rate = 0.0
-    count = unreported = rhythm = 0
-    last_change = debt_date = -1
-    shrinkage = 1.0
+    week, new, events = 7 // step, out.new[area], out.events[area]
+    level, count, unreported, last_change = 0.0, 0, 0, -1
+    fall, pace = Fall(0.0, -1, 1.0), Pace(0.0, 0.0, 0)
     for date in range(len(cumulative)):
         amount = 0.0
         if np.isnan(cumulative[date]):
@@ -93,73 +86,43 @@ def _repair_area(
         else:
             amount, level = cumulative[date] - level, cumulative[date]
         reports.reported[date] = amount
-        covers = max(1, date - last_change - (0 if given_cumulative else unreported))
-        first_total = date == first_row or (amount == level and unreported * step > CATCH_UP_DAYS)
+
         if amount < 0:
-            events[date] |= FALL
-            debt, debt_date, shrinkage = -amount, date, 1.0
-            if debt >= max(BREAK_LEAST, BREAK_SHARE * (level + debt)):
-                events[date] |= BREAK
-                shrinkage = level / (level + debt)
-                _rescale(out, area, date, reports, count, shrinkage)
-                rate *= shrinkage
-        elif amount > 0 and given_cumulative and (date == 0 or (first_total and amount >= BREAK_LEAST)):
-            # A first running total spans an unknown time.
+            fall, pace = _take_fall(out, area, date, reports.amount[:count], -amount, level, pace)
+        elif (
+            amount > 0 and given_cumulative and faults.is_first_total(amount, level, date, first_row, unreported * step)
+        ):
             events[date] |= CATCH_UP if date else 0
             out.excess[area, date] = amount
         elif amount > 0:
-            kept = amount
-            if debt and date - debt_date <= 2 * week and amount - rate * covers >= 0.5 * debt:
-                if shrinkage not in (0, 1):  # The count came back, so the area had not changed after all.
-                    _rescale(out, area, debt_date, reports, count, 1 / shrinkage)
-                    rate /= shrinkage
-                kept, debt = max(amount - debt, min(amount, rate * covers)), 0.0
-            resumed = date > 0 and events[date - 1] & STALE and (date - last_change) * step > CATCH_UP_DAYS
-            if resumed:
+            kept, rate = amount, pace.rate
+            covers = max(1, date - last_change - (0 if given_cumulative else unreported))
+            if faults.is_rebound(fall, amount, rate * covers, date, week):
+                kept, rate = _take_rebound(out, area, reports.amount[:count], fall, amount, covers, rate)
+                fall = Fall(0.0, -1, 1.0)
+            if faults.is_catch_up(events, date, (date - last_change) * step):
                 events[date] |= CATCH_UP
                 kept, covers = kept * min(covers, week) / covers, min(covers, week)
             elif date >= week:
-                fortnight = _rate(reports, count, 2 * week)
-                # Where counts are already climbing, a further leap is less of a surprise.
-                usual = max(fortnight, rate * (rate / fortnight) ** 2 if fortnight else 0.0) * covers
-                largest = _largest_ordinary(new, events, reports.reported, date, week, usual)
-                limit = max(BACKLOG_OVER_LARGEST * largest, BACKLOG_OVER_USUAL * usual, largest + BACKLOG_LEAST)
-                if kept > limit or known[date]:
+                usual = faults.usual_rate(reports, count, rate, week) * covers
+                largest = faults.largest_ordinary(new, events, reports.reported, date, week, usual)
+                if known[date] or faults.is_backlog(kept, largest, usual):
                     events[date] |= BACKLOG
-                    kept = min(kept, BACKLOG_KEPT * largest + 5)
+                    kept = faults.kept_of_backlog(kept, largest)
             new[date], out.excess[area, date] = kept, amount - kept
             reports.amount[count], reports.covers[count] = kept, covers
             count += 1
-            rate = _rate(reports, count, week)
-            slow_rate = min(rate, _rate(reports, count, 4 * week))
-            rhythm = 0
-            for report in range(max(0, count - 3), count):
-                rhythm = max(rhythm, int(reports.covers[report]))
-        elif events[date] & MISSING and not given_cumulative and unreported <= 2 * week:
-            new[date] = rate  # These cases will never be reported, but they were not zero.
+            pace = faults.pace_of_batches(reports, count, week)
+        elif not given_cumulative and faults.is_short_gap(events[date], unreported, week):
+            new[date] = pace.rate  # These cases will never be reported, but they were not zero.
+
         if amount:
             last_change, unreported = date, 0
         silence = date - last_change
-        patience = max(week, 2 * min(rhythm, 2 * week), 2)
-        if silence > patience and level:
-            rows_stopped = events[date] & MISSING and unreported > patience
-            due = slow_rate * min(silence, 4 * week)
-            if rows_stopped or due >= STALE_EXPECTED:
-                events[date] |= STALE
-        if silence > week and level and parent_events[date] & STALE:
+        if level and faults.has_stopped(events[date], parent_events[date], silence, unreported, pace, week):
             events[date] |= STALE
-        rates[date], out.silence[area, date], out.rhythm[area, date] = rate, min(silence, 30_000), min(rhythm, 30_000)
-
-
-@inner_kernel
-def _rescale(out: Repaired, area: int, date: int, reports: _Reports, count: int, factor: float) -> None:
-    """Bring the history before `date` to the area's new extent. A fall to zero says nothing of the extent."""
-    if factor > 0:
-        for earlier in range(date):
-            out.new[area, earlier] *= factor
-            out.rate[area, earlier] *= factor
-        for report in range(count):
-            reports.amount[report] *= factor
+        out.rate[area, date] = pace.rate
+        out.silence[area, date], out.rhythm[area, date] = min(silence, _LONGEST_SPAN), min(pace.rhythm, _LONGEST_SPAN)
 
 
 @kernel
@@ -176,7 +139,7 @@ def _repair_areas(
     last: int,
 ) -> None:
     length = cumulative.shape[1]
-    reports = _Reports(np.empty(length), np.empty(length), np.empty(length))
+    reports = Reports(np.empty(length), np.empty(length), np.empty(length))
     for area in range(first, last):
         of_parent = parent_events[parents[area]]
         _repair_area(

@@ -1,0 +1,140 @@
+"""A rule for each fault in the table of docs/input.md. `repair` applies them to an area, date by date.
+
+Spans are numbers of dates, and `week` is the number of dates in a week.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from upswing.support.compiled import step_kernel
+
+MISSING, FALL, BREAK, BACKLOG, CATCH_UP, STALE = (1 << bit for bit in range(6))
+
+# A backlog is this many times the largest report of the last two weeks, this many times what its interval would
+# usually bring, and this many cases more than either.
+BACKLOG_OVER_LARGEST, BACKLOG_OVER_USUAL, BACKLOG_LEAST = 3, 5, 25
+BACKLOG_KEPT, BACKLOG_KEPT_EXTRA = 1.5, 5  # times the largest ordinary report, and cases on top for small areas
+BREAK_SHARE, BREAK_LEAST = 0.5, 100
+REBOUND_SHARE = 0.5  # of the fall, beyond what was due anyway
+STALE_EXPECTED = 30  # Silence is a fault only where this many cases were due.
+CATCH_UP_DAYS = 15
+
+
+class Reports(NamedTuple):
+    """Room for one area's reports. The first `count` of `amount` and `covers` are filled."""
+
+    amount: np.ndarray
+    covers: np.ndarray  # the number of dates that each stands for
+    reported: np.ndarray  # by date, before any repair
+
+
+class Fall(NamedTuple):
+    """The latest fall of a total. Its size is 0 once a rebound has been set against it."""
+
+    size: float
+    date: int
+    shrinkage: float  # what history was multiplied by: 1 unless the fall was a break
+
+
+class Pace(NamedTuple):
+    rate: float  # per date, over the latest reports that cover a week
+    slow_rate: float  # the lower of that and the rate over four weeks
+    rhythm: int  # the longest interval between the last three reports
+
+
+@step_kernel
+def is_break(fall: float, level: float) -> bool:
+    """An area's extent changes. `level` is the total after the fall."""
+    return fall >= max(BREAK_LEAST, BREAK_SHARE * (level + fall))
+
+
+@step_kernel
+def is_rebound(fall: Fall, amount: float, due: float, date: int, week: int) -> bool:
+    """A total falls, and soon comes back."""
+    return fall.size != 0 and date - fall.date <= 2 * week and amount - due >= REBOUND_SHARE * fall.size
+
+
+@step_kernel
+def is_first_total(amount: float, level: float, date: int, first_row: int, unreported_days: int) -> bool:
+    """The file starts mid-epidemic, or an area enters late. Either way the total spans an unknown time."""
+    enters = date == first_row or (amount == level and unreported_days > CATCH_UP_DAYS)
+    return date == 0 or (enters and amount >= BREAK_LEAST)
+
+
+@step_kernel
+def is_catch_up(events: np.ndarray, date: int, silent_days: int) -> bool:
+    """The first report after a long stale spell."""
+    return date > 0 and events[date - 1] & STALE != 0 and silent_days > CATCH_UP_DAYS
+
+
+@step_kernel
+def _rate(reports: Reports, count: int, span: int) -> float:
+    amount = covered = 0.0
+    while count and covered < span:
+        count -= 1
+        amount += reports.amount[count]
+        covered += reports.covers[count]
+    return amount / covered if covered else 0.0
+
+
+@step_kernel
+def pace_of_batches(reports: Reports, count: int, week: int) -> Pace:
+    """Each report counts for the interval that it covers."""
+    rate, rhythm = _rate(reports, count, week), 0
+    for report in range(max(0, count - 3), count):
+        rhythm = max(rhythm, int(reports.covers[report]))
+    return Pace(rate, min(rate, _rate(reports, count, 4 * week)), rhythm)
+
+
+@step_kernel
+def usual_rate(reports: Reports, count: int, rate: float, week: int) -> float:
+    """Where counts are already climbing, a further leap is less of a surprise."""
+    fortnight = _rate(reports, count, 2 * week)
+    return max(fortnight, rate * (rate / fortnight) ** 2 if fortnight else 0.0)
+
+
+@step_kernel
+def largest_ordinary(
+    new: np.ndarray, events: np.ndarray, reported: np.ndarray, date: int, week: int, usual: float
+) -> float:
+    """The largest report that recent ones make ordinary."""
+    largest = usual
+    for earlier in range(max(0, date - 2 * week), date):
+        if not events[earlier] & BACKLOG:
+            largest = max(largest, new[earlier])
+    if events[date - 1] & BACKLOG:  # Twice running is a new level.
+        largest = max(largest, reported[date - 1])
+    if date >= 2 * week:  # So is the same weekday for the third week.
+        largest = max(largest, min(reported[date - week], reported[date - 2 * week]))
+    return largest
+
+
+@step_kernel
+def is_backlog(amount: float, largest: float, usual: float) -> bool:
+    return amount > max(BACKLOG_OVER_LARGEST * largest, BACKLOG_OVER_USUAL * usual, largest + BACKLOG_LEAST)
+
+
+@step_kernel
+def kept_of_backlog(amount: float, largest: float) -> float:
+    return min(amount, BACKLOG_KEPT * largest + BACKLOG_KEPT_EXTRA)
+
+
+@step_kernel
+def is_short_gap(event: int, unreported: int, week: int) -> bool:
+    """Missing dates, for few enough that the recent pace can stand in."""
+    return event & MISSING != 0 and unreported <= 2 * week
+
+
+@step_kernel
+def has_stopped(event: int, parent_event: int, silence: int, unreported: int, pace: Pace, week: int) -> bool:
+    """Reports stop: the whole parent is silent, or the rows have ended, or many cases were due."""
+    if silence <= week:
+        return False
+    if parent_event & STALE:
+        return True
+    patience = max(week, 2 * min(pace.rhythm, 2 * week), 2)
+    if silence <= patience:
+        return False
+    rows_ended = event & MISSING != 0 and unreported > patience
+    return rows_ended or pace.slow_rate * min(silence, 4 * week) >= STALE_EXPECTED
