@@ -104,3 +104,26 @@ def test_wrong_settings_and_a_constant_treatment_are_named():
         RegressionForest(max_samples=0.9).fit(x, y)
     with pytest.raises(UpswingError, match="not the same for all"):
         CausalForest().fit(x, y, np.ones(50))
+
+
+def test_random_state_is_taken_as_in_scikit_learn():
+    X, y = np.random.default_rng(0).random((200, 3)), np.random.default_rng(1).random(200)
+
+    def same(one, other):
+        first, second = (RegressionForest(4, random_state=state).fit(X, y).predict(X) for state in (one, other))
+        return np.array_equal(first, second)
+
+    shared = np.random.RandomState(0)
+    assert same(np.random.RandomState(0), np.random.RandomState(0))
+    assert same(np.random.default_rng(0), np.random.default_rng(0))
+    assert not same(shared, shared)
+    assert not same(None, None)
+    with pytest.raises(ValueError, match="random_state is 'a'"):
+        same("a", 0)
+
+
+def test_the_score_of_a_quantile_forest_is_r_squared_of_its_median():
+    X = np.random.default_rng(0).random((300, 2))
+    forest, y = QuantileForest(20), X[:, 0]
+    errors = y - forest.fit(X, y).predict(X, 0.5)
+    assert forest.score(X, y) == pytest.approx(1 - np.mean(errors**2) / y.var())

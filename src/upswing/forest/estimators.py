@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.metrics import r2_score
+from sklearn.utils.validation import check_is_fitted, check_random_state, validate_data
 
 from upswing.forest.design import Design, Table, build_design
 from upswing.forest.ensemble import ForestSettings, centred, grow
@@ -19,6 +20,17 @@ _QUERIES_AT_ONCE = 20_000
 _QUANTILE_GRADES = 8_192
 
 
+def _seed(random_state: object) -> int:
+    """As in scikit-learn: a number gives the same forest at every fit, and None draws from NumPy's global state."""
+    if isinstance(random_state, int | np.integer):
+        return int(random_state)
+    if isinstance(random_state, np.random.Generator):
+        return int(random_state.integers(2**32))
+    if random_state is None or isinstance(random_state, np.random.RandomState):
+        return int(check_random_state(random_state).randint(2**32, dtype=np.int64))
+    raise UpswingError(f"random_state is {random_state!r}. Give a whole number, a RandomState, a Generator or None.")
+
+
 class _BaseForest(BaseEstimator):
     def __init__(
         self,
@@ -28,7 +40,7 @@ class _BaseForest(BaseEstimator):
         max_features: int | None = None,
         max_samples: float = 0.5,
         min_child_share: float = 0.05,
-        random_state: int = 0,
+        random_state: int | np.random.RandomState | np.random.Generator | None = 0,
         n_jobs: int | None = None,
     ) -> None:
         self.n_estimators = n_estimators
@@ -59,7 +71,7 @@ class _BaseForest(BaseEstimator):
             mtry=self.max_features and int(self.max_features),
             sample_fraction=self.max_samples,
             min_child_share=self.min_child_share,
-            seed=int(self.random_state or 0),
+            seed=_seed(self.random_state),
             threads=self.n_jobs if self.n_jobs and self.n_jobs > 0 else None,
         )
 
@@ -67,12 +79,13 @@ class _BaseForest(BaseEstimator):
         matrix, outcome = validate_data(
             self, features, outcome, dtype=np.float64, ensure_all_finite=False, y_numeric=True
         )
-        design, self._edges = build_design([Table(list(matrix.T))], threads=self._settings().threads)
+        self._chosen = self._settings()  # Once a fit, since it may draw a seed.
+        design, self._edges = build_design([Table(list(matrix.T))], threads=self._chosen.threads)
         return design, np.array(outcome, np.float64)
 
     def _grow(self, design: Design, target: Target, outcome: np.ndarray) -> Self:
         self._outcome = outcome
-        self._forest = grow(design, target, self._settings(), np.arange(design.n_rows))
+        self._forest = grow(design, target, self._chosen, np.arange(design.n_rows))
         self.feature_importances_ = self._forest.importance()
         self.depths_ = self._forest.depths()
         self.leaf_sizes_ = self._forest.leaf_sizes()
@@ -116,7 +129,7 @@ class CausalForest(_BaseForest):
         treatment = np.array(w, np.float64).ravel()
         if len(treatment) != len(outcome) or not np.isfinite(treatment).all() or np.ptp(treatment) == 0:
             raise UpswingError("w must have one finite number for each row of X, and not the same for all.")
-        outcome, self._treatment = (centred(design, values, self._settings()) for values in (outcome, treatment))
+        outcome, self._treatment = (centred(design, values, self._chosen) for values in (outcome, treatment))
         return self._grow(design, effect_target(outcome, self._treatment), outcome)
 
     def predict(self, X: ArrayLike, return_std: bool = False) -> Any:
@@ -144,3 +157,7 @@ class QuantileForest(_BaseForest):
         )
         values = np.concatenate(parts)[:, place]
         return values if np.ndim(quantiles) else values[:, 0]
+
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """R² of the median, as for scikit-learn's regressors."""
+        return float(r2_score(y, self.predict(X), sample_weight=sample_weight))
