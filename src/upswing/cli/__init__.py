@@ -1,12 +1,14 @@
 """The `upswing` command: a thin layer over the Python API. Heavy libraries load only when a command runs."""
 
 import gc
+import glob
 import logging
 import os
 import sys
 import warnings
 from typing import NoReturn
 
+from upswing.cli.output import is_closed_pipe
 from upswing.support.errors import UpswingError, UpswingWarning
 from upswing.support.progress import SHOWN
 from upswing.support.text import printable
@@ -30,6 +32,22 @@ def _speak_on_standard_error() -> None:
     SHOWN.set(True)
 
 
+def expand_wildcards(arguments: list[str]) -> list[str]:
+    """What a POSIX shell would have done, and those of Windows leave to the program.
+
+    Quotes are gone by now, so the value of an option, such as `--missing *`, is expanded only if it looks like a path.
+    """
+    expanded = []
+    for before, argument in zip(["", *arguments], arguments, strict=False):
+        is_text = argument.startswith("-") or (before.startswith("--") and not set(argument) & set("./\\"))
+        if is_text or not set(argument) & set("*?"):
+            expanded.append(argument)
+        else:
+            pattern = argument.replace("[", "[[]")  # Brackets are no wildcard there.
+            expanded += sorted(glob.glob(pattern)) or [argument]  # noqa: PTH207, since Path.glob takes no drive
+    return expanded
+
+
 def run(arguments: list[str]) -> int:
     """Run one command line, and give its exit code."""
     from upswing.cli.app import app
@@ -43,8 +61,9 @@ def run(arguments: list[str]) -> int:
                 sys.stdout.flush()
     except SystemExit as done:
         return int(done.code or 0)
-    except BrokenPipeError:
-        return 0
+    except OSError as error:
+        if not is_closed_pipe(error):
+            raise
     except KeyboardInterrupt:
         return INTERRUPTED
     except UpswingError as error:
@@ -67,7 +86,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))
-    code = run(sys.argv[1:])
+    code = run(expand_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:])
     sys.stderr.flush()
     # All output is written by now. Unloading the compiler and the tables would only add a noticeable wait.
     os._exit(code)

@@ -1,5 +1,6 @@
 """Results: a table on a terminal, CSV in a pipe, or a file."""
 
+import errno
 import os
 import sys
 from collections.abc import Sequence
@@ -21,15 +22,21 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows gives EINVAL where other systems give EPIPE. An error that names a file is about that file."""
+    on_windows = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return on_windows or isinstance(error, BrokenPipeError)
+
+
 def emit(text: str) -> None:
     """To standard output. A reader that has seen enough, such as `head`, is no error."""
     try:
         sys.stdout.write(text)
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        raise UpswingError(f"The output cannot be written: {error.strerror}. Send it elsewhere.") from None
+        if not is_closed_pipe(error):
+            raise UpswingError(f"The output cannot be written: {error.strerror}. Send it elsewhere.") from None
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def check_out(out: Path | None, *inputs: object) -> None:
