@@ -1,72 +1,180 @@
 """Numbers in the ways that people write them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from upswing.support.errors import UpswingError
+from upswing.inputs.tables import marks
+from upswing.inputs.tables.guesses import Guess, check_choice
+from upswing.inputs.tables.table import Table, distinct
+from upswing.support.errors import UpswingError, listing
 
-_MISSING = ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "nd", "missing", ".", "..", "-", "--", "?"]
-_WITHHELD = ["*", "**", "***", "suppressed", "masked", "redacted"]
+DECIMAL_MARKS = ("point", "comma")
 _WITH_POINT = r"^[-+]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?(e[-+]?\d+)?$"
 _WITH_COMMA = r"^[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e[-+]?\d+)?$"
+_BOUND = r"^(<=|=<|≤|<|lessthan|fewerthan)([\d.,]+(?:e[-+]?\d+)?)$"
+_RANGE = r"^(\d{1,2})(?:-|to)(\d{1,2})$"  # Only small counts are hidden.
+_SENTINELS = (-9, -88, -99, -888, -999, -8888, -9999, -99999, -999999)
+_NO_ROWS = np.empty(0, np.int64)
 
 
 class Numbers(NamedTuple):
     values: np.ndarray  # NaN where missing or unreadable
-    suppressed: np.ndarray  # the rows that held `<5` or the like
-    unreadable: np.ndarray  # the rows that held neither a number nor a known mark for a missing one
+    suppressed: np.ndarray = _NO_ROWS  # the rows that held `<5` or the like
+    unreadable: np.ndarray = _NO_ROWS  # the rows that held neither a number nor a known mark
+    nondetects: np.ndarray = _NO_ROWS  # the rows that held `<LOD` or the like
+    percent: bool = False  # some cells had a percent sign; the values are as written
+    guesses: tuple[Guess, ...] = ()
 
 
-def _has_decimal_commas(text: pl.Series, some_plain: bool, whole: bool, separator: str, place: str) -> bool:
+def _infer_decimal(text: pl.Series, some_plain: bool, whole: bool, separator: str, place: str) -> Guess | None:
+    """None if no cell has a mark."""
     point, comma = text.str.contains(_WITH_POINT), text.str.contains(_WITH_COMMA)
     only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
     if only_point or only_comma:
-        return only_comma > only_point
+        return Guess("decimal", "comma" if only_comma > only_point else "point")
     # What is left reads either way, as 1.234 and 1,234 do.
     marked = text.filter(point & text.str.contains(r"[.,]"))
     if marked.is_empty():
-        return False
+        return None
     dotted = marked.str.contains(".", literal=True).any()
     if not whole:
-        return separator == ";" and not dotted
-    if not some_plain and marked.str.ends_with("000").all():
-        return not dotted
-    if dotted and not some_plain and separator != ";":
+        commas = separator == ";" and not dotted
+    elif not some_plain and marked.str.ends_with("000").all():
+        commas = not dotted
+    elif dotted and not some_plain and separator != ";":
         raise UpswingError(
             f"{place} has numbers such as {marked[0]!r}, where the point could mark decimals or thousands. "
-            "Write counts as whole numbers without separators."
+            "Give --decimal point for decimals, or --decimal comma for thousands."
         )
-    return dotted
+    else:
+        commas = dotted
+    mark, other = ("comma", "point") if commas else ("point", "comma")
+    example = _to_floats(marked.head(1), mark)[0]
+    return Guess("decimal", mark, f"Took {marked[0]} as {example:g}; --decimal {other} overrides this.")
+
+
+def _to_floats(text: pl.Series, decimal: str) -> np.ndarray:
+    form, thousands = (_WITH_COMMA, ".") if decimal == "comma" else (_WITH_POINT, ",")
+    digits = text.str.replace_all(thousands, "", literal=True).str.replace(",", ".", literal=True)
+    values = digits.cast(pl.Float64, strict=False).to_numpy(writable=True)
+    values[~text.str.contains(form).to_numpy() | np.isinf(values)] = np.nan
+    return values
+
+
+def _squeezed(cells: pl.Series) -> pl.Series:
+    text = cells.cast(pl.String).fill_null("").str.to_lowercase().str.replace_all('[\\s\'\u2019]|^="|"$', "")
+    return text.str.replace_all("[\u2212\u2013\u2014]", "-")
+
+
+def _read_values(
+    cells: pl.Series, place: str, separator: str, measure: str | None, decimal: str | None, missing: Sequence[str]
+) -> Numbers:
+    """For cells that are all different. `suppressed`, `unreadable` and `nondetects` are masks here."""
+    text = _squeezed(cells)
+    text = text.set(text.is_in(missing), "")
+    percent = bool(text.str.contains(r"\d%$|^%\d").any())
+    whole = measure == "count" and not percent
+    text = text.str.strip_chars("%" if measure == "count" else "$%")
+    bound = text.str.extract(_BOUND, 1)
+    text = text.str.replace(_BOUND, "${2}")
+    guess = None if decimal else _infer_decimal(text, text.str.contains(r"^\d+$").any(), whole, separator, place)
+    values = _to_floats(text, decimal or str(guess.value if guess else "point"))
+
+    bounded = bound.is_not_null().to_numpy() & ~np.isnan(values)
+    is_count = (values % 1 == 0) & (measure in (None, "count")) & (not percent)
+    # A hidden count is taken as the middle of what it can be, from 1: a zero would have been shown.
+    at_most = bound.is_in(["<=", "=<", "≤"]).fill_null(False).to_numpy()
+    values[bounded] = (values + (at_most & is_count))[bounded] / 2
+    least, most = (text.str.extract(_RANGE, end).cast(pl.Float64, strict=False).to_numpy() for end in (1, 2))
+    ranged = (least < most) & (least <= 1) & (measure != "level")
+    values[ranged] = (1 + most[ranged]) / 2
+
+    absent = text.str.contains(marks.NOT_DETECTED).to_numpy()
+    if measure == "level":
+        absent = absent | text.is_in(list(marks.NOT_DETECTED_IN_LEVELS)).to_numpy()
+    values[absent] = 0
+    withheld = text.is_in(list(marks.WITHHELD)).to_numpy()
+    unreadable = np.isnan(values) & ~withheld & ~text.is_in(list(marks.MISSING)).to_numpy()
+    nondetects = absent | bounded if measure == "level" else absent
+    suppressed = (bounded | ranged | withheld) & ~nondetects
+    return Numbers(values, suppressed, unreadable, nondetects, percent, (guess,) if guess else ())
+
+
+def _read_cells(
+    cells: pl.Series, place: str, separator: str, measure: str | None, decimal: str | None, missing: Sequence[str]
+) -> Numbers:
+    if cells.dtype.is_numeric():
+        values = cells.cast(pl.Float64).to_numpy(writable=True)
+        unreadable = np.flatnonzero(np.isinf(values))
+        values[unreadable] = np.nan
+        return Numbers(values, unreadable=unreadable)
+    if cells.dtype == pl.String:
+        integers = cells.cast(pl.Int64, strict=False)
+        if integers.null_count() == cells.null_count():
+            return Numbers(integers.cast(pl.Float64).to_numpy(writable=True))
+    numbers, first_rows = distinct(cells)
+    read = _read_values(cells.gather(first_rows), place, separator, measure, decimal, missing)
+
+    def rows(mask: np.ndarray) -> np.ndarray:
+        return np.flatnonzero(mask[numbers]) if mask.any() else _NO_ROWS
+
+    return read._replace(
+        values=read.values[numbers],
+        suppressed=rows(read.suppressed),
+        unreadable=rows(read.unreadable),
+        nondetects=rows(read.nondetects),
+    )
 
 
 def parse_numbers(cells: pl.Series, place: str, separator: str = ",", whole: bool = False) -> Numbers:
-    """The decimal mark is settled over all the cells together. `whole` says that they are counts.
+    """Any column of numbers, in which -99 may well be a longitude. `whole` says that they are counts."""
+    return _read_cells(cells, place, separator, "count" if whole else None, None, ())
 
-    A count suppressed as `<N` is taken as N/2, the middle of 1 to N - 1.
-    """
-    nothing = np.empty(0, np.int64)
-    if cells.dtype.is_numeric():
-        values = cells.cast(pl.Float64).to_numpy(writable=True)
-        return Numbers(np.where(np.isinf(values), np.nan, values), nothing, np.flatnonzero(np.isinf(values)))
-    plain = cells.cast(pl.Int64, strict=False)
-    values = plain.cast(pl.Float64).to_numpy(writable=True)
-    if plain.null_count() == cells.null_count():
-        return Numbers(values, nothing, nothing)
-    rows = (plain.is_null() & cells.is_not_null()).arg_true().to_numpy()
-    text = cells.gather(rows).str.to_lowercase().str.replace_all('[\\s\'\u2019]|^="|"$', "")
-    text = text.str.replace_all("[\u2212\u2013\u2014]", "-")
-    if not whole:
-        text = text.str.strip_chars("$%")
-    below, at_most = text.str.contains(r"^<\d+$").to_numpy(), text.str.contains(r"^(<=|≤)\d+$").to_numpy()
-    text = text.str.replace(r"^(<=|<|≤)(\d+)$", "${2}")
-    some_plain = plain.null_count() < len(plain) or text.str.contains(r"^\d+$").any()
-    commas = _has_decimal_commas(text, some_plain, whole, separator, place)
-    digits = text.str.replace_all("." if commas else ",", "", literal=True).str.replace(",", ".", literal=True)
-    parsed = digits.cast(pl.Float64, strict=False).to_numpy(writable=True)
-    parsed[~text.str.contains(_WITH_COMMA if commas else _WITH_POINT).to_numpy() | np.isinf(parsed)] = np.nan
-    values[rows] = np.where(below | at_most, (parsed + at_most) / 2, parsed)
-    withheld = text.is_in(_WITHHELD).to_numpy()
-    unreadable = np.isnan(parsed) & ~withheld & ~text.is_in(_MISSING).to_numpy()
-    return Numbers(values, rows[below | at_most | withheld], rows[unreadable])
+
+def _find_sentinels(values: np.ndarray) -> list[int]:
+    """Codes such as -99 that cannot be revisions, because real revisions would also fall near them."""
+    negatives, times = np.unique(values[values < 0], return_counts=True)
+    is_code = np.isin(negatives, _SENTINELS)
+    found = []
+    for code, own in zip(negatives[is_code], times[is_code], strict=True):
+        near = times[~is_code & (negatives > 3 * code) & (negatives < code / 3)]
+        least = 3 if code == -9 or not is_code.all() else 1  # One -9 is an everyday revision.
+        if own >= max(least, 10 * near.max(initial=0)):
+            found.append(int(code))
+    return found[::-1]
+
+
+def read_numbers(
+    table: Table,
+    columns: Sequence[str],
+    *,
+    measure: str | None = None,
+    decimal: str | None = None,
+    missing: Sequence[str] = (),
+) -> Numbers:
+    """The counts, shares or levels in these columns, end to end. `missing` adds to the usual marks for no value."""
+    check_choice("--decimal", decimal, DECIMAL_MARKS)
+    missing = [missing] if isinstance(missing, str) else [str(text) for text in missing]
+    cells = table.frame.select(columns)
+    if len(set(cells.dtypes)) > 1:
+        cells = cells.cast(pl.Float64 if all(kind.is_numeric() for kind in cells.dtypes) else pl.String)
+    place = table.source + (f", column {columns[0]!r}," if len(columns) == 1 else "")
+    texts = _squeezed(pl.Series(missing, dtype=pl.String))
+    given = _to_floats(texts, decimal or "point")  # A number is matched by its value, so -99 finds -99.0.
+    words = texts.filter(np.isnan(given)).to_list()
+    numbers = _read_cells(pl.concat(cells.get_columns()), place, table.separator, measure, decimal, words)
+
+    found = [] if "none" in missing else [code for code in _find_sentinels(numbers.values) if code not in given]
+    if found:
+        note = f"Took {listing(found)} as a mark for a suppressed value; --missing none keeps it as a number."
+        numbers = numbers._replace(guesses=(*numbers.guesses, Guess("missing", (*missing, *map(str, found)), note)))
+    codes = [*found, *given[~np.isnan(given)]]
+    if codes:
+        stand_ins = np.union1d(numbers.suppressed, numbers.nondetects)
+        coded = np.setdiff1d(np.flatnonzero(np.isin(numbers.values, codes)), stand_ins)
+        numbers = numbers._replace(suppressed=np.union1d(numbers.suppressed, coded[numbers.values[coded] < 0]))
+        numbers.values[coded] = np.nan
+    return numbers

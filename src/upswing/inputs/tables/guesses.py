@@ -1,0 +1,17 @@
+"""What was inferred about a file, in a form that can be said, saved and given back."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from upswing.support.errors import UpswingError
+
+
+class Guess(NamedTuple):
+    option: str  # the argument that overrides it, as Python spells it
+    value: str | tuple[str, ...]  # given as that argument, it leads to the same reading
+    note: str = ""  # one line for the user; empty if the file left no doubt
+
+
+def check_choice(flag: str, given: str | None, choices: Sequence[str]) -> None:
+    if given is not None and given not in choices:
+        raise UpswingError(f"{flag} is {given!r}. Choose {' or '.join(choices)}.")
