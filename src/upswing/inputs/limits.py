@@ -14,3 +14,7 @@ LARGEST_COUNT = 1e13
 def check_limit(source: str, found: float, limit: float, what: str, cure: str) -> None:
     if found > limit:
         raise UpswingError(f"{source} has more than {limit:,.0f} {what}, which is Upswing's limit. {cure}")
+
+
+def check_cells(source: str, cells: int, limit: int) -> None:
+    check_limit(source, cells, limit, "cells", "Keep only the columns and dates that you need.")

@@ -8,6 +8,7 @@ from typing import NoReturn, Self
 import numpy as np
 import polars as pl
 
+from upswing.inputs.tables.guesses import Guess
 from upswing.support.errors import UpswingError, listing, suggestion
 from upswing.support.text import fold
 
@@ -20,6 +21,10 @@ class Table:
     frame: pl.DataFrame  # text, but for columns that the source itself stores as numbers
     lines: np.ndarray  # each row's line in the source
     separator: str = ","
+    guesses: tuple[Guess, ...] = ()  # about the encoding and the sheets
+    sheet: str | None = None  # of a workbook, the only sheet that was read
+    sheet_column: str | None = None  # or, where several were joined, the column that names each row's
+    line_word: str = "line"  # what `lines` counts
 
     @cached_property
     def _by_folded(self) -> dict[str, str]:
@@ -68,8 +73,14 @@ class Table:
             table = table.rows(kept.to_numpy())
         return table
 
+    def place(self, row: int) -> str:
+        """Where the user finds a row."""
+        sheet = self.frame[self.sheet_column][int(row)] if self.sheet_column else self.sheet
+        in_sheet = f", sheet {sheet!r}" if sheet else ""
+        return f"{self.source}{in_sheet}, {self.line_word} {self.lines[row]}"
+
     def fail(self, row: int, problem: str) -> NoReturn:
-        raise UpswingError(f"{self.source}, line {self.lines[row]}: {problem}")
+        raise UpswingError(f"{self.place(row)}: {problem}")
 
 
 def tidy_text(cells: pl.Series) -> pl.Series:

@@ -1,6 +1,5 @@
-"""From a path to plain bytes: standard input, gzip, zip and text encodings."""
+"""From a path to plain bytes: standard input, gzip and zip."""
 
-import codecs
 import io
 import sys
 import zipfile
@@ -12,6 +11,7 @@ from typing import IO, Any
 from isal import igzip, isal_zlib
 
 from upswing.inputs import limits
+from upswing.inputs.tables.encodings import to_utf8
 from upswing.support.errors import UpswingError, listing, suggestion, warn
 
 _CHUNK = 2**24
@@ -24,12 +24,6 @@ _DAMAGE: tuple[Any, ...] = (
     zipfile.BadZipFile,
     zlib.error,
     isal_zlib.error,
-)
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
 
@@ -80,7 +74,7 @@ def _gunzip(name: str, content: bytes) -> bytes:
 
 def is_workbook(content: bytes) -> bool:
     if content.startswith(b"PK\x03\x04"):
-        return b"xl/workbook." in content[-(2**20) :]
+        return b"xl/workbook." in content[-(2**20) :] or b"opendocument.spreadsheet" in content[:100]
     return content.startswith(b"\xd0\xcf\x11\xe0")
 
 
@@ -114,30 +108,9 @@ def unpack(name: str, content: bytes) -> bytes:
     return content
 
 
-def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    head = content[:400]
-    for zeros, others, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
-        if zeros.count(0) > 0.7 * len(zeros) and not others.count(0):
-            return encoding
-    return None
-
-
 def as_utf8(name: str, content: bytes) -> bytes:
-    """Text as UTF-8 without a byte-order mark, with lines that end in a line feed."""
-    if encoding := _wide_encoding(content):
-        content = content.decode(encoding, "replace").encode()
-    if b"\0" in content[:4096]:
-        raise UpswingError(f"{name} is not a table that Upswing can read. Save it as CSV, xlsx or Parquet.")
-    content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if not content.isascii():
-        try:
-            content.decode()
-        except UnicodeDecodeError:
-            warn(f"{name} is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.")
-            content = content.decode("cp1252", "replace").encode()
-    if b"\r" in content:
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    """The text of a file that has no option for its encoding."""
+    content, guess = to_utf8(name, content, None)
+    if guess and guess.note:
+        warn(f"{guess.note.partition('; --')[0]}. If names look wrong, save it as UTF-8.")
     return content

@@ -1,0 +1,53 @@
+"""Sources that have their own columns and types: Parquet, and Polars and pandas frames."""
+
+import io
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from upswing.inputs import limits
+from upswing.inputs.tables.headers import column_names
+from upswing.inputs.tables.table import Table
+from upswing.support.errors import UpswingError
+
+POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
+
+
+def from_parquet(source: str, content: bytes) -> Table:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(content))
+        limits.check_cells(
+            source, scan.select(pl.len()).collect().item() * len(scan.collect_schema()), limits.TABLE_CELLS
+        )
+        return from_frame(source, scan.collect())
+    except (*POLARS_ERRORS, OSError) as error:
+        raise UpswingError(f"{source} cannot be read as Parquet ({error}). Copy or write it again.") from None
+
+
+def from_pandas(frame: Any) -> pl.DataFrame:
+    """Column by column, since Polars' own conversion needs PyArrow."""
+    if any(frame.index.names) or frame.index.dtype.kind == "M":
+        frame = frame.rename_axis([name or "date" for name in frame.index.names]).reset_index()
+    columns = []
+    for name, (_, cells) in zip(column_names("The frame", list(map(str, frame.columns))), frame.items(), strict=True):
+        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iuf":
+            columns.append(pl.Series(name, cells.to_numpy(), nan_to_null=True))
+        else:
+            columns.append(
+                pl.Series(name, cells.astype(str).tolist(), pl.String, strict=False).set(
+                    pl.Series(cells.isna().to_numpy()), None
+                )
+            )
+    return pl.DataFrame(columns)
+
+
+def from_frame(source: str, frame: pl.DataFrame) -> Table:
+    usable = [
+        column
+        for column in frame
+        if not column.dtype.is_nested() and column.dtype not in (pl.Object, pl.Binary, pl.Duration)
+    ]
+    frame = pl.DataFrame([column if column.dtype.is_numeric() else column.cast(pl.String) for column in usable])
+    frame.columns = column_names(source, frame.columns)
+    return Table(source, frame, np.arange(len(frame)) + 1)
