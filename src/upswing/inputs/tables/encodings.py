@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from upswing.inputs.tables.code_pages import NAMES, WESTERN, likeliest
+from upswing.inputs.tables.code_pages import CODE_PAGES, WESTERN, likeliest
 from upswing.inputs.tables.guesses import Guess
 from upswing.support.errors import UpswingError
 
@@ -87,7 +87,8 @@ def _codec(encoding: str) -> str:
         "".encode(name)  # Some codecs, such as zip, are not for text.
     except (LookupError, ValueError):
         raise UpswingError(
-            f"--encoding is {encoding!r}, which is not the name of an encoding. Try utf-8, {', '.join(NAMES)}."
+            f"--encoding is {encoding!r}, which is not the name of an encoding. Give one such as utf-8, "
+            "windows-1252, windows-1251, gbk, shift_jis or euc-kr."
         ) from None
     return _SUPERSETS.get(name, name)
 
@@ -128,7 +129,8 @@ def _decoded(name: str, content: bytes, given: str | None) -> tuple[bytes, Guess
         return text.encode(errors="replace"), None
     # A name as it was read lets the user see at a glance whether the encoding is right.
     example = next((cell.decode(_codec(encoding), "replace").strip()[:30] for cell in _telling_cells(content)), "")
-    read_as = f"Read {PurePath(name).name} as {NAMES.get(encoding, encoding)}, which gives {example!r}"
+    known_as = CODE_PAGES[encoding].name if encoding in CODE_PAGES else encoding
+    read_as = f"Read {PurePath(name).name} as {known_as}, which gives {example!r}"
     if given:
         return text.encode(), Guess("encoding", given, f"{read_as}; it looks like --encoding utf-8.")
     return text.encode(), Guess("encoding", encoding, f"{read_as}; --encoding overrides this.")
