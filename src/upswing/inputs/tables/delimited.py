@@ -3,12 +3,15 @@
 import csv
 import io
 from collections import Counter
-from itertools import islice
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import chain, islice
 
 import numpy as np
 import polars as pl
 
 from upswing.inputs import limits
+from upswing.inputs.tables import compact
 from upswing.inputs.tables.frames import POLARS_ERRORS
 from upswing.inputs.tables.headers import HEAD_ROWS, Row, column_names, filled, header_row, known_names
 from upswing.inputs.tables.table import Table
@@ -59,21 +62,37 @@ def _careful_rows(source: str, body: bytes, separator: str, names: list[str], li
     return pl.DataFrame(rows, schema=dict.fromkeys(names, pl.String), orient="row")
 
 
-def from_text(source: str, content: bytes, hints: frozenset[str]) -> Table:
-    text = content[: 2**22].decode(errors="ignore")
+def _rows(source: str, block: bytes, separator: str, names: list[str], skipped: int, line: int) -> pl.DataFrame:
+    """The block without its first `skipped` lines. `line` lines of the source come before these rows."""
+    # Polars does not see a quote after a space.
+    if b'"' not in block or f'{separator} "'.encode() not in block:
+        with suppress(*POLARS_ERRORS):
+            schema = dict.fromkeys(names, pl.String)
+            return pl.read_csv(block, separator=separator, has_header=False, skip_lines=skipped, schema=schema)
+    return _careful_rows(source, b"".join(block.split(b"\n", skipped)[skipped:]), separator, names, line)
+
+
+def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Table:
+    """`blocks` hold whole rows."""
+    first = next(blocks, b"")
+    text = first[: 2**22].decode(errors="ignore")
     separator = _separator(text, hints)
     head = _head(text, separator)
     if not head and text.strip():
         raise UpswingError(f"{source} has no header that Upswing can read. Save it as CSV, xlsx or Parquet.")
-    line, header = head[header_row(source, [row for _, row in head], hints)]
+    header_line, header = head[header_row(source, [row for _, row in head], hints)]
     names = column_names(source, header)
-    if len(content) * len(names) > limits.TABLE_CELLS * 2:
-        limits.check_cells(source, content.count(b"\n") * len(names), limits.TABLE_CELLS)
-    try:
-        if f'{separator} "' in text:
-            raise pl.exceptions.ComputeError("Polars does not see a quote after a space")
-        schema = dict.fromkeys(names, pl.String)
-        frame = pl.read_csv(content, separator=separator, has_header=False, skip_lines=line, schema=schema)
-    except POLARS_ERRORS:
-        frame = _careful_rows(source, b"".join(content.split(b"\n", line)[line:]), separator, names, line)
-    return Table(source, frame, np.arange(line + 1, line + 1 + len(frame), dtype=np.int32), separator)
+    lines: list[np.ndarray] = []
+
+    def frames() -> Iterator[pl.DataFrame]:
+        line = header_line
+        for number, block in enumerate(chain([first], blocks)):
+            if (line + len(block)) * len(names) > limits.TABLE_CELLS:
+                limits.check_cells(source, (line + block.count(b"\n")) * len(names), limits.TABLE_CELLS)
+            frame = _rows(source, block, separator, names, 0 if number else header_line, line)
+            lines.append(np.arange(line + 1, line + 1 + len(frame), dtype=np.int32))
+            line += len(frame)
+            yield frame
+
+    frame = compact.joined(frames())
+    return Table(source, frame, np.concatenate(lines), separator)

@@ -136,10 +136,18 @@ def _decoded(name: str, content: bytes, given: str | None) -> tuple[bytes, Guess
     return text.encode(), Guess("encoding", encoding, f"{read_as}; --encoding overrides this.")
 
 
-def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, Guess | None]:
-    """Text as UTF-8 without a byte-order mark, with lines that end in a line feed."""
-    content, guess = _decoded(name, content, encoding)
+def is_plain_utf8(content: bytes) -> bool:
+    return b"\0" not in content[:4096] and (content.isascii() or _decodes(content, "utf-8"))
+
+
+def with_line_feeds(content: bytes) -> bytes:
+    """UTF-8 without a byte-order mark, and with lines that end in a line feed."""
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return content, guess
+    return content
+
+
+def to_utf8(name: str, content: bytes, encoding: str | None) -> tuple[bytes, Guess | None]:
+    content, guess = _decoded(name, content, encoding)
+    return with_line_feeds(content), guess

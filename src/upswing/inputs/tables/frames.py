@@ -1,12 +1,14 @@
 """Sources that have their own columns and types: Parquet, and Polars and pandas frames."""
 
 import io
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from upswing.inputs import limits
+from upswing.inputs.tables import compact
 from upswing.inputs.tables.headers import column_names
 from upswing.inputs.tables.table import Table
 from upswing.support.errors import UpswingError
@@ -17,10 +19,12 @@ POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
 def from_parquet(source: str, content: bytes) -> Table:
     try:
         scan = pl.scan_parquet(io.BytesIO(content))
-        limits.check_cells(
-            source, scan.select(pl.len()).collect().item() * len(scan.collect_schema()), limits.TABLE_CELLS
-        )
-        return from_frame(source, scan.collect())
+        rows, names = scan.select(pl.len()).collect().item(), scan.collect_schema().names()
+        limits.check_cells(source, rows * len(names), limits.TABLE_CELLS)
+        if rows <= compact.LARGE_ROWS or len(names) > compact.MOST_COLUMNS:
+            return from_frame(source, scan.collect())
+        # One by one, so that only one is ever held as full text.
+        return _from_columns(source, (scan.select(pl.nth(place)).collect().to_series() for place in range(len(names))))
     except (*POLARS_ERRORS, OSError) as error:
         raise UpswingError(f"{source} cannot be read as Parquet ({error}). Copy or write it again.") from None
 
@@ -42,12 +46,16 @@ def from_pandas(frame: Any) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def from_frame(source: str, frame: pl.DataFrame) -> Table:
-    usable = [
+def _from_columns(source: str, columns: Iterable[pl.Series]) -> Table:
+    usable = (
         column
-        for column in frame
+        for column in columns
         if not column.dtype.is_nested() and column.dtype not in (pl.Object, pl.Binary, pl.Duration)
-    ]
-    frame = pl.DataFrame([column if column.dtype.is_numeric() else column.cast(pl.String) for column in usable])
+    )
+    frame = pl.DataFrame([column if column.dtype.is_numeric() else compact.as_text(column) for column in usable])
     frame.columns = column_names(source, frame.columns)
-    return Table(source, frame, np.arange(len(frame)) + 1)
+    return Table(source, frame, np.arange(1, len(frame) + 1, dtype=np.int32))
+
+
+def from_frame(source: str, frame: pl.DataFrame) -> Table:
+    return _from_columns(source, frame)

@@ -3,12 +3,15 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
+from upswing.inputs.tables.blocks import NeedsTheWholeFile, blocks_of_file, blocks_of_text, is_large_file
 from upswing.inputs.tables.delimited import from_text
 from upswing.inputs.tables.encodings import to_utf8
 from upswing.inputs.tables.frames import from_frame, from_pandas, from_parquet
@@ -30,10 +33,24 @@ def _from_memory(source: Source) -> Table:
     raise UpswingError(f"A {type(source).__name__} is not a table. Give a path, or a Polars or pandas frame.")
 
 
+def _is_markup(content: bytes) -> bool:
+    return bool(re.match(rb"\s*(<!doctype|<html|<\?xml)", content, re.I))
+
+
+def _streamed(name: str, path: Path, hints: frozenset[str]) -> Table | None:
+    """A large CSV file in UTF-8, which is the usual kind. None for any other."""
+    with suppress(NeedsTheWholeFile):
+        blocks = blocks_of_file(name, path)
+        first = next(blocks, b"")
+        if not (is_json(first) or _is_markup(first)):
+            return from_text(name, chain([first], blocks), hints)
+    return None
+
+
 def _from_utf8(name: str, content: bytes, hints: frozenset[str]) -> Table:
-    if re.match(rb"\s*(<!doctype|<html|<\?xml)", content, re.I):
+    if _is_markup(content):
         raise UpswingError(f"{name} is a web page or XML, not a table. Get it as CSV, JSON, xlsx or Parquet.")
-    return from_json(name, content) if is_json(content) else from_text(name, content, hints)
+    return from_json(name, content) if is_json(content) else from_text(name, blocks_of_text(content), hints)
 
 
 def _without_empty_rows(table: Table) -> Table:
@@ -50,8 +67,10 @@ def _load(source: Source, hints: Iterable[str | None], sheets: Sequence[str] | N
     if not isinstance(source, str | os.PathLike):
         return _from_memory(source)
     name = "Standard input" if str(source) == "-" else str(source)
-    content = unpack(name, file_bytes(Path(source)))
     folded = frozenset(fold(hint) for hint in hints if hint)
+    if is_large_file(Path(source)) and encoding in (None, "utf-8") and (table := _streamed(name, Path(source), folded)):
+        return table
+    content = unpack(name, file_bytes(Path(source)))
     if content.startswith(b"PAR1"):
         return from_parquet(name, content)
     if is_workbook(content):

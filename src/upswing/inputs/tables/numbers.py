@@ -103,6 +103,12 @@ def _read_values(
     return Numbers(values, suppressed, unreadable, nondetects, percent, (guess,) if guess else ())
 
 
+def _integers(text: pl.Series) -> np.ndarray | None:
+    """Most columns have nothing else, and need none of the patterns."""
+    integers = text.cast(pl.Int64, strict=False)
+    return integers.cast(pl.Float64).to_numpy(writable=True) if integers.null_count() == text.null_count() else None
+
+
 def _read_cells(
     cells: pl.Series, place: str, separator: str, measure: str | None, decimal: str | None, missing: Sequence[str]
 ) -> Numbers:
@@ -111,12 +117,13 @@ def _read_cells(
         unreadable = np.flatnonzero(np.isinf(values))
         values[unreadable] = np.nan
         return Numbers(values, unreadable=unreadable)
-    if cells.dtype == pl.String:
-        integers = cells.cast(pl.Int64, strict=False)
-        if integers.null_count() == cells.null_count():
-            return Numbers(integers.cast(pl.Float64).to_numpy(writable=True))
+    if cells.dtype == pl.String and (integers := _integers(cells)) is not None:
+        return Numbers(integers)
     numbers, first_rows = distinct(cells)
-    read = _read_values(cells.gather(first_rows), place, separator, measure, decimal, missing)
+    texts = cells.gather(first_rows).cast(pl.String)
+    if (integers := _integers(texts)) is not None:
+        return Numbers(integers[numbers])
+    read = _read_values(texts, place, separator, measure, decimal, missing)
 
     def rows(mask: np.ndarray) -> np.ndarray:
         return np.flatnonzero(mask[numbers]) if mask.any() else _NO_ROWS

@@ -13,12 +13,13 @@ from upswing.support.errors import UpswingError, listing, suggestion
 from upswing.support.text import fold
 
 Where = Mapping[str, str | Sequence[str]]
+_FEW_CELLS, _LARGEST_CODE = 1_000, 2**22
 
 
 @dataclass(frozen=True)
 class Table:
     source: str
-    frame: pl.DataFrame  # text, but for columns that the source itself stores as numbers
+    frame: pl.DataFrame  # text or numbers; in a large table, text may be Categorical
     lines: np.ndarray  # each row's line in the source
     separator: str = ","
     guesses: tuple[Guess, ...] = ()  # about the encoding and the sheets
@@ -84,6 +85,9 @@ class Table:
 
 
 def tidy_text(cells: pl.Series) -> pl.Series:
+    if cells.dtype == pl.Categorical and len(cells) > _FEW_CELLS:
+        numbers, first_rows = distinct(cells)
+        return tidy_text(cells.gather(first_rows).cast(pl.String)).gather(numbers)
     if cells.dtype.is_float():
         whole = cells.cast(pl.Int64, strict=False)
         cells = whole if (whole == cells.fill_nan(None)).all() else cells.fill_nan(None)
@@ -92,11 +96,28 @@ def tidy_text(cells: pl.Series) -> pl.Series:
     return text.replace("", None)
 
 
+def _small_codes(cells: pl.Series) -> np.ndarray | None:
+    """Categories and small integers can index an array, which is faster than hashing them. Null is 0."""
+    if len(cells) <= _FEW_CELLS or not (cells.dtype == pl.Categorical or cells.dtype in (pl.Int32, pl.Int64)):
+        return None
+    codes = cells.to_physical()
+    if not codes.is_between(0, _LARGEST_CODE).all():
+        return None
+    return (codes + 1).fill_null(0).to_numpy()
+
+
 def distinct(cells: pl.Series) -> tuple[np.ndarray, np.ndarray]:
     """A number from 0 for each cell's value, and the first row of each value.
 
     Columns have millions of cells and few values, so all parsing is done on the values.
     """
+    if (codes := _small_codes(cells)) is not None:
+        first_rows = np.full(codes.max() + 1, len(codes), np.int32)
+        np.minimum.at(first_rows, codes, np.arange(len(codes), dtype=np.int32))
+        first_rows = np.sort(first_rows[first_rows < len(codes)])
+        by_code = np.zeros(codes.max() + 1, np.int32)
+        by_code[codes[first_rows]] = np.arange(len(first_rows))
+        return by_code[codes], first_rows.astype(np.int64)
     text = cells.cast(pl.String).fill_null("")
     values = text.unique(maintain_order=True)
     numbers = text.cast(pl.Enum(values)).to_physical().to_numpy().astype(np.int32)

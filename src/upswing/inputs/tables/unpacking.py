@@ -16,7 +16,7 @@ from upswing.support.errors import UpswingError, listing, suggestion, warn
 
 _CHUNK = 2**24
 _KEPT_UNCHECKED = 2**28
-_DAMAGE: tuple[Any, ...] = (
+DAMAGE: tuple[Any, ...] = (
     OSError,
     EOFError,
     ValueError,
@@ -27,7 +27,7 @@ _DAMAGE: tuple[Any, ...] = (
 )
 
 
-def _check_size(name: str, size: int) -> None:
+def check_size(name: str, size: int) -> None:
     cure = "Keep only the columns and dates that you need, or save it as Parquet."
     limits.check_limit(name, size, limits.UNPACKED_BYTES, "bytes when unpacked", cure)
 
@@ -37,7 +37,7 @@ def file_bytes(path: Path) -> bytes:
     if str(path) == "-":
         return sys.stdin.buffer.read()
     try:
-        _check_size(str(path), path.stat().st_size)
+        check_size(str(path), path.stat().st_size)
         return path.read_bytes()
     except FileNotFoundError:
         siblings = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
@@ -55,7 +55,7 @@ def _inflate(name: str, open_stream: Callable[[], IO[bytes] | Any]) -> bytes:
         size = len(head)
         while chunk := stream.read(_CHUNK):
             size += len(chunk)
-            _check_size(name, size)
+            check_size(name, size)
     if size == len(head):
         return head
     with open_stream() as stream:
@@ -80,7 +80,7 @@ def is_workbook(content: bytes) -> bool:
 
 def _unzip(name: str, content: bytes) -> bytes:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    _check_size(name, sum(member.file_size for member in archive.infolist()))
+    check_size(name, sum(member.file_size for member in archive.infolist()))
     if is_workbook(content):
         return content
     members = [
@@ -101,7 +101,7 @@ def unpack(name: str, content: bytes) -> bytes:
             return _unzip(name, content)
     except UpswingError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise UpswingError(
             f"{name} cannot be unpacked ({error}). It may be cut short: copy or fetch it again."
         ) from None
