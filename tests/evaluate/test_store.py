@@ -83,3 +83,33 @@ def test_parts_of_the_first_release_count_as_revision_1(tmp_path, monkeypatch):
     monkeypatch.setitem(revisions.REVISIONS, ("growth", "tlgrf"), 2)
     with pytest.warns(upswing.UpswingWarning, match="`tlgrf` has changed .* from 2021-02-10 to 2021-02-11"):
         store.finished("estimates", "tlgrf")
+
+
+@pytest.mark.parametrize(
+    ("column", "given", "then"),
+    [
+        ("fips", "09110", ("09110", "Connecticut", "CT")),
+        ("fips", "46113", ("46113", "South Dakota", "SD")),
+        ("county", "Alexandria City", ("VA-alexandria-city", "Alexandria City", "VA")),
+    ],
+)
+def test_a_folder_from_before_a_place_was_known_still_opens(tmp_path, monkeypatch, column, given, then):
+    entries = [given, *(["51540"] if column == "fips" else ["Wise", "York", "Wythe"])]
+    states = [then[1] if column == "fips" else "VA", *["VA"] * (len(entries) - 1)]
+    table = pl.DataFrame({column: entries, "state": states, "date": "2021-01-04", "cases": range(len(entries))})
+    panel = upswing.read(table, counts="new")
+    row = int(np.flatnonzero(panel.cases[:, 0] == 0)[0])
+    rows = panel.areas.rows()
+    rows[row] = (*then, None, None, None, "place", None)
+    order = sorted(range(len(rows)), key=rows.__getitem__)
+    earlier = replace(
+        panel, areas=pl.DataFrame(rows, panel.areas.schema, orient="row")[order], cases=panel.cases[order]
+    )
+    with monkeypatch.context() as patch:
+        patch.setattr("upswing.evaluate.store.__version__", "1.0.0")
+        stored = pl.DataFrame({"date": panel.dates, "area": then[0]})
+        Store(tmp_path, "growth", earlier, Settings()).write("steady", panel.dates, {"rows": stored})
+    found = Store(tmp_path, "growth", panel, Settings()).read("rows", "steady", panel.dates)
+    assert found["area"].to_list() == [panel.areas["area"][row]]
+    with pytest.raises(upswing.UpswingError, match="other data"):
+        Store(tmp_path, "growth", replace(panel, cases=panel.cases + 1), Settings())

@@ -73,9 +73,9 @@ def test_unassigned_cases_and_totals_are_no_places(write):
 
 
 def test_a_code_that_the_map_lacks_is_kept_and_named(write):
-    panel = upswing.read(write("fips,date,cases\n09110,2021-01-04,1\n09001,2021-01-04,1\n"), counts="new")
+    panel = upswing.read(write("fips,date,cases\n09200,2021-01-04,1\n09001,2021-01-04,1\n"), counts="new")
     assert panel.areas["parent"].to_list() == ["CT", "CT"]
-    assert upswing.check(panel).table.filter(finding="unmatched code")["area"].to_list() == ["09110"]
+    assert upswing.check(panel).table.filter(finding="unmatched code")["area"].to_list() == ["09200"]
 
 
 def test_counties_are_found_by_name_and_namesakes_are_kept_apart(write):

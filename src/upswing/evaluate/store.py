@@ -18,6 +18,7 @@ import polars as pl
 
 from upswing.data.panel import Panel
 from upswing.evaluate.fingerprint import input_hash
+from upswing.evaluate.migration import former_codes
 from upswing.evaluate.revisions import FIRST_REVISION, method_of, revision
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, warn
@@ -63,6 +64,7 @@ class Store:
         """
         self.folder, self.kind = folder, kind
         self._told_of: set[str] = set()
+        self._present_codes: dict[str, str] = {}
         wanted = {
             "format_version": FORMAT_VERSION,
             "upswing_version": __version__,
@@ -71,13 +73,13 @@ class Store:
             "input_hash": input_hash(panel),
         }
         if (folder / MANIFEST).is_file():
-            self._check(wanted, _as_stored(Settings(), defaults or {}))
+            self._check(panel, wanted, _as_stored(Settings(), defaults or {}))
         elif folder.is_file() or any(path.suffix != PARTIAL_SUFFIX for path in folder.glob("*")):
             raise UpswingError(f"{folder} is not a backtest's folder, and is not empty. Choose a new one with --out.")
         else:
             write_text(folder / MANIFEST, json.dumps(wanted, indent=2) + "\n")
 
-    def _check(self, wanted: dict[str, Any], defaults: dict[str, Any]) -> None:
+    def _check(self, panel: Panel, wanted: dict[str, Any], defaults: dict[str, Any]) -> None:
         try:
             found = json.loads((self.folder / MANIFEST).read_text())
             version, kind, settings = int(found["format_version"]), found["kind"], dict(found["settings"])
@@ -91,7 +93,7 @@ class Store:
         differences = _differences(settings, wanted["settings"], defaults)
         if kind != self.kind:
             differences = [f"`backtest {kind}`"]
-        if found.get("input_hash") != wanted["input_hash"]:
+        if not self._has_same_data(panel, found, wanted):
             reading = "" if begun_by == __version__ else f", or with the same files as Upswing {begun_by} read them"
             differences.append(f"other data{reading}")
         if differences:
@@ -101,6 +103,13 @@ class Store:
             )
         if begun_by != __version__:
             logging.getLogger("upswing").info("%s was begun by Upswing %s. Its dates are kept.", self.folder, begun_by)
+
+    def _has_same_data(self, panel: Panel, found: dict[str, Any], wanted: dict[str, Any]) -> bool:
+        if found.get("input_hash") == wanted["input_hash"]:
+            return True
+        codes = former_codes(panel, found.get("input_hash")) if found.get("upswing_version") == "1.0.0" else None
+        self._present_codes = codes or {}
+        return codes is not None
 
     def _parts(self, table: str, name: str) -> list[Path]:
         return sorted((self.folder / table / name).glob("*.parquet"))
@@ -148,4 +157,7 @@ class Store:
         ]
         if not parts:
             return None
-        return pl.scan_parquet(parts, glob=False).filter(pl.col("date").is_in(pl.Series(dates).implode())).collect()
+        rows = pl.scan_parquet(parts, glob=False).filter(pl.col("date").is_in(pl.Series(dates).implode())).collect()
+        if self._present_codes and "area" in rows.columns:
+            return rows.with_columns(pl.col("area").replace(self._present_codes))
+        return rows

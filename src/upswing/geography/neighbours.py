@@ -23,6 +23,8 @@ def _bordering(codes: list[str | None]) -> list[list[int]]:
     for row, code in enumerate(codes):
         if code and len(known[code].covers) > 1:
             standing_for |= dict.fromkeys(known[code].covers, row)
+        elif code:
+            standing_for.setdefault(us.present_code(code), row)
     return [
         sorted({standing_for[other] for other in known[code].neighbours if other in standing_for} - {row})
         if code

@@ -3,7 +3,7 @@
 import gzip
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -42,8 +42,20 @@ _CITIES = (
     Place("29998", "Kansas City", "MO", 488_943, 39.10, -94.58, ("29037", "29047", "29095", "29165"), ()),
     Place("29997", "Joplin", "MO", None, 37.08, -94.51, ("29097", "29145"), ()),
 )
+# Counties that were drawn anew, as (former, present): Connecticut's became planning regions in 2022, and Alaska's
+# Valdez-Cordova was split in 2019. Either set covers the same ground, so a map shows only one.
+REDRAWN = (
+    (tuple(f"09{number:03}" for number in range(1, 16, 2)), tuple(f"09{number}" for number in range(110, 200, 10))),
+    (("02261",), ("02063", "02066")),
+)
+# Codes that were given up in 2015, when the county changed its name: (former name, present code).
+_RENAMED = {"46113": ("Shannon", "46102"), "02270": ("Wade Hampton", "02158")}
+ADDED_PLACES = frozenset([*_RENAMED, *(code for _, present in REDRAWN for code in present)])  # unknown to 1.0.0
+_FIRST_CITY = "510"  # In Virginia, Maryland, Missouri and Nevada, the codes from here on are independent cities.
 _STATE_ALIASES = {"washingtondc": "DC", "virginislands": "VI", "usvirginislands": "VI", "northernmarianaislands": "MP"}
-_COUNTY_SUFFIX = re.compile(r"\s+(county|parish|city and borough|borough|census area|municipality|municipio)$", re.I)
+_COUNTY_SUFFIX = re.compile(
+    r"\s+(county|parish|city and borough|borough|census area|municipality|municipio|planning region)$", re.I
+)
 
 
 def data_line(number: int) -> dict[str, Any]:
@@ -86,14 +98,25 @@ def places() -> dict[str, Place]:
             tuple(entry["neighbours"]),
             (code,),
         )
-        for code, entry in (states | _data()["counties"]).items()
+        for code, entry in (states | _data()["counties"] | _data()["newer_counties"]).items()
     }
+    for code in _data()["newer_counties"]:  # Their neighbours were described before they existed.
+        for other in known[code].neighbours:
+            known[other] = replace(known[other], neighbours=tuple(sorted({*known[other].neighbours, code})))
+    for code, (name, present) in _RENAMED.items():
+        known[code] = replace(known[present], code=code, name=name)
     for code, (name, members) in _COMBINED.items():
         known[code] = _combined(code, name, [known[member] for member in members.split()])
     return known | {city.code: city for city in _CITIES}
 
 
+def present_code(code: str) -> str:
+    """`46113` as `46102`. Any other code stays."""
+    return _RENAMED[code][1] if code in _RENAMED else code
+
+
 def counties() -> list[Place]:
+    """Those of 2019, which cover the country once."""
     return [places()[code] for code in _data()["counties"]]
 
 
@@ -126,14 +149,19 @@ def bare_name(name: str) -> str:
     return fold(_COUNTY_SUFFIX.sub("", name.strip()))
 
 
+def is_independent_city(place: Place) -> bool:
+    return place.state in ("VA", "MD", "MO", "NV") and place.code[2:] >= _FIRST_CITY and bool(place.covers)
+
+
 @cache
 def _names_by_state() -> dict[tuple[str, str], Place]:
     named: dict[tuple[str, str], Place] = {}
     for place in places().values():
         if len(place.code) > 2:
             # Where a county and an independent city share a name, the county has the lower code and comes first.
-            taken = (place.state, fold(place.name)) in named
-            named[place.state, fold(place.name) + "city" * taken] = place
+            named.setdefault((place.state, fold(place.name)), place)
+            if is_independent_city(place):
+                named |= {(place.state, fold(name)): place for name in (f"{place.name} city", f"city of {place.name}")}
     return named
 
 

@@ -16,7 +16,7 @@ def area_labels(areas: pl.DataFrame) -> pl.Series:
 
 def _number_key(text: str) -> str:
     digits = us.fips_digits(text)
-    return digits or fold(text)
+    return us.present_code(digits) if digits else fold(text)
 
 
 class Matcher:

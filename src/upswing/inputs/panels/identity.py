@@ -58,6 +58,8 @@ def _scheme(entries: list[Entry], column: str) -> str | None:
 
 def _with_place(entry: Entry, place: us.Place) -> Entry:
     located = {"latitude": place.latitude, "longitude": place.longitude}
+    if place.code in us.ADDED_PLACES and entry["latitude"] is not None:
+        located = {}  # The file's own stay, like its name: backtest folders of 1.0.0 are known by them.
     return entry | located | {"place": place.code, "population": entry["population"] or place.population}
 
 
@@ -77,7 +79,7 @@ def _us_county(entry: Entry) -> Entry:
         code = place.code if len(place.code) > 2 else digits or place.code.zfill(5)
         return _with_place(entry, place) | {
             "area": code,
-            "name": place.name,
+            "name": name if name and place.code in us.ADDED_PLACES else place.name,
             "parent": place.state,
             "by_name": not digits,
         }
