@@ -14,7 +14,9 @@ def report(
     out: Annotated[Path, option("The folder for the site.", "FOLDER")] = Path("upswing-report"),
     method: Method = "outlook",
     weeks: Annotated[int, option("Weeks on the slider.", "N")] = 8,
-    boundaries: Annotated[Path | None, option("GeoJSON shapes, for places outside the US.", "FILE")] = None,
+    boundaries: Annotated[
+        Path | None, option("The areas' shapes: shapefile, zip, GeoPackage, GeoJSON or TopoJSON.", "FILE")
+    ] = None,
     title: Annotated[str, option("The page's title.", "TEXT")] = "Outbreak report",
     credit: Annotated[str | None, option("The source of the counts, as the page should name it.", "TEXT")] = None,
 ) -> None:

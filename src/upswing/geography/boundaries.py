@@ -1,5 +1,6 @@
-"""The shapes of a panel's areas on a flat page, from the built-in US outlines or any others."""
+"""The shapes of a panel's areas on a flat page, from the built-in US outlines."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ _INSETS = {
     "PR": ((-66, 8, 18), 2.0, 0.27, -0.25),
 }
 _FAR_ISLANDS = ("AS", "GU", "MP", "VI")
+_WIDEST_REGION = 20  # degrees between its states' centres: about a third of the way from coast to coast
 
 
 @dataclass(frozen=True)
@@ -49,41 +51,52 @@ def _projected(postal: str, codes: list[str]) -> dict[str, Rings]:
     return {code: [scale * _albers(ring, *projection) + shift for ring in outlines[code]] for code in codes}
 
 
-def us_map(areas: pl.DataFrame) -> Map | None:
-    """The states that have any of the areas. A unit of several counties is painted on all of them."""
+def _states_to_draw(with_data: set[str]) -> list[str]:
+    """One state; a region, with the states that lie among its own; or the nation."""
+    if len(with_data) == 1:
+        return sorted(with_data)
+    centres = {postal: (state.longitude, state.latitude) for postal, state in us.states().items()}
+    own = np.array([centres[postal] for postal in with_data])
+    if np.ptp(own, axis=0).max() > _WIDEST_REGION or with_data & set(_INSETS):
+        return sorted(with_data | (set(centres) - {*_FAR_ISLANDS, "PR"}))
+    low, high = own.min(axis=0), own.max(axis=0)
+    return sorted(postal for postal, centre in centres.items() if ((low <= centre) & (centre <= high)).all())
+
+
+def _overlaid(drawn: dict[str, us.Place], last_reports: Mapping[str, int]) -> set[str]:
+    """The codes that give way to others on the same ground: those that reported last win, and then the newer."""
+    latest = {place.code: last_reports.get(area, 0) for area, place in drawn.items()}
+    rivals = [*us.REDRAWN, *(((code,), (us.present_code(code),)) for code in latest if us.present_code(code) != code)]
+    overlaid: set[str] = set()
+    for former, present in rivals:
+        then, now = (max(latest.get(code, -np.inf) for code in codes) for codes in (former, present))
+        overlaid.update(former if now >= then and np.isfinite(now) else present)
+    return overlaid
+
+
+def us_map(areas: pl.DataFrame, last_reports: Mapping[str, int] | None = None) -> Map | None:
+    """A unit of several counties is painted on all of them. `last_reports` has each area's last date with a count."""
     known = us.places()
     drawn = {area: known[code] for area, code in areas.select("area", "place").rows() if code and known[code].covers}
+    overlaid = _overlaid(drawn, last_reports or {})
     drawn = {area: place for area, place in drawn.items() if place.state not in _FAR_ISLANDS}
+    drawn = {area: place for area, place in drawn.items() if place.code not in overlaid}
     if not drawn:
         return None
-    if any(len(place.code) > 2 for place in drawn.values()):  # A whole territory gives way to its counties.
-        with_counties = {place.state for place in drawn.values() if len(place.code) > 2}
-        drawn = {
-            area: place for area, place in drawn.items() if len(place.code) > 2 or place.state not in with_counties
-        }
-    shapes: dict[str, Rings] = {}
-    states = sorted({place.state for place in drawn.values()})
-    for postal in states:
-        shapes |= _projected(postal, [code for code in us_outlines() if code[:2] == us.states()[postal].code])
+    with_counties = {place.state for place in drawn.values() if len(place.code) > 2}
+    # A whole territory gives way to its counties.
+    drawn = {area: place for area, place in drawn.items() if len(place.code) > 2 or place.state not in with_counties}
     covered = {code for place in drawn.values() for code in place.covers}
+    shapes: dict[str, Rings] = {}
+    borders: Rings = []
+    for postal in _states_to_draw({place.state for place in drawn.values()}):
+        state = us.states()[postal].code
+        own = [code for code in us_outlines() if code[:2] == state and len(code) > 2 and postal in with_counties]
+        outlines = _projected(postal, [state, *(code for code in own if code in covered or code not in overlaid)])
+        borders += outlines.pop(state) if postal in with_counties else outlines[state]
+        shapes |= outlines
     return Map(
         {area: [ring for code in place.covers for ring in shapes[code]] for area, place in drawn.items()},
-        [ring for code, rings in shapes.items() if len(code) == 2 for ring in rings],
-        [ring for code, rings in shapes.items() if len(code) > 2 and not {code, code[:2]} & covered for ring in rings],
+        borders,
+        [ring for code, rings in shapes.items() if code not in covered for ring in rings],
     )
-
-
-def plain_map(areas: dict[str, Rings], others: Rings) -> Map:
-    """Longitudes are narrowed to their true width at the middle latitude. Projected coordinates are left alone."""
-    points = np.concatenate([ring for rings in areas.values() for ring in rings])
-    in_degrees = np.abs(points[:, 1]).max() <= 90 and np.abs(points[:, 0]).max() <= 360
-    narrowing = np.array([np.cos(np.radians((points[:, 1].min() + points[:, 1].max()) / 2)) if in_degrees else 1, 1])
-    across_date_line = in_degrees and np.ptp(points[:, 0] % 360) < np.ptp(points[:, 0]) - 1
-
-    def flat(rings: Rings) -> Rings:
-        return [
-            (np.column_stack([ring[:, 0] % 360, ring[:, 1]]) if across_date_line else ring) * narrowing
-            for ring in rings
-        ]
-
-    return Map({area: flat(rings) for area, rings in areas.items()}, [], flat(others))

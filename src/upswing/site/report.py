@@ -7,15 +7,12 @@ from pathlib import Path
 from typing import Unpack
 
 from upswing.data.panel import DateLike, Panel, require_panel
-from upswing.geography.boundaries import us_map
-from upswing.inputs.matching import area_labels
-from upswing.inputs.side.geojson import read_boundaries
 from upswing.settings import Options, Settings
 from upswing.site.content import report_content
+from upswing.site.maps import report_map
 from upswing.site.publishing import earlier_files, publish
 from upswing.site.resources import asset, filled, plotly_script
-from upswing.site.svg import svg_map
-from upswing.support.errors import UpswingError, listing, plural, warn
+from upswing.support.errors import UpswingError
 from upswing.version import __version__
 
 SCRIPTS = (
@@ -56,7 +53,7 @@ def report(
 ) -> Path:
     """Write a site that needs no server or network into the folder `out`, and return the path of its page.
 
-    `boundaries` is a GeoJSON file for places outside the US. `credit` names the source of the counts.
+    `boundaries` is a shapefile, GeoPackage, GeoJSON or TopoJSON of the areas. `credit` names the source of the counts.
     """
     settings, panel, folder = Settings(**options), require_panel(panel).as_of(as_of), Path(out)
     if not 1 <= weeks <= MOST_WEEKS:
@@ -67,14 +64,8 @@ def report(
             f"{panel.source} has only totals or unassigned counts, and no area to report on. Check --area-column."
         )
     earlier_files(folder)  # Refuse a foreign folder before the work, not after it.
-    shapes = us_map(areas) if boundaries is None else read_boundaries(boundaries, areas)
-    content = report_content(panel, method, weeks, settings) | {"map": shapes and svg_map(shapes)}
-    unmapped = area_labels(areas.filter(~areas["area"].is_in(list(shapes.areas)))).to_list() if shapes else []
-    if unmapped:
-        warn(
-            f"The map lacks {plural(len(unmapped), 'area')} ({listing(map(repr, unmapped), 3)}). The rest of the "
-            "report has them."
-        )
+    mapped = report_map(panel, boundaries)
+    content, unmapped = report_content(panel, method, weeks, settings) | {"map": mapped.drawing}, mapped.unmapped
     assets = {name: asset(name) for name in ("base.css", "report.css", *SCRIPTS)}
     assets |= {
         "data.js": f"const DATA = JSON.parse({json.dumps(json.dumps(content, separators=(',', ':')))});",
@@ -101,8 +92,7 @@ def report(
             smoothing=f", averaged over {settings.smoothing} days" * (panel.steps(settings.smoothing) > 1),
             floor=f"{settings.min_incidence:g}",
             unmapped=f"<p>Missing from the map, but in the table: {escape('; '.join(unmapped))}.</p>" * bool(unmapped),
-            shapes_credit=" County shapes: US Census Bureau, by way of us-atlas."
-            * (boundaries is None and shapes is not None),
+            shapes_credit=mapped.credit,
             version=__version__,
         )
 

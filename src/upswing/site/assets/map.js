@@ -37,7 +37,8 @@ function setUpMap() {
       element("div", { class: "ramp-title" }, title),
       element("div", { class: "ramp" }, ...steps),
       element("div", { class: "row", style: "flex-basis:100%;justify-content:center" },
-        ...keys.map((status) => element("span", {}, statusKey({ status }), status))),
+        ...keys.map((status) => element("span", {}, statusKey({ status }), status)),
+        ...(DATA.map.unreported ? [element("span", {}, element("i", { class: "key" }), "not in the data")] : [])),
     );
     for (const button of byId("views").children) button.setAttribute("aria-pressed", button.value === view.colouring);
   }

@@ -1,0 +1,1 @@
+"""Boundary files, and which of their features is which area."""
