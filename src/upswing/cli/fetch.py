@@ -10,7 +10,9 @@ from upswing.inputs.remote.sources import SOURCES
 
 def fetch(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help=f"One of {', '.join(SOURCES)}.")],
-    refresh: Annotated[bool, option("Download again what the cache already has.", None, None, "--refresh")] = False,
+    refresh: Annotated[
+        bool, option("Download again, even if the cache seems current.", None, None, "--refresh")
+    ] = False,
 ) -> None:
     """Download a publisher's files into your cache, and print their paths.
 

@@ -7,6 +7,7 @@ _JHU = f"{_GITHUB}/CSSEGISandData/COVID-19/master/csse_covid_19_data/csse_covid_
 _NYT = f"{_GITHUB}/nytimes/covid-19-data/master"
 _CUSP = f"{_GITHUB}/USCOVIDpolicy/COVID-19-US-State-Policy-Database/ec727582ef4e4029d0a97126dd23f0e7518a8cd3"
 _CDC = "https://data.cdc.gov/api/views"
+_CDC_API = "https://data.cdc.gov/resource"
 _PUBLIC_DOMAIN = "a work of the US government, in the public domain"
 
 
@@ -15,6 +16,8 @@ class Publisher:
     credit: str
     terms: str
     files: dict[str, str]  # name in the cache -> address
+    changes: bool = False  # still being published, so that a cached copy can go stale
+    paged: bool = False  # by Socrata's API
 
 
 def _named_as_published(*addresses: str) -> dict[str, str]:
@@ -38,6 +41,21 @@ SOURCES = {
         "CDC, influenza hospital admissions from the FluSight forecast hub",
         "MIT licence",
         _named_as_published(f"{_GITHUB}/cdcepi/FluSight-forecast-hub/main/target-data/target-hospital-admissions.csv"),
+        changes=True,
+    ),
+    "nssp": Publisher(
+        "CDC, National Syndromic Surveillance Program, emergency department visits",
+        _PUBLIC_DOMAIN,
+        {"nssp.csv": f"{_CDC_API}/rdmq-nq56.csv"},
+        changes=True,
+        paged=True,
+    ),
+    "nhsn": Publisher(
+        "CDC, National Healthcare Safety Network, weekly hospital respiratory data",
+        _PUBLIC_DOMAIN,
+        {"nhsn.csv": f"{_CDC_API}/ua7e-t2fy.csv"},
+        changes=True,
+        paged=True,
     ),
     "gazetteer": Publisher(
         "US Census Bureau, 2019 Gazetteer",
@@ -60,6 +78,7 @@ SOURCES = {
         "CDC, SARS-CoV-2 variant proportions",
         _PUBLIC_DOMAIN,
         {"variants.csv": f"{_CDC}/jr58-6ysp/rows.csv?accessType=DOWNLOAD"},
+        changes=True,
     ),
     "vaccinations": Publisher(
         "CDC, COVID-19 vaccinations by county",
