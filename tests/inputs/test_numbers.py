@@ -75,7 +75,7 @@ def test_a_decimal_mark_is_said_only_when_it_was_in_doubt():
     assert read("1,5", "1.234,5").guesses == (("decimal", "comma", ""),)
     numbers = read("1.234", "980", measure="count")
     assert values(numbers) == [1234, 980]
-    assert numbers.guesses[0].note == "Took 1.234 as 1234; --decimal point overrides this."
+    assert numbers.guesses[0].note == "Took the point in 1.234 to mark thousands; --decimal point overrides this."
     assert values(read("1.234", "980", measure="count", decimal="point")) == [1.234, 980]
     with pytest.raises(UpswingError, match="--decimal point"):
         read("1.234", "2.345", measure="count")

@@ -52,8 +52,12 @@ def _infer_decimal(text: pl.Series, some_plain: bool, whole: bool, separator: st
     else:
         commas = dotted
     mark, other = ("comma", "point") if commas else ("point", "comma")
-    example = _to_floats(marked.head(1), mark)[0]
-    return Guess("decimal", mark, f"Took {marked[0]} as {example:g}; --decimal {other} overrides this.")
+    if dotted and not commas and separator != ";" and not whole:
+        return Guess("decimal", mark)  # A rate of 1.234 is just what it seems.
+    sign, meaning = "point" if dotted else "comma", "thousands" if dotted == commas else "decimals"
+    return Guess(
+        "decimal", mark, f"Took the {sign} in {marked[0]} to mark {meaning}; --decimal {other} overrides this."
+    )
 
 
 def _to_floats(text: pl.Series, decimal: str) -> np.ndarray:
