@@ -106,6 +106,13 @@ def test_a_later_year_may_add_a_column(workbook):
     assert len(open_table(workbook({"2023": weeks(2023), "2024": later})).frame) == 8
 
 
+def test_wide_sheets_for_each_year_are_joined_side_by_side(workbook):
+    old = [["area", "2023-12-23", "2023-12-30", "Total"], ["Kent", 1, 2, 3], ["Essex", 3, 4, 7]]
+    new = [["area", "2024-01-06", "Total"], ["Essex ", 5, 5], ["Avon", 6, 6], ["Kent", 7, 7]]
+    rows = open_table(workbook({"2023": old, "2024": new})).frame.drop("Total").rows()
+    assert rows == [("Kent", "1", "2", "7"), ("Essex", "3", "4", "5"), ("Avon", None, None, "6")]
+
+
 def test_a_saved_choice_does_not_hide_a_new_sheet(workbook):
     path = workbook({"2023": weeks(2023), "2024": weeks(2024), "Notes": [["By the ministry"]]})
     assert open_table(path, sheet=["2023", "2024"]).guesses == ()

@@ -1,10 +1,9 @@
-"""Workbooks: which sheets hold the counts, and how they are joined."""
+"""Workbooks: their sheets as tables, and which of those hold the counts."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -15,27 +14,13 @@ from upswing.inputs.tables.dates import is_date, is_written_date
 from upswing.inputs.tables.frames import POLARS_ERRORS
 from upswing.inputs.tables.guesses import Guess
 from upswing.inputs.tables.headers import HEAD_ROWS, column_names, filled, header_row, known_names
+from upswing.inputs.tables.sheets import Sheet, belong_together, join
 from upswing.inputs.tables.table import Table, tidy_text
 from upswing.inputs.vocabulary import NAMES
 from upswing.support.errors import UpswingError, listing, suggestion, warn
 from upswing.support.text import fold
 
 _SLIGHT = 0.1  # A sheet with under this share of another's cells is a summary or a list of changes.
-
-
-class _Sheet(NamedTuple):
-    name: str
-    table: Table
-    visible: bool
-
-    @property
-    def header(self) -> frozenset[str]:
-        """Without the columns that have no name, which hold remarks."""
-        return frozenset(_key(name) for name in self.table.frame.columns if not re.fullmatch(r"column \d+", name))
-
-
-def _key(column: str) -> str:
-    return re.sub(r"[\s_]+", "", column.casefold())
 
 
 def _stored_numbers(workbook: Any, name: str, frame: pl.DataFrame, skipped: int) -> pl.DataFrame:
@@ -48,7 +33,7 @@ def _stored_numbers(workbook: Any, name: str, frame: pl.DataFrame, skipped: int)
     return frame.with_columns(cells for cells in stored if cells.dtype.is_numeric() and len(cells) == len(frame))
 
 
-def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[_Sheet]:
+def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
     """Those that are not empty."""
     import fastexcel
 
@@ -67,7 +52,7 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[_Sheet]:
                 frame.columns = column_names(source, head[number])
                 frame = _stored_numbers(workbook, name, frame, number + 1)
                 table = Table(source, frame, np.arange(len(frame)) + number + 2, sheet=name)
-                sheets.append(_Sheet(name, table, sheet.visible == "visible"))
+                sheets.append(Sheet(name, table, sheet.visible == "visible"))
     except (fastexcel.FastExcelError, *POLARS_ERRORS) as error:
         cause = str(error).splitlines()[0]
         raise UpswingError(f"{source} cannot be read as a workbook ({cause}). Save it again as xlsx or CSV.") from None
@@ -85,29 +70,22 @@ def _has_dates(table: Table) -> bool:
     return any(sum(map(is_written_date, cells)) > len(cells) / 2 for cells in heads)
 
 
-def _belong_together(one: _Sheet, other: _Sheet) -> bool:
-    """They have one header. Sheets named alike, as `2023` and `2024` are, may differ in some of their columns."""
-    if one.header == other.header:
-        return True
-    named_alike = re.sub(r"\d+", "0", one.name) == re.sub(r"\d+", "0", other.name)
-    is_default_name = re.fullmatch(r"(sheet|table|tabelle|feuil|hoja|foglio|planilha) ?\d+", one.name, re.I)
-    ours, theirs = ({name for name in sheet.header if not is_date(name)} for sheet in (one, other))
-    return named_alike and not is_default_name and 2 * len(ours & theirs) > len(ours | theirs)
-
-
-def _choose(sheets: list[_Sheet], hints: frozenset[str]) -> list[_Sheet]:
+def _choose(sheets: list[Sheet], hints: frozenset[str]) -> list[Sheet]:
     """The first sheet of some size that has the columns asked for and has dates, with those that belong to it."""
     merits = [
         (len(hints & set(map(fold, sheet.table.frame.columns))), _has_dates(sheet.table), sheet.visible)
         for sheet in sheets
     ]
     best = [sheet for sheet, merit in zip(sheets, merits, strict=True) if merit == max(merits)]
-    groups = [[other for other in best if _belong_together(sheet, other)] for sheet in best]
+    groups = [
+        [other for other in sheets if other.visible == sheet.visible and belong_together(sheet, other)]
+        for sheet in best
+    ]
     sizes = [sum(sheet.table.frame.height * sheet.table.frame.width for sheet in group) for group in groups]
     return next(group for group, size in zip(groups, sizes, strict=True) if size >= _SLIGHT * max(sizes))
 
 
-def _named(source: str, sheets: list[_Sheet], wanted: Sequence[str]) -> list[_Sheet]:
+def _named(source: str, sheets: list[Sheet], wanted: Sequence[str]) -> list[Sheet]:
     by_name = {sheet.name.strip().casefold(): sheet for sheet in sheets}
     keys = {str(name).strip().casefold(): str(name) for name in wanted}
     for key, name in keys.items():
@@ -127,28 +105,7 @@ def _named(source: str, sheets: list[_Sheet], wanted: Sequence[str]) -> list[_Sh
     return chosen
 
 
-def _join(sheets: list[_Sheet]) -> Table:
-    """One below the other, with each row's sheet in a column of its own."""
-    if len(sheets) == 1:
-        return sheets[0].table
-    spellings: dict[str, str] = {}
-    frames = []
-    for sheet in sheets:
-        frame = sheet.table.frame
-        names = [spellings.setdefault(_key(name), name) for name in frame.columns]
-        frames.append(
-            frame.rename(dict(zip(frame.columns, names, strict=True))) if len(set(names)) == len(names) else frame
-        )
-    joined = pl.concat(frames, how="diagonal_relaxed")
-    column = "sheet"
-    while _key(column) in spellings:
-        column = f"source {column}"
-    names_by_row = pl.Series(column, np.repeat([sheet.name for sheet in sheets], [len(frame) for frame in frames]))
-    lines = np.concatenate([sheet.table.lines for sheet in sheets])
-    return Table(sheets[0].table.source, joined.with_columns(names_by_row), lines, sheet_column=column)
-
-
-def _quoted(sheets: list[_Sheet]) -> str:
+def _quoted(sheets: list[Sheet]) -> str:
     return listing(repr(sheet.name) for sheet in sheets)
 
 
@@ -158,8 +115,8 @@ def counts_from_workbook(source: str, content: bytes, hints: frozenset[str], wan
     names = tuple(sheet.name for sheet in chosen)
     left_out = [sheet for sheet in sheets if sheet.name not in names]
     if wanted:  # A saved choice must not hide the sheet that a new year brings.
-        left_out = [sheet for sheet in left_out if _belong_together(chosen[0], sheet)]
-    table = _join(chosen)
+        left_out = [sheet for sheet in left_out if belong_together(chosen[0], sheet)]
+    table = join(chosen)
     if len(sheets) == 1 or (wanted and not left_out):
         return table
     note = (
@@ -175,7 +132,7 @@ def first_table_of_workbook(source: str, content: bytes, hints: frozenset[str]) 
     sheets = _sheets(source, content, hints)
     known = (sheet for sheet in sheets if known_names(sheet.table.frame.columns, hints) and sheet.table.frame.width > 1)
     chosen = next(known, max(sheets, key=lambda sheet: len(sheet.table.frame)))
-    if alike := [sheet for sheet in sheets if sheet is not chosen and _belong_together(chosen, sheet)]:
+    if alike := [sheet for sheet in sheets if sheet is not chosen and belong_together(chosen, sheet)]:
         warn(
             f"Read only the sheet {chosen.name!r} of {source}. To use {_quoted(alike)} too, put all rows on one sheet."
         )
