@@ -1,6 +1,7 @@
 """Which sheets of a workbook belong together, and how they are joined."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from upswing.inputs.tables.dates import is_date
-from upswing.inputs.tables.table import Table, tidy_text
+from upswing.inputs.tables.table import Table
 from upswing.inputs.vocabulary import NAMES, is_total
 from upswing.support.text import fold
 
@@ -57,11 +58,15 @@ def _side_by_side(frames: list[pl.DataFrame]) -> list[str]:
 
 def _merged_rows(table: Table, keys: list[str]) -> Table:
     """A row for each area, with the dates of all sheets. An area's second row on one sheet stays a second row."""
-    frame = table.frame.with_columns(tidy_text(table.frame[key]) for key in keys)
-    repeat = frame.select(pl.int_range(pl.len()).over(*keys, str(table.sheet_column))).to_series()
-    group = frame.select(pl.int_range(pl.len()).first().over(*keys, repeat)).to_series()
-    merged = frame.group_by(group.alias(""), maintain_order=True).agg(pl.all().drop_nulls().first())
-    return Table(table.source, merged.drop("", str(table.sheet_column)), table.lines[merged[""].to_numpy()])
+    seen: Counter[tuple[object, ...]] = Counter()
+    first_rows: dict[tuple[object, ...], int] = {}
+    groups = []
+    for row, (sheet, *area) in enumerate(zip(*map(table.text, [str(table.sheet_column), *keys]), strict=True)):
+        seen[sheet, *area] += 1
+        groups.append(first_rows.setdefault((seen[sheet, *area], *area), row))
+    frame = table.frame.with_columns(pl.Series(table.sheet_column, groups))
+    merged = frame.group_by(table.sheet_column, maintain_order=True).agg(pl.all().drop_nulls().first())
+    return Table(table.source, merged.drop(str(table.sheet_column)), table.lines[list(first_rows.values())])
 
 
 def join(sheets: list[Sheet]) -> Table:
