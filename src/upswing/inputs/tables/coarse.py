@@ -42,6 +42,11 @@ def are_months(weeks: Sequence[Week]) -> bool:
     return share == 1 or (share > 0.9 and len({week.year for week in weeks}) > 1)
 
 
+def are_semesters(weeks: Sequence[Week]) -> bool:
+    """S stands for `semaine` and `semana`, and also for `semester`."""
+    return len({week.year for week in weeks}) > 1 and all(week.mark == "s" and week.number <= 2 for week in weeks)
+
+
 def refuse(place: str, period: str, example: str, cure: str = "") -> NoReturn:
     raise UpswingError(
         f"{place} has {example!r} and the like, so the counts are {period}. Upswing needs daily or weekly counts: "

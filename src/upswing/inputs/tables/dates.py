@@ -145,6 +145,8 @@ def settle_dates(
     days, is_week, guesses = _days_and_ranges(values, place, date_order)
     known_as_weeks = bool(week_system) or any(WEEK_HEADER.search(fold(word)) for word in re.split(r"[\W_]+", header))
     weeks = dict(sorted((_marked_weeks(values, days) | _bare_weeks(values, days, place, known_as_weeks)).items()))
+    if not known_as_weeks and coarse.are_semesters(list(weeks.values())):
+        coarse.refuse(place, "half-yearly", values[min(weeks)])
     if weeks:
         dated_weeks, season_guesses = in_calendar_years(list(weeks.values()), place, season_start)
         days[list(weeks)], system_guesses = week_ends(dated_weeks, place, header, week_system)

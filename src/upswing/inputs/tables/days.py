@@ -21,11 +21,13 @@ _WITH_NAME = (
     re.compile(rf"(?P<year>\d{{4}})[-/. ]*{MONTH}[-/. ]*{_DAY}\.?"),
 )
 _YEAR_FIRST = re.compile(
-    r"(\d{4})[-/.年년] ?(\d{1,2})[-/.月월] ?(\d{1,2})[.日일]?z?|(\d{4})(\d{2})(\d{2})(?:\.0|t\d{4,6}z?)?"
+    r"x?(\d{4})[-/.年년] ?(\d{1,2})[-/.月월] ?(\d{1,2})[.日일]?z?|(\d{4})(\d{2})(\d{2})(?:\.0|t\d{4,6}z?)?"
 )
 _YEAR_LAST = re.compile(r"(x?)(\d{1,2})([-/.]) ?(\d{1,2})\3 ?(\d{4}|\d{2})\.?")
 _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")  # A spreadsheet's days since 1900, for 1954 to 2119.
 _SERIAL_OF_1970 = 25_569
+_MILLISECONDS = re.compile(r"1\d{12}")  # since 1970, for 2001 to 2033, as ArcGIS and pandas write dates in JSON
+_MILLISECONDS_A_DAY = 86_400_000
 _TIME = re.compile(
     r"(?:[t ,]+|(?<=[a-z]\d{4}):)\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"  # SAS puts a colon before it.
     r"(?: ?(?:z|utc|[a-z]{1,3}t)(?![a-z]))?(?: ?[-+]\d\d(?::?\d\d)?(?![-/.\d]))?"  # its zone
@@ -71,6 +73,10 @@ def read_day(text: str, months: Mapping[str, int]) -> Reading:
         day = _day(*(part for part in match.groups() if part))
     elif match := _SERIAL.fullmatch(text):
         day = int(match[1]) - _SERIAL_OF_1970
+    elif _MILLISECONDS.fullmatch(text):
+        whole_days, rest = divmod(int(text), _MILLISECONDS_A_DAY)
+        # After noon in UTC it could be the next day's midnight further east.
+        day = whole_days if rest <= _MILLISECONDS_A_DAY / 2 else NO_DATE
     elif (match := _with_name(text)) and match["month"] in months:
         day = _day(match["year"], months[match["month"]], match["day"])
     return Reading(day, day)
@@ -81,8 +87,8 @@ def _with_name(text: str) -> re.Match[str] | None:
 
 
 def without_time(text: str) -> str:
-    """A lower-case text without weekdays and times of day."""
-    text = _ENGLISH_WEEKDAY.sub("", _TIME.sub("", text) if ":" in text else text).strip()
+    """A lower-case text without weekdays, times of day and marks for footnotes."""
+    text = _ENGLISH_WEEKDAY.sub("", _TIME.sub("", text) if ":" in text else text).strip(" *†")
     match = _WORD_THEN_DATE.fullmatch(text)
     if match and (_YEAR_LAST.fullmatch(match[2]) or _with_name(match[2])) and is_weekday(match[1]):
         return match[2]

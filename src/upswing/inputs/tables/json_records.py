@@ -56,13 +56,17 @@ def _inner_records(source: str, outer: dict[str, object]) -> list[object]:
     return next(iter(arrays.values()))
 
 
+def _text(cell: object) -> str:
+    """JSON can spell half a character, which Polars cannot hold."""
+    return str(cell).encode(errors="replace").decode()
+
+
 def _column(name: str, cells: list[object]) -> pl.Series:
     """Numbers if all are, and otherwise text. Lists and objects, such as a point on a map, are left out."""
     cells = [None if isinstance(cell, list | dict) else cell for cell in cells]
-    if all(cell is None or (isinstance(cell, int | float) and abs(cell) < 2**53) for cell in cells):
+    if all(cell is None or (isinstance(cell, int | float) and not abs(cell) >= 2**53) for cell in cells):
         return pl.Series(name, cells, pl.Float64, strict=False)
-    texts = [None if cell is None else str(cell).encode(errors="replace").decode() for cell in cells]
-    return pl.Series(name, texts, pl.String)
+    return pl.Series(name, [None if cell is None else _text(cell) for cell in cells], pl.String)
 
 
 def from_json(source: str, content: bytes) -> Table:
@@ -71,7 +75,7 @@ def from_json(source: str, content: bytes) -> Table:
     keys = list(dict.fromkeys(key for record in records for key in record))
     limits.check_limit(source, len(keys), limits.COLUMNS, "columns", _CURE)
     limits.check_cells(source, len(keys) * len(records), limits.CELLS)
-    frame = pl.DataFrame([_column(key, [record.get(key) for record in records]) for key in keys])
+    frame = pl.DataFrame([_column(_text(key), [record.get(key) for record in records]) for key in keys])
     if len(records) == _SOCRATA_PAGE:
         warn(
             f"{source} has exactly {_SOCRATA_PAGE:,} records, where data.cdc.gov and its kind stop by default. "
