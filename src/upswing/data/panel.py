@@ -1,6 +1,7 @@
 """The one validated noun: counts, shares or levels by area and date."""
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -8,10 +9,12 @@ from typing import Any, Self
 import numpy as np
 import polars as pl
 
+from upswing.data.account import Account
 from upswing.data.features import FeatureTable, Level
+from upswing.data.plan import Plan
 from upswing.data.versions import Versions
 from upswing.geography import us
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, plural
 
 DateLike = str | dt.date | np.datetime64
 
@@ -19,6 +22,8 @@ DateLike = str | dt.date | np.datetime64
 PLACE, UNASSIGNED, TOTAL = "place", "unassigned", "total"
 # What the values are: numbers of events; percentages or proportions; rates or concentrations.
 COUNT, SHARE, LEVEL = MEASURES = ("count", "share", "level")
+# Marks on single values.
+SUPPRESSED, NON_DETECT, PARTIAL = "suppressed", "non-detect", "partial"
 _EXACT_DIGITS = 13
 
 AREA_SCHEMA = pl.Schema(
@@ -73,7 +78,7 @@ def running_totals(new: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(new), np.nan, np.nancumsum(new, axis=1))
 
 
-def _own_values(totals: np.ndarray) -> np.ndarray:
+def own_values(totals: np.ndarray) -> np.ndarray:
     """The inverse of `running_totals`. Rounding takes out the error that sums of fractions gather."""
     new = np.where(np.isnan(totals), np.nan, np.diff(carried_forward(totals), prepend=0))
     fractional = np.mod(new, 1) > 0
@@ -88,7 +93,7 @@ class Panel:
 
     `areas` has a row per area, and `dates` are `step` days apart. `values` has each date's own count, share or level,
     as `measure` says, and `label` names it. `cases` and `deaths` are running totals. All are [areas, dates], and NaN
-    where nothing was reported. `notes` lists what was inferred while reading.
+    where nothing was reported. `notes` lists what was inferred while reading, and `plan` is how to read the same again.
     """
 
     areas: pl.DataFrame
@@ -108,6 +113,8 @@ class Panel:
     denominators: np.ndarray | None = None  # each date's own. With them, `cases` sums the numerators of a share
     whole: float = 100  # a share's upper bound: 100 for percentages, 1 for proportions
     versions: Versions | None = None  # the arrays above are then those of its last release
+    counties: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of each area that is a group of US counties
+    account: Account = field(default_factory=lambda: Account(Plan()))
 
     def __post_init__(self) -> None:
         shape, grids = (len(self.areas), len(self.dates)), (self.cases, self.deaths, self.denominators)
@@ -127,6 +134,24 @@ class Panel:
             f"{self.dates[0]} to {self.dates[-1]}, {self.label}{'' if self.deaths is None else ' and deaths'}"
         )
 
+    def description(self) -> str:
+        """The summary, and how the values were given."""
+        given = (
+            f"{'cumulative' if self.given_cumulative else 'new'} counts"
+            if self.measure == COUNT
+            else f"{self.measure}s"
+        )
+        releases = (
+            ""
+            if self.versions is None
+            else f", in {plural(len(self.versions.releases), 'release')} up to {self.known_on}"
+        )
+        return f"{self.summary()}, as {given}{releases}"
+
+    @property
+    def plan(self) -> Plan:
+        return self.account.plan
+
     @cached_property
     def derived(self) -> dict[Any, Any]:
         """Arrays made from these counts, kept so that a method and the table of its results need make them once."""
@@ -135,7 +160,7 @@ class Panel:
     @cached_property
     def new(self) -> np.ndarray:
         """What each date added to `cases`."""
-        return _own_values(self.cases)
+        return own_values(self.cases)
 
     @cached_property
     def values(self) -> np.ndarray:
@@ -232,15 +257,15 @@ class Panel:
 
     def with_versions(self, versions: Versions) -> Self:
         """As the last of these releases left it. Areas and early dates that no release has named are left out."""
-        last = int(versions.ends[-1])
-        grids = {name: versions.snapshot(name, len(self.areas)) for name in versions.values}
-        listed = ~np.isnan(grids["cases"])
-        kept, first = listed.any(axis=1), int(listed.any(axis=0).argmax())
-        listed = listed[kept, first:]
+        last, changes = int(versions.ends[-1]), versions.last_changes(len(self.areas))
+        kept, first = changes.max(axis=1) >= 0, int((changes.max(axis=0) >= 0).argmax())
+        changes = changes[kept, first:]
+        listed = changes >= 0
         zero = ~listed if versions.absent_is_zero else ~np.logical_or.accumulate(listed, axis=1)
-        grids = {name: grid[kept, first:] for name, grid in grids.items()}
-        if self.measure == COUNT:
-            grids = {name: np.where(zero & np.isnan(grid), 0, grid) for name, grid in grids.items()}
+        unlisted = np.where(zero & (self.measure == COUNT), 0, np.nan)
+        grids = {name: np.where(listed, values[changes], unlisted) for name, values in versions.values.items()}
+        marks = self._marks_within(kept, first, last)
+        marks |= {name: np.argwhere(listed & marked[changes]) for name, marked in versions.marks.items()}
         return replace(
             self,
             areas=self.areas.filter(kept),
@@ -249,7 +274,7 @@ class Panel:
             deaths=running_totals(grids["deaths"]) if "deaths" in grids else None,
             denominators=grids.get("denominators"),
             first_rows=listed.argmax(axis=1),
-            marks=self._marks_within(kept, first, last),
+            marks=marks,
             versions=versions.within(kept, first),
         )
 
@@ -287,6 +312,8 @@ class Panel:
 
 
 def require_panel(panel: object) -> Panel:
+    if isinstance(panel, Mapping) and hasattr(panel, "column"):
+        raise UpswingError(f"This takes one {panel.column} at a time. Choose it with --where, in place of --each.")
     if not isinstance(panel, Panel):
         raise UpswingError(f"Expected a Panel, not a {type(panel).__name__}. Make one with upswing.read(...).")
     return panel

@@ -7,11 +7,14 @@ from typing import Concatenate, ParamSpec, Protocol, TypeVar
 
 import polars as pl
 
+from upswing.data.account import Account
 from upswing.data.panel import Panel
+from upswing.data.plan import Plan
 from upswing.support.errors import UpswingError, listing
 
 Arguments = ParamSpec("Arguments")
 Answer = TypeVar("Answer")
+_MOST_DESCRIBED = 6
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -32,6 +35,37 @@ class Panels(Mapping[str, Panel]):
 
     def __repr__(self) -> str:
         return f"<Panels by {self.column}: {listing(self)}>"
+
+    def description(self) -> str:
+        descriptions = {panel.description() for panel in self.values()}
+        if len(descriptions) == 1:
+            return f"{descriptions.pop()}, for each {self.column}: {listing(self)}"
+        shown = [f"{stratum}: {panel.description()}" for stratum, panel in self.items()]
+        more = [f"and {len(shown) - _MOST_DESCRIBED} more"] if len(shown) > _MOST_DESCRIBED else []
+        return "\n  ".join([f"a panel for each {self.column}:", *shown[:_MOST_DESCRIBED], *more])
+
+    @property
+    def plan(self) -> Plan:
+        """The options on which the strata's plans agree."""
+        first, *others = (panel.plan.options for panel in self.values())
+        return Plan(**{name: own for name, own in first.items() if all(other.get(name) == own for other in others)})
+
+    @property
+    def account(self) -> Account:
+        """Of all strata. What is true of only some of them is told with their names."""
+        assumed: dict[str, list[str]] = {}
+        for stratum, panel in self.items():
+            for phrase in panel.account.assumed:
+                assumed.setdefault(phrase, []).append(stratum)
+        phrases = [
+            phrase if len(own) == len(self) else f"For {listing(own, 3)}: {phrase}" for phrase, own in assumed.items()
+        ]
+        left_out = [
+            own._replace(what=f"of {stratum}, {own.what}")
+            for stratum, panel in self.items()
+            for own in panel.account.left_out
+        ]
+        return Account(self.plan, tuple(phrases), tuple(left_out), all(own.account.routine for own in self.values()))
 
     def answers(self, ask: Callable[[str, Panel], Answer]) -> dict[str, Answer]:
         """`ask` of each stratum and its panel. An error names the stratum."""
