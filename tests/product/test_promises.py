@@ -81,4 +81,6 @@ def columns(panel, folder):
 def test_nothing_that_was_released_is_gone(part, small_panel, tmp_path):
     now = {"python": python_surface, "flags": flags, "columns": lambda: columns(small_panel, tmp_path)}[part]()
     for name, released in PINNED[part].items():
-        assert [item for item in now[name] if item in released] == released, name
+        # An argument that was required may have gained a default.
+        kept = [item if item in released else item.partition("=")[0] for item in now[name]]
+        assert [item for item in kept if item in released] == released, name

@@ -3,8 +3,9 @@ from typing import Annotated
 
 import upswing
 from upswing.cli.options import Counts, Input, grouped, option
-from upswing.cli.output import check_out, emit, write
-from upswing.support.text import printable
+from upswing.cli.output import check_out, emit, say, write
+from upswing.support.errors import UpswingError
+from upswing.support.text import printable, shell_word
 
 
 @grouped
@@ -12,13 +13,21 @@ def check(
     sources: Counts,
     reading: Input,
     out: Annotated[Path | None, option("Write every finding to a .csv, .parquet or .json file.", "PATH")] = None,
+    save: Annotated[Path | None, option("Write the options and all that was inferred, for --config.", "FILE")] = None,
 ) -> None:
     """What was read, and what looks wrong in it.
 
-    Example: upswing check counts.csv --out findings.csv
+    Example: upswing check counts.csv --out findings.csv --save upswing.toml
     """
     check_out(out, *sources)
-    findings = upswing.check(reading.read(sources))
+    if save and (save.suffix.lower() != ".toml" or save.is_dir()):
+        raise UpswingError(f"--save is {save}. Give a file name that ends in .toml.")
+    panel = reading.read(sources)
+    findings = upswing.check(panel)
     emit(printable(f"{findings}\n"))
     if out:
         write(findings.table, out)
+    if save:
+        panel.plan.save(save)
+        undated = " It leaves out --as-of, so that later runs see the newest data." if reading.as_of else ""
+        say(f"Wrote {save}. Give it to any command with --config {shell_word(str(save))}.{undated}")

@@ -3,35 +3,33 @@
 import inspect
 import sys
 import threading
+import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass, is_dataclass, replace
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import Annotated, Any, cast
 
 import typer
 
 import upswing
+from upswing.data.account import ReadingWarning
+from upswing.data.plan import Plan
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError
 from upswing.support.text import printable
-
-if TYPE_CHECKING:
-    from upswing.data.panel import Panel
 
 
 def option(help: str, metavar: str | None = None, panel: str | None = None, *names: str) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
 
 
-def _column(holds: str) -> Any:
-    return option(f"The column of {holds}, if it is not recognised.", "NAME", "Input")
-
-
 Counts = Annotated[
     list[str],
     typer.Argument(
-        metavar="COUNTS...", help="Files of counts, a source such as jhu, or - for standard input.", show_default=False
+        metavar="[COUNTS]...",
+        help="Files of counts, a folder, a source such as jhu, or - for standard input. --config can name them.",
+        show_default=False,
     ),
 ]
 Out = Annotated[Path | None, option("Write to a .csv, .parquet or .json file.", "PATH")]
@@ -46,6 +44,26 @@ Method = Annotated[
 Within = Annotated[str | None, option("Only the areas of this state or other parent.", "PARENT")]
 
 
+_GUESSES = "In place of a guess"
+
+
+def _input(help: str, metavar: str) -> Any:
+    return option(help, metavar, "Input")
+
+
+def _switch(help: str, name: str, panel: str = "Input") -> Any:
+    """Its opposite is there to override a --config."""
+    return option(help, None, panel, f"{name}/--no-{name[2:]}")
+
+
+def _column(holds: str, *names: str) -> Any:
+    return option(f"The column of {holds}.", "NAME", "Columns, where they are not recognised", *names)
+
+
+def _guess(help: str, metavar: str) -> Any:
+    return option(help, metavar, _GUESSES)
+
+
 def _warm_up() -> None:
     """Loading Numba takes nearly as long as reading a national file, and the two can overlap."""
     from upswing.support.compiled import start_compiler
@@ -53,22 +71,56 @@ def _warm_up() -> None:
     start_compiler()
 
 
+Text = str | None
+Texts = list[str] | None
+Switch = bool | None
+
+
 @dataclass(frozen=True)
 class Input:
-    features: Annotated[
-        list[str] | None, option("A file of features, or a folder of them. Repeatable.", "PATH", "Input")
+    config: Annotated[Text, _input("Sources and options from a file that `check --save` wrote.", "FILE")] = None
+    features: Annotated[Texts, _input("A file of features or of places, or a folder. Repeatable.", "PATH")] = None
+    as_of: Annotated[Text, _input("Use only what was known on this date.", "DATE")] = None
+    counts: Annotated[Text, _input("cumulative or new, if it cannot be inferred.", "KIND")] = None
+    where: Annotated[Texts, _input("Keep the matching rows. Repeatable.", "COLUMN=VALUE")] = None
+    date_order: Annotated[Text, _input("dmy or mdy, if the dates could be either.", "ORDER")] = None
+    sum: Annotated[Texts, _input("Add up the strata of this column. Repeatable.", "COLUMN")] = None
+    each: Annotated[Text, _input("Run once for each disease or stratum in this column.", "COLUMN")] = None
+    totals: Annotated[Switch, _switch("Add each parent, and the whole, as areas.", "--totals")] = None
+    weekly: Annotated[Switch, _switch("Gather daily counts or irregular samples into weeks.", "--weekly")] = None
+    line_list: Annotated[Switch, _switch("Each row is one case.", "--line-list")] = None
+    version_from_name: Annotated[
+        Switch, _switch("Each file is a release, dated by its name.", "--version-from-name")
     ] = None
-    as_of: Annotated[str | None, option("Use nothing later than this date.", "DATE", "Input")] = None
-    counts: Annotated[str | None, option("cumulative or new, if it cannot be inferred.", "KIND", "Input")] = None
-    where: Annotated[list[str] | None, option("Keep the matching rows. Repeatable.", "COLUMN=VALUE", "Input")] = None
-    date_order: Annotated[str | None, option("dmy or mdy, if the dates could be either.", "ORDER", "Input")] = None
-    area_column: Annotated[str | None, _column("area codes")] = None
-    date_column: Annotated[str | None, _column("dates")] = None
-    cases_column: Annotated[str | None, _column("cases")] = None
-    deaths_column: Annotated[str | None, _column("deaths")] = None
-    name_column: Annotated[str | None, _column("area names")] = None
-    parent_column: Annotated[str | None, _column("states or regions")] = None
-    population_column: Annotated[str | None, _column("populations")] = None
+    label: Annotated[Text, _input("What is counted, such as admissions.", "TEXT")] = None
+    area_column: Annotated[Text, _column("area codes")] = None
+    date_column: Annotated[Text, _column("dates")] = None
+    cases_column: Annotated[Text, _column("cases or other values", "--value-column", "--cases-column")] = None
+    deaths_column: Annotated[Text, _column("deaths")] = None
+    denominator_column: Annotated[Text, _column("what the counts are a share of")] = None
+    version_column: Annotated[Text, _column("the dates on which rows became known")] = None
+    year_column: Annotated[Text, _column("the years of numbered weeks")] = None
+    name_column: Annotated[Text, _column("area names")] = None
+    parent_column: Annotated[Text, _column("states or regions")] = None
+    population_column: Annotated[Text, _column("populations")] = None
+    skip_column: Annotated[Texts, _guess("A column not to read. Repeatable.", "NAME")] = None
+    measure: Annotated[Text, _guess("count, share or level.", "KIND")] = None
+    out_of: Annotated[Text, _guess("100 for percentages, 1 for proportions.", "N")] = None
+    versions: Annotated[Text, _guess("replace or add: what a later release's row does to a value.", "HOW")] = None
+    absent: Annotated[Text, _guess("zero or unreported: a date without a row.", "MEANING")] = None
+    duplicates: Annotated[Text, _guess("sum, drop or mean: rows of the same area and date.", "HOW")] = None
+    total_area: Annotated[Texts, _guess("An area that is a total of others, or none. Repeatable.", "AREA")] = None
+    exact_names: Annotated[Switch, _switch("Kent and KENT are two areas.", "--exact-names", _GUESSES)] = None
+    keep_strays: Annotated[
+        Switch, _switch("Keep dates that lie far from the others or off their weekday.", "--keep-strays", _GUESSES)
+    ] = None
+    week_system: Annotated[Text, _guess("mmwr or iso.", "SYSTEM")] = None
+    week_dates: Annotated[Text, _guess("start or end: which day of its week a date is.", "DAY")] = None
+    season_start: Annotated[Text, _guess("The week in which a season such as 2024-25 starts.", "WEEK")] = None
+    sheet: Annotated[Texts, _guess("A workbook's sheet. Repeatable.", "NAME")] = None
+    encoding: Annotated[Text, _guess("Such as cp1251 or shift_jis.", "NAME")] = None
+    decimal: Annotated[Text, _guess("point or comma.", "MARK")] = None
+    missing: Annotated[Texts, _guess("A further mark for no value, or none. Repeatable.", "TEXT")] = None
 
     def _conditions(self) -> dict[str, list[str]]:
         conditions: dict[str, list[str]] = {}
@@ -79,15 +131,21 @@ class Input:
             conditions.setdefault(column, []).append(value)
         return conditions
 
-    def read(self, sources: list[str]) -> "Panel":
+    def saved(self) -> Plan:
+        return Plan.load(self.config) if self.config else Plan()
+
+    def read(self, sources: list[str]) -> Any:
+        """A Panel, or with --each a Panels, which a command that cannot take one refuses by `require_panel`."""
         arguments: dict[str, Any] = asdict(self) | {"where": self._conditions()}
         read = upswing.read  # Imports the readers now, so that two threads never import the same library.
         warming = threading.Thread(target=_warm_up, daemon=True)
         warming.start()
-        panel = read(sources, **arguments)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ReadingWarning)
+            panel = read(sources, **arguments)
         warming.join()
-        kind = "cumulative" if panel.given_cumulative else "new"
-        print(printable(f"Read {panel.summary()}, as {kind} counts."), file=sys.stderr)
+        for line in [f"Read {panel.description()}.", *panel.account.lines()]:
+            print(printable(line), file=sys.stderr)
         return panel
 
 
@@ -144,20 +202,32 @@ class Aim:
         }
 
 
+def _saved_sources(saved: Plan) -> list[str]:
+    if not saved.sources:
+        raise UpswingError("No counts were given. Name a file or a source such as jhu, or a --config that has one.")
+    return list(saved.sources)
+
+
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass argument as options of their own."""
+    """Show Typer the fields of each dataclass argument as options of their own. --config may give the counts."""
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)}
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    sources = [name for name, each in own.items() if each.annotation is Counts or name == "truth"]
 
     @wraps(command)
     def regrouped(**values: Any) -> None:
         made = {name: group(**{field: values.pop(field) for field in fields[name]}) for name, group in groups.items()}
+        for name, reading in made.items():
+            if isinstance(reading, Input):
+                saved = reading.saved()
+                made[name] = replace(reading, date_order=reading.date_order or saved.date_order)
+                values |= {source: values[source] or _saved_sources(saved) for source in sources}
         command(**values, **made)
 
-    flat = [each for name, each in own.items() if name not in groups] + [
-        each for group in fields.values() for each in group.values()
-    ]
+    flat = [
+        each.replace(default=None) if name in sources else each for name, each in own.items() if name not in groups
+    ] + [each for group in fields.values() for each in group.values()]
     regrouped.__dict__["__signature__"] = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
     regrouped.__annotations__ = {each.name: each.annotation for each in flat}
     return regrouped

@@ -1,91 +1,97 @@
 """The one way in: sources of counts and features to a Panel."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path, PurePath
+from typing import Any, overload
 
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import DateLike, Panel
-from upswing.inputs.matching import Matcher
+from upswing.data.account import ReadingWarning
+from upswing.data.panel import COUNT, DateLike, Panel, to_date
+from upswing.data.plan import Plan
+from upswing.data.strata import Panels
+from upswing.inputs import opening
+from upswing.inputs.opening import Sources
 from upswing.inputs.panels.assembly import assemble
-from upswing.inputs.panels.kinds import KINDS
-from upswing.inputs.panels.layouts import find_layout
-from upswing.inputs.panels.records import to_records
-from upswing.inputs.remote.downloads import is_source_name, resolve_source
+from upswing.inputs.panels.calendars import TooEarlyError
+from upswing.inputs.panels.ledger import Ledger
+from upswing.inputs.panels.parents import with_totals
+from upswing.inputs.panels.weeks import weekly
+from upswing.inputs.remote.downloads import is_source_name
 from upswing.inputs.remote.sources import SOURCES
-from upswing.inputs.side import anomalies
-from upswing.inputs.side.feature_columns import Context
-from upswing.inputs.side.feature_readers import HEADER_HINTS, READERS
-from upswing.inputs.tables.loading import Source, load_table
+from upswing.inputs.side.joining import with_features, with_places
+from upswing.inputs.tables.loading import Source
 from upswing.inputs.tables.table import Table, Where
-from upswing.support.errors import UpswingError, listing, plural, warn
+from upswing.support.errors import UpswingError
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xls", ".parquet")
-
-
-def _as_list(sources: Source | Sequence[Source] | None) -> list[Source]:
-    given = [] if sources is None else list(sources) if isinstance(sources, list | tuple) else [sources]
-    return [path for source in given for path in resolve_source(source)]
-
-
-def _in_folders(sources: list[Source]) -> list[Source]:
-    files: list[Source] = []
-    for source in sources:
-        if isinstance(source, str | os.PathLike) and Path(source).is_dir():
-            inside = [
-                path
-                for path in sorted(Path(source).iterdir())
-                if path.suffix.lower() in _TABLE_SUFFIXES
-                and not path.name.lower().startswith((".", "~", "readme", "licen"))
-            ]
-            if not inside:
-                raise UpswingError(f"The folder {source} has no CSV, xlsx or Parquet file. Check the path.")
-            files += inside
-        else:
-            files.append(source)
-    return files
-
-
-def _with_features(panel: Panel, tables: list[Table], date_order: str | None) -> Panel:
-    context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), date_order)
-    features, marks, notes = list(panel.features), dict(panel.marks), list(panel.notes)
-    for table in tables:
-        if table.has(*anomalies.HEADER):
-            marks |= anomalies.known_backlogs(table, panel)
-            notes.append(f"{table.source} is a list of anomalies, taken as known backlogs.")
-            continue
-        name, reader = next((name, reader) for name, (header, reader) in READERS.items() if table.has(*header))
-        found = reader(table, context)
-        features += found
-        notes.append(f"{table.source} is {name}, with {plural(sum(len(own.labels) for own in found), 'feature')}.")
-        if found and len(unjoined := panel.areas["area"].gather(panel.unjoined(found[0]))):
-            notes.append(
-                f"{PurePath(table.source).name} has no row for {plural(len(unjoined), 'area')} "
-                f"({listing(unjoined, 4)}); "
-                "they stay in, with those features missing."
-            )
-            warn(notes[-1])
-    return replace(panel, features=tuple(features), marks=marks, notes=tuple(notes))
+Texts = str | Sequence[str]
 
 
 def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
     """`area`, `population`, and the latest value of each feature in `source`."""
     columns = {"population": panel.areas["population"].to_numpy()}
-    if source is not None:
-        tables = [load_table(path, HEADER_HINTS) for path in _in_folders(_as_list(source))]
-        areas, days = np.arange(len(panel.areas)), np.full(len(panel.areas), panel.days[-1])
-        for table in _with_features(replace(panel, features=()), tables, None).features:
-            records = table.records(panel.feature_keys(table.level), areas, days)
-            columns |= dict(zip(table.labels, table.columns(records, days), strict=True))
+    areas, days = np.arange(len(panel.areas)), np.full(len(panel.areas), panel.days[-1])
+    for table in with_features(replace(panel, features=()), opening.side_tables(source), Ledger(Plan())).features:
+        records = table.records(panel.feature_keys(table.level), areas, days)
+        columns |= dict(zip(table.labels, table.columns(records, days), strict=True))
     return pl.DataFrame(columns | {"area": panel.areas["area"]}, nan_to_null=True)
 
 
-def read(
-    source: Source | Sequence[Source],
-    features: Source | Sequence[Source] | None = None,
+def _panel(tables: list[Table], sides: list[Table], ledger: Ledger) -> Panel:
+    plan = ledger.plan
+    panel = with_places(assemble(tables, ledger), sides, ledger)
+    if plan.weekly:
+        panel = weekly(panel, ledger)
+    if plan.totals:
+        panel = with_totals(panel, ledger)
+    if sides:
+        panel = with_features(panel, sides, ledger)
+    if plan.sources and is_source_name(plan.sources[0]):
+        panel = replace(panel, source=SOURCES[plan.sources[0]].credit)
+    counted = panel.measure == COUNT and not panel.given_cumulative and not ledger.came_to("versions", "replace")
+    account, notes = ledger.close(counted)
+    return replace(panel, account=account, notes=notes).as_of(plan.as_of)
+
+
+def _panels(tables: list[Table], sides: list[Table], each: str, ledger: Ledger) -> Panels:
+    """A stratum that begins after the as-of date is not there yet."""
+    column, strata = opening.each_stratum(tables, each, ledger)
+    panels, too_early = {}, []
+    for stratum, (own, own_ledger) in strata.items():
+        try:
+            panels[stratum] = _panel(own, sides, own_ledger)
+        except TooEarlyError as error:
+            too_early.append(error)
+        except UpswingError as error:
+            raise UpswingError(f"For {column} {stratum}: {error}") from None
+    if not panels:
+        raise too_early[0]
+    return Panels(column, panels)
+
+
+def _read(source: Sources, features: Sources, plan: Plan) -> Panel | Panels:
+    sources = opening.as_list(source) or list(plan.sources or ())
+    extras = opening.as_list(features) or list(plan.features or ())
+    ledger = Ledger(replace(plan, sources=opening.addresses(sources), features=opening.addresses(extras)))
+    sides = opening.side_tables(extras)
+    tables, anomalies = opening.count_tables(sources, ledger)
+    sides += anomalies
+    result = _panels(tables, sides, plan.each, ledger) if plan.each else _panel(tables, sides, ledger)
+    if not result.account.routine:
+        warnings.warn(" ".join(result.account.lines()), ReadingWarning, stacklevel=3)
+    return result
+
+
+@overload
+def read(source: Sources = None, features: Sources = None, *, each: str, **options: Any) -> Panels: ...
+@overload
+def read(source: Sources = None, features: Sources = None, **options: Any) -> Panel: ...
+def read(  # type: ignore[misc]
+    source: Sources = None,
+    features: Sources = None,
     *,
     counts: str | None = None,
     where: Where | None = None,
@@ -98,38 +104,47 @@ def read(
     name_column: str | None = None,
     parent_column: str | None = None,
     population_column: str | None = None,
-) -> Panel:
-    """Read counts by area and date.
+    value_column: str | None = None,
+    denominator_column: str | None = None,
+    year_column: str | None = None,
+    version_column: str | None = None,
+    skip_column: Texts | None = None,
+    measure: str | None = None,
+    label: str | None = None,
+    out_of: int | str | None = None,
+    line_list: bool | None = None,
+    versions: str | None = None,
+    version_from_name: bool | None = None,
+    sum: Texts | None = None,
+    each: str | None = None,
+    totals: bool | None = None,
+    total_area: Texts | None = None,
+    weekly: bool | None = None,
+    week_system: str | None = None,
+    season_start: int | str | None = None,
+    week_dates: str | None = None,
+    absent: str | None = None,
+    duplicates: str | None = None,
+    keep_strays: bool | None = None,
+    exact_names: bool | None = None,
+    sheet: Texts | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    missing: Texts | None = None,
+    config: str | os.PathLike[str] | Plan | None = None,
+) -> Panel | Panels:
+    """Read counts, shares or levels by area and date. With `each`, the result is a panel for each stratum.
 
-    `source` is a path, a source name such as "jhu", a Polars or pandas frame, or a list of these. `features` takes
-    the same, and folders. `counts` is "cumulative" or "new", and `date_order` is "dmy" or "mdy"; both are inferred
-    where the data allow. `where` keeps the rows whose column has the given value, or one of the given values.
+    `source` is a path, a folder, a source name such as "jhu", a Polars or pandas frame, or a list of these, and so is
+    `features`. `where` keeps the rows whose column has the given value, or one of the given values. The other options
+    are those of the commands. What is not given is taken from `config`, a saved plan, or else inferred where the data
+    allow. `notes` then lists what was inferred, and `plan` holds it for the next time.
     """
-    if counts not in (None, *KINDS):
-        raise UpswingError(f"--counts is {counts!r}. Choose cumulative or new.")
-    named = {
-        "area": area_column,
-        "date": date_column,
-        "cases": cases_column,
-        "deaths": deaths_column,
-        "name": name_column,
-        "parent": parent_column,
-        "population": population_column,
-    }
-    options = {role: column for role, column in named.items() if column}
-    extras = [load_table(path, HEADER_HINTS) for path in _in_folders(_as_list(features))]
-    tables = [load_table(path, options.values()) for path in _as_list(source)]
-    extras += [table for table in tables if table.has(*anomalies.HEADER)]
-    tables = [table.where(where or {}) for table in tables if not table.has(*anomalies.HEADER)]
-    if not tables:
-        raise UpswingError("No counts were given. Name a file, a frame, or a source such as jhu.")
-    layouts = [find_layout(table, options, among_others=len(tables) > 1) for table in tables]
-    for role, column in options.items():
-        if not any(role in layout.roles for layout in layouts):
-            tables[0].column(column, f"--{role}-column")
-    parts = [to_records(table, layout, date_order) for table, layout in zip(tables, layouts, strict=True)]
-    panel = assemble(parts, counts, as_of)
-    given = source[0] if isinstance(source, list | tuple) else source
-    if is_source_name(given):
-        panel = replace(panel, source=SOURCES[str(given)].credit)
-    return (_with_features(panel, extras, date_order) if extras else panel).as_of(as_of)
+    options = dict(locals())
+    if value_column and cases_column and value_column != cases_column:
+        raise UpswingError("--value-column is another name for --cases-column. Give only one of them.")
+    for name in ("source", "features", "config", "value_column"):
+        del options[name]
+    options |= {"cases_column": cases_column or value_column, "as_of": None if as_of is None else to_date(as_of)}
+    saved = config if isinstance(config, Plan) else Plan() if config is None else Plan.load(config)
+    return _read(source, features, saved.overridden(**options))

@@ -1,6 +1,8 @@
 """The column names and cell texts that Upswing recognises, as `fold` writes them. Earlier names are preferred."""
 
 import re
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from upswing.support.text import fold
 
@@ -17,6 +19,10 @@ _CASES = """cases confirmed confirmedcases cumulativecases casescumulative cumca
 casesnew dailycases weeklycases casecount totalecasi fallzahl anzahlfall casos admissions"""
 _DEATHS = """deaths cumulativedeaths deathscumulative cumdeaths totaldeaths deathstotal newdeaths deathsnew dailydeaths
 weeklydeaths deathcount fatalities deceduti"""
+_LESSER_AREAS = """jurisdiction geography geographicaggregation zip zipcode zcta postcode postalcode site siteid
+sitename samplelocation samplingsite sewershed sewershedid wwtp wwtpid wwtpname plant catchment healthzone healthregion
+healthboard canton commune comuna kommune kommun gemeente gemeinde municipio departement departamento prefecture
+borough ward parish ltla utla localauthority facility hospital"""
 
 NAMES = {
     "area": FIPS + _AREA_CODES.split(),
@@ -30,13 +36,19 @@ NAMES = {
     "latitude": ["latitude", "lat", "intptlat"],
     "longitude": ["longitude", "long", "lon", "lng", "intptlong"],
 }
+# Tried only when a table has none of the names above, since beside one they may be mere attributes.
+LESSER_AREAS = _LESSER_AREAS.split()
+VERSIONS = ["asof", "issue", "version", "asofdate", "issuedate", "versiondate", "releasedate", "vintage", "datenstand"]
+DESCRIPTORS = ["target", "signal", "indicator", "metric", "measure", "unit", "units"]  # say what the values are
 ALL_NAMES = frozenset(name for names in NAMES.values() for name in names)
 
 _TOTAL = re.compile(r"(grand|sub)?(totals?|totale|sum|summe|gesamt|insgesamt|all|allareas|allcounties|overall)")
 _UNASSIGNED = re.compile(
     r"unknown|unassigned|unallocated|^outof|^missing$|^pending|^recovered$|princess|cruiseship|correction|prison"
-    r"|evacuee|^infasedi|^fuoriregione|unbekannt"
+    r"|evacuee|^infasedi|^fuoriregione|unbekannt|^not(reported|stated|specified|known|available|assigned|recorded)$"
+    r"|^(unspecified|undetermined|unk|null|nan|none|inconnue?|desconocid[oa]|ignorado|sindatos?|onbekend|okand|ukjent)$"
 )
+_TOTAL_STRATUM = re.compile(r"0+ ?\+|(all|both|total|any)( \w+)?|alle|tous|todos|todas|ambos|persons|ensemble", re.I)
 
 
 def is_total(text: str | None) -> bool:
@@ -46,3 +58,19 @@ def is_total(text: str | None) -> bool:
 def is_unassigned(text: str | None) -> bool:
     """Whether a name stands for cases that belong to no area: `Unknown`, `Out of AL`, a ship or a prison system."""
     return bool(_UNASSIGNED.search(fold(text or "")))
+
+
+def is_total_stratum(text: str | None) -> bool:
+    """`Total`, `All ages`, `Both sexes` or `00+`."""
+    return is_total(text) or bool(_TOTAL_STRATUM.fullmatch((text or "").replace("_", " ")))
+
+
+def words(header: str) -> str:
+    """`weekEnd_Date` as `week end date`, for patterns that look for whole words."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("%", " percent ")
+    return " ".join(filter(None, map(fold, re.split(r"[\W_]+", spaced))))
+
+
+def shared_start(sequences: Iterable[Sequence[str]]) -> list[str]:
+    """The letters, or words, with which they all begin."""
+    return [same[0] for same in takewhile(lambda items: len(set(items)) == 1, zip(*sequences, strict=False))]

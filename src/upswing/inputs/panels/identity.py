@@ -13,7 +13,7 @@ from upswing.support.text import fold
 
 Entry = dict[str, Any]
 _ENOUGH_CODES = 5
-_NATION = ("us", "usa", "unitedstates")
+_ABOVE_STATES = re.compile(r"us|usa|unitedstates|national|(hhs|region|hhsregion)\d\d?")
 
 
 def _share(passing: list[bool]) -> float:
@@ -38,7 +38,7 @@ def _named_county(entry: Entry) -> us.Place | None:
 def _scheme(entries: list[Entry], column: str) -> str | None:
     """`counties` or `states` if the areas are those of the US. Other countries' codes look alike, so it takes proof."""
     real = [entry for entry in entries if not is_unassigned(entry["name"] or entry["area"])]
-    real = [entry for entry in real if fold(entry["area"] or "") not in _NATION]
+    real = [entry for entry in real if not _ABOVE_STATES.fullmatch(fold(entry["area"] or ""))]
     coded = [(entry, digits) for entry in real if (digits := us.fips_digits(entry["area"]))]
     states = _share([_agrees(us.find_state(entry["area"]), entry | {"parent": None}) for entry in real])
     if fold(column) in FIPS[:4]:
@@ -100,7 +100,7 @@ def _us_county(entry: Entry) -> Entry:
 
 
 def _us_state(entry: Entry) -> Entry:
-    if fold(entry["area"] or "") in _NATION:
+    if _ABOVE_STATES.fullmatch(fold(entry["area"] or "")):
         return entry | {"kind": TOTAL, "name": entry["name"] or entry["area"]}
     state = us.find_state(entry["area"])
     if not state:
@@ -118,16 +118,21 @@ def _as_given(entry: Entry) -> Entry:
 
 
 def _tell_namesakes_apart(areas: list[Entry]) -> None:
-    """Codes that differ only in case are one area. The same name under two parents is two."""
-    spellings: dict[str, str] = {}
+    """The same name under two parents is two areas."""
     parents = defaultdict(set)
-    for area in sorted(areas, key=lambda area: area["area"]):
-        if " " in area["area"] or len(area["area"]) > 4:
-            area["area"] = spellings.setdefault(area["area"].casefold(), area["area"])
+    for area in areas:
         parents[area["area"]].add(area["parent"])
     for area in areas:
         if area["parent"] and len(parents[area["area"]] - {None}) > 1:
             area["area"] = f"{area['area']}, {area['parent']}"
+
+
+def _mark_not_available(areas: list[Entry]) -> None:
+    """`NA` is no place, except among two-letter codes, where it is Napoli or Namibia."""
+    if _share([len(area["area"]) == 2 for area in areas]) < 0.8:
+        for area in areas:
+            if fold(area["name"]) == "na" and area["name"] != "Na":
+                area["kind"] = UNASSIGNED
 
 
 def identify(entries: pl.DataFrame, column: str) -> tuple[pl.DataFrame, str | None]:
@@ -143,6 +148,7 @@ def identify(entries: pl.DataFrame, column: str) -> tuple[pl.DataFrame, str | No
     scheme = _scheme(rows_of_areas, column)
     areas = list(map({"counties": _us_county, "states": _us_state, None: _as_given}[scheme], rows_of_areas))
     if not scheme:
+        _mark_not_available(areas)
         _tell_namesakes_apart(areas)
     identified = iter(areas)
     rows = [entry | {"area": None} if total else next(identified) for entry, total in zip(rows, totals, strict=True)]

@@ -4,26 +4,32 @@ import re
 
 import numpy as np
 
-from upswing.data.panel import carried_forward
-from upswing.inputs.panels.layouts import Layout
+from upswing.data.panel import COUNT, carried_forward
+from upswing.inputs.panels.ledger import Ledger
+from upswing.inputs.panels.measures import value_header
 from upswing.inputs.panels.records import Records
+from upswing.inputs.vocabulary import words
 from upswing.support.errors import UpswingError
 
-KINDS = ("cumulative", "new")
 _FEWEST_CHANGES = 5
 _AREAS_EXAMINED = 500
 
 
-def kind_from_header(layout: Layout, target: str) -> str | None:
-    name = layout.roles.get(target, "").lower()
-    if "cum" in name:
+def _header(part: Records, target: str) -> str:
+    header = part.layout.roles.get(target, "")
+    return words(f"{header} {value_header(part.table, part.layout)}" if header and target == "cases" else header)
+
+
+def _kind_from_header(part: Records, target: str) -> str | None:
+    header = _header(part, target)
+    if "cum" in header.replace("document", ""):
         return "cumulative"
-    if re.search("new|daily|weekly", name):
+    if re.search(r"new|daily|weekly|\b(inc|incident)\b", header):
         return "new"
-    return "cumulative" if layout.publisher and name in ("", "cases", "deaths") else None
+    return "cumulative" if part.layout.published.cumulative and {*header.split()} <= {"cases", "deaths"} else None
 
 
-def kind_from_numbers(values: np.ndarray) -> str | None:
+def _kind_from_numbers(values: np.ndarray) -> str | None:
     """Running totals seldom fall, and new counts fall about as often as they rise."""
     values = values[:: max(1, len(values) // _AREAS_EXAMINED)]
     if (values < 0).mean() > 0.02:
@@ -37,22 +43,35 @@ def kind_from_numbers(values: np.ndarray) -> str | None:
     return "cumulative" if share <= 0.1 else "new" if share >= 0.2 else None
 
 
-def settle_kind(
-    part: Records, target: str, values: np.ndarray, given: str | None, of_cases: str | None
-) -> tuple[str, str]:
-    """The kind of `values` [areas, dates], and a note of the evidence for it."""
-    by_numbers = kind_from_numbers(values)
+def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | None, ledger: Ledger) -> str:
+    """The kind of `values` [areas, dates]. `of_cases` is that of the cases, if it is settled."""
+    if part.measure.name != COUNT and "denominators" not in part.counts:
+        if ledger.plan.counts == "cumulative":
+            raise UpswingError(f"A {part.measure.name} has no running total. Drop --counts, or give --measure count.")
+        return "new"
+    if part.lists_cases and ledger.plan.counts == "cumulative":
+        raise UpswingError("A line list has no running totals. Drop --counts cumulative or --line-list.")
+    stated = ledger.plan.counts or part.layout.published.defaults.counts
+    if stated or part.lists_cases or ledger.came_to("versions", "add"):
+        ledger.settle(counts=stated or "new")
+        return stated or "new"
+    by_numbers = _kind_from_numbers(values)
     evidence = (
-        (given, "as you said"),
-        (kind_from_header(part.layout, target), "by the header"),
+        (of_cases if target == "denominators" else None, ""),
+        (_kind_from_header(part, target), "by the header"),
         (by_numbers, "since they seldom fall" if by_numbers == "cumulative" else "since they often fall"),
-        ("cumulative" if "total" in part.layout.roles.get(target, "").lower() else None, "by the header"),
-        (of_cases, "as the cases are"),
+        ("cumulative" if "total" in _header(part, target) else None, "by the header"),
+        (of_cases, ""),
         (None if np.nan_to_num(values).any() else "cumulative", "though zeros read the same either way"),
     )
     for kind, reason in evidence:
         if kind:
-            return kind, f"The {target} are taken as {kind} counts, {reason}."
+            ledger.settle(counts=kind)
+            if kind != of_cases:
+                what = "deaths" if target == "deaths" else "counts"
+                told = "running totals" if kind == "cumulative" else "new"
+                ledger.assume(f"the {what} are {told}, {reason} (--counts)", routine=True)
+            return kind
     raise UpswingError(
         f"The {target} in {part.table.source} could be running totals or new counts. "
         "Say which with --counts cumulative or --counts new."

@@ -1,147 +1,198 @@
-"""What the columns of a table of counts mean, and which way the table runs."""
+"""What the columns of a table mean, and which way the table runs."""
 
 import re
-import shlex
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
-from typing import NoReturn
 
-from upswing.inputs.tables.dates import is_date, is_written_date
-from upswing.inputs.tables.numbers import parse_numbers
-from upswing.inputs.tables.table import Table, tidy_text
-from upswing.inputs.vocabulary import NAMES, is_total
+from upswing.data.plan import NONE, Plan, flag
+from upswing.inputs.panels import nssp, suggestions, wide
+from upswing.inputs.panels.columns import (
+    AREA_ROLES,
+    find_area_roles,
+    free_columns,
+    holds_dates,
+    holds_numbers,
+    sample,
+    tell_rows_apart,
+    varies,
+)
+from upswing.inputs.panels.ledger import Ledger
+from upswing.inputs.panels.published import Published
+from upswing.inputs.panels.releases import RELEASE, require_in_all
+from upswing.inputs.panels.triangles import delay_columns
+from upswing.inputs.tables.date_columns import find_week_columns, find_year_column, refuse_coarse
+from upswing.inputs.tables.dates import is_date
+from upswing.inputs.tables.table import Table
+from upswing.inputs.vocabulary import NAMES, VERSIONS
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import fold
 
 LONG, DATES_ACROSS, AREAS_ACROSS = "long table", "wide table with dates as columns", "wide table with areas as columns"
-AREA_ROLES = ("area", "name", "parent", "population", "latitude", "longitude")
-_PUBLISHERS = {
-    "JHU CSSE's time series": ("uid", "admin2", "provincestate", "combinedkey"),
-    "USAFacts' layout": ("countyfips", "countyname", "state", "statefips"),
-    "The New York Times's layout": ("date", "county", "state", "fips", "cases"),
-}
-_SAMPLE = 200
+LINE_LIST, TRIANGLE = "line list", "reporting triangle"
+NAMED_ROLES = ("area", "name", "parent", "population", "date", "year", "version", "cases", "deaths", "denominator")
 
 
 @dataclass(frozen=True)
 class Layout:
     shape: str
     roles: dict[str, str]  # role -> column
-    across: list[str] = field(default_factory=list)  # the columns of counts in a wide table
+    across: list[str] = field(default_factory=list)  # the columns of values in a wide table or a triangle
     across_target: str = "cases"
-    publisher: str | None = None
+    published: Published = field(default_factory=Published)
+    strata: tuple[str, ...] = ()  # the columns to be summed over
 
     def describe(self) -> str:
         roles = ", ".join(f"{role} = {column}" for role, column in self.roles.items())
-        return f"{self.publisher or 'a ' + self.shape} ({roles})"
+        return f"{self.published.name or 'a ' + self.shape} ({roles})"
+
+    @property
+    def used(self) -> set[str]:
+        return {*self.roles.values(), *self.across, *self.strata}
 
 
-def _sample(table: Table, column: str) -> list[str]:
-    return tidy_text(table.frame[column].head(_SAMPLE)).drop_nulls().to_list()
+def named_columns(plan: Plan) -> dict[str, str]:
+    """Role -> the column that the user named for it."""
+    return {role: name for role in NAMED_ROLES if (name := getattr(plan, f"{role}_column")) not in (None, NONE)}
 
 
-def holds_dates(table: Table, column: str, blank: str = "") -> bool:
-    cells = [cell for cell in _sample(table, column) if cell != blank]
-    return sum(map(is_written_date, cells)) > len(cells) / 2
+def _given_roles(table: Table, plan: Plan, among_others: bool) -> dict[str, str]:
+    # With a file of cases and a file of deaths, each has only some of the named columns.
+    return {
+        role: table.column(name, flag(f"{role}_column"))
+        for role, name in named_columns(plan).items()
+        if not among_others or role in ("area", "date") or table.find([fold(name)])
+    }
 
 
-def _holds_numbers(table: Table, column: str) -> bool:
-    cells = table.frame[column].drop_nulls().head(_SAMPLE)
-    return len(parse_numbers(cells, table.source).unreadable) <= len(cells) / 2
-
-
-def find_area_roles(table: Table, given: dict[str, str]) -> dict[str, str]:
-    """The columns that say which area a row is about. With no code, the name serves as one, or else the parent."""
-    roles = dict(given)
-    for role in AREA_ROLES:
-        if role not in roles and (column := table.find(NAMES[role], roles.values())):
-            roles[role] = column
-    if "area" not in roles and (stand_in := next((role for role in ("name", "parent") if role in roles), None)):
-        roles["area"] = roles.pop(stand_in)
-        if stand_in == "parent" and (column := table.find(NAMES["parent"], roles.values())):
-            roles["parent"] = column
-    elif "name" not in roles and "parent" in roles and "parent" not in given:
-        # `region` beside `region_id`, or `state` beside a state's `fips`, names the area and is not its parent.
-        pairs = table.frame.select(roles["area"], roles["parent"]).head(100_000).drop_nulls().unique()
-        same_stem = fold(roles["area"]).startswith(fold(roles["parent"]))
-        if same_stem or (
-            len(pairs) > 3
-            and all(column.n_unique() == len(pairs) for column in pairs)
-            and fold(roles["parent"]) != "parent"
-        ):
-            roles["name"] = roles.pop("parent")
+def _date_roles(table: Table, roles: dict[str, str], plan: Plan) -> dict[str, str]:
+    """The columns of dates, of their years and of releases, as far as they can be told."""
+    roles = dict(roles)
+    version = None if plan.version_column else table.find(VERSIONS, roles.values())
+    if plan.version_from_name:
+        version = RELEASE
+    if "date" not in roles:
+        if column := table.find(NAMES["date"], roles.values()):
+            roles["date"] = column
+        elif not wide.date_headers(table, roles):
+            roles |= _unnamed_dates(table, roles, version)
+    if "date" in roles and "year" not in roles and (year := find_year_column(table, roles["date"])):
+        roles["year"] = year
+    if version and version != roles.get("date") and (version == RELEASE or _dates_releases(table, version)):
+        roles["version"] = version
     return roles
 
 
-def _refuse(table: Table, roles: dict[str, str], missing: list[str]) -> NoReturn:
-    free = [column for column in table.frame.columns if column not in roles.values()]
-    numeric = [column for column in free if _holds_numbers(table, column)]
-    guesses = {"area": [column for column in free if column not in numeric] + numeric, "cases": numeric[::-1]}
-    options, used = [], set()
-    for role in missing:
-        guess = next((column for column in guesses.get(role, free) if column not in used), "NAME")
-        used.add(guess)
-        options.append(f"--{role}-column {shlex.quote(guess)}")
-    raise UpswingError(
-        f"{table.source} has no column that Upswing recognises as the {' or the '.join(missing)}. Its columns are "
-        f"{listing(table.frame.columns, 20)}. Name what is missing, for example:\n"
-        f"  upswing check {shlex.quote(table.source)} {' '.join(options)}"
-    )
+def _dates_releases(table: Table, column: str) -> bool:
+    """One date throughout only stamps the file, and `version` may number something else."""
+    texts = sample(table, column)[:3]
+    return varies(table, column) and all(map(is_date, texts))
 
 
-def _date_headers(table: Table, roles: dict[str, str]) -> list[str]:
-    dated = [column for column in table.frame.columns if is_date(column) and column not in roles.values()]
+def _unnamed_dates(table: Table, roles: dict[str, str], version: str | None) -> dict[str, str]:
+    dated = [column for column in free_columns(table, [*roles.values(), version]) if holds_dates(table, column)]
     if len(dated) > 1:
-        # A mistyped date among them must be refused later, and not taken for some other column.
-        columns = table.frame.columns
-        odd = [column for column in columns[columns.index(dated[0]) :] if re.match(r"\d+[-/.]\d+[-/.]\d", column)]
-        return [column for column in columns if column in {*dated, *odd}] if odd else dated
-    return []
+        dated = [column for column in dated if varies(table, column)]
+    if len(dated) == 1:
+        return {"date": dated[0]}
+    if weeks := find_week_columns(table, [*roles.values(), *filter(None, [version])]):
+        return {role: column for role, column in zip(("date", "year"), weeks, strict=True) if column}
+    return {"date": version} if version and not dated else {}
 
 
-def find_layout(table: Table, options: dict[str, str], among_others: bool) -> Layout:
-    """`options` maps roles to the columns that the user named. `among_others`: there are further files of counts."""
-    given = {}
-    for role, name in options.items():
-        # With a file of cases and a file of deaths, each has only some of the named columns.
-        if not among_others or role in ("area", "date") or table.find([fold(name)]):
-            given[role] = table.column(name, f"--{role}-column")
-    roles = find_area_roles(table, given)
-    publisher = next((name for name, columns in _PUBLISHERS.items() if table.has(*columns)), None)
-    says_deaths = bool(re.search("death|fatalit", PurePath(table.source).name, re.I))
-    says_deaths &= not re.search("case|confirmed", PurePath(table.source).name, re.I)
-    for role in ("date", "cases", "deaths"):
-        if role not in roles and (column := table.find(NAMES[role], roles.values())):
+def _says_deaths(table: Table) -> bool:
+    name = PurePath(table.source).name
+    return bool(re.search("death|fatalit", name, re.I)) and not re.search("case|confirmed", name, re.I)
+
+
+def _dates_across(table: Table, roles: dict[str, str], across: list[str], plan: Plan) -> Layout:
+    roles = {role: column for role, column in roles.items() if role in (*AREA_ROLES, "version")}
+    if "area" not in roles:
+        if table.frame.columns[0] in across:
+            suggestions.refuse(table, roles, ["area"], plan)
+        roles["area"] = table.frame.columns[0]
+    deaths = _says_deaths(table) or table.has("uid", "admin2", "population")
+    return Layout(DATES_ACROSS, roles, across, "deaths" if deaths else "cases")
+
+
+def _with_value_roles(table: Table, roles: dict[str, str], value_role: str, plan: Plan) -> dict[str, str]:
+    roles = dict(roles)
+    for role, names in (("cases", "cases"), ("deaths", "deaths"), (value_role, "value")):
+        wanted = role not in roles and getattr(plan, f"{role}_column") != NONE
+        if wanted and (column := table.find(NAMES[names], roles.values())):
             roles[role] = column
-    if "date" not in roles and (across := _date_headers(table, roles)):
-        roles = {role: column for role, column in roles.items() if role in AREA_ROLES}
-        if "area" not in roles:
-            if table.frame.columns[0] in across:
-                _refuse(table, roles, ["area"])
-            roles["area"] = table.frame.columns[0]
-        deaths = says_deaths or table.has("uid", "admin2", "population")
-        return Layout(DATES_ACROSS, roles, across, "deaths" if deaths else "cases", publisher)
-    free = [column for column in table.frame.columns if column not in roles.values()]
-    if "date" not in roles and len(dated := [column for column in free if holds_dates(table, column)]) == 1:
-        roles["date"] = dated[0]
-        free.remove(dated[0])
-    value_role = "deaths" if says_deaths and among_others else "cases"
-    if value_role not in roles and (column := table.find(NAMES["value"], roles.values())):
-        roles[value_role] = column
-    if list(roles) == ["date"]:
-        days = _sample(table, roles["date"])
-        across = [column for column in free if not is_total(column) and table.frame[column].count()]
-        across = [column for column in across if not re.fullmatch(r"column \d+|year|week|month|index|id", column, re.I)]
-        numeric = [column for column in across if _holds_numbers(table, column)]
-        if len(set(days)) > 0.9 * len(days) and len(numeric) > len(across) / 2:
-            return Layout(AREAS_ACROSS, roles, numeric, value_role)
-    missing = [role for role in ("area", "date") if role not in roles]
-    if missing == ["area"]:
-        days = _sample(table, roles["date"])
-        if len(set(days)) > 0.9 * len(days):  # A row per date: the table is about a single area.
-            missing = []
-    if "cases" not in roles and not ("deaths" in roles and among_others):
+    return roles
+
+
+def _shape(table: Table, roles: dict[str, str], strata: tuple[str, ...], ledger: Ledger, among_others: bool) -> Layout:
+    plan = ledger.plan
+    if plan.line_list:
+        return Layout(LINE_LIST, roles)
+    if "date" not in roles and (across := wide.date_headers(table, roles)):
+        return _dates_across(table, roles, across, plan)
+    if "date" in roles and "cases" not in roles and (delays := delay_columns(table)):
+        return Layout(TRIANGLE, {role: own for role, own in roles.items() if role != "version"}, list(delays))
+    value_role = "deaths" if _says_deaths(table) and among_others else "cases"
+    with_values = _with_value_roles(table, roles, value_role, plan)
+    keys = [roles[role] for role in ("date", "year", "version") if role in roles]
+    unnamed = "date" in roles and not {"area", "cases", "deaths"} & set(roles)
+    row_per_date = unnamed and tell_rows_apart(table, [*keys, *strata])
+    if row_per_date and (
+        across := wide.area_columns(table, [*roles.values(), *strata], with_values.get("cases"), ledger)
+    ):
+        return Layout(AREAS_ACROSS, {role: own for role, own in roles.items() if own in keys}, across, value_role)
+    return Layout(LONG, with_values)
+
+
+def _missing_roles(table: Table, layout: Layout, among_others: bool) -> list[str]:
+    if layout.shape in (DATES_ACROSS, AREAS_ACROSS):
+        return []
+    roles, missing = layout.roles, []
+    keys = [roles[role] for role in ("date", "year", "version") if role in roles]
+    one_area = layout.shape == LINE_LIST or ("date" in roles and tell_rows_apart(table, [*keys, *layout.strata]))
+    if "area" not in roles and not one_area:
+        missing.append("area")
+    if "date" not in roles:
+        missing.append("date")
+    if layout.shape == LONG and "cases" not in roles and not ("deaths" in roles and among_others):
         missing.append("cases")
-    if missing:
-        _refuse(table, roles, missing)
-    return Layout(LONG, roles, publisher=publisher)
+    return missing
+
+
+def _account_for_columns(table: Table, layout: Layout, ledger: Ledger) -> None:
+    plan, unused = ledger.plan, free_columns(table, [*layout.used, table.sheet_column])
+    ledger.note(f"{table.source} is {layout.describe()}.")
+    if unused:
+        ledger.note(f"Columns that are not read: {listing(unused, 12)}.")
+    own = {role: column for role, column in layout.roles.items() if column not in (RELEASE, nssp.CODE)}
+    # An area's and a date's column must be in every table; the other roles may be in one alone.
+    ledger.settle(area_column=own.get("area"), date_column=own.get("date"))
+    ledger.settle(**{f"{role}_column": own[role] for role in NAMED_ROLES if role in own})
+    if "version" in own and not plan.version_column:
+        ledger.assume(f"{own['version']!r} dates each release (--version-column)", routine=True)
+    if layout.shape == LINE_LIST:
+        suggestions.about_line_list(table, layout.roles, unused, ledger)
+    elif layout.shape == LONG and "area" not in layout.roles and not plan.cases_column:
+        numeric = [column for column in unused if holds_numbers(table, column)]
+        if len(numeric) > 1:
+            ledger.skip(f"the columns {listing(numeric)}, as the table is taken for one area's (--value-column)")
+
+
+def find_layout(table: Table, published: Published, ledger: Ledger, among_others: bool) -> Layout:
+    """`among_others`: there are further files of counts."""
+    plan = ledger.plan
+    strata = tuple(dict.fromkeys(table.column(name, "--sum") for name in plan.sum or ()))
+    given = published.roles | _given_roles(table, plan, among_others)
+    roles = find_area_roles(replace(table, frame=table.frame[free_columns(table, strata)]), given)
+    roles = _date_roles(table, roles, plan)
+    roles = {role: column for role, column in roles.items() if getattr(plan, f"{role}_column", None) != NONE}
+    layout = replace(_shape(table, roles, strata, ledger, among_others), published=published, strata=strata)
+    if missing := _missing_roles(table, layout, among_others):
+        if "date" in missing:
+            refuse_coarse(table)
+        suggestions.refuse(table, layout.roles, missing, plan, strata)
+    shared = [own for role, own in layout.roles.items() if role not in AREA_ROLES] + [layout.roles.get("area", "")]
+    if twice := next((column for column in shared if [*shared, *strata].count(column) > 1), None):
+        raise UpswingError(f"The column {twice!r} of {table.source} is named for two purposes. Give each its own.")
+    require_in_all(table, layout.roles.values())
+    _account_for_columns(table, layout, ledger)
+    return layout

@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.features import FeatureTable, Level
-from upswing.inputs.panels.layouts import holds_dates
+from upswing.inputs.panels.columns import holds_dates
 from upswing.inputs.side.feature_columns import (
     PUBLISHED,
     Context,
@@ -19,10 +19,15 @@ from upswing.inputs.vocabulary import NAMES
 from upswing.support.errors import UpswingError, listing
 
 
-def _key_column(table: Table, context: Context, dates: list[str]) -> tuple[str | None, Level]:
+class NoFeaturesError(UpswingError):
+    """The table names areas, but has no numbers or dates of them."""
+
+
+def key_column(table: Table, context: Context, dates: list[str]) -> tuple[str | None, Level]:
     """The column that names most of the panel's areas or parents; the known names get the first try."""
     known = [column for role in ("area", "name", "parent") if (column := table.find(NAMES[role]))]
     parent = table.find(NAMES["parent"])
+    of_parents: str | None = None
     for column in dict.fromkeys([*known, *table.frame.columns[:2]]):
         cells = table.text(column).drop_nulls()
         if column in dates or (column not in known and cells.str.contains(r"^\d{1,2}$|\.").all()):
@@ -32,8 +37,15 @@ def _key_column(table: Table, context: Context, dates: list[str]) -> tuple[str |
             np.mean(join_keys(table, column, level, context, None if column == parent else parent) != "")
             for level in levels
         ]
-        if max(joined) > 0:
-            return column, levels[int(np.argmax(joined))]
+        level = levels[int(np.argmax(joined))]
+        # A list of sites has their regions too, and may call the sites by a name of its own.
+        finer = not of_parents or (max(joined) > 0.5 and cells.n_unique() > table.frame[of_parents].n_unique())
+        if max(joined) > 0 and level == "area" and finer:
+            return column, level
+        if max(joined) > 0 and level == "parent":
+            of_parents = of_parents or column
+    if of_parents:
+        return of_parents, "parent"
     if dates and not known and table.frame[dates[0]].n_unique() == len(table.frame):
         return None, "all"
     raise UpswingError(
@@ -44,7 +56,7 @@ def _key_column(table: Table, context: Context, dates: list[str]) -> tuple[str |
 
 def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
     dates = [column for names in (PUBLISHED, NAMES["date"]) if (column := table.find(names))]
-    key, level = _key_column(table, context, dates)
+    key, level = key_column(table, context, dates)
     parent = table.find(NAMES["parent"], [key])
     keys = join_keys(table, key, level, context, parent) if key else np.full(len(table.frame), "")
     table, keys = table.rows((keys != "") | (key is None)), keys[(keys != "") | (key is None)]
@@ -68,7 +80,7 @@ def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
         table, level, keys, began, known_from, True
     )
     if not tables:
-        raise UpswingError(
+        raise NoFeaturesError(
             f"{table.source} has no column of numbers or dates to use as a feature. Add one, or leave the file out."
         )
     return tables

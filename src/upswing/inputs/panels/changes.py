@@ -1,0 +1,144 @@
+"""Arithmetic on archives of changes, for all releases at once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import NON_DETECT, Panel, own_values
+from upswing.data.versions import Versions
+
+
+def _cells(changes: Versions) -> np.ndarray:
+    return changes.area.astype(np.int64) * (int(changes.date.max(initial=0)) + 1) + changes.date
+
+
+def _starts(keys: np.ndarray) -> np.ndarray:
+    """Whether each of the sorted keys is the first of its kind."""
+    starts = np.ones(len(keys), bool)
+    starts[1:] = keys[1:] != keys[:-1]
+    return starts
+
+
+def by_cell(changes: Versions) -> tuple[Versions, np.ndarray]:
+    """In order of cell and then of release; and whether each change is its cell's first."""
+    keys = _cells(changes) * len(changes.releases) + changes.release
+    if (keys[1:] < keys[:-1]).any():
+        changes = changes.only(np.argsort(keys))
+    return changes, _starts(_cells(changes))
+
+
+def archived(changes: Versions, first: np.ndarray) -> Versions:
+    """From changes in order of cell: only those that change something, in order of release."""
+    differs = first.copy()
+    for values in changes.values.values():
+        differs[1:] |= (values[1:] != values[:-1]) & ~(np.isnan(values[1:]) & np.isnan(values[:-1]))
+    for marked in changes.marks.values():
+        differs[1:] |= marked[1:] != marked[:-1]
+    kept = np.flatnonzero(differs)
+    # NumPy sorts 16-bit numbers by counting.
+    narrow = changes.release[kept].astype(np.uint16 if len(changes.releases) < 2**16 else np.int32)
+    return changes.only(kept[np.argsort(narrow, kind="stable")])
+
+
+def _running(steps: np.ndarray, first: np.ndarray) -> np.ndarray:
+    """The sum so far within each cell."""
+    if (steps % 1).any():  # One long sum of fractions would spread its error over all cells.
+        frame = pl.DataFrame({"cell": np.cumsum(first), "step": steps})
+        return frame.select(pl.col("step").cum_sum().over("cell")).to_series().to_numpy(writable=True)
+    totals, starts = np.cumsum(steps, dtype=np.float64), np.flatnonzero(first)
+    return totals - np.repeat(totals[starts] - steps[starts], np.diff(starts, append=len(steps)))
+
+
+def accumulated(steps: Versions) -> tuple[Versions, np.ndarray]:
+    """From amounts that add to a cell, what it has come to after each release; as `by_cell` gives them."""
+    steps, first = by_cell(steps)
+    starts = np.flatnonzero(first | _starts(steps.release))
+    sums = {name: _running(np.add.reduceat(own, starts), first[starts]) for name, own in steps.values.items()}
+    return replace(replace(steps, values={}).only(starts), values=sums), first[starts]
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Of each group of cells after each release, in order of group."""
+
+    changes: Versions  # whose values are the sums, NaN where no cell has one
+    first: np.ndarray
+    listed: np.ndarray  # the cells that some release has given
+    reported: np.ndarray  # those that have a value
+
+
+def as_steps(versions: Versions) -> Versions:
+    """What each change adds: to each value, and to the numbers of cells that are listed, reported or marked."""
+    changes, first = by_cell(versions)
+    states = {name: np.nan_to_num(values) for name, values in changes.values.items()}
+    states["reported"] = (~np.isnan(changes.values["cases"])).astype(np.float32)
+    states |= {name: marked.astype(np.float32) for name, marked in changes.marks.items()}
+    steps = {name: np.where(first, own, np.diff(own, prepend=own[:1])) for name, own in states.items()}
+    return replace(changes, values=steps | {"listed": first.astype(np.float32)}, marks={})
+
+
+def summed(steps: Versions, like: Versions) -> Sums:
+    """Of the steps of `like`, once they have been given the cells of their groups."""
+    totals, first = accumulated(steps)
+    listed, reported = totals.values["listed"], totals.values["reported"]
+    values = {name: np.where(reported > 0, totals.values[name], np.nan) for name in like.values}
+    # A group is a non-detect only if nothing was detected in it.
+    marks = {name: totals.values[name] >= (np.maximum(reported, 1) if name == NON_DETECT else 1) for name in like.marks}
+    return Sums(replace(totals, values=values, marks=marks), first, listed, reported)
+
+
+def joined(archives: list[Versions]) -> Versions:
+    """The changes of several archives with the same releases and values, end to end."""
+    marks = dict.fromkeys(name for own in archives for name in own.marks)
+    return replace(
+        archives[0],
+        release=np.concatenate([own.release for own in archives]),
+        area=np.concatenate([own.area for own in archives]),
+        date=np.concatenate([own.date for own in archives]),
+        values={name: np.concatenate([own.values[name] for own in archives]) for name in archives[0].values},
+        marks={
+            name: np.concatenate([own.marks.get(name, np.zeros(len(own.area), bool)) for own in archives])
+            for name in marks
+        },
+    )
+
+
+def from_running_totals(totals: Versions, names: list[str], n_areas: int) -> Versions:
+    """With each date's own value for those names. A revised total also changes the value of the next date."""
+    latest = np.full((n_areas, int(totals.ends.max()) + 1), -1, np.int32)
+    own = {name: np.full(latest.shape, np.nan) for name in names}
+    bounds, found = np.searchsorted(totals.release, np.arange(len(totals.releases) + 1)), []
+    for release in np.flatnonzero(np.diff(bounds)):
+        span = np.arange(bounds[release], bounds[release + 1])
+        latest[totals.area[span], totals.date[span]] = span
+        areas = np.unique(totals.area[span])
+        changes = latest[areas]
+        changed = changes >= span[0]
+        for name, grid in own.items():
+            now = own_values(np.where(changes >= 0, totals.values[name][changes], np.nan))
+            changed |= np.abs(now - grid[areas]) > 0
+            grid[areas] = now
+        now_given = totals.only(changes[changed])
+        values = now_given.values | {name: grid[now_given.area, now_given.date] for name, grid in own.items()}
+        found.append(replace(now_given, release=np.full_like(now_given.release, release), values=values))
+    return archived(*by_cell(joined(found)))
+
+
+def archive_of(panel: Panel) -> Versions:
+    """Its releases, or else all its values as one."""
+    if panel.versions is not None:
+        return panel.versions
+    area, date = (
+        own.astype(np.int32) for own in np.nonzero(np.arange(len(panel.dates)) >= panel.first_rows[:, np.newaxis])
+    )
+    grids = {"cases": panel.new, "denominators": panel.denominators}
+    grids["deaths"] = None if panel.deaths is None else own_values(panel.deaths)
+    marks = {}
+    for name, cells in panel.marks.items():
+        marked = np.zeros(panel.cases.shape, bool)
+        marked[cells[:, 0], cells[:, 1]] = True
+        marks[name] = marked[area, date]
+    values = {name: grid[area, date] for name, grid in grids.items() if grid is not None}
+    ends = np.array([len(panel.dates) - 1])
+    return Versions(panel.days[-1:], ends, np.zeros_like(area), area, date, values, absent_is_zero=True, marks=marks)

@@ -1,0 +1,51 @@
+"""The areas as a table gives them, before it is known which areas they are."""
+
+import numpy as np
+import polars as pl
+
+from upswing.inputs import limits
+from upswing.inputs.panels.columns import AREA_ROLES
+from upswing.inputs.tables.numbers import parse_numbers
+from upswing.inputs.tables.table import Table, distinct, tidy_text
+
+_NO_CODE = ["", "0", "0.0", "00000", "NA", "N/A", "UNK", "nan", "NaN", "None", "null", "NULL"]
+_TEXT_ROLES = AREA_ROLES[:3]
+
+
+def area_entries(
+    table: Table, roles: dict[str, str], order: np.ndarray | None = None
+) -> tuple[pl.DataFrame, np.ndarray]:
+    """The distinct areas of a table, each described by its first row in `order`; and each row's number among them."""
+    if "area" not in roles:
+        return named_entries(["area"]), np.zeros(len(table.frame), np.int32)
+    numbers, first_rows = distinct(table.frame[roles["area"]])
+    codes = tidy_text(table.frame[roles["area"]].gather(first_rows)).fill_null("")
+    # Where a code is missing, is a name or is a state's, it takes the name and the parent to tell areas apart.
+    vague = np.flatnonzero((codes.is_in(_NO_CODE) | ~codes.str.contains(r"\d..")).to_numpy()[numbers])
+    described = [roles[role] for role in _TEXT_ROLES if role in roles]
+    if len(vague) and len(described) > 1:
+        joined = table.frame.select(described)[vague].select(
+            pl.concat_str(pl.all().cast(pl.String).fill_null(""), separator="\x1f")
+        )
+        numbers[vague] = distinct(joined.to_series())[0] + len(first_rows)
+    limits.check_limit(table.source, numbers.max(), 2 * limits.AREAS, "areas", "Check --area-column.")
+    rank = np.arange(len(numbers)) + (0 if order is None else order.astype(np.int64) << 32)
+    earliest = np.full(numbers.max() + 1, np.iinfo(np.int64).max)
+    np.minimum.at(earliest, numbers, rank)
+    used = earliest < np.iinfo(np.int64).max
+    firsts = table.frame[earliest[used] & 0xFFFFFFFF]
+    columns = []
+    for role in AREA_ROLES:
+        cells = firsts[roles[role]] if role in roles else pl.Series([None] * len(firsts), dtype=pl.String)
+        if role in _TEXT_ROLES:
+            columns.append(tidy_text(cells).alias(role))
+        else:
+            place = f"{table.source}, column {cells.name!r},"
+            values = parse_numbers(cells, place, table.separator, whole=role == "population").values
+            columns.append(pl.Series(role, values, nan_to_null=True))
+    return pl.DataFrame(columns), (np.cumsum(used, dtype=np.int32) - 1)[numbers]
+
+
+def named_entries(names: list[str]) -> pl.DataFrame:
+    empty = [pl.lit(None, pl.String if role in _TEXT_ROLES else pl.Float64).alias(role) for role in AREA_ROLES[1:]]
+    return pl.DataFrame({"area": names}).with_columns(empty)

@@ -1,0 +1,71 @@
+"""Where each step of a reading writes down what it decided, assumed and left out."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from upswing.data.account import Account, LeftOut
+from upswing.data.plan import Plan
+from upswing.inputs.tables.guesses import Guess
+from upswing.support.errors import plural
+
+
+@dataclass
+class Ledger:
+    plan: Plan  # as given
+    notes: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
+    settled: defaultdict[str, set[Any]] = field(default_factory=lambda: defaultdict(set))
+    routine: bool = True
+
+    def note(self, sentence: str) -> None:
+        """For `check` alone."""
+        self.notes.append(sentence)
+
+    def settle(self, **options: Any) -> None:
+        """What these options came to. One on which two tables differ stays out of the plan."""
+        for name, value in options.items():
+            self.settled[name].add(value)
+
+    def assume(self, phrase: str, *, routine: bool = False, **options: Any) -> None:
+        """A guess that every command tells. The phrase ends with the option that overrides it."""
+        self.assumed.append(f"{phrase[0].upper()}{phrase[1:]}.")
+        self.routine &= routine
+        self.settle(**options)
+
+    def take(self, guesses: Iterable[Guess]) -> None:
+        for guess in guesses:
+            self.settle(**{guess.option: guess.value})
+            if guess.note:
+                self.assume(guess.note.removesuffix("."))
+
+    def leave_out(self, number: int, noun: str, amount: float, why: str) -> None:
+        """Told as `3 rows` `why`, with the amount that they hold."""
+        if number:
+            self.left_out.append(LeftOut(f"{plural(number, noun)} {why}", amount))
+            self.routine = False
+
+    def skip(self, what: str, amount: float = 0) -> None:
+        """Of anything but rows."""
+        self.left_out.append(LeftOut(what, amount))
+        self.routine = False
+
+    def branch(self) -> Self:
+        """A ledger for one stratum, which starts with all that is written here."""
+        settled = defaultdict(set, {name: set(values) for name, values in self.settled.items()})
+        return replace(self, notes=[*self.notes], assumed=[*self.assumed], left_out=[*self.left_out], settled=settled)
+
+    def came_to(self, option: str, value: Any) -> bool:
+        return self.settled.get(option) == {value}
+
+    def close(self, counted: bool) -> tuple[Account, tuple[str, ...]]:
+        """The account, and the notes. `counted`: the values add up, so the amounts left out mean something."""
+        agreed = {name: next(iter(values)) for name, values in self.settled.items() if len(values) == 1}
+        # The as-of date belongs to one run, and would hold back every later one.
+        plan = replace(Plan().overridden(**agreed).overridden(**self.plan.options), as_of=None)
+        left_out = tuple(own if counted else own._replace(amount=0) for own in self.left_out)
+        account = Account(plan, tuple(dict.fromkeys(self.assumed)), left_out, self.routine)
+        told = [*account.assumed, *(f"Left out {own}." for own in left_out)]
+        return account, (*dict.fromkeys(self.notes), *told)

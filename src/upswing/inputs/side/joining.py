@@ -1,0 +1,53 @@
+"""Side tables, joined to a panel."""
+
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from upswing.data.panel import Panel
+from upswing.inputs.matching import Matcher
+from upswing.inputs.panels import nssp
+from upswing.inputs.panels.ledger import Ledger
+from upswing.inputs.side import anomalies, places
+from upswing.inputs.side.feature_columns import Context
+from upswing.inputs.side.feature_readers import READERS
+from upswing.inputs.side.own_features import NoFeaturesError
+from upswing.inputs.tables.table import Table
+from upswing.support.errors import listing, plural, warn
+
+
+def with_places(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
+    """From the user's own tables."""
+    for table in tables:
+        known = [header for header, _ in READERS.values() if header and table.has(*header)]
+        if not known and not table.has(*anomalies.HEADER):
+            panel = places.described(panel, table, ledger)
+    return panel
+
+
+def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
+    context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), ledger.plan.date_order)
+    features, marks = list(panel.features), dict(panel.marks)
+    for table in tables:
+        if table.has(*anomalies.HEADER):
+            marks |= anomalies.known_backlogs(table, panel)
+            ledger.note(f"{table.source} is a list of anomalies, taken as known backlogs.")
+            continue
+        name, reader = next((name, reader) for name, (header, reader) in READERS.items() if table.has(*header))
+        try:
+            found = [] if table.has(*nssp.HEADER) else reader(table, context)
+        except NoFeaturesError:
+            if not places.only_describes(table):
+                raise
+            found = []
+        features += found
+        ledger.note(f"{table.source} is {name}, with {plural(sum(len(own.labels) for own in found), 'feature')}.")
+        if found and len(unjoined := panel.areas["area"].gather(panel.unjoined(found[0]))):
+            lacking = (
+                f"{PurePath(table.source).name} has no row for {plural(len(unjoined), 'area')} "
+                f"({listing(unjoined, 4)}); they stay in, with those features missing."
+            )
+            ledger.note(lacking)
+            warn(lacking)
+    return replace(panel, features=tuple(features), marks=marks)
