@@ -94,28 +94,40 @@ def _circle(centre: np.ndarray, radius: float, corners: int) -> np.ndarray:
     return centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def _thinned(ring: np.ndarray, tolerance: float) -> np.ndarray:
-    tolerance = min(tolerance, extent(ring) / 8)  # A small ring keeps its shape.
+def _thinned(points: np.ndarray, owners: np.ndarray, tolerances: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The points that are kept, and their owners. `owners` has each point's ring, and `tolerances` is by ring."""
     try:
         import shapely
     except ImportError:  # Then only the first point in each cell of a grid is kept.
-        return ring[np.append(True, np.diff(ring // (tolerance or 1), axis=0).any(axis=1))]
-    return shapely.get_coordinates(shapely.simplify(shapely.linestrings(ring), tolerance, preserve_topology=False))
+        cells = np.column_stack([points // tolerances[owners, np.newaxis], owners])
+        kept = np.append(True, np.diff(cells, axis=0).any(axis=1))
+        return points[kept], owners[kept]
+    lines = shapely.simplify(shapely.linestrings(points, indices=owners), tolerances, preserve_topology=False)
+    return shapely.get_coordinates(lines, return_index=True)
+
+
+def _without_specks(shapes: Map, speck: float) -> Map:
+    """An area that is only a speck stays, as one that can be seen."""
+
+    def visible(rings: Rings) -> Rings:
+        return [ring for ring in rings if extent(ring) > speck]
+
+    areas = {area: visible(rings) or [_circle(rings[0][0], speck, 4)] for area, rings in shapes.areas.items()}
+    return Map(areas, [], visible(shapes.unreported))
 
 
 def _simplified(shapes: Map) -> Map:
-    """Specks of land go, but an area that is only a speck stays as one that can be seen."""
-    speck = 2 * _FINEST * extent(_points(_all_rings(shapes)))
+    finest = _FINEST * (extent(_points(_all_rings(shapes))) or 1)
+    shapes = _without_specks(shapes, 2 * finest)
+    rings = _all_rings(shapes)
+    points, owners = _points(rings), np.repeat(np.arange(len(rings)), list(map(len, rings)))
+    coarsest = np.array(list(map(extent, rings))) / 8  # so that a small ring keeps its shape
     for coarsening in range(_COARSENINGS):
-
-        def simple(rings: Rings, tolerance: float = speck / 2 * 2**coarsening) -> Rings:
-            return [_thinned(ring, tolerance) for ring in rings if extent(ring) > speck]
-
-        areas = {area: simple(rings) or [_circle(rings[0][0], speck, 4)] for area, rings in shapes.areas.items()}
-        result = Map(areas, [], simple(shapes.unreported))
-        if sum(map(len, _all_rings(result))) <= MOST_POINTS:
+        kept, kept_owners = _thinned(points, owners, np.minimum(finest * 2**coarsening, coarsest))
+        if len(kept) <= MOST_POINTS or finest * 2**coarsening >= coarsest.max():
             break
-    return result
+    simple = iter(np.split(kept, np.searchsorted(kept_owners, np.arange(1, len(rings)))))
+    return _each(shapes.areas, shapes.unreported, lambda _: next(simple))
 
 
 def outline_map(areas: dict[str, Rings], others: Rings, in_degrees: bool) -> Map:

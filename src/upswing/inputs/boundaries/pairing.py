@@ -25,11 +25,11 @@ class Pairing:
     key: str
     rows: list[int | None]  # each feature's area
 
-    @property
+    @cached_property
     def found(self) -> set[int]:
         return {row for row in self.rows if row is not None}
 
-    @property
+    @cached_property
     def by_name(self) -> bool:
         return not any(letter.isdigit() for letter in self._sample) or len(self._sample.split()) > 1
 
@@ -48,17 +48,18 @@ class Pairing:
         """Areas whose name several features have that lie far apart. They may be islands, or other places."""
         features = defaultdict(list)
         for row, rings in zip(self.rows, self.layer.shapes, strict=True):
-            if row is not None and self.by_name:
+            if row is not None:
                 features[row].append(np.concatenate(rings))
-        return [row for row, own in features.items() if extent(np.concatenate(own)) > _APART * sum(map(extent, own))]
+        several = {row: own for row, own in features.items() if len(own) > 1 and self.by_name}
+        return [row for row, own in several.items() if extent(np.concatenate(own)) > _APART * sum(map(extent, own))]
 
     @cached_property
     def _spare_spellings(self) -> dict[str, str]:
         """By loose form, those of the features that are no area."""
         spellings: dict[str, str] = {}
-        for texts in self.layer.properties.values():
+        for key, texts in self.layer.properties.items():
             for text, forms, row in zip(texts, loose_forms(texts), self.rows, strict=True):
-                if row is None:
+                if row is None and (key == self.key or not text.isdigit()):
                     spellings |= dict.fromkeys(sorted(forms), text)
         return spellings
 

@@ -16,13 +16,15 @@ _KINDS = """
 """
 _GENERIC = frozenset(_KINDS.split())
 _SHORT = {"saint": "st", "sainte": "ste", "and": ""}
+_ACCENT = re.compile(r"[\u0300-\u036f]")
+# A number, or a run without digits, spaces and punctuation. \w would drop the vowel signs of Indic scripts.
+_WORD = re.compile(r"[0-9]+|[^\s0-9!-/:-@\[-`{-~\u2010-\u2019]+")
 _UNDECOMPOSED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "æ": "ae", "œ": "oe", "\u0131": "i"})
 
 
 def _words(text: str) -> list[str]:
     decomposed = unicodedata.normalize("NFKD", text.casefold().translate(_UNDECOMPOSED))
-    plain = "".join(letter for letter in decomposed if not "\u0300" <= letter <= "\u036f")
-    words = re.findall(r"[0-9]+|[^\s0-9!-/:-@\[-`{-~\u2010-\u2019]+", plain)
+    words = _WORD.findall(_ACCENT.sub("", decomposed))
     return [short for word in words if (short := _SHORT.get(word, word))]
 
 
@@ -47,6 +49,10 @@ def _core(words: list[str], habits: set[str]) -> list[str]:
 
 def loose_forms(texts: Sequence[str]) -> list[set[str]]:
     """For each text, itself without a common prefix or suffix; likewise each half of `Bolzano/Bozen`."""
-    habits = _habits([_words(text) for text in set(texts)])
-    forms = {text: {_joined(_core(_words(part), habits)) for part in {text, *text.split("/")}} for text in set(texts)}
+    words = {text: _words(text) for text in set(texts)}
+    habits = _habits(list(words.values()))
+    forms = {text: {_joined(_core(own, habits))} for text, own in words.items()}
+    for text in forms:
+        if "/" in text:
+            forms[text] |= {_joined(_core(_words(half), habits)) for half in text.split("/")}
     return [forms[text] - {""} for text in texts]
