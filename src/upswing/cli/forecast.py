@@ -1,12 +1,19 @@
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import upswing
+from upswing.cli.correction import Correcting
 from upswing.cli.options import Aim, Counts, Input, Out, Tuning, grouped, option
-from upswing.cli.output import check_out, write
+from upswing.cli.output import check_out, say, write
 from upswing.support.errors import UpswingError
 
 if TYPE_CHECKING:
     import polars as pl
+
+LearnFrom = Annotated[
+    list[str] | None,
+    option("Another series to learn from, such as past seasons or another disease. Repeatable.", "FILE"),
+]
 
 
 def _largest_areas(rows: "pl.DataFrame", areas: "pl.DataFrame") -> "pl.DataFrame":
@@ -23,12 +30,25 @@ def _largest_areas(rows: "pl.DataFrame", areas: "pl.DataFrame") -> "pl.DataFrame
     return named.select("area", "name", "target_date", *map(str, shown), "flags")
 
 
+def _suggest_name(rows: "pl.DataFrame", out: Path | None) -> None:
+    """The round's date is the first date column's, but for the weeks that are forecast."""
+    dated = (own for own in rows if own.dtype.is_temporal() and not own.name.startswith("target"))
+    date = next(dated)[0]
+    if out is None or not out.name.startswith(f"{date}-"):
+        say(f"The hub takes this as model-output/TEAM-MODEL/{date}-TEAM-MODEL.csv, with your own team and model.")
+
+
 @grouped
 def forecast(
     sources: Counts,
     reading: Input,
     tuning: Tuning,
     aim: Aim,
+    correcting: Correcting,
+    learn_from: LearnFrom = None,
+    hub: Annotated[
+        str | None, option("A hub's tasks.json, for its target, levels, horizons and locations.", "TASKS.json")
+    ] = None,
     model: Annotated[str, option("forest, autoregression, baseline or zero.", "NAME")] = "forest",
     format: Annotated[str, option("tidy, hubverse or covidhub.", "NAME")] = "tidy",
     target_name: Annotated[
@@ -43,11 +63,11 @@ def forecast(
     ] = None,
     out: Out = None,
 ) -> None:
-    """Quantile forecasts of new cases or deaths for every area.
+    """Quantile forecasts of counts, shares or levels for every area.
 
     Example: upswing forecast counts.csv --target deaths --per day --horizon 14
     """
-    check_out(out, *sources)
+    check_out(out, *sources, *learn_from or (), hub)
     arguments, inspecting = aim.arguments, choices or coefficients is not None
     if model != "autoregression" and (inspecting or aim.tiers or aim.loss != Aim.loss):
         raise UpswingError(
@@ -58,5 +78,13 @@ def forecast(
         own = {name: arguments[name] for name in ("target", "tiers", "loss")}
         write(upswing.inspect_autoregression(panel, coefficients, **own, **tuning.options), out)
         return
-    rows = upswing.forecast(panel, model=model, format=format, target_name=target_name, **arguments, **tuning.options)
-    write(rows, out, _largest_areas(rows, panel.areas) if format == "tidy" and out is None else None)
+    arguments |= correcting.arguments | {"learn_from": learn_from, "hub": hub, "target_name": target_name}
+    rows = upswing.forecast(panel, model=model, format=format, **arguments, **tuning.options)
+    if hub is not None:
+        write(rows, out)
+        _suggest_name(rows, out)
+    elif format == "hubverse" and out is not None and out.suffix.lower() == ".parquet":
+        write(rows.cast({"output_type_id": str}), out)  # As text, since a hub's other outputs name categories there.
+    else:
+        is_shown = format == "tidy" and out is None and isinstance(panel, upswing.Panel)
+        write(rows, out, _largest_areas(rows, panel.areas) if is_shown else None)

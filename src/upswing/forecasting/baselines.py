@@ -4,7 +4,7 @@ import numpy as np
 
 from upswing.data.panel import Panel, carried_forward
 from upswing.forecasting.request import Request
-from upswing.quality.periods import period_counts
+from upswing.forecasting.series import ceiling_of, period_values
 from upswing.settings import Settings
 from upswing.support.compiled import in_threads, spans
 
@@ -26,9 +26,9 @@ def _symmetric_steps(counts: np.ndarray) -> np.ndarray:
 
 
 def baseline(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
-    """The Forecast Hub's: a random walk from the last period's count, with steps like the area's past ones."""
+    """After the Forecast Hub's: a random walk from the last period's value, with steps like the area's past ones."""
     dates = np.arange(len(panel.dates) - 1, -1, -panel.steps(request.days))[::-1]
-    counts = period_counts(panel, request.target, request.days)[:, dates]
+    counts = period_values(panel, request.target, request.days)[:, dates]
     last = np.maximum(carried_forward(counts)[:, -1], 0)
     counts[dates < panel.first_rows[:, np.newaxis]] = np.nan
     generator = np.random.default_rng(settings.seed)
@@ -43,4 +43,4 @@ def baseline(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
         return walks[..., below] * (1 - share) + walks[..., np.minimum(below + 1, _PATHS - 1)] * share
 
     offsets = np.concatenate(in_threads(spread, spans(len(counts), 64), settings.threads))
-    return np.maximum(last[:, np.newaxis, np.newaxis] + offsets.round(9), 0)
+    return np.clip(last[:, np.newaxis, np.newaxis] + offsets.round(9), 0, ceiling_of(panel, request.target))

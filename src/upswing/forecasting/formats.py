@@ -1,26 +1,42 @@
 """Forecasts as tables: Upswing's tidy one, the hubverse's, and the older COVID-19 Forecast Hub's."""
 
+import datetime as dt
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import Panel
+from upswing.data.panel import COUNT, TOTAL, UNASSIGNED, Panel
 from upswing.forecasting.request import Request
-from upswing.support.errors import UpswingError, warn
+from upswing.forecasting.series import label_of, measure_of
+from upswing.geography import us
+from upswing.support.errors import UpswingError, listing, plural, warn
+from upswing.support.text import fold
 
 FORMATS = ("tidy", "hubverse", "covidhub")
+WEEK = dt.timedelta(days=7)
 _SATURDAY = 5
+_NATION = ("us", "usa", "unitedstates", "national")
+_BEYOND_CDC_HUBS = ("60", "66", "69", "78")  # the territories other than Puerto Rico, which the older hub had
 
 
-def tidy(panel: Panel, request: Request, values: np.ndarray) -> pl.DataFrame:
+def tidy(panel: Panel, request: Request, values: np.ndarray, first_horizon: int = 1) -> pl.DataFrame:
     area, period, level = np.indices(values.shape, np.int32).reshape(3, -1)
     return pl.DataFrame({"area": panel.areas["area"].gather(area)}).with_columns(
-        target=pl.lit(request.target),
+        target=pl.lit(label_of(panel, request.target)),
         as_of=pl.lit(panel.last_date),
-        horizon=pl.Series(period + 1, dtype=pl.Int64),
-        target_date=pl.Series(panel.dates[-1] + (period + 1) * request.days),
+        horizon=pl.Series(period + first_horizon, dtype=pl.Int64),
+        target_date=pl.Series(panel.dates[-1] + (period + first_horizon) * request.days),
         quantile=pl.Series(request.quantiles[level]),
         value=pl.Series(values.ravel()),
     )
+
+
+def _ending_on(panel: Panel, last: int) -> Panel:
+    """Unlike `until`, this keeps the releases, for the nowcast to learn from."""
+    if (versions := panel.versions) is None:
+        return panel.until(last)
+    return panel.with_versions(replace(versions.only(versions.date <= last), ends=np.minimum(versions.ends, last)))
 
 
 def cut_for_hubs(panel: Panel, per: str) -> Panel:
@@ -31,32 +47,83 @@ def cut_for_hubs(panel: Panel, per: str) -> Panel:
     if beyond and (panel.step == 7 or beyond >= len(panel.dates)):
         warn(f"The US hubs' weeks end on Saturdays, but these end on {panel.last_date:%A}s.")
     elif beyond:
-        panel = panel.until(len(panel.dates) - 1 - beyond)
+        panel = _ending_on(panel, len(panel.dates) - 1 - beyond)
         warn(f"The hubs' weeks end on Saturdays, so the forecast is as of {panel.last_date}.")
     return panel
 
 
-def hubverse(rows: pl.DataFrame, target_name: str | None) -> pl.DataFrame:
-    return rows.select(
-        reference_date=pl.col("as_of").dt.offset_by("7d"),
-        target=pl.lit(target_name) if target_name else "wk inc " + pl.col("target").str.strip_suffix("s"),
-        horizon=pl.col("horizon") - 1,
-        target_end_date="target_date",
-        location="area",
-        output_type=pl.lit("quantile"),
-        output_type_id="quantile",
-        value="value",
-    )
+def state_named(name: str | None) -> str | None:
+    """The FIPS code of a state whose name is written out. Two letters or digits could be another country's."""
+    state = us.find_state(name) if name and len(name) > 2 and not name[0].isdigit() else None
+    return state.code if state else None
 
 
-def covidhub(rows: pl.DataFrame, target_name: str | None) -> pl.DataFrame:
-    """Dated the Monday after the data, as submissions were."""
-    what = pl.lit(target_name) if target_name else "inc " + pl.col("target").str.strip_suffix("s")
+def _us_codes(panel: Panel) -> list[str | None]:
+    """The reader leaves a few states' names alone, but those who write for a hub mean the states."""
+    named = [state_named(name) for name in panel.areas["name"]]
+    are_states = panel.is_place.sum() > 1 and all(np.array(named, object)[panel.is_place])
+    return named if are_states else panel.areas["place"].to_list()
+
+
+def locations(panel: Panel) -> list[str]:
+    """Each area as the US hubs write it: a FIPS code or `US`. Elsewhere, its own code."""
+    codes = _us_codes(panel)
+    if not any(codes):
+        return panel.areas["area"].to_list()
+    return [
+        "US" if fold(area) in _NATION or (kind == TOTAL and fold(name or "") in _NATION) else code or area
+        for (area, name, kind), code in zip(panel.areas.select("area", "name", "kind").rows(), codes, strict=True)
+    ]
+
+
+def _hub_locations(panel: Panel, format: str) -> dict[str, str]:
+    """By area, without those that no hub of that format has."""
+    named = dict(zip(panel.areas["area"], locations(panel), strict=True))
+    for area in panel.areas.filter(kind=UNASSIGNED)["area"]:
+        del named[area]
+    known = {place.code for place in (*us.counties(), *us.states().values())} | {"US"}
+    if format == "hubverse":
+        known -= set(_BEYOND_CDC_HUBS)
+    if sum(location in known for location in named.values()) <= len(named) / 2 or not any(_us_codes(panel)):
+        return named
+    if others := [area for area, location in named.items() if location not in known]:
+        warn(f"Left out {plural(len(others), 'area')} that the US hubs lack: {listing(others)}.")
+    return {area: location for area, location in named.items() if location in known}
+
+
+def _placeholder(panel: Panel, target: str, format: str) -> str:
+    label = label_of(panel, target)
+    name = f"inc {label.removesuffix('s') if label in ('cases', 'deaths') else label}"
+    if format == "covidhub" and label in ("cases", "deaths"):
+        return name
+    name = f"wk {name}" if format == "hubverse" else name
+    warn(f"The target's name, {name!r}, is a placeholder. Give the hub's own with --target-name, or use --hub.")
+    return name
+
+
+def for_hub(rows: pl.DataFrame, panel: Panel, target: str, format: str, target_name: str | None) -> pl.DataFrame:
+    """From tidy rows. The older hub's are dated the Monday after the data, as submissions were."""
+    name = pl.lit(target_name or _placeholder(panel, target, format))
+    rows = rows.with_columns(
+        location=pl.col("area").replace_strict(_hub_locations(panel, format), default=None, return_dtype=pl.String),
+        value=pl.col("value").round() if measure_of(panel, target) == COUNT else pl.col("value"),
+    ).drop_nulls("location")
+    if format == "hubverse":
+        return rows.select(
+            reference_date=pl.col("as_of") + WEEK,
+            target=name,
+            horizon=pl.col("horizon") - 1,
+            target_end_date="target_date",
+            location="location",
+            output_type=pl.lit("quantile"),
+            output_type_id="quantile",
+            value="value",
+        )
     return rows.select(
         forecast_date=pl.col("as_of").dt.offset_by("2d"),
-        target=pl.format("{} wk ahead {}", "horizon", what),
+        target=pl.format("{} wk ahead {}", "horizon", name),
         target_end_date="target_date",
-        location="area",
+        location="location",
         type=pl.lit("quantile"),
         quantile="quantile",
         value="value",

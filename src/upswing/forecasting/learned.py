@@ -1,123 +1,54 @@
-"""The `forest` model: quantiles of each coming period's count, relative to the area's recent level."""
+"""The `forest` model: the mean of the quantiles of unlike members."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from upswing.data.panel import Panel
+from upswing.forecasting.course.curves import Curves, weekly_curves
+from upswing.forecasting.course.rule import usual_course
+from upswing.forecasting.course.taught import alike_in_depth, taught_course
+from upswing.forecasting.late_reports import from_nowcast, in_own_units
+from upswing.forecasting.own_history import own_forest
 from upswing.forecasting.request import Request
-from upswing.learning import engine
-from upswing.learning.covariates import covariate_tables
-from upswing.learning.signals import Signals, Surroundings, count_signals, log_ratio, season_signals
-from upswing.quality.periods import period_counts
-from upswing.quality.repair import repair
+from upswing.forecasting.teachers import known_by_then
 from upswing.settings import Settings
 from upswing.support.errors import warn
 
-WEEKLY = engine.Recipe(min_leaf=100, mtry=5, ridge=8, carried=0.85, least_stretch=1)
-DAILY = engine.Recipe(linear=False, min_leaf=20, mtry=12, trust=0)
-MOST_ROWS = 120_000
-SIZE_POWER = 0.5  # larger areas, which dominate the scores, are drawn more often
-CUSHION = {7: 3.0, 1: 0.5}
-_CAUTIOUS_SPREAD = 0.4
+# A forest that has seen one wave expects the same again, so its say grows with the weeks that it has seen.
+# Daily counts give it more to go on: weekdays, batches and the last few days.
+_MOST_SAY, _HALF_SAY_WEEKS = 0.7, {7: 100, 1: 15}
+_TAUGHT_SAY = 0.4
+_SHORT_WEEKS = 8
 
 
-@dataclass(frozen=True)
-class _Rows:
-    """Examples and then today's rows, with what is the same for every horizon."""
-
-    areas: np.ndarray
-    dates: np.ndarray
-    level: np.ndarray  # a week's count if nothing changes
-    signals: Signals
+def _course(curves: Curves, request: Request, settings: Settings) -> np.ndarray:
+    teachers = [alike_in_depth(weekly_curves(each, "cases", settings.threads), curves) for each in request.teachers]
+    usual = usual_course(curves, teachers, request.horizon, request.quantiles)
+    if not teachers:
+        return usual
+    return _TAUGHT_SAY * taught_course(curves, teachers, usual, request.quantiles, settings) + (1 - _TAUGHT_SAY) * usual
 
 
-def _death_level(
-    deaths: Surroundings, cases: Surroundings, areas: np.ndarray, dates: np.ndarray
-) -> tuple[np.ndarray, Signals]:
-    """Deaths are few and follow cases, so their level draws on three weeks of deaths and on recent cases."""
-    week, own, own_cases = deaths.week, deaths.rows(areas, dates), cases.rows(areas, dates)
-    fatality = (deaths.rows(areas, dates, "parent").total(3 * week) + 1) / (
-        cases.rows(areas, dates, "parent").total(3 * week, week) + 50
-    )
-    implied = fatality * own_cases.total(2 * week) / 2
-    level = 0.4 * own.level() + 0.3 * own.total(3 * week) / 3 + 0.3 * implied
-    of_cases = count_signals(cases, areas, dates)
-    return level, {
-        f"Cases: {label}": values for label, values in of_cases.items() if label.startswith(("Growth", "Week"))
-    } | {
-        "Deaths that recent cases imply, against the level": log_ratio(implied, level, 0.5),
-        "Deaths that earlier cases imply, against the level": log_ratio(
-            fatality * own_cases.total(2 * week, 2 * week) / 2, level, 0.5
-        ),
-        "Last week's deaths against the level": log_ratio(own.level(), level, 0.5),
-        "Level of deaths": np.log(level + 0.1),
-    }
-
-
-def _rows(panel: Panel, around: Surroundings, target: str, settings: Settings) -> _Rows:
-    last, n_areas = len(panel.dates) - 1, len(panel.areas)
-    known = np.arange(around.first, last)
-    size = around.own.level[:, -1 - len(known) : -1]
-    chance = (size + 0.3) ** SIZE_POWER
-    chance *= panel.is_place[:, np.newaxis] & (known >= panel.first_rows[:, np.newaxis])
-    areas, dates = engine.sample_rows(chance, MOST_ROWS, settings.seed)
-    areas, dates = (
-        np.concatenate([areas, np.arange(n_areas)]),
-        np.concatenate([dates + around.first, np.full(n_areas, last)]),
-    )
-    level, signals = around.rows(areas, dates).level(), count_signals(around, areas, dates)
-    if target == "deaths":
-        cases = Surroundings(panel, repair(panel, "cases", settings.threads), around.first)
-        level, more = _death_level(around, cases, areas, dates)
-        signals |= more
-    return _Rows(areas, dates, level, signals)
-
-
-def _by_day(rows: _Rows, shares: np.ndarray, n_areas: int, days: int, seed: int) -> tuple[_Rows, np.ndarray]:
-    """Each example gets one day of the week ahead, and each of today's rows gets all `days`. Also gives those days."""
-    n_examples = len(rows.areas) - n_areas
-    row = np.concatenate([np.arange(n_examples), np.repeat(np.arange(n_areas) + n_examples, days)])
-    day = np.concatenate([np.random.default_rng(seed).integers(7, size=n_examples), np.tile(np.arange(days), n_areas)])
-    share = shares[day, row]
-    level = rows.level[row] * share
-    signals = {label: values[row] for label, values in rows.signals.items()}
-    signals |= {"Days ahead": day, "That weekday's share": np.log(share), "Expected on that day": np.log(level + 0.02)}
-    return _Rows(rows.areas[row], rows.dates[row], level, signals), day + 1
+@from_nowcast
+def _blend(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
+    if request.days == 1:
+        own, trust = own_forest(panel, request, settings)
+        if trust.min() < 1:
+            warn("The history is short or the areas are few, so the forecast leans on the recent level and is wider.")
+        return own
+    curves = weekly_curves(panel, request.target, settings.threads)
+    course, weeks = _course(curves, request, settings), len(curves.days)
+    if weeks < _SHORT_WEEKS:
+        warn("The history is short, so the forecast leans on how epidemic curves usually go.")
+    if request.teachers and panel.step == 7 and not panel.features and request.target == "cases":
+        return course  # The taught forest has seen all that the other would.
+    own, trust = own_forest(panel, request, settings)
+    say = trust[:, np.newaxis] * _MOST_SAY * weeks / (weeks + _HALF_SAY_WEEKS[panel.step])
+    return say * own + (1 - say) * course
 
 
 def forest(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
-    """One forest for each week ahead."""
-    last, n_areas, week = len(panel.dates) - 1, len(panel.areas), panel.steps(7)
-    first = min(last, max(week, last - settings.lookback))
-    around = Surroundings(panel, repair(panel, request.target, settings.threads), first)
-    common, truth = _rows(panel, around, request.target, settings), period_counts(panel, request.target, request.days)
-    shares = around.weekday_shares(common.areas, common.dates) if request.days == 1 else None
-    cushion, weeks, least_trust = CUSHION[request.days], [], 1.0
-    for weeks_before, days_before in enumerate(range(0, request.horizon * request.days, 7)):
-        rows, ahead = common, np.array(week)
-        if shares is not None:
-            rows, ahead = _by_day(
-                common, shares, n_areas, min(7, request.horizon - days_before), settings.seed + weeks_before
-            )
-        ends, n_queries = rows.dates + weeks_before * week + ahead, int(np.count_nonzero(rows.dates == last))
-        counts = truth[rows.areas, np.minimum(ends, last)]
-        examples = engine.Examples(
-            rows.signals | season_signals(around, rows.dates, weeks_before + 1),
-            log_ratio(np.where((ends <= last) & (counts >= 0), counts, np.nan), rows.level, cushion),
-            panel.days[rows.dates],
-            n_queries,
-            days_before + 7,
-            covariate_tables(panel, rows.areas, rows.dates) if panel.features else ([], []),
-        )
-        trust, level = engine.trust_in_forest(examples), rows.level[-n_queries:] + cushion
-        fitted = engine.fit(examples, DAILY if request.days == 1 else WEEKLY, settings) if trust else None
-        cautious_spread = np.sqrt(_CAUTIOUS_SPREAD**2 * (weeks_before + 1) + (level - cushion + 0.1) / level**2)
-        ratios = engine.blended(fitted, trust, cautious_spread, request.quantiles)
-        weeks.append(
-            (level[:, np.newaxis] * np.exp(np.minimum(ratios, 10)) - cushion).reshape(n_areas, -1, len(request.levels))
-        )
-        least_trust = min(least_trust, trust)
-    if least_trust < 1:
-        warn("The history is short or the areas are few, so the forecast leans on the recent level and is wider.")
-    return np.maximum(np.concatenate(weeks, axis=1), 0).round()
+    """[areas, horizons, levels], in the panel's own units."""
+    request = replace(request, teachers=tuple(known_by_then(request.teachers, panel)))
+    return in_own_units(_blend(panel, request, settings), panel, request.target)

@@ -1,12 +1,14 @@
 """What a forecast is asked for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral
 
 import numpy as np
 
-from upswing.data.panel import Panel
+from upswing.data.panel import COUNT, Panel
+from upswing.forecasting.series import label_of
+from upswing.nowcasting.correction import Correction
 from upswing.support.errors import UpswingError
 
 HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
@@ -25,6 +27,12 @@ class Request:
     levels: tuple[float, ...]  # rising
     tiers: tuple[tuple[float, ...], ...] = (TIERS,)  # the autoregression's schemes, each falling to 0
     loss: str = "mse"  # and its validation loss
+    correction: Correction = field(default_factory=Correction)
+    teachers: tuple[Panel, ...] = ()  # other series to learn from
+
+    def corrects(self, panel: Panel) -> bool:
+        """Whether the panel's last dates are to be completed by a nowcast."""
+        return self.correction.nowcast and (panel.versions is not None or self.correction.is_stated)
 
     @property
     def quantiles(self) -> np.ndarray:
@@ -51,6 +59,15 @@ def _schemes(tiers: Tiers | None) -> tuple[tuple[float, ...], ...]:
     return tuple(tuple(np.union1d(scheme, [0])[::-1].tolist()) for scheme in bounds)
 
 
+def find_target(panel: Panel, name: str) -> str:
+    """The panel's main series is `cases` here, whatever its label. The user may give either."""
+    is_label = name.casefold() == label_of(panel, "cases").casefold()
+    if is_label and (name != "deaths" or panel.deaths is None):
+        return "cases"
+    panel.counts(name)
+    return name
+
+
 def make_request(
     panel: Panel,
     models: Sequence[str],
@@ -60,15 +77,22 @@ def make_request(
     quantiles: Sequence[float] | None,
     tiers: Tiers | None = None,
     loss: str = "mse",
+    correction: Correction | None = None,
+    teachers: tuple[Panel, ...] = (),
 ) -> Request:
     """Checks the user's choices and fills in the defaults. The autoregression's own target is deaths."""
-    target = target or ("deaths" if "autoregression" in models else "cases")
-    panel.counts(target)
+    if "autoregression" in models and panel.measure != COUNT:
+        raise UpswingError(
+            f"The autoregression needs counts of cases and deaths, and these are {panel.measure}s. Use --model forest."
+        )
+    if teachers and ("forest" not in models or per != "week"):
+        raise UpswingError("--learn-from is for weekly forecasts by the forest. Use --model forest and --per week.")
+    target = find_target(panel, target or ("deaths" if "autoregression" in models else "cases"))
     if per not in PERIOD_DAYS:
         raise UpswingError(f"--per is {per!r}. Choose day or week.")
     days = PERIOD_DAYS[per]
     if days < panel.step:
-        raise UpswingError("The counts are weekly, so they cannot be forecast per day. Use --per week.")
+        raise UpswingError("The data are weekly, so they cannot be forecast per day. Use --per week.")
     horizon = 28 // days if horizon is None else horizon
     if not isinstance(horizon, Integral) or not 1 <= horizon <= _MOST_DAYS[per] // days:
         raise UpswingError(f"--horizon is {horizon}. Give a number of {per}s from 1 to {_MOST_DAYS[per] // days}.")
@@ -77,4 +101,5 @@ def make_request(
         raise UpswingError("--quantiles takes up to 199 levels above 0 and below 1, such as 0.1,0.5,0.9.")
     if loss not in ("mse", "mae"):
         raise UpswingError(f"--loss is {loss!r}. Choose mse or mae.")
-    return Request(target, days, int(horizon), tuple(levels.tolist()), _schemes(tiers), loss)
+    levels_given, schemes = tuple(levels.tolist()), _schemes(tiers)
+    return Request(target, days, int(horizon), levels_given, schemes, loss, correction or Correction(), teachers)

@@ -1,20 +1,59 @@
 """`forecast`, and the look inside the autoregression."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
+import numpy as np
 import polars as pl
 
-from upswing.data.panel import UNASSIGNED, DateLike, Panel, require_panel
+from upswing.data.panel import COUNT, PLACE, DateLike, Panel, require_panel
 from upswing.data.strata import for_each
 from upswing.forecasting import formats
 from upswing.forecasting.autoregression.model import Autoregression
-from upswing.forecasting.registry import find_model
-from upswing.forecasting.request import COUNTY_LEVELS, Tiers, make_request
+from upswing.forecasting.hubs import plan_submission
+from upswing.forecasting.late_reports import last_period
+from upswing.forecasting.registry import YARDSTICKS, find_model
+from upswing.forecasting.request import COUNTY_LEVELS, Request, Tiers, make_request
+from upswing.forecasting.series import measure_of
+from upswing.forecasting.teachers import LearnFrom, read_teachers
 from upswing.inputs.matching import Matcher
-from upswing.quality.status import target_status
+from upswing.inputs.side.hub_tasks import HubSource, read_hub_tasks
+from upswing.nowcasting.completion import Correction, completed
+from upswing.quality.delays import sagging_tail
+from upswing.quality.status import OK, STALE_STATUS, target_status, with_flag
 from upswing.settings import Options, Settings
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, warn
+
+_STALE_DAYS = 14
+
+
+def _status_of_values(panel: Panel) -> pl.DataFrame:
+    """A share or level has no backlogs or batches, and is stale only when it is missing."""
+    known = ~np.isnan(panel.values[:, -panel.steps(_STALE_DAYS) :])
+    kinds = panel.areas["kind"].replace(PLACE, "")
+    status = pl.DataFrame({"status": np.where(known.any(axis=1), OK, STALE_STATUS), "flags": kinds})
+    return status.with_columns(flags=with_flag(pl.col("flags"), "gaps", ~known[:, -panel.steps(7) :].any(axis=1)))
+
+
+def _with_status(rows: pl.DataFrame, panel: Panel, request: Request, settings: Settings) -> pl.DataFrame:
+    done = completed(panel, settings, request.correction)
+    if measure_of(panel, request.target) == COUNT:
+        status = target_status(done.panel, request.target, settings)
+    else:
+        status = _status_of_values(panel)
+    for flag, where in done.flags.items():
+        status = status.with_columns(flags=with_flag(pl.col("flags"), flag, where))
+    return rows.join(panel.areas.select("area").hstack(status), on="area", maintain_order="left")
+
+
+def _check_format(format: str, target_name: str | None, hub: HubSource | None) -> None:
+    if format not in formats.FORMATS:
+        raise UpswingError(f"--format is {format!r}. Choose from {', '.join(formats.FORMATS)}.")
+    if hub is not None and format == "covidhub":
+        raise UpswingError("--hub is for the hubverse's format. Leave out --format covidhub.")
+    if target_name and format == "tidy" and hub is None:
+        raise UpswingError("--target-name is for the hub formats. Add --format hubverse or --format covidhub.")
 
 
 @for_each
@@ -31,29 +70,48 @@ def forecast(
     target_name: str | None = None,
     tiers: Tiers | None = None,
     loss: str = "mse",
+    learn_from: LearnFrom = None,
+    hub: HubSource | None = None,
+    nowcast: bool = True,
+    delay: float | None = None,
+    incomplete: int | None = None,
     **options: Unpack[Options],
 ) -> pl.DataFrame:
-    """Quantiles of new `target` ("cases" or "deaths") per day or week, for every area.
+    """Quantiles of the panel's counts, shares or levels, or of its "deaths", per day or week, for every area.
 
-    By default: cases (deaths for the autoregression), four weeks, and the hubs' 23 levels. `target_name` names the
-    target in a hub format. `tiers` and `loss` are the autoregression's.
+    By default: four weeks and the hubs' 23 levels. `learn_from` takes other series, as panels or files. `hub` is a
+    hubverse tasks.json, whose target, levels, horizons and locations are then used; `target_name` names the target
+    in a hub format. Data with versions start from their `nowcast`; without versions, give the mean `delay` in days
+    or the number of `incomplete` dates. `tiers` and `loss` are the autoregression's.
     """
-    if format not in formats.FORMATS:
-        raise UpswingError(f"--format is {format!r}. Choose from {', '.join(formats.FORMATS)}.")
-    if target_name and format == "tidy":
-        raise UpswingError("--target-name is for the hub formats. Add --format hubverse or --format covidhub.")
-    settings, predict, panel = Settings(**options), find_model(model), require_panel(panel).as_of(as_of)
-    if format != "tidy":
+    _check_format(format, target_name, hub)
+    settings, correction, predict = Settings(**options), Correction(nowcast, delay, incomplete), find_model(model)
+    panel = require_panel(panel).as_of(as_of)
+    if nowcast and not correction.is_stated and (sagging := sagging_tail(panel)):
+        warn(sagging)
+    known_on = panel.known_on
+    if format != "tidy" or hub is not None:
         panel = formats.cut_for_hubs(panel, per)
     if format == "covidhub" and quantiles is None and (panel.areas["place"].str.len_chars() == 5).any():
         quantiles = COUNTY_LEVELS
-    request = make_request(panel, [model], target, per, horizon, quantiles, tiers, loss)
+    teachers = read_teachers(learn_from)
+    request = make_request(panel, [model], target, per, horizon, quantiles, tiers, loss, correction, teachers)
+    submission = None
+    if hub is not None:
+        submission = plan_submission(read_hub_tasks(hub), panel, known_on, request.target, target_name, quantiles)
+        request = replace(request, horizon=horizon or submission.weeks_ahead, levels=tuple(submission.levels))
+    if model in YARDSTICKS:
+        request = replace(request, correction=Correction(nowcast=False))
     rows = formats.tidy(panel, request, predict(panel, request, settings))
+    is_hubverse = format == "hubverse" or submission is not None
+    if (is_hubverse and request.corrects(panel)) or (submission and submission.needs_last_week):
+        last_week = formats.tidy(panel, request, last_period(panel, request, settings)[:, np.newaxis], 0)
+        rows = pl.concat([last_week.filter(pl.col("value").is_not_nan()), rows])
+    if submission:
+        return submission.table(rows)
     if format == "tidy":
-        status = panel.areas.select("area").hstack(target_status(panel, request.target, settings))
-        return rows.join(status, on="area", maintain_order="left")
-    rows = rows.join(panel.areas.filter(kind=UNASSIGNED), on="area", how="anti", maintain_order="left")
-    return (formats.hubverse if format == "hubverse" else formats.covidhub)(rows, target_name)
+        return _with_status(rows, panel, request, settings)
+    return formats.for_hub(rows, panel, request.target, format, target_name)
 
 
 def inspect_autoregression(

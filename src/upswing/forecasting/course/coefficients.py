@@ -1,0 +1,38 @@
+"""The usual course's coefficients for 1 to 4 weeks ahead, by the name of their signal."""
+
+CENTRE = {
+    "constant": (-0.01, -0.02, -0.04, -0.04),
+    "growth": (0.25, 0.66, 0.84, 1.14),
+    "growth a week ago": (-0.02, 0.32, 0.53, 0.73),
+    "growth 2 weeks ago": (0.07, 0.31, 0.45, 0.52),
+    "growth 3 to 6 weeks ago": (0.2, 0.37, 0.51, 0.72),
+    "growth, if noisy": (-0.21, -0.26, -0.22, -0.27),
+    "growth a week ago, if noisy": (0.03, -0.08, -0.33, -0.48),
+    "growth, if persistent": (0.78, 0.68, 0.98, 0.99),
+    "growth, if high": (-0.0, -0.09, -0.27, -0.44),
+    "excess": (0.44, 0.52, 0.67, 0.66),
+    "excess a week ago": (0.3, 0.43, 0.43, 0.51),
+    "excess, if noisy": (-0.92, -0.81, -1.04, -0.83),
+    "excess a week ago, if noisy": (-0.53, -0.64, -0.62, -0.63),
+    "excess, if persistent": (0.66, 0.47, 0.74, 0.68),
+    "excess, if high": (0.2, 0.18, 0.3, 0.3),
+    "excess over the quarter": (0.09, 0.15, 0.2, 0.23),
+    "height, if above the year's mean": (-0.03, -0.11, -0.13, -0.22),
+    "height against the surroundings": (-0.15, -0.27, -0.4, -0.54),
+    "usual change from this week": (-0.03, -0.15, 0.0, 0.23),
+    "usual change from this season": (0.04, 0.08, -0.06, -0.27),
+    "usual growth in this season": (0.12, 0.34, 0.45, 0.62),
+    "usual height against this year's": (0.04, 0.05, 0.14, 0.19),
+    "holiday effect to come": (1.09, 1.32, 1.19, 0.54),
+    "holiday effect in this week's growth": (-0.44, -0.65, -1.06, -1.11),
+    "holiday effect in last week's growth": (-0.18, -0.45, -0.44, -0.36),
+    "height in the first year": (-0.05, -0.13, -0.22, -0.29),
+}
+LOG_SPREAD = {
+    "constant": (-0.69, -1.01, -1.02, -0.97),
+    "own noise": (0.43, 0.23, 0.25, 0.27),
+    "common noise": (0.39, 0.23, 0.09, 0.05),
+    "pace": (0.54, 0.79, 0.8, 1.07),
+    "year's end": (0.31, 0.27, 0.18, 0.03),
+    "first year": (0.05, 0.22, 0.35, 0.43),
+}
