@@ -7,14 +7,17 @@ from typing import Unpack
 import polars as pl
 
 from upswing.backtests.folders import Folder, in_each_folder, publish
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.panel import COUNT, DateLike, Panel, require_panel
 from upswing.estimating.registry import name_list
 from upswing.evaluate.forecast_runs import complete_forecasts, forecast_scores
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.sensitivity import plan_trials, sensitivity_scores
-from upswing.evaluate.store import Store
+from upswing.evaluate.store import Store, input_hash
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import Tiers, make_request
+from upswing.forecasting.series import measure_of
+from upswing.forecasting.teachers import LearnFrom, read_teachers
+from upswing.nowcasting.correction import Correction
 from upswing.settings import Options, Settings
 from upswing.site import backtest_pages
 from upswing.support.errors import UpswingError
@@ -45,16 +48,25 @@ def backtest_forecast(
     tiers: Tiers | None = None,
     loss: str = "mse",
     scheduler: str | None = None,
+    learn_from: LearnFrom = None,
+    nowcast: bool = True,
     **options: Unpack[Options],
 ) -> dict[str, pl.DataFrame]:
-    """Forecast as of every `every`-th date (by default one a week), and score against the counts that came."""
+    """Forecast as of every `every`-th date (by default one a week), and score against the values that came.
+
+    With versions, each forecast sees the first release that had its date, and starts from that release's `nowcast`.
+    """
     settings, names, panel = Settings(**options), _models(models), require_panel(panel).as_of(None)
-    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss)
+    teachers = read_teachers(learn_from)
+    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), teachers)
     stride = panel.steps(7) if every is None else every
     dates = backtest_dates(panel, start, end, stride, panel.steps(_WARM_UP_DAYS), panel.steps(request.days))
-    store = Store(Path(out), "forecast", panel, settings, **request.as_options())
+    more = {"no_nowcast": not nowcast, "learn_from": [input_hash(teacher)[:12] for teacher in teachers]}
+    store = Store(Path(out), "forecast", panel, settings, **request.as_options(), **more)
     complete_forecasts(store, panel, request, settings, names, dates, scheduler)
-    return publish(out, backtest_pages.FORECAST, panel, forecast_scores(store, panel, request, names, dates))
+    return publish(
+        out, backtest_pages.forecast_page(panel), panel, forecast_scores(store, panel, request, names, dates)
+    )
 
 
 @in_each_folder
@@ -83,6 +95,8 @@ def backtest_sensitivity(
     """
     settings, names, panel = Settings(**options), _models(models), require_panel(panel).as_of(None)
     request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss)
+    if measure_of(panel, request.target) != COUNT:
+        raise UpswingError(f"The noise is put in running totals, which {panel.measure}s lack. Use `backtest forecast`.")
     series = name_list(perturb or request.target, "--perturb")
     for name in series:
         panel.counts(name)

@@ -3,6 +3,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import upswing
+from upswing.cli.forecast import LearnFrom
 from upswing.cli.options import Aim, Counts, Input, Tuning, Within, grouped, numbers, option
 from upswing.cli.output import brief, say, write
 from upswing.cli.score import SHOWN
@@ -61,13 +62,23 @@ def forecast(
     model: Models = "forest,baseline",
     end: End = None,
     every: Annotated[int | None, option("Take every Nth date; by default one a week.", "N")] = None,
+    learn_from: LearnFrom = None,
+    no_nowcast: Annotated[bool, option("Take each release as it stood.", None, None, "--no-nowcast")] = False,
 ) -> None:
     """Scores of forecast models on past dates.
 
     Example: upswing backtest forecast counts.csv --model forest,baseline --start 2021-01-02 --every 28
     """
     tables = upswing.backtest_forecast(
-        reading.read(sources), model, end=end, every=every, **aim.arguments, **asdict(run), **tuning.options
+        reading.read(sources),
+        model,
+        end=end,
+        every=every,
+        learn_from=learn_from,
+        nowcast=not no_nowcast,
+        **aim.arguments,
+        **asdict(run),
+        **tuning.options,
     )
     finish(run, tables["summary"], brief(tables["summary"], SHOWN))
 

@@ -12,13 +12,15 @@ from upswing.evaluate.store import Store, Tables
 from upswing.forecasting.formats import tidy
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import Request
+from upswing.forecasting.series import period_values
 from upswing.inputs.matching import area_labels
-from upswing.quality.periods import period_counts
+from upswing.nowcasting.completion import Correction, completed
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 
 FORECASTS = "forecasts"
 WORST = 10
+SETTLED = 0.95  # a date with less of its final value in is no truth to score against
 
 
 def _forecast_one_date(request: Request, settings: Settings, panel: Panel, task: Task) -> Tables:
@@ -88,11 +90,19 @@ def _worst(by_area: pl.DataFrame, column: str) -> pl.DataFrame:
     return ordered.group_by("model", maintain_order=True).head(WORST)
 
 
+def settled_values(panel: Panel, request: Request) -> np.ndarray:
+    """What forecasts are scored against: the last release, without the dates that it has only part of."""
+    known_share = completed(panel, Settings(), Correction()).known_share
+    return np.where(known_share.mean(axis=0) >= SETTLED, period_values(panel, request.target, request.days), np.nan)
+
+
 def forecast_scores(store: Store, panel: Panel, request: Request, names: list[str], dates: np.ndarray) -> Tables:
-    counts = period_counts(panel, request.target, request.days)
+    counts = settled_values(panel, request)
     scored = {name: _score_model(store, panel, counts, name, dates) for name in {*names, "baseline"}}
     if scored["baseline"][0].is_empty():
-        raise UpswingError("No count is reported for the periods that these forecasts aim at. Choose other dates.")
+        raise UpswingError(
+            "Nothing is reported, or only in part, for the periods that these forecasts aim at. Choose other dates."
+        )
     named = {name: pl.lit(name).alias("model") for name in names}
     units = with_size(
         pl.concat(with_baseline(scored[name][0], scored["baseline"][0]).with_columns(named[name]) for name in names),

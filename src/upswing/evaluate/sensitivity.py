@@ -18,7 +18,7 @@ from upswing.evaluate.store import Store, Tables
 from upswing.forecasting.formats import tidy
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import Request
-from upswing.quality.periods import period_counts
+from upswing.forecasting.series import period_values
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 
@@ -43,6 +43,7 @@ def perturbed(panel: Panel, trial: Trial, seed: int) -> Panel:
     recent = counts[:, -panel.steps(trial.days) :]
     generator = np.random.default_rng([seed, zlib.crc32(repr(trial[1:]).encode())])
     recent *= generator.uniform(1 - trial.noise, 1 + trial.noise, recent.shape)
+    panel = replace(panel, versions=None)  # The releases would not have the noise.
     return replace(panel, cases=counts) if trial.perturbed == "cases" else replace(panel, deaths=counts)
 
 
@@ -50,7 +51,7 @@ def _run_trial(trials: dict[str, Trial], request: Request, settings: Settings, p
     trial = trials[task.name]
     known = perturbed(panel.when_latest(task.date), trial, settings.seed)
     rows = tidy(known, request, find_model(trial.model)(known, request, settings))
-    units = unit_scores(scored_rows(rows, panel, period_counts(panel, request.target, request.days)))
+    units = unit_scores(scored_rows(rows, panel, period_values(panel, request.target, request.days)))
     if units.is_empty():
         raise UpswingError("No count is reported for the periods that this forecast aims at. Choose another --start.")
     losses = summarise(with_baseline(units, units), ["as_of"]).select("pinball", "rmse", date="as_of")

@@ -82,11 +82,6 @@ def _ranking(panel: Panel, tables: Tables) -> Sections:
 GROWTH = Page(
     "Growth backtest", "The error is ln I(t+7) - ln I(t) - 7r, on the same areas and days for every method.", _growth
 )
-FORECAST = Page(
-    "Forecast backtest",
-    "Lower is better. A backtest sees revised counts, which forecasters at the time did not.",
-    _forecast,
-)
 SENSITIVITY = Page(
     "Sensitivity to noise", "Each running total of the last days was multiplied by its own random factor.", _sensitivity
 )
@@ -95,6 +90,14 @@ RANKING = Page(
     "A hit is a pick among the candidates whose incidence rose most in the next week. An agency has other aims too.",
     _ranking,
 )
+
+
+def forecast_page(panel: Panel) -> Page:
+    if panel.versions is None:
+        seen = "The data have no versions, so each forecast saw revised values, which forecasters at the time did not."
+    else:
+        seen = "Each forecast saw only the release of its day, and is scored on the dates that have since settled."
+    return Page("Forecast backtest", f"Lower is better. Relative WIS is against Upswing's baseline. {seen}", _forecast)
 
 
 def _table(table: pl.DataFrame) -> str:
