@@ -96,7 +96,9 @@ def test_a_forecast_backtest_agrees_with_score_and_lists_the_worst_areas(small_p
     scores = upswing.score(
         upswing.forecast(small_panel, model="autoregression", as_of="2024-04-01", **options), small_panel
     )
-    assert tables["summary"].drop("model").row(0) == pytest.approx(scores.drop("model", "target").row(0))
+    assert tables["summary"].drop("model").row(0) == pytest.approx(
+        scores.drop("model", "target", "pairwise_relative_wis").row(0)
+    )
     assert tables["summary"]["pinball_over_zero"][1] == 1
     deaths = small_panel.deaths[:, 96] - small_panel.deaths[:, 91]
     worst = tables["largest_absolute_errors"].filter(model="zero").row(0, named=True)

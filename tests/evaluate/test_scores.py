@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
 
 import upswing
-from helpers import day, long_table
+from helpers import day, long_table, panel_of
 from upswing.evaluate import decisions
 
 LEVELS = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975]
@@ -60,8 +62,10 @@ def test_all_three_formats_score_alike_and_the_baseline_scores_one(small_panel, 
         ).write_csv(path)
     scores = upswing.score(files, small_panel, by="horizon")
     assert scores["model"].unique().sort().to_list() == ["covidhub", "hubverse", "tidy"]
-    assert len(scores.select("horizon", pl.col("wis").round(9)).unique()) == 4
-    assert scores["relative_wis"].to_list() == pytest.approx([1] * 12)
+    older, verse, tidy = (scores.filter(model=name) for name in ("covidhub", "hubverse", "tidy"))
+    assert older["wis"].to_list() == pytest.approx(verse["wis"].to_list())
+    assert verse["wis"].to_list() == pytest.approx(tidy["wis"].to_list(), rel=1e-3)  # The hubs' counts are rounded.
+    assert [*tidy["relative_wis"], *tidy["pairwise_relative_wis"]] == pytest.approx([1] * 8, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -76,6 +80,69 @@ def test_all_three_formats_score_alike_and_the_baseline_scores_one(small_panel, 
 def test_forecasts_that_cannot_be_scored_say_why(change, message):
     with pytest.raises(upswing.UpswingError, match=message):
         upswing.score(change(forecasts_of([range(7)])), truth_of([3]))
+
+
+def hub_rows(values, target="wk inc flu hosp"):
+    """A median for each area, for the fourth week of `panel_of`."""
+    rows = pl.DataFrame({"location": list(values), "value": list(map(float, values.values()))})
+    return rows.with_columns(
+        reference_date=day(21),
+        target=pl.lit(target),
+        horizon=0,
+        target_end_date=day(21),
+        output_type=pl.lit("quantile"),
+        output_type_id=0.5,
+    )
+
+
+def test_a_hubs_folder_is_scored_pairwise_against_a_submitted_baseline(tmp_path):
+    submissions = {
+        "base": hub_rows({"a0000": 14, "a0001": 28, "a0002": 0}),
+        "whole": hub_rows({"a0000": 11, "a0001": 26}),
+        "easy": hub_rows({"a0000": 12}),
+        "kinds": hub_rows({"a0000": 1}).with_columns(output_type=pl.lit("pmf")),
+    }
+    for name, rows in submissions.items():
+        (tmp_path / "model-output" / name).mkdir(parents=True)
+        rows.write_csv(tmp_path / "model-output" / name / f"{day(21)}-{name}.csv")
+    (tmp_path / "locations.csv").write_text("location\n01\n")
+    truth = panel_of([[10] * 4, [20] * 4, [30] * 4], 7)
+    truth = replace(truth, areas=truth.areas.with_columns(kind=pl.Series(["place", "place", "total"])))
+    with pytest.warns(upswing.UpswingWarning) as said:
+        scores = upswing.score(tmp_path, truth, baseline="base")
+    assert ["Skipped 1 file" in str(said[0].message), "totals" in str(said[1].message)] == [True, True]
+    assert scores["model"].to_list() == ["base", "easy", "whole"]
+    assert scores["relative_wis"].to_list() == pytest.approx([1, 2 / 4, 7 / 12])
+    skills = np.cbrt([4 / 2 * 12 / 7, 2 / 4 * 2 / 1, 7 / 12 * 1 / 2])
+    assert scores["pairwise_relative_wis"].to_list() == pytest.approx(skills / skills[0])
+    with pytest.raises(upswing.UpswingError, match="Did you mean 'base'"):
+        upswing.score(tmp_path, truth, baseline="bases")
+
+
+def test_the_log_scale_adds_one_to_counts():
+    scores = upswing.score(hub_rows({"a0000": 19}), panel_of([9] * 4, 7), scale="log")
+    assert scores["wis"][0] == pytest.approx(np.log(2))
+
+
+def test_counts_and_shares_are_never_scored_against_each_other():
+    counts, shares = panel_of([300] * 4, 7), panel_of([3.0] * 4, 7, measure="share", label="% of visits")
+    admissions, visits = hub_rows({"a0000": 310}), hub_rows({"a0000": 0.035}, "wk inc flu prop ed visits")
+    with pytest.raises(upswing.UpswingError, match=r"forecasts counts .* the truth has shares"):
+        upswing.score(admissions, shares)
+    with pytest.raises(upswing.UpswingError, match=r"forecasts shares .* the truth has counts"):
+        upswing.score(visits, counts)
+    with pytest.raises(upswing.UpswingError, match="counts, not these shares"):
+        upswing.score(hub_rows({"a0000": 310}, "ILI ED visits"), shares)
+    both = pl.concat([admissions, visits])
+    assert upswing.score(both, counts)["wis"][0] == 10
+    with pytest.warns(upswing.UpswingWarning, match="scored as percentages"):
+        assert upswing.score(both, shares).select("target", "wis").row(0) == ("% of visits", pytest.approx(0.5))
+
+
+def test_a_round_of_flusight_scores_as_the_hub_has_it(data):
+    truth = upswing.read(data / "other/flu-hospital-admissions.csv")
+    scores = upswing.score(data / "hub-round", truth, baseline="FluSight-baseline").filter(model="FluSight-ensemble")
+    assert scores.select("wis", "relative_wis").row(0) == pytest.approx((213.0, 0.710), rel=1e-3)
 
 
 def test_t_tests_are_welchs():

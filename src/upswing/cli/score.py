@@ -15,6 +15,7 @@ SHOWN = (
     "area",
     "wis",
     "relative_wis",
+    "pairwise_relative_wis",
     "rmse",
     "coverage_50",
     "coverage_95",
@@ -25,12 +26,19 @@ SHOWN = (
 @grouped
 def score(
     forecasts: Annotated[
-        list[str], typer.Argument(metavar="FORECASTS...", help="Files in the tidy, hubverse or older hub format.")
+        list[str],
+        typer.Argument(
+            metavar="FORECASTS...", help="Files in the tidy, hubverse or older hub format, or a hub's folder."
+        ),
     ],
     reading: Input,
-    truth: Annotated[list[str], option("The counts that came. Repeatable.", "COUNTS")],
+    truth: Annotated[list[str], option("The values that came. Repeatable.", "COUNTS")],
     by: Annotated[str | None, option("Also by horizon, size, as_of or area.", "NAME")] = None,
     target_name: Annotated[str | None, option("The target to score, where a file has several.", "TEXT")] = None,
+    baseline: Annotated[
+        str | None, option("The model that relative scores are against; by default Upswing's baseline.", "MODEL")
+    ] = None,
+    scale: Annotated[str, option("natural, or log to score the logs of forecasts and truth.", "NAME")] = "natural",
     out: Out = None,
 ) -> None:
     """Scores of anyone's quantile forecasts.
@@ -38,5 +46,13 @@ def score(
     Example: upswing score forecasts.csv --truth counts.csv --by horizon
     """
     check_out(out, *forecasts, *truth)
-    table = upswing.score(forecasts, reading.read(truth), by=by, target_name=target_name, date_order=reading.date_order)
+    table = upswing.score(
+        forecasts,
+        reading.read(truth),
+        by=by,
+        target_name=target_name,
+        date_order=reading.date_order,
+        baseline=baseline,
+        scale=scale,
+    )
     write(table, out, brief(table, SHOWN))
