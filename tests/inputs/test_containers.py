@@ -35,7 +35,7 @@ def test_json_records_may_lack_keys(write, text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (json.dumps(RECORDS)[:-20], "not whole JSON"),
+        (json.dumps(RECORDS)[:-20], "not valid JSON"),
         ('{"a": 1}\n{"a": 2}\n{"a"', "line 3"),
         ("[]", "no records"),
         ("[[1, 2], [3, 4]]", "not a table"),

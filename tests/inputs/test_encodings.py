@@ -70,3 +70,7 @@ def test_a_saved_encoding_yields_to_a_mark_and_is_doubted_on_utf8(write):
 def test_a_wrong_encoding_is_refused(write, encoding, message):
     with pytest.raises(UpswingError, match=message):
         open_table(write(text_of(["Béla"]).encode("cp1252")), encoding=encoding)
+
+
+def test_zero_bytes_that_pad_a_name_are_dropped(write):
+    assert areas(open_table(write(text_of(["Kent\0\0", "Kent"]).encode()))) == ["Kent"]

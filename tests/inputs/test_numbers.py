@@ -79,3 +79,8 @@ def test_a_decimal_mark_is_said_only_when_it_was_in_doubt():
     assert values(read("1.234", "980", measure="count", decimal="point")) == [1.234, 980]
     with pytest.raises(UpswingError, match="--decimal point"):
         read("1.234", "2.345", measure="count")
+
+
+def test_full_width_digits_are_digits_and_a_raised_footnote_is_not():
+    numbers = read("\uff13\uff10", "30²")
+    assert (values(numbers), numbers.unreadable.tolist()) == ([30, None], [1])

@@ -43,6 +43,12 @@ def _decodes(content: bytes, encoding: str) -> bool:
     return True
 
 
+def _is_binary(content: bytes) -> bool:
+    """Exports of fixed width pad their text with zero bytes, but have no other control characters."""
+    head = content[:4096]
+    return b"\0" in head and bool(re.search(rb"[\x01-\x08\x0e-\x19]|^[^\n]*\0", head))
+
+
 def _marked_encoding(content: bytes) -> str | None:
     """From a byte-order mark, or from the zeros of UTF-16."""
     for mark, encoding in _MARKS:
@@ -114,7 +120,7 @@ def _decoded(name: str, content: bytes, given: str | None) -> tuple[bytes, Guess
     marked = _marked_encoding(content)  # The file's own word outweighs an option that was saved for another.
     if marked not in (None, "utf-8"):
         return content.decode(marked, "replace").encode(), None
-    if b"\0" in content[:4096] and not (codec or "").startswith(("utf-16", "utf-32")):
+    if _is_binary(content) and not (codec or "").startswith(("utf-16", "utf-32")):
         raise UpswingError(f"{name} is not a table that Upswing can read. Save it as CSV, xlsx or Parquet.")
     is_utf8 = content.isascii() or _decodes(content, "utf-8")
     encoding = marked or codec or ("utf-8" if is_utf8 else _infer(content))
@@ -137,12 +143,12 @@ def _decoded(name: str, content: bytes, given: str | None) -> tuple[bytes, Guess
 
 
 def is_plain_utf8(content: bytes) -> bool:
-    return b"\0" not in content[:4096] and (content.isascii() or _decodes(content, "utf-8"))
+    return not _is_binary(content) and (content.isascii() or _decodes(content, "utf-8"))
 
 
 def with_line_feeds(content: bytes) -> bytes:
-    """UTF-8 without a byte-order mark, and with lines that end in a line feed."""
-    content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    """UTF-8 without a byte-order mark or padding, and with lines that end in a line feed."""
+    content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a").replace(b"\0", b"")
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return content

@@ -33,7 +33,7 @@ def _records(source: str, content: bytes) -> list[dict[str, object]]:
             parsed = json.loads(content)
     except json.JSONDecodeError as error:
         raise UpswingError(
-            f"{source}, line {error.lineno}: this is not whole JSON ({error.msg}). Copy or fetch the file again."
+            f"{source}, line {error.lineno}: this is not valid JSON ({error.msg}). Correct it, or fetch it again."
         ) from None
     except (RecursionError, ValueError):
         raise UpswingError(f"{source} is JSON, but not a table. {_CURE}") from None

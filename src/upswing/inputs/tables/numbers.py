@@ -17,6 +17,8 @@ _WITH_COMMA = r"^[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e[-+]?\d+)?$"
 _BOUND = r"^(<=|=<|≤|<|lessthan|fewerthan)([\d.,]+(?:e[-+]?\d+)?)$"
 _RANGE = r"^(\d{1,2})(?:-|to)(\d{1,2})$"  # Only small counts are hidden.
 _SENTINELS = (-9, -88, -99, -888, -999, -8888, -9999, -99999, -999999)
+# Dashes for a minus, and the full-width signs and digits of East Asian keyboards.
+_PLAIN_SIGNS = dict.fromkeys("\u2212\u2013\u2014", "-") | {chr(ord(sign) + 0xFEE0): sign for sign in "0123456789.,%<-"}
 _NO_ROWS = np.empty(0, np.int64)
 
 
@@ -70,7 +72,7 @@ def _to_floats(text: pl.Series, decimal: str) -> np.ndarray:
 
 def _squeezed(cells: pl.Series) -> pl.Series:
     text = cells.cast(pl.String).fill_null("").str.to_lowercase().str.replace_all('[\\s\'\u2019]|^="|"$', "")
-    return text.str.replace_all("[\u2212\u2013\u2014]", "-")
+    return text.str.replace_many(_PLAIN_SIGNS)
 
 
 def _read_values(

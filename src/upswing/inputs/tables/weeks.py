@@ -163,7 +163,7 @@ def week_ends(weeks: Sequence[Week], place: str, header: str, system: str | None
     guesses = []
     if system is None:
         system, reason = _infer_system(weeks, header)
-        note = f"Took the weeks as {_DESCRIBED[system]} ({reason}); --week-system {_other(system)} overrides this."
+        note = f"Took the weeks as {_DESCRIBED[system]} ({reason}); --week-system overrides this."
         guesses.append(Guess("week_system", system, note))
     for year in _years_with_week_53_only_in(_other(system), [week for week in weeks if week.number == 53]):
         raise UpswingError(
