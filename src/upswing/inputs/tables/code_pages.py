@@ -16,7 +16,7 @@ from typing import NamedTuple
 class CodePage(NamedTuple):
     name: str
     languages: str  # Each is scored alone, or together with those joined to it by `+`.
-    head_start: float = 0  # the log of how much more often we expect to meet it
+    head_start: float = 0  # the log of how much more often we expect it; less where it is easily seen in Western names
     # In East Asian standards the characters of daily use come first: the range of their first bytes.
     common: range = range(0)
 
@@ -30,7 +30,7 @@ CODE_PAGES = {
     "cp932": CodePage("Shift JIS", "ja", head_start=2, common=range(0x82, 0x99)),
     "cp949": CodePage("EUC-KR", "ko", head_start=2, common=range(0xB0, 0xC9)),
     "cp950": CodePage("Big5", "zh_Hant", common=range(0xA4, 0xC7)),
-    "cp1250": CodePage("Windows-1250", "pl cs+sk hu hr+sl ro", head_start=1),
+    "cp1250": CodePage("Windows-1250", "pl cs+sk hu hr+sl ro", head_start=-2),
     "cp1254": CodePage("Windows-1254", "tr", head_start=1),
     "cp1257": CodePage("Windows-1257", "lt+lv"),
     "cp1253": CodePage("Windows-1253", "el"),
@@ -39,6 +39,13 @@ CODE_PAGES = {
     "cp874": CodePage("Windows-874", "th"),
     "cp850": CodePage("DOS Latin-1", _WESTERN_LANGUAGES),  # Excel's `CSV (MS-DOS)`
     "mac-roman": CodePage("Mac Roman", _WESTERN_LANGUAGES),  # and its `CSV (Macintosh)`
+}
+# Babel's Chinese and Korean names mostly spell out foreign sounds. These characters are common in names at home, and
+# in headers. Most Chinese characters also read as Korean syllables, so it takes them to tell the two apart.
+_AT_HOME = {
+    "zh": "省市县区州镇乡村东西南北中山江河湖海川城阳安宁平德化昌兴庆新长广门"
+    "福建青云贵甘陕吉林辽黑龙浙苏徽津京上日期病例数",
+    "ko": "시군구도동읍면리서남북중산강천주원성양안평영광경기충청전제대부인울포창화진정용수고날짜지역확자일",
 }
 # Few accents among ASCII letters, and none that other Latin code pages use for other letters: no need to look further.
 _PLAINLY_WESTERN = re.compile(r"(?:[ -~]|(?<![^ -~])[áéíóúäöüßçâîôÁÉÍÓÚÄÖÜÇ](?![^ -~]))*")
@@ -60,7 +67,7 @@ def _next_letter(languages: str) -> Callable[[str, str], float]:
     for locale in map(Locale.parse, languages.split("+")):
         names += [*locale.territories.values(), *locale.languages.values()]
         names += [zone.get("city", "") for zone in locale.time_zones.values()]
-    text = " ".join(names).lower()
+    text = " ".join([*names, *[_AT_HOME.get(languages, "")] * 10]).lower()
     singles, pairs = Counter(text), Counter(pairwise(text))
     return lambda before, letter: (pairs[before, letter] / (singles[before] + 10) + singles[letter] / len(text)) / 2
 
