@@ -5,7 +5,7 @@ import json
 import pytest
 import xlsxwriter
 
-from upswing import UpswingError, UpswingWarning
+from upswing import UpswingError, UpswingWarning, read
 from upswing.inputs.tables.loading import load_table, open_table
 from upswing.inputs.tables.numbers import read_numbers
 
@@ -111,6 +111,12 @@ def test_wide_sheets_for_each_year_are_joined_side_by_side(workbook):
     new = [["area", "2024-01-06", "Total"], ["Essex ", 5, 5], ["Avon", 6, 6], ["Kent", 7, 7]]
     rows = open_table(workbook({"2023": old, "2024": new})).frame.drop("Total").rows()
     assert rows == [("Kent", "1", "2", "7"), ("Essex", "3", "4", "5"), ("Avon", None, None, "6")]
+
+
+def test_weeks_take_their_year_from_the_name_of_their_sheet(workbook):
+    header = ["area", "MMWR week", "cases"]
+    path = workbook({"2023": [header, ["Kent", 51, 4], ["Kent", 52, 3]], "2024": [header, ["Kent", 1, 2]]})
+    assert list(map(str, read(path, counts="new").dates)) == ["2023-12-23", "2023-12-30", "2024-01-06"]
 
 
 def test_a_saved_choice_does_not_hide_a_new_sheet(workbook):

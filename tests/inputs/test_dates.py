@@ -185,6 +185,7 @@ def test_a_week_53_that_the_system_lacks_is_not_moved_to_another():
         {"season": ["2025-26"] * 3, "week": [52, 53, 1]},
         {"season": ["2025/2026"] * 3, "season_week": [13, 14, 15], "week": ["W52", "W53", "W01"]},
         {"onset_year": [2020] * 3, "report_year": [2025, 2025, 2026], "report_week": [52, 53, 1]},
+        {"season": ["2025-26"] * 3, "period": ["2025-52", "2025-53", "2026-01"]},
         {"weekly_cases": [1, 2, 3], "epiweek": [202552, 202553, 202601]},
         {"year": [2025, 2026, 2026], "month": [12, 1, 1], "day": [27, 3, 10]},
         {"year": [2025, 2026, 2026], "month": ["Dec", "Jan", "Jan"], "day": [27, 3, 10]},
@@ -241,6 +242,12 @@ def test_long_periods_are_refused_as_what_they_are(texts, period):
 def test_columns_of_years_and_months_are_refused_as_monthly():
     with pytest.raises(UpswingError, match=r"'month'.*monthly"):
         refuse_coarse(table_of(year=[2022, 2022], month=["Jan", "Feb"], cases=[3, 4]))
+
+
+def test_months_beside_full_dates_do_not_make_a_table_monthly():
+    table = table_of(onset=["2022-01-03"], admitted=["2022-01-05"], period=["2022-01"], year=[2022])
+    refuse_coarse(table)
+    assert find_week_columns(table) is None
 
 
 def test_the_first_weeks_of_a_year_are_not_months_under_a_header_that_says_so():

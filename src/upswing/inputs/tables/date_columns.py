@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from upswing.inputs.tables import coarse
-from upswing.inputs.tables.dates import Dates, distinct_texts, plain, settle_dates
+from upswing.inputs.tables.dates import Dates, distinct_texts, is_written_date, plain, settle_dates
 from upswing.inputs.tables.marks import is_missing
 from upswing.inputs.tables.month_names import is_month
 from upswing.inputs.tables.table import Table, distinct, tidy_text
@@ -23,6 +23,7 @@ _NOT_THE_CALENDAR = re.compile(
     r"seasonweek|week(of|in)(the)?season|(week|year|month)s($|ince|ago)|weekday|dayofweek|birth|geburt"
     r"|(per|this|last|prev|previous)(week|month|year)|(week|month)ly|cases|count$|deaths"
 )
+_FIRST_COLUMNS = 20
 _SAMPLE = 2_000  # rows, spread over the table
 
 
@@ -58,7 +59,7 @@ def find_year_column(table: Table, column: str) -> str | None:
         table, column, str.isdigit
     ):
         return None  # Small numbers under another name may as well be months.
-    candidates = _named(table, _YEAR_HEADER, [column])
+    candidates = _named(table, _YEAR_HEADER, [column]) + ([table.sheet_column] if table.sheet_column else [])
     # Of `onset_year` and `report_year`, the one that shares a word with `report_week`.
     words = set(re.split(r"[\W_]+", column.lower()))
     candidates.sort(key=lambda other: not words & set(re.split(r"[\W_]+", other.lower())))
@@ -78,12 +79,30 @@ def find_week_columns(table: Table, taken: Iterable[str | None] = ()) -> tuple[s
             return column, None
         if year_column := find_year_column(table, column):
             return column, year_column
-    return None
+    # Under any other header, 2025-38 is still a week or a month, where 202538 could be a code.
+    unnamed = [column for column in _text_columns(table) if column not in taken and _mostly(table, column, _is_period)]
+    if len(unnamed) != 1 or _NOT_THE_CALENDAR.search(fold(unnamed[0])) or _has_full_dates(table, [*taken, *unnamed]):
+        return None
+    return unnamed[0], None
+
+
+def _has_full_dates(table: Table, but: Iterable[str | None] = ()) -> bool:
+    return any(_mostly(table, column, is_written_date) for column in set(_text_columns(table)) - set(but))
+
+
+def _text_columns(table: Table) -> list[str]:
+    return [cells.name for cells in table.frame.get_columns()[:_FIRST_COLUMNS] if not cells.dtype.is_numeric()]
+
+
+def _is_period(text: str) -> bool:
+    if is_season(text) or re.fullmatch(r"[\d.]+", text):
+        return False
+    return bool(read_week(text)) or coarse.coarse_period(text) in ("monthly", "quarterly")
 
 
 def refuse_coarse(table: Table) -> None:
     """For a table in which no dates were found: stop if that is because it has months, quarters or years."""
-    if _named(table, WEEK_HEADER):
+    if _named(table, WEEK_HEADER) or _has_full_dates(table):
         return
     for column in _named(table, _MONTH_HEADER) + _named(table, _YEAR_HEADER):
         if _mostly(table, column, lambda text: coarse.coarse_period(text) or _is_part_of_a_year(text)):
