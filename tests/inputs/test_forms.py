@@ -199,3 +199,28 @@ def test_a_panel_reads_back_from_its_own_frame(panel):
     again = upswing.read(panel.to_frame())
     assert again.areas.equals(panel.areas)
     assert pl.Series(again.deaths.ravel()).equals(pl.Series(panel.deaths.ravel()))
+
+
+WEEKS = [(2025, 51), (2025, 52), (2025, 53), (2026, 1)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("MMWR year,MMWR week", [f"{year},{week}" for year, week in WEEKS]),
+        ("epiweek", [f"{year}{week:02}" for year, week in WEEKS]),
+        ("week", [f"{year}-W{week:02}" for year, week in WEEKS]),
+        ("season,week", [f"2025-26,{week}" for _, week in WEEKS]),
+        (
+            "period",
+            ["2025-12-14/2025-12-20", "2025-12-21/2025-12-27", "2025-12-28/2026-01-03", "2026-01-04/2026-01-10"],
+        ),
+        ("date", ["20 déc. 2025", "27 déc. 2025", "3 janv. 2026", "10 janv. 2026"]),
+        ("date", [f"{date} 12:00:00 AM" for date in ("2025 Dec 20", "2025 Dec 27", "2026 Jan 03", "2026 Jan 10")]),
+    ],
+)
+def test_weeks_across_a_new_year_however_they_are_written(write, header, cells):
+    rows = "".join(f"A,{cell},{count}\n" for cell, count in zip(cells, ["9", "0-2", "115", "7"], strict=True))
+    panel = upswing.read(write(f"area,{header},cases\n{rows}".encode()), counts="new")
+    assert (panel.step, panel.last_date) == (7, dt.date(2026, 1, 10))
+    assert new_counts(panel, "A") == [9, 1.5, 115, 7]
