@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from upswing import forest
     from upswing.backtests.forecast import backtest_forecast, backtest_sensitivity
     from upswing.backtests.growth import backtest_growth, backtest_ranking
+    from upswing.backtests.trend import backtest_trend
     from upswing.data.panel import Panel
     from upswing.data.strata import Panels
     from upswing.estimating.dose_response import dose_response
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from upswing.ranking.picks import rank
     from upswing.simulation import Simulation, simulate
     from upswing.site.report import report
+    from upswing.trending.table import trend
 
 __all__ = [
     "Explanation",
@@ -37,6 +39,7 @@ __all__ = [
     "backtest_growth",
     "backtest_ranking",
     "backtest_sensitivity",
+    "backtest_trend",
     "check",
     "dose_response",
     "estimate",
@@ -50,6 +53,7 @@ __all__ = [
     "report",
     "score",
     "simulate",
+    "trend",
 ]
 
 _HOMES = {
@@ -69,6 +73,8 @@ _HOMES = {
     "quality.findings": ("Findings", "check"),
     "ranking.explanation": ("Explanation", "explain"),
     "ranking.picks": ("rank",),
+    "trending.table": ("trend",),
+    "backtests.trend": ("backtest_trend",),
 }
 if not TYPE_CHECKING:
     __getattr__ = lazy_names(__name__, {name: home for home, names in _HOMES.items() for name in names})

@@ -16,6 +16,7 @@ from upswing.cli import (
     rank,
     report,
     score,
+    trend,
 )
 from upswing.cli.output import emit
 from upswing.version import __version__
@@ -42,6 +43,7 @@ def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
+    "trend": trend.trend,
     "check": check.check,
     "forecast": forecast.forecast,
     "rank": rank.rank,
@@ -56,6 +58,7 @@ BACKTESTS: dict[str, Callable[..., None]] = {
     "growth": backtest.growth,
     "sensitivity": backtest.sensitivity,
     "ranking": backtest.ranking,
+    "trend": trend.backtest,
 }
 for group, commands in ((app, COMMANDS), (backtests, BACKTESTS)):
     for name, command in commands.items():

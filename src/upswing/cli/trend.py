@@ -1,0 +1,102 @@
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated
+
+import upswing
+from upswing.cli.backtest import End, Run, finish
+from upswing.cli.correction import Correcting
+from upswing.cli.options import Counts, Input, Out, Tuning, grouped, option
+from upswing.cli.output import brief, check_out, say, write
+
+if TYPE_CHECKING:
+    import polars as pl
+
+SHOWN = ("name", "parent", "level", "trend", "weekly_change", "95%_range", "R", "flags")
+BACKTEST_SHOWN = ("method", "error", "growing_wrong", "rises_caught", "coverage_95", "days_after_turn", "rows")
+MethodOrTrend = Annotated[str, option("trend, outlook, tlgrf or another method of `estimate`.", "NAME")]
+
+
+def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
+    """With growth as percentages a week, and a status other than ok in place of the trend."""
+    import polars as pl
+
+    def percent(column: str) -> pl.Expr:
+        number = (100 * ((7 * pl.col(column)).exp() - 1)).round().cast(pl.Int64, strict=False)
+        return pl.format("{}{}%", pl.when(number > 0).then(pl.lit("+")).otherwise(pl.lit("")), number)
+
+    shown = {
+        "trend": pl.coalesce("trend", "status"),
+        "weekly_change": percent("growth_rate"),
+        "95%_range": pl.format("{} to {}", percent("growth_lower"), percent("growth_upper")),
+    }
+    if "reproduction_number" in table.columns:
+        bounds = (pl.col(f"reproduction_{name}").round(2) for name in ("number", "lower", "upper"))
+        shown["R"] = pl.format("{} ({} to {})", *bounds)
+    return table.with_columns(**shown)
+
+
+def _tally(table: "pl.DataFrame") -> str:
+    from upswing.quality.direction import TRENDS
+
+    words = table.filter(~table["flags"].str.contains("total|unassigned"))["trend"].fill_null("without an estimate")
+    counts = dict(words.value_counts().rows())
+    return ", ".join(f"{counts[word]:,} {word}" for word in (*TRENDS, "without an estimate") if word in counts)
+
+
+@grouped
+def trend(
+    sources: Counts,
+    reading: Input,
+    correcting: Correcting,
+    tuning: Tuning,
+    generation_time: Annotated[
+        str | None, option("Also give R, from this generation time in days, such as 3.2,1.6.", "MEAN,SD")
+    ] = None,
+    out: Out = None,
+) -> None:
+    """Is it rising now? The growth of every area, from the last 14 days to the next 14.
+
+    Example: upswing trend counts.csv --generation-time 3.2,1.6 --out trends.csv
+    """
+    from upswing.trending.table import check_generation_time
+
+    check_out(out, *sources)
+    generation = None if generation_time is None else check_generation_time(generation_time)
+    table = upswing.trend(reading.read(sources), generation_time=generation, **correcting.arguments, **tuning.options)
+    if tally := _tally(table):
+        say(f"On {table['date'].max()!s}: {tally}.")
+    surest = table.sort("p_growing", descending=True, nulls_last=True, maintain_order=True)
+    write(table, out, brief(for_people(surest), SHOWN))
+
+
+@grouped
+def backtest(
+    sources: Counts,
+    reading: Input,
+    correcting: Correcting,
+    tuning: Tuning,
+    run: Run,
+    method: Annotated[
+        str | None, option("Methods; by default trend,no-change,last-week,parent, and outlook for counts.", "A,B")
+    ] = None,
+    end: End = None,
+    every: Annotated[int | None, option("Take every Nth date; by default one a week.", "N")] = None,
+    least: Annotated[
+        float | None, option("Score the rows with this much in two weeks; by default 100 for counts.", "N")
+    ] = None,
+) -> None:
+    """How often the trend was right on past dates, beside simple rules.
+
+    Example: upswing backtest trend counts.csv --start 2021-01-02 --every 14
+    """
+    tables = upswing.backtest_trend(
+        reading.read(sources),
+        method,
+        end=end,
+        every=every,
+        least=least,
+        **correcting.arguments,
+        **asdict(run),
+        **tuning.options,
+    )
+    summary = tables["summary"]
+    finish(run, summary, brief(summary, BACKTEST_SHOWN))

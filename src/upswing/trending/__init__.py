@@ -1,0 +1,1 @@
+"""`trend`: the growth rate now, centred on today, of the underlying level."""

@@ -1,0 +1,78 @@
+"""From a panel to every area's trend: completes late reports, filters, fits, and says how much is borrowed."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from upswing.data.panel import COUNT, SHARE, Panel
+from upswing.nowcasting.completion import Completed, Correction, completed
+from upswing.settings import Settings
+from upswing.trending.model import fit_trend
+from upswing.trending.spread import REACH_95, SCALE_PER_DEVIATION
+from upswing.trending.tiers import OWN, filter_tiers, source_weights
+from upswing.trending.weeks import Weeks, weekly
+
+LEAST_WEEKS = 2
+QUIET_WEEKS = 4
+_SHORT_WEEKS = 12
+_WARM_UP_WEEKS = 8
+_BORROWED_BELOW = 0.25
+_EFFECT_OF_LAST_WEEK = 0.6  # on the weekly growth, of an error in its log
+
+
+@dataclass(frozen=True)
+class Trends:
+    """Arrays by area. Growth is per day."""
+
+    panel: Panel  # as it is expected to end up
+    level: np.ndarray
+    parts: dict[str, np.ndarray]  # of the growth, by where they come from
+    scale: np.ndarray  # of its logistic distribution
+    weights: dict[str, np.ndarray]  # on the area's own counts and on its surroundings'. They add up to 1
+    reported: np.ndarray  # [areas, weeks]
+    flags: dict[str, np.ndarray]
+
+    @property
+    def rate(self) -> np.ndarray:
+        return np.sum(list(self.parts.values()), axis=0)
+
+
+def _as_far_as_known(weeks: Weeks, done: Completed) -> Weeks:
+    """A completed week says only as much as the part of it that has been reported."""
+    known = np.clip(weeks.by_week(done.known_share).mean(axis=2), 0.01, 1)
+    return replace(weeks, counts=weeks.counts * known, exposure=weeks.exposure * known)
+
+
+def _late_report_scale(done: Completed, own_weight: np.ndarray) -> np.ndarray:
+    """What all areas share of the nowcast's error, and the rest as far as the area's own counts weigh."""
+    spread = np.nan_to_num(done.log_spread(done.panel.steps(7)))
+    shared = np.quantile(spread, 0.1)
+    return SCALE_PER_DEVIATION * _EFFECT_OF_LAST_WEEK * (shared + own_weight * np.maximum(spread - shared, 0))
+
+
+def estimate_trends(panel: Panel, settings: Settings, correction: Correction) -> Trends:
+    done = completed(panel, settings, correction)
+    panel, week = done.panel, panel.steps(7)
+    if len(panel.dates) < LEAST_WEEKS * week:
+        nothing = np.full(len(panel.areas), np.nan)
+        return Trends(panel, nothing, {OWN: nothing}, nothing, {OWN: nothing}, np.zeros((len(nothing), 1), bool), {})
+    weeks = _as_far_as_known(weekly(panel, settings.lookback // week + _WARM_UP_WEEKS, settings.threads), done)
+    tiers = filter_tiers(panel, weeks, settings.threads)
+    fit, weights = fit_trend(panel, weeks, tiers, settings.seed), source_weights(tiers)
+    scale = np.hypot(fit.scale, _late_report_scale(done, weights[OWN]))
+    # Where nothing has been seen for weeks, the surroundings' direction widens the interval but is not the area's.
+    quiet = weeks.counts[:, -QUIET_WEEKS:].sum(axis=1) < 0.5
+    flags = done.flags | {
+        "short history": np.full(len(quiet), len(weeks.ends) < _SHORT_WEEKS),
+        "mostly borrowed": (weights[OWN] < _BORROWED_BELOW) & ~quiet,
+        "no recent cases" if panel.measure == COUNT else "none detected": quiet,
+    }
+    return Trends(
+        panel,
+        level=np.minimum(fit.level, panel.whole) if panel.measure == SHARE else fit.level,
+        parts={name: np.where(quiet, 0, part) / 7 for name, part in fit.parts.items()},
+        scale=(scale + quiet * np.abs(fit.growth) / REACH_95) / 7,
+        weights=weights,
+        reported=weeks.exposure > 0,
+        flags=flags,
+    )

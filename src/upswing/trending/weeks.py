@@ -1,0 +1,122 @@
+"""Any panel as weekly counts with exposures, in weeks that end on its last date.
+
+Every week then holds each weekday once, and one report of an area that reports weekly.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from upswing.data.panel import COUNT, LEVEL, Panel
+from upswing.learning.history import BATCH_AWARE_FROM
+from upswing.quality.repair import BACKLOG, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
+
+USUAL_DOUBT, HOLIDAY_DOUBT, FLAGGED_DOUBT = 0.07, 0.4, 0.7
+_YEAR_END = ((12, 25), (1, 1))
+_MOST_IMPLIED_COUNT = 3_000
+
+
+@dataclass(frozen=True)
+class Weeks:
+    """Arrays are [areas, weeks]. Counts over exposure is the week's count, share or level."""
+
+    ends: np.ndarray  # [weeks]: positions among the panel's dates
+    length: int  # dates in a week
+    counts: np.ndarray
+    exposure: np.ndarray  # 0 for a week that was not reported
+    doubt: np.ndarray  # the chance that the week's count is a blip, from its flags and the calendar
+    holiday: np.ndarray  # [weeks]
+    days: np.ndarray | None  # [areas, weeks, 7] of daily counts
+
+    def by_week(self, values: np.ndarray) -> np.ndarray:
+        return by_week(values, self.ends, self.length)
+
+
+def by_week(values: np.ndarray, ends: np.ndarray, week: int) -> np.ndarray:
+    """[areas, weeks, dates of a week]."""
+    return values[:, ends[0] + 1 - week : ends[-1] + 1].reshape(len(values), len(ends), week)
+
+
+def _holiday_weeks(panel: Panel, ends: np.ndarray) -> np.ndarray:
+    days = panel.dates[ends][:, np.newaxis] - np.arange(7)
+    months = days.astype("datetime64[M]")
+    month, day = months.astype(int) % 12 + 1, (days - months).astype(int) + 1
+    holiday = np.logical_or.reduce([(month == own_month) & (day == own_day) for own_month, own_day in _YEAR_END])
+    if panel.areas["place"].is_not_null().any():
+        holiday |= (month == 11) & (day >= 22) & (day <= 28) & (days.astype(int) % 7 == 0)  # Thanksgiving
+    return holiday.any(axis=1)
+
+
+def _weeks_covered(repaired: Repaired, ends: np.ndarray, week: int) -> np.ndarray:
+    """From the last report before a week to the last in it, where cases are too many for silence to be chance."""
+    before = np.maximum(ends - week, 0)
+    covered = (week + repaired.silence[:, before] - repaired.silence[:, ends]) / week
+    busy = (repaired.rate[:, before] * week >= BATCH_AWARE_FROM) & (ends >= week)
+    return np.where(busy, covered, 1.0)
+
+
+def _from_counts(panel: Panel, ends: np.ndarray, threads: int | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    week, repaired = panel.steps(7), repair(panel, threads=threads)
+    events = by_week(repaired.events, ends, week)
+    missing, any_event = events & MISSING > 0, np.bitwise_or.reduce(events, axis=2)
+    counts = np.where(missing, 0, by_week(repaired.new, ends, week)).sum(axis=2, dtype=np.float64)
+    exposure = _weeks_covered(repaired, ends, week)
+    if panel.given_cumulative:
+        exposure[missing.all(axis=2)] = 0
+        exposure[:, 0] *= 1 - (ends[0] < week) / week  # The first total is no date's count.
+    else:
+        own_dates = missing.any(axis=2) | (week == 1)
+        own_dates[:, 1:] |= missing[:, :-1, -1]
+        exposure = np.where(own_dates, 1 - missing.mean(axis=2), exposure)
+    exposure[(any_event & CATCH_UP > 0) | ((any_event & STALE > 0) & (counts == 0))] = 0
+    # An area that enters with a large total had cases before, though none was reported.
+    entered_late = repaired.events[np.arange(len(counts)), panel.first_rows] & CATCH_UP > 0
+    exposure[entered_late[:, np.newaxis] & (ends < panel.first_rows[:, np.newaxis])] = 0
+    return counts, exposure, any_event & (BACKLOG | FALL) > 0
+
+
+def _implied_exposure(values: np.ndarray) -> np.ndarray:
+    """[areas, 1]: the denominator at which counting noise would make the values as rough as they are.
+
+    The root of a Poisson count has a variance of 1/4, so its second difference has one of 6/4.
+    """
+    roots = np.sqrt(values)
+    bends = np.abs(np.diff(roots, 2, axis=1))
+    # Irregular samples leave few runs of three weeks, and a run of zeros says nothing.
+    usable = ~np.isnan(bends) & (roots[:, :-2] + roots[:, 1:-1] + roots[:, 2:] > 0)
+    mean = np.nansum(values, axis=1) / np.maximum((values > 0).sum(axis=1), 1)
+    mean[mean == 0] = mean.max() or 1
+    bends = np.ma.masked_array(bends, ~usable)
+    typical = np.ma.median(bends, axis=1).filled(0) if bends.size else np.zeros(len(values))
+    implied = np.minimum(1.5 * 0.6745**2 / np.maximum(typical**2 / mean, 1e-12), _MOST_IMPLIED_COUNT)
+    measured, runs = usable.sum(axis=1) >= 4, usable.sum(axis=1)
+    usual = np.median(implied[measured]) if measured.any() else 100
+    return (np.exp((runs * np.log(implied) + 2 * np.log(usual)) / (runs + 2)) / mean)[:, np.newaxis]
+
+
+def _from_values(panel: Panel, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    values = np.maximum(by_week(panel.values, ends, panel.steps(7)), 0)
+    samples = (~np.isnan(values)).sum(axis=2)
+    if panel.denominators is not None:
+        exposure = np.where(np.isnan(values), 0, by_week(panel.denominators, ends, panel.steps(7))) / panel.whole
+        return np.nansum(values * exposure, axis=2), exposure.sum(axis=2)
+    power = 0.5 if panel.measure == LEVEL else 1  # One wild sample should not make its week.
+    means = (np.nansum(values**power, axis=2) / np.where(samples > 0, samples, np.nan)) ** (1 / power)
+    usual_samples = samples.sum(axis=1, keepdims=True) / np.maximum((samples > 0).sum(axis=1, keepdims=True), 1)
+    exposure = _implied_exposure(means) * samples / np.maximum(usual_samples, 1)
+    return np.nan_to_num(means) * exposure, exposure
+
+
+def weekly(panel: Panel, n_weeks: int, threads: int | None) -> Weeks:
+    """The last `n_weeks` whole weeks, or as many as there are. The panel must hold at least one."""
+    week = panel.steps(7)
+    ends = np.arange(len(panel.dates) - 1, week - 2, -week)[:n_weeks][::-1]
+    if panel.measure == COUNT:
+        counts, exposure, flagged = _from_counts(panel, ends, threads)
+    else:
+        counts, exposure = _from_values(panel, ends)
+        flagged = np.zeros(counts.shape, bool)
+    holiday = _holiday_weeks(panel, ends)
+    doubt = np.where(flagged, FLAGGED_DOUBT, np.where(holiday, HOLIDAY_DOUBT, USUAL_DOUBT))
+    days = by_week(repair(panel).new, ends, week) if week > 1 and panel.measure == COUNT else None
+    return Weeks(ends, week, np.where(exposure > 0, counts, 0), exposure, doubt, holiday, days)
