@@ -1,8 +1,9 @@
+import sys
 from typing import Annotated
 
 import upswing
 from upswing.cli.options import Counts, Input, Method, Out, Tuning, grouped, option
-from upswing.cli.output import TERMINAL_ROWS, brief, check_out, write
+from upswing.cli.output import TERMINAL_ROWS, brief, check_out, say, write
 
 SHOWN = ("area", "name", "parent", "incidence", "growth_rate", "doubling_days", "trend", "reproduction_number", "flags")
 
@@ -17,7 +18,7 @@ def estimate(
     latent_days: Annotated[float | None, option("Use SEIR for R, with this latent period.", "DAYS")] = None,
     out: Out = None,
 ) -> None:
-    """The growth rate, doubling time and trend of every area.
+    """The papers' growth rate: that of the last 22 days' cases, which turns later than `trend`.
 
     Example: upswing estimate counts.csv --as-of 2021-12-31 --out growth.csv
     """
@@ -30,3 +31,8 @@ def estimate(
         out,
         brief(fastest, (*SHOWN, "status") if fastest["growth_rate"].head(TERMINAL_ROWS).has_nulls() else SHOWN),
     )
+    if sys.stdout.isatty():
+        say(
+            f"This is the growth of the last {tuning.window} days' total, which goes on rising for a week or two after "
+            "a peak. For whether it is rising now, run `upswing trend`."
+        )
