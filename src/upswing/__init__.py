@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from upswing.inputs.reading import read
     from upswing.inputs.remote.downloads import fetch
     from upswing.quality.findings import Findings, check
-    from upswing.ranking.explanation import Explanation, explain
+    from upswing.ranking.explaining import explain
+    from upswing.ranking.explanation import Explanation
     from upswing.ranking.picks import rank
     from upswing.simulation import Simulation, simulate
     from upswing.site.report import report
@@ -71,7 +72,8 @@ _HOMES = {
     "simulation": ("Simulation", "simulate"),
     "site.report": ("report",),
     "quality.findings": ("Findings", "check"),
-    "ranking.explanation": ("Explanation", "explain"),
+    "ranking.explaining": ("explain",),
+    "ranking.explanation": ("Explanation",),
     "ranking.picks": ("rank",),
     "trending.table": ("trend",),
     "backtests.trend": ("backtest_trend",),

@@ -1,9 +1,12 @@
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import upswing
-from upswing.cli.options import Counts, Input, Method, Tuning, grouped, option
+from upswing.cli.correction import Correcting
+from upswing.cli.options import Counts, Input, Tuning, grouped, option
 from upswing.cli.output import check_out, emit, write
+from upswing.cli.trend import MethodOrTrend
 from upswing.support.text import printable
 
 
@@ -11,17 +14,26 @@ from upswing.support.text import printable
 def explain(
     sources: Counts,
     reading: Input,
+    correcting: Correcting,
     tuning: Tuning,
     area: Annotated[str, option('A code, or a name such as "Mesa, CO".', "AREA", None, "--area")],
-    method: Method = "outlook",
+    method: MethodOrTrend = "outlook",
     out: Annotated[Path | None, option("Write all the weights to a .csv, .parquet or .json file.", "PATH")] = None,
 ) -> None:
     """Why an area got its estimate.
 
-    Example: upswing explain counts.csv --area "Mesa, CO"
+    Example: upswing explain counts.csv --area "Mesa, CO" --method trend
     """
     check_out(out, *sources)
-    explanation = upswing.explain(reading.read(sources), area, method, **tuning.options)
-    emit(printable(f"{explanation}\n"))
+    panel = reading.read(sources)
+    explain_in = partial(upswing.explain, area=area, method=method, **correcting.arguments, **tuning.options)
+    if isinstance(panel, upswing.Panels):
+        found = panel.answers(lambda _, one: explain_in(one))
+        text = "\n\n".join(f"{panel.column} {stratum}: {explanation}" for stratum, explanation in found.items())
+        weights = panel.stacked({stratum: explanation.weights for stratum, explanation in found.items()})
+    else:
+        explanation = explain_in(panel)
+        text, weights = str(explanation), explanation.weights
+    emit(printable(f"{text}\n"))
     if out:
-        write(explanation.weights, out)
+        write(weights, out)

@@ -1,16 +1,27 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import upswing
-from upswing.cli.options import Counts, Input, Method, Out, Tuning, Within, grouped, option
+from upswing.cli.correction import Correcting
+from upswing.cli.options import Counts, Input, Out, Tuning, Within, grouped, option
 from upswing.cli.output import brief, check_out, write
+from upswing.cli.trend import MethodOrTrend, for_people
 
-SHOWN = ("rank", "name", "parent", "incidence", "expected_increase", "doubling_days", "trend", "flags")
+if TYPE_CHECKING:
+    import polars as pl
+
+
+def picks_for_people(picks: "pl.DataFrame", by: str = "increase") -> "pl.DataFrame":
+    score = "expected_increase" if by == "increase" else "increase_per_100k"
+    if "level" in picks.columns:
+        return brief(for_people(picks), ("rank", "name", "parent", "level", score, "weekly_change", "trend", "flags"))
+    return brief(picks, ("rank", "name", "parent", "incidence", score, "doubling_days", "trend", "flags"))
 
 
 @grouped
 def rank(
     sources: Counts,
     reading: Input,
+    correcting: Correcting,
     tuning: Tuning,
     capacity: Annotated[int | None, option("Pick the top K areas.", "K")] = None,
     threshold: Annotated[float | None, option("Pick all areas whose expected increase is above X.", "X")] = None,
@@ -20,19 +31,20 @@ def rank(
         str | None, option("Leave out the areas that this outbreak list has open.", "FILE")
     ] = None,
     by: Annotated[str, option("increase, or per-100k so that small areas can surface.", "SCORE")] = "increase",
-    method: Method = "outlook",
+    method: MethodOrTrend = "outlook",
     out: Out = None,
 ) -> None:
-    """Where to send the teams: the areas whose incidence is expected to rise most.
+    """Where to send the teams: the areas whose cases are expected to rise most.
 
-    Example: upswing rank counts.csv --capacity 2 --within CO --exclude Denver
+    Example: upswing rank counts.csv --capacity 2 --within CO --exclude Denver --method trend
     """
-    from upswing.ranking.picks import check_ranking
+    from upswing.nowcasting.correction import Correction
+    from upswing.ranking.picks import check_ranking, growth_to_rank
 
     check_out(out, *sources, investigations)
     check_ranking(capacity, threshold, by)
     picks = upswing.rank(
-        upswing.estimate(reading.read(sources), method, **tuning.options),
+        growth_to_rank(reading.read(sources), method, Correction(**correcting.arguments), tuning.options),
         capacity,
         threshold=threshold,
         within=within,
@@ -41,4 +53,4 @@ def rank(
         by=by,
         date_order=reading.date_order,
     )
-    write(picks, out, brief(picks, SHOWN if by == "increase" else (*SHOWN[:4], "increase_per_100k", *SHOWN[5:])))
+    write(picks, out, picks_for_people(picks, by))

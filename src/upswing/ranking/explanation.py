@@ -1,21 +1,21 @@
-"""`explain`: why an area got its estimate."""
+"""Why an area got its growth rate from a method of `estimate`."""
 
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.panel import Panel
 from upswing.estimating.registry import find_method
 from upswing.estimating.result import ForestFit
 from upswing.estimating.table import growth_table
-from upswing.inputs.matching import Matcher, area_labels
+from upswing.inputs.matching import area_labels
 from upswing.quality.incidence import Incidence, incidence
 from upswing.quality.periods import period_counts
-from upswing.quality.status import FLAG_SEPARATOR, OK
-from upswing.ranking.words import FLAG_MEANINGS, estimate_words
-from upswing.settings import Options, Settings
+from upswing.quality.status import OK
+from upswing.ranking.words import estimate_words, flag_lines
+from upswing.settings import Settings
 
 RECENT_DATES = 14
 SHOWN_ROWS = 8
@@ -52,18 +52,22 @@ class Explanation:
 
     def __str__(self) -> str:
         row = self.estimate
-        label = ", ".join(filter(None, (row["name"], row["parent"])))
         counts = " ".join("-" if count is None else f"{count:.0f}" for count in self.recent["cases"])
-        lines = [f"{label} ({row['area']}) as of {row['date']}, by {row['method']}", "", estimate_words(row)]
+        lines = [self._heading(), "", estimate_words(row)]
         if row["status"] == OK:
             lines.append(
                 f"Incidence is {row['incidence']:,.0f}, and its growth rate is {row['growth_rate']:+.4f} per day."
             )
-        lines += [f"Flag, {flag}: {FLAG_MEANINGS[flag]}" for flag in row["flags"].split(FLAG_SEPARATOR) if flag]
+        lines += flag_lines(row["flags"])
         lines += ["", f"New cases from {self.recent['date'][0]}: {counts}"]
         return "\n".join(lines + (self._forest_lines() if len(self.weights) else []))
 
     __repr__ = __str__
+
+    def _heading(self) -> str:
+        row = self.estimate
+        label = ", ".join(filter(None, (row["name"], row["parent"])))
+        return f"{label} ({row['area']}) as of {row['date']}, by {row['method']}"
 
     def _forest_lines(self) -> list[str]:
         lines = [
@@ -105,13 +109,8 @@ def _weights(panel: Panel, level: Incidence, fit: ForestFit, area: int) -> pl.Da
     return table.sort("weight", "date", descending=True, maintain_order=True)
 
 
-def explain(
-    panel: Panel, area: str, method: str = "outlook", *, as_of: DateLike | None = None, **options: Unpack[Options]
-) -> Explanation:
-    """`area` is a code, a name, or a name with its parent, such as "Mesa, CO"."""
-    settings, estimator, panel = Settings(**options), find_method(method), require_panel(panel).as_of(as_of)
-    row = Matcher(panel.areas).require_area(str(area))
-    growth, level = estimator.estimate(panel, settings), incidence(panel, settings)
+def explain_estimate(panel: Panel, row: int, method: str, settings: Settings) -> Explanation:
+    growth, level = find_method(method).estimate(panel, settings), incidence(panel, settings)
     estimate = growth_table(panel, method, growth, settings).row(row, named=True)
     columns = {
         "date": panel.dates,

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from upswing.quality.status import OK, STALE_STATUS, TOO_FEW
+from upswing.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_FEW
 
 FLAG_MEANINGS = {
     "backlog": "An unusually large report arrived lately. It may be old cases.",
@@ -16,10 +16,19 @@ FLAG_MEANINGS = {
     "suppressed": "Some small counts were withheld.",
     "reported elsewhere": "Its cases are reported as part of a larger unit.",
     "short history": "There is little history to learn from, so the interval is wide.",
+    "mostly borrowed": "Its own counts say little, so the trend is mostly that of its surroundings.",
+    "no recent cases": "There has been no case for four weeks.",
+    "none detected": "Every value of the last four weeks was zero.",
+    "nowcast": "The latest dates are incomplete, and reports still to come are allowed for.",
+    "few releases": "There are too few releases to know the delays well.",
     "unassigned": "These cases belong to no one area.",
     "total": "This is the total of other areas.",
 }
 _YEAR = 365
+
+
+def flag_lines(flags: str) -> list[str]:
+    return [f"Flag, {flag}: {FLAG_MEANINGS[flag]}" for flag in flags.split(FLAG_SEPARATOR) if flag]
 
 
 def _days(rate: float) -> str:
@@ -29,6 +38,10 @@ def _days(rate: float) -> str:
 
 def _verb(rate: float) -> str:
     return "doubling" if rate > 0 else "halving"
+
+
+def _percent(chance: float) -> str:
+    return "over 99" if chance > 0.99 else "under 1" if chance < 0.01 else f"{100 * chance:.0f}"
 
 
 def interval_words(lower: float, upper: float) -> str:
@@ -52,6 +65,27 @@ def estimate_words(row: Mapping[str, Any]) -> str:
     pace = "about flat" if abs(rate) < math.log(2) / _YEAR else f"{_verb(rate)} in about {_days(rate)} days"
     if chance is None:
         return f"{pace.capitalize()}."
-    percent = "over 99" if chance > 0.99 else "under 1" if chance < 0.01 else f"{100 * chance:.0f}"
+    percent = _percent(chance)
     interval = interval_words(row["growth_lower"], row["growth_upper"])
     return f"{row['trend'].capitalize()} ({percent}% chance of growth). Best estimate: {pace}. 95% range: {interval}."
+
+
+def weekly_percent(rate: float) -> str:
+    percent = round(100 * math.expm1(7 * rate))
+    return f"{percent:+,}%" if percent else "0%"
+
+
+def trend_words(row: Mapping[str, Any]) -> str:
+    """From a row of `trend`. Where the direction is open, it gives the range and no pace."""
+    if row["status"] == STALE_STATUS:
+        return "No estimate: the area has stopped reporting."
+    if row["status"] != OK:
+        return "No estimate: it needs two whole weeks of reports."
+    lead = f"{row['trend'].capitalize()} ({_percent(row['p_growing'])}% chance of growth)."
+    interval = f"95% range: {weekly_percent(row['growth_lower'])} to {weekly_percent(row['growth_upper'])} a week."
+    if row["doubling_days"] is None:
+        return f"{lead} No clear direction. {interval}"
+    rate = row["growth_rate"]
+    slow = abs(rate) < math.log(2) / _YEAR
+    pace = "" if slow else f", {_verb(rate)} in about {_days(rate)} days if that lasts"
+    return f"{lead} Best estimate: {weekly_percent(rate)} a week{pace}. {interval}"
