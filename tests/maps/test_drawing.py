@@ -10,7 +10,7 @@ from helpers import panel_of
 from upswing.geography import own_maps, us
 from upswing.geography.boundaries import us_map
 from upswing.geography.own_maps import dot_map, outline_map
-from upswing.geography.shapes import us_outlines
+from upswing.geography.shapes import joint_outline, us_outlines
 from upswing.site.maps import report_map
 
 
@@ -89,3 +89,22 @@ def test_old_and_new_counties_never_share_a_map():
     assert set(of_places("09001", *regions, last_reports={"09001": 9, "09110": 8}).areas) == {"09001"}
     assert set(of_places("02261", "02063", "02158", "02270").areas) == {"02063", "02158"}
     assert set(of_places("46113").areas) == {"46113"}
+
+
+def test_a_joint_outline_has_the_surface_of_its_counties_and_no_inner_border():
+    def surface(rings):
+        return sum(ring[:-1, 0] @ ring[1:, 1] - ring[1:, 0] @ ring[:-1, 1] for ring in rings)
+
+    for postal in ("VA", "MI", "CO"):
+        codes = [county.code for county in us.counties() if county.state == postal]
+        for some in (codes, codes[::2], codes[::3]):
+            assert surface(joint_outline(some)) == pytest.approx(sum(surface(us_outlines()[code]) for code in some))
+    assert len(joint_outline(codes)) == 1
+
+
+def test_groups_of_counties_are_painted_on_them_and_the_smaller_is_not_hidden():
+    groups = {"a0000": ("10001", "10003", "10005"), "a0001": ("10003",)}
+    shapes = us_map(panel_of(np.ones((2, 2))).areas, groups=groups)
+    assert shapes.unreported == []
+    assert shapes.areas["a0000"][0][:, 1].max() < shapes.areas["a0001"][0][:, 1].max()
+    assert "Census" in report_map(panel_of(np.ones((2, 2)), counties=groups), None).credit

@@ -1,5 +1,7 @@
 """Outlines of areas, as rings of (longitude, latitude)."""
 
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -22,8 +24,32 @@ def join_arcs(arcs: list[np.ndarray], ring: list[int]) -> np.ndarray:
 
 
 @cache
+def _us_topology() -> tuple[list[np.ndarray], dict[str, list[list[int]]]]:
+    shapes = us.data_line(1)
+    return decode_arcs(shapes["arcs"], shapes["transform"]), shapes["rings"]
+
+
+@cache
 def us_outlines() -> dict[str, Rings]:
     """By state or county code."""
-    shapes = us.data_line(1)
-    arcs = decode_arcs(shapes["arcs"], shapes["transform"])
-    return {code: [join_arcs(arcs, ring) for ring in rings] for code, rings in shapes["rings"].items()}
+    arcs, rings = _us_topology()
+    return {code: [join_arcs(arcs, ring) for ring in own] for code, own in rings.items()}
+
+
+def joint_outline(codes: Iterable[str]) -> Rings:
+    """Of US counties, without the borders between them: the arcs that they pass once each way."""
+    arcs, rings = _us_topology()
+    passed = [number for code in codes for ring in rings[code] for number in ring]
+    outer = Counter(passed) - Counter(~number for number in passed)
+    leaving = defaultdict(list)
+    for number in outer.elements():
+        leaving[tuple(join_arcs(arcs, [number])[0])].append(number)
+    outline = []
+    for point in list(leaving):
+        ring = []
+        while leaving[point]:  # As many arcs leave each point as reach it, so the walk ends where it began.
+            ring.append(leaving[point].pop())
+            point = tuple(join_arcs(arcs, ring[-1:])[-1])
+        if ring:
+            outline.append(join_arcs(arcs, ring))
+    return outline

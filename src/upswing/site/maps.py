@@ -42,7 +42,7 @@ def report_map(panel: Panel, boundaries: str | os.PathLike[str] | None) -> Repor
     areas = panel.areas.filter(panel.is_place)
     if boundaries is not None:
         shapes, credit = read_boundaries(boundaries, areas), ""
-    elif shapes := us_map(areas, _last_reports(panel)):
+    elif shapes := us_map(areas, _last_reports(panel), panel.counties):
         credit = _US_CREDIT
     else:
         shapes, credit = _dots(areas), _DOTS_CREDIT
