@@ -1,4 +1,3 @@
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -26,7 +25,10 @@ def explain(
     """
     check_out(out, *sources)
     panel = reading.read(sources)
-    explain_in = partial(upswing.explain, area=area, method=method, **correcting.arguments, **tuning.options)
+
+    def explain_in(one: upswing.Panel) -> upswing.Explanation:
+        return upswing.explain(one, area, method, **correcting.arguments, **tuning.options)
+
     if isinstance(panel, upswing.Panels):
         found = panel.answers(lambda _, one: explain_in(one))
         text = "\n\n".join(f"{panel.column} {stratum}: {explanation}" for stratum, explanation in found.items())
