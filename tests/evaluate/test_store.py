@@ -21,6 +21,7 @@ def test_the_hash_tells_apart_whatever_could_change_a_result():
     final = [[1, 2, 3], [4, 5, 6]]
     panels = [
         PANEL,
+        replace(PANEL, counties={"a0000": ("10001",)}),
         replace(PANEL, measure="level"),
         replace(PANEL, measure="share"),
         replace(PANEL, measure="share", whole=1),

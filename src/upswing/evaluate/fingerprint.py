@@ -31,12 +31,15 @@ def _beyond_counts(panel: Panel) -> Iterator[bytes | memoryview]:
     if panel.denominators is not None:
         yield b"denominators"
         yield _canonical(panel.denominators)
+    if panel.counties:
+        yield json.dumps(panel.counties, sort_keys=True).encode()
     if (versions := panel.versions) is not None:
-        names = sorted(versions.values)
+        columns = versions.values | versions.marks
+        names = sorted(columns)
         yield json.dumps(["versions", len(versions.releases), bool(versions.absent_is_zero), names]).encode()
         yield from map(_canonical, [versions.releases, versions.ends])
         order = np.lexsort((versions.date, versions.area, versions.release))
-        for changes in (versions.release, versions.area, versions.date, *(versions.values[name] for name in names)):
+        for changes in (versions.release, versions.area, versions.date, *(columns[name] for name in names)):
             yield _canonical(changes[order])
 
 
