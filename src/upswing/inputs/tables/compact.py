@@ -1,6 +1,7 @@
 """The columns of a large table in 4 bytes a cell, where text takes 16 or more."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import chain
 
 import numpy as np
@@ -68,7 +69,10 @@ def joined(frames: Iterator[pl.DataFrame]) -> pl.DataFrame:
     if first.width > MOST_COLUMNS:
         return pl.concat(frames)
     columns = [_Column(text) for text in first]
-    for frame in frames:
-        for column, text in zip(columns, frame, strict=True):
-            column.add(text)
+    with ThreadPoolExecutor(1) as reader:  # The next block is unpacked and parsed while this one is compacted.
+        coming = reader.submit(next, frames, None)
+        while (frame := coming.result()) is not None:
+            coming = reader.submit(next, frames, None)
+            for column, text in zip(columns, frame, strict=True):
+                column.add(text)
     return pl.DataFrame([column.whole() for column in columns])
