@@ -1,0 +1,1 @@
+"""Is anything unusual? More cases than expected, in one area or in a cluster of them."""

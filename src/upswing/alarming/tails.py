@@ -1,0 +1,39 @@
+"""Tails and limits of the negative binomial distribution, given by its mean and its variance over its mean."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import betainc
+
+NEARLY_POISSON = 1 + 1e-7
+TINY = 1e-12
+
+
+def at_least(count: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
+    """The chance of `count` or more. It is smooth between whole numbers."""
+    excess = np.maximum(dispersion, NEARLY_POISSON) - 1
+    tail = betainc(np.maximum(count, TINY), np.maximum(mean, TINY) / excess, excess / (1 + excess))
+    return np.where(count > 0, tail, 1)
+
+
+def upper_limit(alarms: Callable[[np.ndarray, np.ndarray], np.ndarray], guess: np.ndarray) -> np.ndarray:
+    """For each cell, the largest whole count that is no alarm. `alarms(counts, cells)` is false at 0, and rises."""
+    quiet, loud = np.zeros(len(guess)), np.full(len(guess), np.inf)
+    trial, stride = np.maximum(np.ceil(guess), 1), np.ceil(np.sqrt(guess + 1) / 4)
+    cells = np.arange(len(guess))
+    while len(cells):
+        raised = alarms(trial[cells], cells)
+        loud[cells[raised]], quiet[cells[~raised]] = trial[cells[raised]], trial[cells[~raised]]
+        # Stride away from the guess until the limit is bracketed, then halve.
+        middle = np.floor((quiet + loud) / 2)
+        trial = np.where(np.isinf(loud), quiet + stride, np.maximum(loud - stride, middle))
+        stride *= 2
+        cells = np.flatnonzero((trial > quiet) & (trial < loud))
+    return quiet
+
+
+def on_grid(judged: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The values of the judged cells put back in their places, with NaN in the others."""
+    grid = np.full(judged.shape, np.nan)
+    grid[judged] = values
+    return grid
