@@ -1,0 +1,1 @@
+"""The default detector: reports, then what is usual, then the test."""
