@@ -8,6 +8,8 @@ from upswing.version import __version__
 
 if TYPE_CHECKING:
     from upswing import forest
+    from upswing.alarming.table import alarms
+    from upswing.backtests.alarms import backtest_alarms
     from upswing.backtests.forecast import backtest_forecast, backtest_sensitivity
     from upswing.backtests.growth import backtest_growth, backtest_ranking
     from upswing.backtests.trend import backtest_trend
@@ -36,6 +38,8 @@ __all__ = [
     "UpswingError",
     "UpswingWarning",
     "__version__",
+    "alarms",
+    "backtest_alarms",
     "backtest_forecast",
     "backtest_growth",
     "backtest_ranking",
@@ -59,6 +63,8 @@ __all__ = [
 
 _HOMES = {
     "forest": ("forest",),
+    "alarming.table": ("alarms",),
+    "backtests.alarms": ("backtest_alarms",),
     "backtests.forecast": ("backtest_forecast", "backtest_sensitivity"),
     "backtests.growth": ("backtest_growth", "backtest_ranking"),
     "evaluate.scoring": ("score",),

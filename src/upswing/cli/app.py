@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from upswing.cli import (
+    alarms,
     backtest,
     check,
     demo,
@@ -45,6 +46,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
     "trend": trend.trend,
     "check": check.check,
+    "alarms": alarms.alarms,
     "forecast": forecast.forecast,
     "rank": rank.rank,
     "explain": explain.explain,
@@ -55,6 +57,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 BACKTESTS: dict[str, Callable[..., None]] = {
     "forecast": backtest.forecast,
+    "alarms": alarms.backtest,
     "growth": backtest.growth,
     "sensitivity": backtest.sensitivity,
     "ranking": backtest.ranking,

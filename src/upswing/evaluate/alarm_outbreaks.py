@@ -1,0 +1,94 @@
+"""Outbreaks like those of Noufaily et al. (2013), to be added to real counts."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from upswing.alarming.series import as_series, ratio, shifted, trailing_sum
+from upswing.data.panel import TOTAL, Panel
+
+APART_DAYS = {1: 91, 7: 364}  # between the outbreaks of one area, by the dates' step
+LOG_WEEKS_SD = 0.5  # Cases fall a lognormal number of weeks after the start.
+ROOM_DAYS = 21  # for the cases of an outbreak
+AROUND_WEEKS = 13  # on either side, from which an area's variation is taken
+LEAST_DEVIATION = 0.5  # cases, so that an area without cases gets outbreaks too
+
+
+class Outbreaks(NamedTuple):
+    """Those that got a case."""
+
+    area: np.ndarray
+    first: np.ndarray  # the dates of the first and last case
+    last: np.ndarray
+    size: np.ndarray  # in standard deviations of a week's count
+    cases: np.ndarray
+    added: np.ndarray  # [areas, dates]
+
+
+def weekly_deviation(panel: Panel) -> np.ndarray:
+    """[areas, dates], from the changes between weeks before and after. It owes nothing to any detector."""
+    series, week = as_series(panel, threads=1), panel.steps(7)
+    counts = trailing_sum(np.where(series.backlog, np.nan, series.reported), week)
+    change, reach = counts - shifted(counts, week, np.nan), AROUND_WEEKS * week
+
+    def around(values: np.ndarray) -> np.ndarray:
+        return trailing_sum(np.pad(values, ((0, 0), (0, reach))), 2 * reach + 1)[:, reach:]
+
+    return np.maximum(
+        np.sqrt(ratio(around(np.nan_to_num(change) ** 2), 2 * around(~np.isnan(change)))), LEAST_DEVIATION
+    )
+
+
+@dataclass(frozen=True)
+class Seeding:
+    first: int  # the dates that are judged
+    last: int
+    sizes: tuple[float, ...]
+    seed: int
+
+    def starts(self, panel: Panel) -> int:
+        """On how many dates an outbreak can start."""
+        return self.last - self.first + 2 - panel.steps(ROOM_DAYS)
+
+    def each_area(self, panel: Panel) -> int:
+        return max(1, self.starts(panel) // panel.steps(APART_DAYS[panel.step]))
+
+    def outbreaks(self, panel: Panel, repeat: int) -> Outbreaks:
+        random, number = np.random.default_rng([self.seed, repeat]), self.each_area(panel)
+        apart = self.starts(panel) // number
+        area = np.repeat(np.arange(len(panel.areas)), number)
+        start = (
+            self.first + random.integers(apart, size=len(panel.areas))[area] + apart * (np.arange(len(area)) % number)
+        )
+        size = random.choice(self.sizes, len(area))
+        if "weekly deviation" not in panel.derived:
+            panel.derived["weekly deviation"] = weekly_deviation(panel)
+        is_open = (start >= panel.first_rows[area]) & seeded_areas(panel)[area]
+        due = is_open * size * panel.derived["weekly deviation"][area, start]
+        shares = _shares(panel)
+        dates = start[:, np.newaxis] + np.arange(len(shares))
+        cases, dates = random.poisson(np.outer(due, shares) * (dates <= self.last)), np.minimum(dates, self.last)
+        cases *= ~np.isnan(panel.new[area[:, np.newaxis], dates])
+        added, some = np.zeros(panel.cases.shape), cases.any(axis=1)
+        np.add.at(added, (area[:, np.newaxis], dates), cases)
+        first, last = np.where(cases, dates, self.last).min(axis=1), np.where(cases, dates, 0).max(axis=1)
+        return Outbreaks(area[some], first[some], last[some], size[some], cases.sum(axis=1)[some], added)
+
+
+def seeded_areas(panel: Panel) -> np.ndarray:
+    """Not totals, unless there is nothing else."""
+    parts = (panel.areas["kind"] != TOTAL).to_numpy()
+    return parts if parts.any() else ~parts
+
+
+def _shares(panel: Panel) -> np.ndarray:
+    """Of an outbreak's cases, on each date from its start. Hardly any come after eight weeks."""
+    weeks = np.arange(1, panel.steps(56) + 1) * panel.step / 7
+    return np.diff(ndtr(np.log(weeks) / LOG_WEEKS_SD), prepend=0)
+
+
+def with_outbreaks(panel: Panel, outbreaks: Outbreaks) -> Panel:
+    denominators = None if panel.denominators is None else panel.denominators + outbreaks.added
+    return replace(panel, cases=panel.cases + outbreaks.added.cumsum(axis=1), denominators=denominators)
