@@ -1,5 +1,6 @@
 """Which areas lie next to each other."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,15 @@ def _bordering(codes: list[str | None]) -> list[list[int]]:
     ]
 
 
+def _bordering_groups(groups: list[tuple[str, ...]]) -> list[list[int]]:
+    """Of areas that are each some counties."""
+    group_of = {county: row for row, counties in enumerate(groups) for county in counties}
+    beside = ({other for county in counties for other in us.places()[county].neighbours} for counties in groups)
+    return [
+        sorted({group_of[other] for other in others if other in group_of} - {row}) for row, others in enumerate(beside)
+    ]
+
+
 def _nearest(latitude: np.ndarray, longitude: np.ndarray) -> list[list[int]]:
     lists: list[list[int]] = [[] for _ in latitude]
     located = np.flatnonzero(np.isfinite(latitude + longitude))
@@ -47,9 +57,11 @@ def _nearest(latitude: np.ndarray, longitude: np.ndarray) -> list[list[int]]:
     return lists
 
 
-def find_neighbours(areas: pl.DataFrame) -> Neighbours:
-    """Shared borders for US places; elsewhere the nearest few, if the areas have coordinates."""
-    if areas["place"].is_not_null().any():
+def find_neighbours(areas: pl.DataFrame, counties: Mapping[str, tuple[str, ...]] | None = None) -> Neighbours:
+    """Shared borders for US places, and for areas with `counties`; elsewhere the nearest few by their coordinates."""
+    if counties:
+        lists = _bordering_groups([counties.get(code, ()) for code in areas["area"]])
+    elif areas["place"].is_not_null().any():
         lists = _bordering(areas["place"].to_list())
     else:
         lists = _nearest(areas["latitude"].to_numpy(), areas["longitude"].to_numpy())

@@ -43,7 +43,7 @@ class Surroundings:
     def scopes(self) -> dict[str, tuple[Series, np.ndarray, np.ndarray]]:
         """For each wider scope: its series, the series of each area, and the population of each series."""
         n_areas, scopes = len(self.panel.areas), {}
-        neighbours, parents = find_neighbours(self.panel.areas), self.panel.parent_numbers()
+        neighbours, parents = find_neighbours(self.panel.areas, self.panel.counties), self.panel.parent_numbers()
         groupings: dict[str, tuple[Neighbours, np.ndarray]] = {}
         if len(neighbours.others):
             groupings["neighbours"] = neighbours, np.arange(n_areas)
