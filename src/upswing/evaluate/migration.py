@@ -6,6 +6,7 @@ Only a hash was stored. So the areas are described in each way that 1.0.0 could 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ Area = dict[str, Any]
 _NAMES = ("{name}", "{code}", "{state}", "{postal}")
 # The spellings by which an independent city was not found.
 _CITY_NAMES = (None, "{name} City", "{name} city", "{name} CITY", "City of {name}")
+_SIDE_FACTS = (("name",), ("parent",), ("population",), ("latitude", "longitude"))
 
 
 def _unmatched(area: Area, name: str, by_name: bool) -> Area:
@@ -48,6 +50,13 @@ def _descriptions(areas: list[Area]) -> Iterator[list[Area]]:
             yield [_unmatched(area, names[row], True) if row in names else area for row, area in enumerate(areas)]
 
 
+def _without_side_facts(areas: list[Area]) -> Iterator[list[Area]]:
+    """A table of features gave 1.0.0 no names, parents, populations or coordinates."""
+    for dropped in product(*[((), facts) for facts in _SIDE_FACTS]):
+        facts = [fact for own in dropped for fact in own]
+        yield [area | {fact: area["area"] if fact == "name" else None for fact in facts} for area in areas]
+
+
 def _in_order_of_code(panel: Panel, areas: list[Area]) -> Panel:
     order = np.array(sorted(range(len(areas)), key=lambda row: areas[row]["area"]))
     marks = {name: np.column_stack([np.argsort(order)[own[:, 0]], own[:, 1]]) for name, own in panel.marks.items()}
@@ -64,7 +73,8 @@ def _in_order_of_code(panel: Panel, areas: list[Area]) -> Panel:
 def former_codes(panel: Panel, stored_hash: object) -> dict[str, str] | None:
     """The present code of each area that the folder has under another. None if the folder is of other data."""
     areas = panel.areas.to_dicts()
-    for then in _descriptions(areas):
+    described = panel.features and panel.areas["place"].is_null().all()
+    for then in _without_side_facts(areas) if described else _descriptions(areas):
         distinct = len({area["area"] for area in then}) == len(then)
         if distinct and input_hash(_in_order_of_code(panel, then)) == stored_hash:
             return {
