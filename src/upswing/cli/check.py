@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -22,7 +23,7 @@ def check(
     check_out(out, *sources)
     if save and (save.suffix.lower() != ".toml" or save.is_dir()):
         raise UpswingError(f"--save is {save}. Give a file name that ends in .toml.")
-    panel = reading.read(sources)
+    panel = reading.read(sources, quietly=sys.stdout.isatty())  # The summary says it all, if it is seen.
     findings = upswing.check(panel)
     emit(printable(f"{findings}\n"))
     if out:

@@ -134,7 +134,7 @@ class Input:
     def saved(self) -> Plan:
         return Plan.load(self.config) if self.config else Plan()
 
-    def read(self, sources: list[str]) -> Any:
+    def read(self, sources: list[str], *, quietly: bool = False) -> Any:
         """A Panel, or with --each a Panels, which a command that cannot take one refuses by `require_panel`."""
         arguments: dict[str, Any] = asdict(self) | {"where": self._conditions()}
         read = upswing.read  # Imports the readers now, so that two threads never import the same library.
@@ -144,8 +144,8 @@ class Input:
             warnings.simplefilter("ignore", ReadingWarning)
             panel = read(sources, **arguments)
         warming.join()
-        for line in [f"Read {panel.description()}.", *panel.account.lines()]:
-            print(printable(line), file=sys.stderr)
+        if not quietly:
+            print(printable("\n".join([f"Read {panel.description()}.", *panel.account.lines()])), file=sys.stderr)
         return panel
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from upswing.data.panel import Panel
 from upswing.estimating.classical import classical_grf
 from upswing.estimating.kmeans import kmeans_window
+from upswing.estimating.noncounts import as_if_counts
 from upswing.estimating.outlook import outlook
 from upswing.estimating.result import Growth
 from upswing.estimating.steady import steady
@@ -33,8 +34,8 @@ def _from_history(history: Callable[[Panel, Settings], np.ndarray]) -> Method:
 
 # A name that ends in N or K takes a number there, and maps to (the least number, a maker of the method).
 METHODS: dict[str, Method | tuple[int, Callable[[int], Method]]] = {
-    "outlook": Method(outlook),
-    "steady": _from_history(steady),
+    "outlook": Method(as_if_counts(outlook)),
+    "steady": _from_history(as_if_counts(steady)),
     "tlgrf": Method(tlgrf),
     "tlgrf-delta-N": (2, lambda days: Method(partial(tlgrf_delta, days=days), tlgrf_days=days)),
     "tlgrf-time-only": Method(tlgrf_time_only),

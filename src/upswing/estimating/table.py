@@ -6,8 +6,9 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.panel import COUNT, DateLike, Panel, require_panel
 from upswing.data.strata import for_each
+from upswing.estimating.noncounts import warn_unless_counts
 from upswing.estimating.registry import find_method
 from upswing.estimating.result import Growth
 from upswing.quality.incidence import incidence
@@ -52,6 +53,7 @@ def growth_columns(growth: Growth) -> pl.DataFrame:
 def growth_table(panel: Panel, method: str, growth: Growth, settings: Settings) -> pl.DataFrame:
     level, repaired = incidence(panel, settings), repair(panel, threads=settings.threads)
     status, numbers = area_status(panel, level, repaired), growth_columns(growth)
+    warn_unless_counts(panel)
     if growth.caveat and (status["status"] == OK).any():
         warn(growth.caveat)
     trend = pl.coalesce(pl.when(pl.col("p_growing") > cut).then(pl.lit(name)) for name, cut in TRENDS.items())
@@ -68,7 +70,7 @@ def growth_table(panel: Panel, method: str, growth: Growth, settings: Settings) 
                 pl.col("flags"), "short history", (status["status"] == OK).to_numpy() & bool(growth.caveat)
             ),
             population=pl.col("population").round().cast(pl.Int64, strict=False),
-            backlog_increase=pl.Series(backlog_increase(level, repaired)),
+            backlog_increase=pl.Series(backlog_increase(level, repaired)) if panel.measure == COUNT else pl.lit(0.0),
         )
         .select(COLUMNS)
     )

@@ -10,8 +10,10 @@ from upswing.support.text import fold
 
 
 def area_labels(areas: pl.DataFrame) -> pl.Series:
-    """`Mesa, CO`."""
-    return areas.select(pl.concat_str("name", "parent", separator=", ", ignore_nulls=True)).to_series()
+    """`Mesa, CO`. A parent that the name ends with is not said again."""
+    said = (pl.col("name") == pl.col("parent")) | pl.col("name").str.ends_with(", " + pl.col("parent"))
+    parent = pl.when(~said.fill_null(False)).then("parent")
+    return areas.select(pl.concat_str("name", parent, separator=", ", ignore_nulls=True)).to_series()
 
 
 def _number_key(text: str) -> str:

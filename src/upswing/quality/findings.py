@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import PLACE, Panel, carried_forward, require_panel
-from upswing.inputs.matching import area_labels
-from upswing.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
-from upswing.quality.status import is_batched, reported_elsewhere
+from upswing.data.panel import COUNT, NON_DETECT, PARTIAL, PLACE, SUPPRESSED, Panel, require_panel
+from upswing.data.strata import Panels
+from upswing.quality.delays import describe_delays, sagging_tail
+from upswing.quality.value_findings import RHYTHM_WEEKS, about_counts, about_measurements, finding_rows
 from upswing.support.errors import listing, plural
 
 _SCHEMA = pl.Schema(
@@ -23,14 +23,11 @@ _SCHEMA = pl.Schema(
         "detail": pl.String,
     }
 )
-_RHYTHM_WEEKS = 8
-_SPIKES = {
-    "revised down": (FALL, "the models take it as no new count"),
-    "break": (BREAK, "the models rescale the history before it"),
-    "backlog": (BACKLOG, "the models cap it"),
-    "catch-up": (CATCH_UP, "the models spread it over the time before"),
+_MARKS = {
+    SUPPRESSED: "taken as the middle of its range, or as unreported if it has none",
+    NON_DETECT: "taken as 0, or as half of a stated limit",
+    PARTIAL: "a sum that lacks some of its parts",
 }
-_SPELLS = {"gap": (MISSING, "unreported, which is not zero"), "stale": (STALE, "no report, though some were due")}
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,89 +43,52 @@ class Findings:
     __repr__ = __str__
 
 
-def _rows(panel: Panel, finding: str, areas: np.ndarray, **columns: object) -> pl.DataFrame:
-    rows = pl.DataFrame({"area": panel.areas["area"].gather(areas), "name": area_labels(panel.areas).gather(areas)})
-    given = (
-        pl.Series(name, values) if isinstance(values, np.ndarray) else pl.lit(values).alias(name)
-        for name, values in columns.items()
-    )
-    return rows.with_columns(*given, finding=pl.lit(finding))
-
-
-def _faults(panel: Panel, target: str, repaired: Repaired) -> list[pl.DataFrame]:
-    changes, found = np.diff(carried_forward(panel.counts(target)), prepend=0), []
-    for finding, (bit, detail) in _SPIKES.items():
-        areas, dates = np.nonzero(repaired.events & bit)
-        found.append(
-            _rows(
-                panel,
-                finding,
-                areas,
-                target=target,
-                date=panel.dates[dates],
-                value=changes[areas, dates],
-                detail=detail,
-            )
-        )
-    for finding, (bit, detail) in _SPELLS.items():
-        edges = np.diff((repaired.events & bit > 0).astype(np.int8), prepend=0, append=0)
-        (areas, starts), (_, ends) = np.nonzero(edges > 0), np.nonzero(edges < 0)
-        if bit == STALE:  # The spell began after the last report, well before it could be told.
-            starts = starts - repaired.silence[areas, starts] + 1
-        span = {"date": panel.dates[starts], "end_date": panel.dates[ends - 1]}
-        found.append(_rows(panel, finding, areas, target=target, value=ends - starts, detail=detail, **span))
-    return found
-
-
-def _rhythms(panel: Panel, repaired: Repaired) -> np.ndarray:
-    """How each area has reported in the last weeks."""
-    recent = repaired.silence[:, -panel.steps(7 * _RHYTHM_WEEKS) :] == 0
-    per_week = recent.mean(axis=1) * panel.steps(7)
-    busy = repaired.new[:, -recent.shape[1] :].mean(axis=1) >= 5  # Enough that a date without a case is no chance.
-    choices = {
-        "silent": per_week == 0,
-        "weekly": (per_week >= 0.8)
-        if panel.step == 7
-        else (np.abs(per_week - 1.1) < 0.4) & is_batched(panel, repaired),
-        "daily": per_week > 6,
-        "on some days": busy | (per_week > 3.5),
-    }
-    return np.select(list(choices.values()), list(choices), "too few cases to tell")
-
-
-def _about_areas(panel: Panel, repaired: Repaired) -> list[pl.DataFrame]:
+def _about_areas(panel: Panel) -> list[pl.DataFrame]:
     areas = panel.areas
     unmatched = (areas["place"].is_null() & (areas["kind"] == PLACE)).to_numpy() & areas["place"].is_not_null().any()
-    suppressed = panel.marks.get("suppressed", np.empty((0, 2), int))
     found = [
-        _rows(panel, "rhythm", np.arange(len(areas)), detail=_rhythms(panel, repaired)),
-        _rows(
+        finding_rows(
             panel, "unmatched code", np.flatnonzero(unmatched), detail="estimated and listed, but missing from the map"
         ),
-        _rows(panel, "not an area", np.flatnonzero(~panel.is_place), detail="left out of ranks, maps and scores"),
-        _rows(
-            panel,
-            "reported elsewhere",
-            np.flatnonzero(reported_elsewhere(panel, repaired)),
-            detail="part of a larger unit",
+        finding_rows(
+            panel, "not an area", np.flatnonzero(~panel.is_place), detail="left out of ranks, maps and scores"
         ),
-        _rows(panel, "suppressed", suppressed[:, 0], date=panel.dates[suppressed[:, 1]], detail="<N is taken as N/2"),
     ]
+    for mark, detail in _MARKS.items():
+        rows, dates = panel.marks.get(mark, np.empty((0, 2), int)).T
+        found.append(finding_rows(panel, mark, rows, date=panel.dates[dates], detail=detail))
     for source, table in {table.source: table for table in reversed(panel.features)}.items():
-        found.append(_rows(panel, "no features", panel.unjoined(table), detail=source))
+        found.append(finding_rows(panel, "no features", panel.unjoined(table), detail=source))
     return found
+
+
+def _about_delays(panel: Panel) -> list[pl.DataFrame]:
+    """Each has a row without an area, which the summary prints."""
+    if tail := sagging_tail(panel):
+        return [pl.DataFrame({"finding": "incomplete tail", "date": [panel.last_date], "detail": tail})]
+    if not (delays := describe_delays(panel)):
+        return []
+    detail = f"the share known after {plural(delays.slow_days, 'day')}"
+    return [
+        pl.DataFrame({"finding": "delays", "detail": [str(delays)]}),
+        finding_rows(panel, "slow to report", delays.slow_areas, value=delays.slow_shares, detail=detail),
+    ]
 
 
 def _summary(panel: Panel, table: pl.DataFrame) -> str:
     rhythms = table.filter(finding="rhythm")["detail"].value_counts().sort("count", "detail", descending=True)
-    lines = [f"Read {panel.summary()}.", *(f"  {note}" for note in panel.notes), ""]
+    lines = [f"Read {panel.description()}.", *(f"  {note}" for note in panel.notes), ""]
     lines.append(
-        f"Reporting in the last {_RHYTHM_WEEKS} weeks: "
+        f"Reporting in the last {RHYTHM_WEEKS} weeks: "
         + ", ".join(f"{count:,} {name}" for name, count in rhythms.rows())
         + "."
     )
-    faults = table.filter(~pl.col("finding").is_in(["inferred", "rhythm"]))
-    lines.append("Findings:" if len(faults) else "Nothing looks wrong.")
+    lines += table.filter(pl.col("finding").is_in(["delays", "incomplete tail"]))["detail"].to_list()
+    faults = table.filter(pl.col("area").is_not_null(), pl.col("finding") != "rhythm")
+    if len(faults):
+        lines.append("Findings:")
+    elif "incomplete tail" not in table["finding"]:
+        lines.append("Nothing else looks wrong." if panel.account.left_out else "Nothing looks wrong.")
     for (finding, target), rows in faults.group_by("finding", "target", maintain_order=True):
         rows = rows.sort(pl.col("value").abs(), descending=True, maintain_order=True)
         examples = [
@@ -142,20 +102,25 @@ def _summary(panel: Panel, table: pl.DataFrame) -> str:
         lines.append(
             f"  {title}: {len(rows):,} in {plural(rows['area'].n_unique(), 'area')}, such as {'; '.join(examples)}"
         )
-    stale = faults.filter(finding="stale", target="cases", end_date=panel.last_date)["area"]
+    stale = faults.filter(pl.col("target").ne_missing("deaths"), finding="stale", end_date=panel.last_date)["area"]
     if len(stale):
         lines.append(f"Stale on {panel.last_date}: {listing(stale)}.")
     return "\n".join(lines)
 
 
-def check(panel: Panel) -> Findings:
-    """Every inference that reading made, each area's reporting rhythm, and every fault in the counts."""
+def _check_each(panels: Panels) -> Findings:
+    found = panels.answers(lambda _, panel: check(panel))
+    summary = "\n\n".join(f"== {panels.column}: {stratum} ==\n{own}" for stratum, own in found.items())
+    return Findings(summary, panels.stacked({stratum: own.table for stratum, own in found.items()}))
+
+
+def check(panel: Panel | Panels) -> Findings:
+    """Every inference that reading made, each area's reporting rhythm, and every fault in the values."""
+    if isinstance(panel, Panels):
+        return _check_each(panel)
     panel = require_panel(panel).as_of(None)
-    cases = repair(panel)
     found = [pl.DataFrame({"finding": "inferred", "detail": [panel.summary(), *panel.notes]})]
-    found += _faults(panel, "cases", cases)
-    if panel.deaths is not None:
-        found += _faults(panel, "deaths", repair(panel, "deaths"))
-    found += _about_areas(panel, cases)
+    found += about_counts(panel) if panel.measure == COUNT else about_measurements(panel)
+    found += _about_areas(panel) + _about_delays(panel)
     table = pl.concat([pl.DataFrame(schema=_SCHEMA), *filter(len, found)], how="diagonal_relaxed").cast(_SCHEMA)
     return Findings(_summary(panel, table), table)

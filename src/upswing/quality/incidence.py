@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upswing.data.panel import Panel
+from upswing.data.panel import COUNT, Panel, carried_forward
 from upswing.settings import HORIZON_DAYS, Settings
 from upswing.support.compiled import kernel
+
+_ABOVE_ZERO = 1e-9  # the default floor of shares and levels, for which 20 would mean nothing
 
 
 @kernel
@@ -74,9 +76,21 @@ class Incidence:
         )
 
 
+def summed_values(panel: Panel) -> np.ndarray:
+    """Running totals. A share or level stands until the next one, so that sampling more often is no growth."""
+    return panel.cases if panel.measure == COUNT else np.cumsum(carried_forward(panel.values), axis=1)
+
+
 def incidence(panel: Panel, settings: Settings) -> Incidence:
     window, smoothing = panel.steps(settings.window), panel.steps(settings.smoothing)
     key = ("incidence", window, smoothing)
     if key not in panel.derived:
-        panel.derived[key] = _incidence(np.ascontiguousarray(panel.cases), window, smoothing, 0)
-    return Incidence(panel.derived[key], settings.min_incidence, window, smoothing, panel.steps(HORIZON_DAYS))
+        panel.derived[key] = _incidence(np.ascontiguousarray(summed_values(panel)), window, smoothing, 0)
+    unset = panel.measure != COUNT and settings.min_incidence == Settings.min_incidence
+    return Incidence(
+        panel.derived[key],
+        _ABOVE_ZERO if unset else settings.min_incidence,
+        window,
+        smoothing,
+        panel.steps(HORIZON_DAYS),
+    )
