@@ -9,6 +9,7 @@ import polars as pl
 
 from upswing.backtests.folders import Folder, in_each_folder, publish
 from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.estimating.noncounts import warn_unless_counts
 from upswing.estimating.registry import find_method, name_list
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.growth_scores import growth_scores
@@ -26,6 +27,7 @@ from upswing.site import backtest_pages
 def _growth_dates(
     panel: Panel, settings: Settings, start: DateLike | None, end: DateLike | None, every: int
 ) -> np.ndarray:
+    warn_unless_counts(panel)
     settled = panel.steps(settings.window) + panel.steps(settings.smoothing)
     return backtest_dates(panel, start, end, every, settled, panel.steps(HORIZON_DAYS))
 

@@ -1,6 +1,6 @@
 """Makes, stores and reloads the growth estimates of a backtest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -38,15 +38,21 @@ def _diagnostics(fit: ForestFit, realised: np.ndarray, trees: int) -> Tables:
     }
 
 
+def rows_of(earlier: Panel, later: Panel) -> np.ndarray:
+    """The row of each of an earlier panel's areas in a later one."""
+    return earlier.areas["area"].cast(pl.Enum(later.areas["area"])).to_physical().to_numpy().astype(np.int64)
+
+
 def _estimate_one_date(settings: Settings, panel: Panel, task: Task) -> Tables:
     known = panel.when_latest(task.date)
     growth = find_method(task.name).estimate(known, settings)
     tables = {ESTIMATES: known.areas.select("area").hstack(growth_columns(growth)).drop_nulls("growth_rate")}
     if growth.fit:
         horizon = panel.steps(HORIZON_DAYS)
-        later = panel.until(min(task.date + horizon, len(panel.dates) - 1))
+        # With versions, the yardstick is the last release's.
+        later = panel.until(min(task.date + horizon, len(panel.dates) - 1)) if panel.versions is None else panel
         realised = np.where(later.is_place, incidence(later, settings).realised()[:, task.date], np.nan)
-        tables |= _diagnostics(growth.fit, realised[later.first_rows <= task.date], settings.trees)
+        tables |= _diagnostics(growth.fit, realised[rows_of(known, later)], settings.trees)
     return {
         name: rows.select(pl.lit(known.last_date).alias("date"), pl.all()).head(len(rows))
         for name, rows in tables.items()
@@ -69,6 +75,8 @@ class GrowthRuns:
     def complete(self, names: list[str], dates: np.ndarray, scheduler: str | None) -> None:
         """Make whatever the folder lacks of these methods on these dates."""
         methods = {name: find_method(name) for name in names}
+        if self.panel.versions is not None:  # Both shortcuts would use one release for all dates.
+            methods = {name: replace(method, history=None, tlgrf_days=0) for name, method in methods.items()}
         missing = {name: pending(self.store, self.panel, ESTIMATES, name, dates) for name in names}
         tasks: set[Task] = set()
         for name, method in methods.items():
@@ -90,6 +98,17 @@ class GrowthRuns:
                 self._write_rates(
                     name, missing[name], np.array([combine_days([daily[day] for day in span]) for span in spans]).T
                 )
+
+    def known_incidence(self, dates: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """I, and whether it is estimated, as [areas, dates]. On `dates` they are as they were known at the time."""
+        level = incidence(self.panel, self.settings)
+        values, estimated = level.values.copy(), level.estimated()
+        for date in dates if self.panel.versions is not None else ():
+            known = self.panel.when_latest(date)
+            then, rows = incidence(known, self.settings), rows_of(known, self.panel)
+            values[:, date], estimated[:, date] = 0, False
+            values[rows, date], estimated[rows, date] = then.values[:, -1], then.estimated()[:, -1]
+        return values, estimated
 
     def _delta_inputs(self, dates: np.ndarray, days: int) -> np.ndarray:
         return np.unique([earlier for date in dates for earlier in delta_dates(self.panel, date, days)])

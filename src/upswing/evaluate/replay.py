@@ -24,13 +24,14 @@ class Replay:
     def __init__(self, runs: GrowthRuns, investigations: Investigations, parent: str | None, dates: np.ndarray) -> None:
         self.runs, self.panel, self.dates = runs, runs.panel, dates
         self.level = incidence(self.panel, runs.settings)
+        self.known, estimated = runs.known_incidence(dates)
         self.inside = self.panel.is_place & (self.panel.feature_keys("parent") == parent if parent else True)
         ends = np.concatenate([[self.panel.days[0] - self.panel.step], self.panel.days])
         is_open = (
             investigations.open_between(ends - self.panel.step + 1, ends, len(self.inside)) & self.inside[:, np.newaxis]
         )
         self.is_open, was_open = is_open[:, 1:], is_open[:, :-1]
-        self.candidate = self.level.estimated() & self.inside[:, np.newaxis] & ~(was_open & self.is_open)
+        self.candidate = estimated & self.inside[:, np.newaxis] & ~(was_open & self.is_open)
         self.opened = self.is_open & ~was_open & self.candidate
         self.capacity = self.opened.sum(axis=0)
         self.decision_dates = dates[self.capacity[dates] > 0]
@@ -43,10 +44,10 @@ class Replay:
     def _scores(self, name: str, scheduler: str | None) -> tuple[np.ndarray, np.ndarray]:
         """The dates that a policy is run on, and its scores there. Forests run on decision days alone."""
         if name == LARGEST:
-            return self.dates, self.level.values[:, self.dates]
+            return self.dates, self.known[:, self.dates]
         dates = self.dates if find_method(name).history else self.decision_dates
         self.runs.complete([name], dates, scheduler)
-        return dates, expected_increase(name, self.runs.grids(name, dates)["growth_rate"], self.level.values[:, dates])
+        return dates, expected_increase(name, self.runs.grids(name, dates)["growth_rate"], self.known[:, dates])
 
     def _decision_table(self, scores: dict[str, tuple[np.ndarray, np.ndarray]]) -> pl.DataFrame:
         which, area = np.nonzero(self.candidate[:, self.decision_dates].T)
@@ -56,7 +57,7 @@ class Replay:
             "area": self.panel.areas["area"].gather(area),
             "capacity": self.capacity[date],
             "investigated": self.opened[area, date],
-            "incidence": values[area, date],
+            "incidence": self.known[area, date],
             "increase": values[area, date + self.level.horizon] - values[area, date],
         }
         return pl.DataFrame(
