@@ -11,6 +11,7 @@ import polars as pl
 
 from upswing.data.account import Account
 from upswing.data.features import FeatureTable, Level
+from upswing.data.frames import long_table
 from upswing.data.plan import Plan
 from upswing.data.versions import Versions
 from upswing.geography import us
@@ -302,13 +303,12 @@ class Panel:
         return np.unique(self.feature_keys("parent"), return_inverse=True)[1]
 
     def to_frame(self) -> pl.DataFrame:
-        """A long table of `area, name, parent, population, date, cases` and `deaths`, with cumulative counts."""
-        rows, columns = np.nonzero(np.arange(len(self.dates)) >= self.first_rows[:, np.newaxis])
-        counts = {"cases": self.cases} | ({} if self.deaths is None else {"deaths": self.deaths})
-        return self.areas.select("area", "name", "parent", "population")[rows].with_columns(
-            pl.Series("date", self.dates[columns]),
-            *(pl.Series(name, values[rows, columns], nan_to_null=True) for name, values in counts.items()),
-        )
+        """A long table of `area, name, parent, population, date` and the latest values, which `read` takes back.
+
+        Counts are the cumulative `cases` and `deaths`, and a share or level is `value`. Where these would not bring
+        back the areas, the measure or the label, further columns follow. Releases and marks are left out.
+        """
+        return long_table(self)
 
 
 def require_panel(panel: object) -> Panel:

@@ -139,8 +139,10 @@ def _step(parts: list[Records], source: str, ledger: Ledger) -> int:
         raise UpswingError(f"The dates in {source} are monthly or further apart. Upswing needs daily or weekly counts.")
     if (gaps % 7).any():
         return 1
-    weekly = len(days) >= _FEWEST_DATES or all(part.week_ends or part.span.weekly for part in parts)
-    return 7 if weekly or (len(gaps) and all(part.span.first == part.span.last for part in parts)) else 1
+    if len(days) >= _FEWEST_DATES or all(part.week_ends or part.layout.published.weekly for part in parts):
+        return 7
+    spans = [part.span for part in parts if part.span.first < part.span.last]
+    return 7 if all(span.weekly for span in spans) and (spans or len(gaps)) else 1
 
 
 def refuse_as_of(first: int, last: int, step: int, as_of: int) -> None:

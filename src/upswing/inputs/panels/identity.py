@@ -135,7 +135,7 @@ def _mark_not_available(areas: list[Entry]) -> None:
                 area["kind"] = UNASSIGNED
 
 
-def identify(entries: pl.DataFrame, column: str) -> tuple[pl.DataFrame, str | None]:
+def identify(entries: pl.DataFrame, column: str, us_states: bool = False) -> tuple[pl.DataFrame, str | None]:
     """A row of AREA_SCHEMA for each entry, and the US scheme if any. `area` is null for a row of totals.
 
     The further column `by_name` marks an entry that lacked a code, and gives way to one that has it.
@@ -145,7 +145,8 @@ def identify(entries: pl.DataFrame, column: str) -> tuple[pl.DataFrame, str | No
     if all(totals):
         totals = [False] * len(rows)
     rows_of_areas = [entry for entry, total in zip(rows, totals, strict=True) if not total]
-    scheme = _scheme(rows_of_areas, column)
+    stated = us_states and any(us.find_state(entry["area"]) for entry in rows_of_areas)
+    scheme = "states" if stated else _scheme(rows_of_areas, column)
     areas = list(map({"counties": _us_county, "states": _us_state, None: _as_given}[scheme], rows_of_areas))
     if not scheme:
         _mark_not_available(areas)

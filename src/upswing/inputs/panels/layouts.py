@@ -129,7 +129,9 @@ def _shape(table: Table, roles: dict[str, str], strata: tuple[str, ...], ledger:
         return Layout(LINE_LIST, roles)
     if "date" not in roles and (across := wide.date_headers(table, roles)):
         return _dates_across(table, roles, across, plan)
-    if "date" in roles and "cases" not in roles and (delays := delay_columns(table)):
+    if "date" in roles and "cases" not in roles and plan.version_column != NONE and (delays := delay_columns(table)):
+        first, *_, last = delays
+        ledger.assume(f"the columns {first} to {last} are delays of report (--version-column none)", routine=True)
         return Layout(TRIANGLE, {role: own for role, own in roles.items() if role != "version"}, list(delays))
     value_role = "deaths" if _says_deaths(table) and among_others else "cases"
     with_values = _with_value_roles(table, roles, value_role, plan)
@@ -162,7 +164,7 @@ def _account_for_columns(table: Table, layout: Layout, ledger: Ledger) -> None:
     plan, unused = ledger.plan, free_columns(table, [*layout.used, table.sheet_column])
     ledger.note(f"{table.source} is {layout.describe()}.")
     if unused:
-        ledger.note(f"Columns that are not read: {listing(unused, 12)}.")
+        ledger.note(f"Its other columns: {listing(unused, 12)}.")
     own = {role: column for role, column in layout.roles.items() if column not in (RELEASE, nssp.CODE)}
     # An area's and a date's column must be in every table; the other roles may be in one alone.
     ledger.settle(area_column=own.get("area"), date_column=own.get("date"))
@@ -183,7 +185,7 @@ def find_layout(table: Table, published: Published, ledger: Ledger, among_others
     strata = tuple(dict.fromkeys(table.column(name, "--sum") for name in plan.sum or ()))
     given = published.roles | _given_roles(table, plan, among_others)
     roles = find_area_roles(replace(table, frame=table.frame[free_columns(table, strata)]), given)
-    roles = _date_roles(table, roles, plan)
+    roles = _date_roles(table, roles if published.areas is None else given | {"area": roles["area"]}, plan)
     roles = {role: column for role, column in roles.items() if getattr(plan, f"{role}_column", None) != NONE}
     layout = replace(_shape(table, roles, strata, ledger, among_others), published=published, strata=strata)
     if missing := _missing_roles(table, layout, among_others):

@@ -19,7 +19,7 @@ _WHOLE, _NATION = "All", "US"
 _NO_DATA = ["data unavailable", "no data"]
 
 
-class ServiceAreas(NamedTuple):
+class KnownAreas(NamedTuple):
     areas: pl.DataFrame  # AREA_SCHEMA
     counties: dict[str, tuple[str, ...]]
 
@@ -61,7 +61,7 @@ def one_row_an_area(table: Table, column: str, ledger: Ledger) -> Table:
     return table.rows(kept.to_series().to_numpy())
 
 
-def service_areas(table: Table) -> ServiceAreas:
+def service_areas(table: Table) -> KnownAreas:
     """States and the nation are totals, unless the table has nothing smaller."""
     columns = {name: table.find([name]) for name in ("geography", "hsa", "fips")}
     given = table.frame.select(_codes(table), **{name: column for name, column in columns.items() if column})
@@ -83,7 +83,7 @@ def service_areas(table: Table) -> ServiceAreas:
                 area |= {"population": state.population, "latitude": state.latitude, "longitude": state.longitude}
                 area |= {"parent": state.state} if has_parts else {"place": state.code}
         areas.append(area)
-    return ServiceAreas(pl.DataFrame(areas, AREA_SCHEMA), counties)
+    return KnownAreas(pl.DataFrame(areas, AREA_SCHEMA), counties)
 
 
 def county_facts(codes: tuple[str, ...]) -> dict[str, float | None]:

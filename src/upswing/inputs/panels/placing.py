@@ -15,7 +15,7 @@ from upswing.support.errors import listing, plural
 
 def _identified(part: Records) -> tuple[pl.DataFrame, str | None]:
     if (known := part.layout.published.areas) is None:
-        return identify(part.entries, part.layout.roles.get("area", ""))
+        return identify(part.entries, part.layout.roles.get("area", ""), part.layout.published.us_states)
     areas = part.entries.select("area").join(known.areas, on="area", how="left", maintain_order="left")
     return areas.with_columns(by_name=False), None
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from upswing.data.panel import COUNT, SHARE
+from upswing.data.frames import SHARE_UNITS
+from upswing.data.panel import AREA_SCHEMA, COUNT, MEASURES, SHARE
 from upswing.data.plan import Plan
 from upswing.inputs.panels import nssp
 from upswing.inputs.panels.ledger import Ledger
-from upswing.inputs.tables.table import Table
+from upswing.inputs.tables.table import Table, tidy_text
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import fold, shell_word
 
@@ -22,7 +23,9 @@ class Published:
     roles: dict[str, str] = field(default_factory=dict)
     defaults: Plan = field(default_factory=Plan)  # what is known, and so need not be guessed
     cumulative: bool = False  # its plain `cases` and `deaths` are running totals
-    areas: nssp.ServiceAreas | None = None  # where its areas are of the publisher's own kind
+    weekly: bool = False
+    us_states: bool = False  # however few of them there are
+    areas: nssp.KnownAreas | None = None  # where its areas are of the publisher's own kind
 
 
 @dataclass(frozen=True)
@@ -79,11 +82,9 @@ def _nssp(table: Table, ledger: Ledger) -> tuple[Table, Published]:
     defaults = Plan(measure=SHARE, out_of="100", label=label or "% of ED visits", week_dates="end")
     roles = {"date": table.column("weekend"), "cases": column}
     if ledger.plan.area_column:
-        return table, Published(name, roles, defaults)
-    areas = nssp.service_areas(table)
-    return nssp.one_row_an_area(table, column, ledger), Published(
-        name, roles | {"area": nssp.CODE}, defaults, False, areas
-    )
+        return table, Published(name, roles, defaults, weekly=True)
+    published = Published(name, roles | {"area": nssp.CODE}, defaults, weekly=True, areas=nssp.service_areas(table))
+    return nssp.one_row_an_area(table, column, ledger), published
 
 
 def _nhsn(table: Table, ledger: Ledger) -> tuple[Table, Published]:
@@ -92,7 +93,8 @@ def _nhsn(table: Table, ledger: Ledger) -> tuple[Table, Published]:
     ledger.note("Reporting to NHSN was voluntary from May to October 2024, so those weeks are too low.")
     counted = "adm" in fold(column) and not any(word in fold(column) for word in ("per", "pct", "cum", "rep"))
     defaults = Plan(measure=COUNT, counts="new", label=label or "admissions") if counted else Plan()
-    return table, Published(name, {"date": table.column("weekendingdate"), "cases": column}, defaults)
+    roles = {"date": table.column("weekendingdate"), "cases": column}
+    return table, Published(name, roles, defaults, weekly=True, us_states=True)
 
 
 def _ilinet(table: Table, ledger: Ledger) -> tuple[Table, Published]:
@@ -108,7 +110,8 @@ def _ilinet(table: Table, ledger: Ledger) -> tuple[Table, Published]:
         else:
             roles["denominator"] = table.column("totalpatients")
             defaults = replace(defaults, label="% of visits for ILI")
-    return replace(table, frame=table.frame.with_columns(regions)), Published("CDC's ILINet", roles, defaults)
+    published = Published("CDC's ILINet", roles, defaults, us_states=True)
+    return replace(table, frame=table.frame.with_columns(regions)), published
 
 
 def _hubverse(table: Table, ledger: Ledger) -> tuple[Table, Published]:
@@ -117,8 +120,30 @@ def _hubverse(table: Table, ledger: Ledger) -> tuple[Table, Published]:
     return table, Published("hubverse target data", roles, Plan(week_dates="end"))
 
 
+def _own_table(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+    """What `Panel.to_frame` wrote."""
+    firsts = table.frame.unique("area", keep="first", maintain_order=True)
+    areas = pl.DataFrame([tidy_text(firsts[name]).cast(kind, strict=False) for name, kind in AREA_SCHEMA.items()])
+    measure, label = (tidy_text(firsts[name])[0] for name in ("measure", "label"))
+    defaults = Plan(measure=measure, label=label, counts="cumulative" if measure == COUNT else "new", week_dates="end")
+    if out_of := next((whole for whole, unit in SHARE_UNITS.items() if unit == measure), None):
+        defaults = replace(defaults, measure=SHARE, out_of=str(out_of))
+    roles = {"cases": "numerator", "denominator": "denominator"} if table.has("numerator", "denominator") else {}
+    return table, Published("Upswing's own table", roles, defaults, areas=nssp.KnownAreas(areas, {}))
+
+
+def _is_own_table(table: Table) -> bool:
+    written = {*AREA_SCHEMA, "date", "measure", "label"} <= set(table.frame.columns)
+    return (
+        written
+        and table.frame["measure"][0] in (*MEASURES, *SHARE_UNITS.values())
+        and not table.frame["area"].has_nulls()
+    )
+
+
 _KNOWN: tuple[tuple[Callable[[Table], bool], Callable[[Table, Ledger], tuple[Table, Published]]], ...] = (
     (lambda table: table.has(*nssp.HEADER), _nssp),
+    (_is_own_table, _own_table),
     (_is_nhsn, _nhsn),
     (lambda table: table.has("regiontype", "region", "year", "week", "ilitotal", "totalpatients"), _ilinet),
     (lambda table: table.has("targetenddate", "location", "observation"), _hubverse),

@@ -117,6 +117,7 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
     if layout.shape == LONG and _is_list_of_ones(records, ledger):
         if not ledger.plan.duplicates:
             ledger.assume("each row is a case, since all counts are 1, so rows of one date are summed (--duplicates)")
+        ledger.settle(duplicates=ledger.plan.duplicates or "sum")
         return replace(records, lists_cases=True)
     return records
 

@@ -1,0 +1,197 @@
+"""Tables that invite a wrong reading. Each gets the right one, and the guess is told with its option."""
+
+import unicodedata
+
+import numpy as np
+import polars as pl
+import pytest
+
+import upswing
+from helpers import day, long_table, row
+
+COUNTS = dict(zip(["Ash", "Birch", "Cedar", "Elm"], np.random.default_rng(1).integers(10, 90, (4, 40)), strict=True))
+LONG = long_table(**COUNTS)
+WIDE = pl.DataFrame({"date": [day(number) for number in range(40)], **COUNTS})
+OTHER = np.random.default_rng(2).integers(0, 30, (2, 40))
+
+
+def told(panel):
+    return " ".join(panel.account.lines())
+
+
+def kinds(panel):
+    return dict(panel.areas.select("area", "kind").rows())
+
+
+def with_rows(table, *rows):
+    return pl.concat([table.cast(pl.String), pl.DataFrame(rows, table.columns, orient="row").cast(pl.String)])
+
+
+def test_a_column_of_ones_is_a_list_of_cases():
+    panel = upswing.read(pl.DataFrame({"area": "A", "date": [day(0)] * 7 + [day(2)] * 5, "cases": 1}))
+    assert panel.values.tolist() == [[7, 0, 5]]
+    assert "summed (--duplicates)" in told(panel)
+
+
+def test_copies_are_dropped_with_their_cases_unless_the_user_sums_them():
+    table = pl.concat([LONG, LONG.head(1)])
+    assert f"1 row that only repeat another (line 161), holding {COUNTS['Ash'][0]} cases" in told(upswing.read(table))
+    assert upswing.read(table, duplicates="sum").values[0, 0] == 2 * COUNTS["Ash"][0]
+
+
+def test_a_province_is_no_name_for_its_zones():
+    zones = {"North,Centre": COUNTS["Ash"], "North,Lake": COUNTS["Elm"], "South,Centre": COUNTS["Birch"]}
+    table = long_table(**zones).with_columns(pl.col("area").str.split(",").list.to_struct(fields=["province", "zone"]))
+    panel = upswing.read(table.unnest("area"), area_column="zone")
+    assert panel.areas["area"].to_list() == ["Centre, North", "Centre, South", "Lake"]
+    assert panel.values[1].tolist() == COUNTS["Birch"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("header", "options", "shift"),
+    [
+        ("week_start", {}, 6),
+        ("Week commencing", {}, 6),
+        ("week", {}, 6),
+        ("date", {}, 0),
+        ("week_ending", {}, 0),
+        ("date", {"week_dates": "start"}, 6),
+        ("week_start", {"week_dates": "end"}, 0),
+    ],
+)
+def test_weeks_are_dated_by_their_last_day(header, options, shift):
+    table = long_table(7, **COUNTS).rename({"date": header})
+    assert upswing.read(table, **options).last_date == day(39 * 7 + shift)
+    assert upswing.read(table, as_of=day(73), **options).last_date == day(69 if shift else 70)
+
+
+@pytest.mark.parametrize("total", ["Totalt_antal", "Total_cases", "sum_cases"])
+def test_columns_that_are_no_part_of_the_total_are_no_areas(total):
+    panel = upswing.read(WIDE.with_columns(pl.Series(total, sum(COUNTS.values())), avlidna=OTHER[0], Deaths=OTHER[1]))
+    assert kinds(panel) == dict.fromkeys(COUNTS, "place") | {total: "total"}
+    assert f"avlidna, Deaths, which are no part of {total} (--skip-column)" in told(panel)
+    assert panel.deaths is None
+
+
+def test_a_total_with_late_entries_is_found_among_more_areas_than_dates():
+    counts = np.random.default_rng(3).poisson(6, (400, 30))
+    table = pl.DataFrame({"date": WIDE["date"].head(30), **{f"district {n}": own for n, own in enumerate(counts)}})
+    panel = upswing.read(table.with_columns(everywhere=counts.sum(axis=0) + 9 * (np.arange(30) % 4 == 0)))
+    assert panel.areas.filter(kind="total")["area"].to_list() == ["everywhere"]
+
+
+def test_kinds_of_case_beside_their_total_are_no_areas():
+    table = WIDE.rename({"Ash": "0-17", "Birch": "18-44", "Cedar": "45-64", "Elm": "65+"})
+    panel = upswing.read(table.with_columns(cases=sum(COUNTS.values())))
+    assert panel.values.tolist() == [sum(COUNTS.values()).tolist()]
+    assert "the columns 0-17, 18-44, 45-64, 65+" in told(panel)
+
+
+@pytest.mark.parametrize("with_levels", [True, False])
+def test_a_country_and_its_regions_are_totals(with_levels):
+    sums = {"North": COUNTS["Ash"] + COUNTS["Elm"], "South": COUNTS["Birch"] + COUNTS["Cedar"]}
+    table = long_table(**COUNTS, **sums, Land=sum(COUNTS.values()))
+    level = pl.col("area").replace_strict(dict.fromkeys(sums, "region") | {"Land": "country"}, default="district")
+    panel = upswing.read(table.with_columns(level=level) if with_levels else table)
+    assert panel.areas.filter(kind="total")["area"].to_list() == ["Land", "North", "South"]
+    assert ("--where level=district" if with_levels else "--total-area") in told(panel)
+    assert upswing.read(table, total_area="none").is_place.all()
+
+
+def test_a_place_may_have_total_or_national_in_its_name():
+    assert upswing.read(long_table(**COUNTS, **{"Totalán": OTHER[0], "National City": OTHER[1]})).is_place.all()
+
+
+def test_na_is_unassigned_except_among_two_letter_codes():
+    found = kinds(upswing.read(long_table(**COUNTS, **{"NA": OTHER[0], "Not Reported": OTHER[1]})))
+    assert (found["NA"], found["Not Reported"]) == ("unassigned", "unassigned")
+    assert upswing.read(long_table(NA=OTHER[0], RM=OTHER[1], TO=COUNTS["Ash"])).is_place.all()
+
+
+def test_a_date_a_year_ahead_is_left_out():
+    table = with_rows(LONG, ("Ash", day(385), 27))
+    panel = upswing.read(table)
+    assert panel.last_date == day(39)
+    assert f"1 row dated {day(385)}, far from the others (line 161), holding 27 cases (--keep-strays)" in told(panel)
+    assert upswing.read(table, keep_strays=True).last_date == day(385)
+
+
+def test_a_return_of_all_areas_after_a_pause_is_kept():
+    table = with_rows(
+        long_table(**{name: [*own] * 30 for name, own in COUNTS.items()}), *((name, day(1_400), 5) for name in COUNTS)
+    )
+    assert upswing.read(table).last_date == day(1_400)
+
+
+def test_one_row_on_another_weekday_leaves_the_table_weekly():
+    weekly = long_table(7, **COUNTS)
+    moved = upswing.read(weekly.with_columns(weekly["date"].scatter(5, day(34))))
+    assert (moved.step, moved.values[0].tolist()) == (7, COUNTS["Ash"].tolist())
+    assert f"1 row dated {day(34)} (line 6) went to the nearest Monday" in told(moved)
+    extra = upswing.read(with_rows(long_table(7, **COUNTS), ("Ash", day(34), 3)))
+    assert (extra.values[0].tolist(), extra.account.left_out[0].amount) == (COUNTS["Ash"].tolist(), 3)
+
+
+def test_undated_rows_are_left_out_with_their_cases_stated(command, write):
+    path = write(with_rows(LONG, ("Ash", "NA", 3), ("Elm", "", 2)).write_csv())
+    for name in ("check", "estimate"):
+        said = command(name, path, *(["--method", "steady"] if name == "estimate" else [])).err
+        assert "Left out: 2 rows with no date in 'date' (lines 162, 163), holding 5 cases." in said
+        assert len(said.splitlines()) <= 4
+
+
+def test_blanks_in_a_pivot_table_with_no_zero_are_zeros():
+    small = pl.Series([1, None, 2, None, None, 1, None, None] * 5)
+    table = WIDE.with_columns(Elm=small)
+    panel = upswing.read(table)
+    assert panel.values[3].tolist() == small.fill_null(0).to_list()
+    assert "An empty cell is zero" in told(panel)
+    assert row(upswing.estimate(panel, "steady"), "Elm")["status"] == "too few cases"
+    assert np.isnan(upswing.read(table, absent="unreported").values[3, 1])
+
+
+def test_an_area_whose_counts_are_all_hidden_is_not_stale():
+    panel = upswing.read(long_table(**COUNTS, Fir=[8, *[-99] * 39]))
+    assert (np.nanmin(panel.values), len(panel.marks["suppressed"])) == (8, 39)
+    assert row(upswing.estimate(panel, "steady"), "Fir")["status"] == "too few cases"
+
+
+@pytest.mark.parametrize("variant", ["KÖLN", "Köln.", unicodedata.normalize("NFD", "Köln"), "Koln"])
+def test_another_spelling_in_one_row_is_the_same_area(variant):
+    table = long_table(**{"Köln": COUNTS["Ash"], "Bonn": COUNTS["Elm"]})
+    table = table.with_columns(table["area"].clone().scatter(7, variant))
+    panel = upswing.read(table)
+    assert (panel.areas["area"].to_list(), panel.values[1].tolist()) == (["Bonn", "Köln"], COUNTS["Ash"].tolist())
+    assert len(upswing.read(table, exact_names=True).areas) == 3
+
+
+def test_like_names_that_both_have_every_date_are_two_areas():
+    assert len(upswing.read(long_table(**{"Åre": COUNTS["Ash"], "Are": COUNTS["Elm"]})).areas) == 2
+
+
+def test_a_suggestion_names_only_what_is_certain():
+    table = long_table(7, **COUNTS).select(
+        system=pl.lit("sentinel"),
+        land="area",
+        week_begin="date",
+        positive="cases",
+        run=day(400),
+        seen=pl.col("cases") * 9,
+    )
+    message = r"(?s)could be in positive, seen.*--date-column week_begin --area-column land --cases-column NAME$"
+    with pytest.raises(upswing.UpswingError, match=message):
+        upswing.read(table)
+
+
+def test_a_line_list_is_offered_and_its_ages_are_not_summed():
+    table = pl.DataFrame({"report_date": [day(0), day(0), day(2)] * 5, "district": "Ash", "age": range(20, 35)})
+    with pytest.raises(upswing.UpswingError, match=r"(?s)looks like a line list.* --line-list$"):
+        upswing.read(table)
+    assert upswing.read(table, line_list=True).values.tolist() == [[10, 0, 5]]
+
+
+def test_rows_after_the_as_of_date_inform_nothing():
+    rising = np.arange(1, 21)
+    table = long_table(A=[*rising, *COUNTS["Ash"] + 0.5]).rename({"cases": "value"})
+    panel = upswing.read(table, as_of=day(19))
+    assert (panel.measure, panel.given_cumulative, upswing.read(table).measure) == ("count", True, "level")
