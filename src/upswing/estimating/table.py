@@ -11,14 +11,13 @@ from upswing.data.strata import for_each
 from upswing.estimating.noncounts import warn_unless_counts
 from upswing.estimating.registry import find_method
 from upswing.estimating.result import Growth
+from upswing.quality.direction import trend_word
 from upswing.quality.incidence import incidence
 from upswing.quality.repair import repair
 from upswing.quality.status import OK, area_status, backlog_increase, with_flag
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, warn
 
-# CDC's cut-offs for the chance of growth.
-TRENDS = {"growing": 0.90, "likely growing": 0.75, "not changing": 0.25, "likely declining": 0.10, "declining": -1.0}
 COLUMNS = (
     *("area", "name", "date", "method", "incidence", "growth_rate", "std_error", "growth_lower", "growth_upper"),
     *(
@@ -56,7 +55,6 @@ def growth_table(panel: Panel, method: str, growth: Growth, settings: Settings) 
     warn_unless_counts(panel)
     if growth.caveat and (status["status"] == OK).any():
         warn(growth.caveat)
-    trend = pl.coalesce(pl.when(pl.col("p_growing") > cut).then(pl.lit(name)) for name, cut in TRENDS.items())
     return (
         panel.areas.hstack(status)
         .hstack(numbers)
@@ -65,7 +63,7 @@ def growth_table(panel: Panel, method: str, growth: Growth, settings: Settings) 
             date=pl.lit(panel.last_date),
             method=pl.lit(method),
             doubling_days=pl.when(pl.col("growth_rate") != 0).then(math.log(2) / pl.col("growth_rate")),
-            trend=trend,
+            trend=trend_word(pl.col("p_growing")),
             flags=with_flag(
                 pl.col("flags"), "short history", (status["status"] == OK).to_numpy() & bool(growth.caveat)
             ),
