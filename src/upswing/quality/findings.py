@@ -64,8 +64,8 @@ def _about_areas(panel: Panel) -> list[pl.DataFrame]:
 
 def _about_delays(panel: Panel) -> list[pl.DataFrame]:
     """Each has a row without an area, which the summary prints."""
-    if tail := sagging_tail(panel):
-        return [pl.DataFrame({"finding": "incomplete tail", "date": [panel.last_date], "detail": tail})]
+    if np.isnan(panel.cases[:, -1]).mean() < 0.5 and (tail := sagging_tail(panel)):
+        return [pl.DataFrame({"finding": "incomplete tail", "detail": [tail]})]
     if not (delays := describe_delays(panel)):
         return []
     detail = f"the share known after {plural(delays.slow_days, 'day')}"

@@ -14,6 +14,8 @@ FLAG_MEANINGS = {
     "gaps": "Some recent dates were not reported.",
     "batched": "Reports come in batches, about weekly.",
     "suppressed": "Some small counts were withheld.",
+    "non-detect": "Nothing was detected in some recent samples.",
+    "partial": "Some of the areas or strata in this sum did not report.",
     "reported elsewhere": "Its cases are reported as part of a larger unit.",
     "short history": "There is little history to learn from, so the interval is wide.",
     "mostly borrowed": "Its own counts say little, so the trend is mostly that of its surroundings.",

@@ -71,6 +71,8 @@ def _choices(part: Records, telling: list[str]) -> list[str]:
     choices = [
         "choose one, as with " + " ".join(f"--where {shell_word(f'{key}={own}')}" for key, own in chosen.items())
     ]
+    if telling == [part.table.sheet_column]:
+        choices = [f"choose one, as with --sheet {shell_word(chosen[telling[0]])}"]
     apart = [column for column in telling if not adds_up or _NOT_ADDED.search(words(column))]
     summed = " ".join(f"--sum {shell_word(column)}" for column in telling if column not in apart)
     if not apart:

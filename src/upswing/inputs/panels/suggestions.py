@@ -31,7 +31,11 @@ def command(table: Table, plan: Plan, more: str) -> str:
 
 
 def _candidates(table: Table, roles: dict[str, str], strata: tuple[str, ...]) -> dict[str, list[str]]:
-    free = [column for column in free_columns(table, [*roles.values(), *strata]) if table.frame[column].count()]
+    free = [
+        column
+        for column in free_columns(table, [*roles.values(), *strata, table.sheet_column])
+        if table.frame[column].count()
+    ]
     dated = [column for column in free if holds_dates(table, column)]
     numeric = [column for column in free if column not in dated and holds_numbers(table, column)]
     values = [column for column in numeric if _QUANTITY.search(words(column)) or not _ATTRIBUTE.search(words(column))]

@@ -56,7 +56,11 @@ def _total_and_parts(table: Table, numeric: list[str], ledger: Ledger) -> tuple[
 
 def area_columns(table: Table, taken: list[str], cases: str | None, ledger: Ledger) -> list[str]:
     """The columns that are areas, in a table with a row per date. `cases` is any that is named for cases."""
-    filled = [own for own in free_columns(table, taken) if table.frame[own].count() and not _FURNITURE.fullmatch(own)]
+    filled = [
+        own
+        for own in free_columns(table, [*taken, table.sheet_column])
+        if table.frame[own].count() and not _FURNITURE.fullmatch(own)
+    ]
     numeric = [column for column in filled if holds_numbers(table, column)]
     if len(numeric) <= len(filled) / 2:
         return []
