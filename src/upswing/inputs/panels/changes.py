@@ -90,6 +90,8 @@ def summed(steps: Versions, like: Versions) -> Sums:
 
 def joined(archives: list[Versions]) -> Versions:
     """The changes of several archives with the same releases and values, end to end."""
+    if len(archives) == 1:
+        return archives[0]
     marks = dict.fromkeys(name for own in archives for name in own.marks)
     return replace(
         archives[0],

@@ -12,6 +12,26 @@ _NO_CODE = ["", "0", "0.0", "00000", "NA", "N/A", "UNK", "nan", "NaN", "None", "
 _TEXT_ROLES = AREA_ROLES[:3]
 
 
+def _combined(numbers: np.ndarray, columns: list[pl.Series]) -> np.ndarray:
+    """A number from 0 for each combination of a number with the cells of these columns."""
+    for cells in columns:
+        own, first_rows = distinct(cells)
+        numbers = distinct(pl.Series(numbers.astype(np.int64) * len(first_rows) + own))[0]
+    return numbers
+
+
+def _earliest_rows(numbers: np.ndarray, order: np.ndarray | None) -> np.ndarray:
+    """The first row of each number among those that come first in `order`; past the end for one that has none."""
+    rows = np.arange(len(numbers), dtype=np.int32)
+    if order is not None:
+        least = np.full(numbers.max() + 1, order.max())
+        np.minimum.at(least, numbers, order)
+        rows = rows[order == least[numbers]]
+    earliest = np.full(numbers.max() + 1, len(numbers), np.int32)
+    np.minimum.at(earliest, numbers[rows], rows)
+    return earliest
+
+
 def area_entries(
     table: Table, roles: dict[str, str], order: np.ndarray | None = None
 ) -> tuple[pl.DataFrame, np.ndarray]:
@@ -21,19 +41,17 @@ def area_entries(
     numbers, first_rows = distinct(table.frame[roles["area"]])
     codes = tidy_text(table.frame[roles["area"]].gather(first_rows)).fill_null("")
     # Where a code is missing, is a name or is a state's, it takes the name and the parent to tell areas apart.
-    vague = np.flatnonzero((codes.is_in(_NO_CODE) | ~codes.str.contains(r"\d..")).to_numpy()[numbers])
-    described = [roles[role] for role in _TEXT_ROLES if role in roles]
-    if len(vague) and len(described) > 1:
-        joined = table.frame.select(described)[vague].select(
-            pl.concat_str(pl.all().cast(pl.String).fill_null(""), separator="\x1f")
+    is_vague = (codes.is_in(_NO_CODE) | ~codes.str.contains(r"\d..")).to_numpy()
+    described = [roles[role] for role in _TEXT_ROLES[1:] if role in roles]
+    if is_vague.any() and described:
+        vague = is_vague[numbers]
+        numbers[vague] = _combined(numbers[vague], [table.frame[column].filter(vague) for column in described]) + len(
+            first_rows
         )
-        numbers[vague] = distinct(joined.to_series())[0] + len(first_rows)
     limits.check_limit(table.source, numbers.max(), 2 * limits.AREAS, "areas", "Check --area-column.")
-    rank = np.arange(len(numbers)) + (0 if order is None else order.astype(np.int64) << 32)
-    earliest = np.full(numbers.max() + 1, np.iinfo(np.int64).max)
-    np.minimum.at(earliest, numbers, rank)
-    used = earliest < np.iinfo(np.int64).max
-    firsts = table.frame[earliest[used] & 0xFFFFFFFF]
+    earliest = _earliest_rows(numbers, order)
+    used = earliest < len(numbers)
+    firsts = table.frame[earliest[used]]
     columns = []
     for role in AREA_ROLES:
         cells = firsts[roles[role]] if role in roles else pl.Series([None] * len(firsts), dtype=pl.String)

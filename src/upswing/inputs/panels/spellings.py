@@ -38,11 +38,15 @@ def _are_two(parts: list[Records], role: str, usual: str, other: str) -> bool:
 
 def _corrections(parts: list[Records], role: str) -> dict[str, str]:
     """Each rarer spelling, and the usual one."""
+    texts = pl.concat(part.entries[role] for part in parts).drop_nulls().unique()
+    texts = texts.filter(~texts.str.contains(r"^\d+$"))
+    if len(set(map(_key, texts))) == len(texts):
+        return {}
     rows: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
     for part in parts:
-        for text, count in zip(part.entries[role], np.bincount(part.entry, minlength=len(part.entries)), strict=True):
-            if text:
-                rows[_key(text)][text] += count
+        counted = part.entries.select(role, rows=np.bincount(part.entry, minlength=len(part.entries)))
+        for text, count in counted.drop_nulls().group_by(role, maintain_order=True).sum().rows():
+            rows[_key(text)][text] += count
     corrections: dict[str, str] = {}
     for counts in rows.values():
         usual, *others = sorted(counts, key=lambda text: (-counts[text], text.isupper() or text.islower(), text))

@@ -27,7 +27,7 @@ _LEVELS = (
     re.compile(r"state|province|provincial|territory|bundesland|admin1"),
 )
 _LEVEL_HEADER = re.compile(r"level|type|scale|resolution|granularity|admin|ebene|nivel|niveau|maille")
-_WHOLE = re.compile(r"(total[est]?|sum)( \w+){1,2}|.+ total|national|(nation|state|county|city)wide")
+_WHOLE = r"^((total[est]?|sum)( \w+){1,2}|.+ total|national|(nation|state|county|city)wide)$"
 _MOSTLY_NUMBERED = 0.9
 
 
@@ -113,7 +113,8 @@ def _by_numbers(panel: Panel, others: np.ndarray) -> np.ndarray:
 
 def _by_name(panel: Panel, part: Records) -> np.ndarray:
     """Rates have no sum to go by, but among columns that are postcodes the few words are larger units."""
-    marked = np.array([bool(_WHOLE.fullmatch(words(name))) for name in panel.areas["name"]]) & panel.is_place
+    names = panel.areas["name"].str.to_lowercase().str.replace_all(r"[\W_]+", " ")
+    marked = names.str.contains(_WHOLE).to_numpy() & panel.is_place
     numbered = panel.areas["area"].str.contains(r"^\d+$").to_numpy()
     if part.layout.shape == AREAS_ACROSS and panel.measure != COUNT and numbered.mean() >= _MOSTLY_NUMBERED:
         marked |= ~numbered
