@@ -5,6 +5,7 @@ import unicodedata
 import numpy as np
 import polars as pl
 import pytest
+import xlsxwriter
 
 import upswing
 from helpers import day, long_table, row
@@ -195,3 +196,28 @@ def test_rows_after_the_as_of_date_inform_nothing():
     table = long_table(A=[*rising, *COUNTS["Ash"] + 0.5]).rename({"cases": "value"})
     panel = upswing.read(table, as_of=day(19))
     assert (panel.measure, panel.given_cumulative, upswing.read(table).measure) == ("count", True, "level")
+
+
+def test_a_new_case_after_a_quiet_spell_is_no_stray():
+    panel = upswing.read(pl.DataFrame({"date": [*map(day, range(30)), day(150)]}), line_list=True)
+    assert (panel.last_date, panel.account.left_out) == (day(150), ())
+
+
+def test_a_patients_name_is_no_area_and_a_weight_is_no_count():
+    names = [f"Patient {number}" for number in range(30)]
+    cases = pl.DataFrame({"name": names, "date": [day(0), day(1)] * 15, "district": "Ash", "kg": range(50, 80)})
+    assert upswing.read(cases, line_list=True).areas.select("area", "name").rows() == [("Ash", "Ash")]
+    with pytest.raises(upswing.UpswingError, match=r"(?s)give --line-list.*--cases-column NAME"):
+        upswing.read(cases.drop("name"))
+
+
+def test_sheets_named_for_years_are_no_area(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "counts.xlsx") as book:
+        WIDE.head(20).write_excel(book, "2020")
+        WIDE.tail(20).write_excel(book, "2021")
+    assert upswing.read(tmp_path / "counts.xlsx").areas["area"].to_list() == list(COUNTS)
+
+
+def test_a_few_scattered_counts_are_new():
+    panel = upswing.read(long_table(A=[1, *[None] * 8, 2], B=[None, None, 3], C=[*[None] * 5, 1]))
+    assert panel.cases[:, -1].tolist() == [3, 3, 1]

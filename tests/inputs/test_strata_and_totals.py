@@ -94,3 +94,24 @@ def test_only_whole_weeks_of_counts_are_kept():
 def test_weeks_of_running_totals_lose_no_early_case():
     panel = upswing.read(long_table(A=range(5, 25)), counts="cumulative", weekly=True, week_system="mmwr")
     assert panel.cases.tolist() == [[10, 17, 24]]
+
+
+def test_two_ways_to_split_the_same_cases_are_not_added():
+    table = by_age(young=YOUNG, old=OLD, women=YOUNG + OLD - 4, men=0 * OLD + 4).rename({"age": "group"})
+    table = table.with_columns(
+        split=pl.when(pl.col("group").str.ends_with("men")).then(pl.lit("sex")).otherwise(pl.lit("age"))
+    )
+    with pytest.raises(upswing.UpswingError) as refusal:
+        upswing.read(table)
+    assert "--sum" not in str(refusal.value)
+    with pytest.raises(upswing.UpswingError, match=r"count cases twice.*--where split=VALUE"):
+        upswing.read(table, sum="group")
+    assert upswing.read(table, sum="group", where={"split": "age"}).values.tolist() == (YOUNG + OLD).tolist()
+
+
+def test_a_rare_disease_runs_to_the_end_of_its_line_list():
+    measles = [day(number) for number in (0, 7, 14, 21)]
+    cases = pl.DataFrame({"date": [*measles, *map(day, range(50))], "disease": ["measles"] * 4 + ["flu"] * 50})
+    chosen = upswing.read(cases, line_list=True, where={"disease": "measles"})
+    for panel in (chosen, upswing.read(cases, line_list=True, each="disease")["measles"]):
+        assert (panel.step, panel.last_date, panel.values.sum()) == (1, day(49), 4)

@@ -88,10 +88,14 @@ def count_tables(sources: list[Source], ledger: Ledger) -> tuple[list[Table], li
             ledger.settle(**{option: None})
     if plan.version_from_name:
         tables = [releases.joined(tables)]
-    chosen = [table.where(plan.where or {}) for table in tables]
+    return tables, [table for table in opened if table.has(*anomalies.HEADER)]
+
+
+def wanted_rows(tables: list[Table], ledger: Ledger) -> list[Table]:
+    chosen = [table.where(ledger.plan.where or {}) for table in tables]
     if unwanted := sum(len(table.frame) - len(own.frame) for table, own in zip(tables, chosen, strict=True)):
         ledger.note(f"--where sets aside {plural(unwanted, 'row')}.")
-    return chosen, [table for table in opened if table.has(*anomalies.HEADER)]
+    return chosen
 
 
 def each_stratum(tables: list[Table], name: str, ledger: Ledger) -> tuple[str, dict[str, tuple[list[Table], Ledger]]]:

@@ -17,6 +17,7 @@ from upswing.inputs import opening
 from upswing.inputs.opening import Sources
 from upswing.inputs.panels.assembly import assemble
 from upswing.inputs.panels.calendars import TooEarlyError
+from upswing.inputs.panels.dating import Unfiltered
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.parents import with_totals
 from upswing.inputs.panels.weeks import weekly
@@ -40,9 +41,9 @@ def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
     return pl.DataFrame(columns | {"area": panel.areas["area"]}, nan_to_null=True)
 
 
-def _panel(tables: list[Table], sides: list[Table], ledger: Ledger) -> Panel:
+def _panel(tables: list[Table], unfiltered: Unfiltered, sides: list[Table], ledger: Ledger) -> Panel:
     plan = ledger.plan
-    panel = with_places(assemble(tables, ledger), sides, ledger)
+    panel = with_places(assemble(tables, unfiltered, ledger), sides, ledger)
     if plan.weekly:
         panel = weekly(panel, ledger)
     if plan.totals:
@@ -56,13 +57,13 @@ def _panel(tables: list[Table], sides: list[Table], ledger: Ledger) -> Panel:
     return replace(panel, account=account, notes=notes).as_of(plan.as_of)
 
 
-def _panels(tables: list[Table], sides: list[Table], each: str, ledger: Ledger) -> Panels:
+def _panels(tables: list[Table], unfiltered: Unfiltered, sides: list[Table], each: str, ledger: Ledger) -> Panels:
     """A stratum that begins after the as-of date is not there yet."""
     column, strata = opening.each_stratum(tables, each, ledger)
     panels, too_early = {}, []
     for stratum, (own, own_ledger) in strata.items():
         try:
-            panels[stratum] = _panel(own, sides, own_ledger)
+            panels[stratum] = _panel(own, unfiltered, sides, own_ledger)
         except TooEarlyError as error:
             too_early.append(error)
         except UpswingError as error:
@@ -79,7 +80,12 @@ def _read(source: Sources, features: Sources, plan: Plan) -> Panel | Panels:
     sides = opening.side_tables(extras)
     tables, anomalies = opening.count_tables(sources, ledger)
     sides += anomalies
-    result = _panels(tables, sides, plan.each, ledger) if plan.each else _panel(tables, sides, ledger)
+    unfiltered, tables = Unfiltered(tables), opening.wanted_rows(tables, ledger)
+    result = (
+        _panels(tables, unfiltered, sides, plan.each, ledger)
+        if plan.each
+        else _panel(tables, unfiltered, sides, ledger)
+    )
     if not result.account.routine:
         warnings.warn(" ".join(result.account.lines()), ReadingWarning, stacklevel=3)
     return result

@@ -1,6 +1,7 @@
 """Records with releases or strata, as a panel. A series is one stratum of one area."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,11 +15,12 @@ from upswing.inputs.panels.kinds import settle_kind
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.repeats import merge_repeats, repeated
-from upswing.inputs.panels.revisions import refuse_additions, settle_releases
-from upswing.inputs.panels.strata import refuse_strata, stratum_numbers
+from upswing.inputs.panels.revisions import Releases, refuse_additions, release_numbers, settle_releases
+from upswing.inputs.panels.splits import refuse_strata
+from upswing.inputs.panels.strata import stratum_numbers
 from upswing.support.errors import UpswingError
 
-_SERIES_EXAMINED = 2_000
+_SERIES_EXAMINED = 300
 
 
 def _series(parts: list[Records]) -> tuple[list[np.ndarray], np.ndarray]:
@@ -71,20 +73,33 @@ def _absent_is_zero(part: Records, given: Versions, kind: str, n_series: int, le
     return settle_absent(part, kind, seems_zero, bool((listed[:, :-1] & ~listed[:, 1:]).any()), ledger)
 
 
-def _without_repeats(
-    part: Records, given: Versions, kinds: dict[str, str] | None, n_series: int, ledger: Ledger
-) -> Versions:
-    """With no `kinds`, it only refuses strata."""
-    n_dates, n_releases = int(given.ends.max()) + 1, len(given.releases)
-    keys = (given.area.astype(np.int64) * n_dates + given.date) * n_releases + given.release
-    repeats = repeated(keys, n_series * n_dates * n_releases)
-    if not len(repeats):
-        return given
-    if kinds is None:
-        refuse_strata(part, keys, repeats)
-        return given
-    part, kept = merge_repeats(part, keys, repeats, kinds, ledger)
-    return replace(given.only(kept), values=part.counts, marks=part.marks)
+class _Given(NamedTuple):
+    """One table's records as changes, before it is known whether they change anything."""
+
+    part: Records
+    changes: Versions
+    keys: np.ndarray  # of each record's series, date and release
+    repeats: np.ndarray
+
+
+def _as_changes(part: Records, series: np.ndarray, releases: Releases, calendar: Calendar) -> _Given:
+    release, date = release_numbers(part, releases.days), calendar.position(part.day)
+    given = Versions(releases.days, releases.ends, release, series, date, part.counts, marks=part.marks)
+    nothing = np.empty(0, np.int64)
+    if part.lists_cases:
+        return _Given(part, given, nothing, nothing)
+    keys = (series.astype(np.int64) * len(calendar.days) + date) * len(releases.days) + release
+    if not len(repeats := repeated(keys, int(keys.max()) + 1)):
+        return _Given(part, given, nothing, nothing)
+    refuse_strata(part, keys, repeats)
+    return _Given(part, given, keys, repeats)
+
+
+def _without_repeats(given: _Given, kinds: dict[str, str], ledger: Ledger) -> Versions:
+    if not len(given.repeats):
+        return given.changes
+    part, kept = merge_repeats(given.part, given.keys, given.repeats, kinds, ledger)
+    return replace(given.changes.only(kept), values=part.counts, marks=part.marks)
 
 
 def _restated(given: Versions, source: str) -> tuple[Versions, np.ndarray]:
@@ -123,27 +138,21 @@ def from_archive(parts: list[Records], blank: Panel, calendar: Calendar, ledger:
     """`blank` has the areas and dates, but no values yet."""
     _refuse_unlike(parts, blank.source)
     versioned = parts[0].known is not None
-    parts, releases, ends, adding = settle_releases(parts, calendar, ledger, as_of)
+    releases = settle_releases(parts, calendar, ledger, as_of)
+    parts = releases.parts
     series, areas = _series(parts)
-    limits.check_limit(blank.source, len(areas) * (ends[-1] + 1), limits.CELLS, "series times dates", "Use --where.")
-    given = []
-    for part, own in zip(parts, series, strict=True):
-        release = (
-            np.zeros(len(part), np.int32)
-            if part.known is None
-            else np.searchsorted(releases, part.known).astype(np.int32)
-        )
-        given.append(Versions(releases, ends, release, own, calendar.position(part.day), part.counts, marks=part.marks))
-        if not part.lists_cases:
-            _without_repeats(part, given[-1], None, len(areas), ledger)
-    everything = changes.joined(given) if len(given) > 1 else given[0]
+    cells = len(areas) * (releases.ends[-1] + 1)
+    limits.check_limit(blank.source, cells, limits.CELLS, "areas and strata times dates", "Choose fewer with --where.")
+    given = [_as_changes(part, own, releases, calendar) for part, own in zip(parts, series, strict=True)]
+    everything = changes.joined([own.changes for own in given])
     kinds = _kinds(parts[0], everything, len(areas), ledger)
     zero = _absent_is_zero(parts[0], everything, kinds["cases"], len(areas), ledger)
-    if adding:
+    if releases.adding:
         ordered, first = _added(everything)
     else:
-        given = [_without_repeats(*pair, kinds, len(areas), ledger) for pair in zip(parts, given, strict=True)]
-        ordered, first = _restated(changes.joined(given) if len(given) > 1 else given[0], blank.source)
+        ordered, first = _restated(
+            changes.joined([_without_repeats(own, kinds, ledger) for own in given]), blank.source
+        )
         refuse_additions(parts[0], ordered, first, ledger)
     versions = replace(changes.archived(ordered, first), absent_is_zero=zero)
     if running := [target for target, kind in kinds.items() if kind == "cumulative"]:

@@ -6,12 +6,12 @@ from pathlib import PurePath
 import numpy as np
 
 from upswing.data.panel import SUPPRESSED, Panel, day_number, to_date
-from upswing.data.plan import NONE, flag
+from upswing.data.plan import NONE, Plan, flag
 from upswing.inputs import limits
 from upswing.inputs.panels.archives import from_archive
 from upswing.inputs.panels.calendars import refuse_as_of, settle_calendar
 from upswing.inputs.panels.columns import free_columns
-from upswing.inputs.panels.dating import Dated, date_rows
+from upswing.inputs.panels.dating import Dated, Unfiltered, date_rows
 from upswing.inputs.panels.grids import from_grids
 from upswing.inputs.panels.layouts import TRIANGLE, Layout, find_layout, named_columns
 from upswing.inputs.panels.ledger import Ledger
@@ -19,7 +19,8 @@ from upswing.inputs.panels.placing import place_records
 from upswing.inputs.panels.published import recognise
 from upswing.inputs.panels.records import Records, to_records
 from upswing.inputs.panels.revisions import refuse_before_first
-from upswing.inputs.panels.strata import refuse_overlapping_sheets, without_total_strata
+from upswing.inputs.panels.splits import refuse_overlapping_sheets
+from upswing.inputs.panels.strata import without_total_strata
 from upswing.inputs.panels.totals import with_totals_marked
 from upswing.inputs.tables.table import Table
 from upswing.support.errors import UpswingError, listing, plural
@@ -63,11 +64,18 @@ def _records(tables: list[Table], source: str, ledger: Ledger, as_of: int | None
     return parts
 
 
-def assemble(tables: list[Table], ledger: Ledger) -> Panel:
+def _with_whole_span(parts: list[Records], unfiltered: Unfiltered, plan: Plan) -> list[Records]:
+    wanted = parts[0].layout.shape != TRIANGLE and (plan.each or (plan.where and parts[0].lists_cases))
+    span = unfiltered.span(parts[0].layout, plan) if wanted else None
+    return parts if span is None else [replace(part, span=span) for part in parts]
+
+
+def assemble(tables: list[Table], unfiltered: Unfiltered, ledger: Ledger) -> Panel:
     """Rows and releases after the as-of date are dropped before anything is inferred from the values."""
     as_of = None if ledger.plan.as_of is None else day_number(to_date(ledger.plan.as_of))
     source = listing(PurePath(table.source).name or table.source for table in tables)
-    parts, calendar = settle_calendar(_records(tables, source, ledger, as_of), source, ledger, as_of)
+    parts = _with_whole_span(_records(tables, source, ledger, as_of), unfiltered, ledger.plan)
+    parts, calendar = settle_calendar(parts, source, ledger, as_of)
     parts, areas = place_records(parts, ledger)
     parts = [without_total_strata(part, ledger) for part in parts if len(part)]
     limits.check_limit(source, len(areas), limits.AREAS, "areas", "Check --area-column, or choose rows with --where.")

@@ -51,7 +51,9 @@ def _without_strays(parts: list[Records], ledger: Ledger) -> list[Records]:
     if not stray.any():
         return parts
     for part in parts:
-        if (far := stray[part.day - first]).any():
+        # Other strata may vouch for a date that is a lone one in this.
+        vouched = (part.day >= part.span.first) & (part.day <= part.span.last) & part.span.of_all_strata
+        if (far := stray[part.day - first] & ~vouched).any():
             dates = listing(map(iso, np.unique(part.day[far])), 3)
             part = part.without(far, f"dated {dates}, far from the others ({part.lines(far)}) (--keep-strays)", ledger)
         kept.append(part)
@@ -133,11 +135,11 @@ def _step(parts: list[Records], source: str, ledger: Ledger) -> int:
     rows, first = _rows_by_day(parts)
     days = first + np.flatnonzero(rows)
     gaps = np.diff(days)
-    if not ledger.plan.keep_strays:
+    if not ledger.plan.keep_strays and not parts[0].span.of_all_strata:
         _refuse_years_apart(parts, days)
     if len(gaps) > 1 and gaps.min() >= 28 and not parts[0].lists_cases:
         raise UpswingError(f"The dates in {source} are monthly or further apart. Upswing needs daily or weekly counts.")
-    if (gaps % 7).any():
+    if (gaps % 7).any() or (parts[0].lists_cases and parts[0].span.of_all_strata and not parts[0].span.weekly):
         return 1
     if len(days) >= _FEWEST_DATES or all(part.week_ends or part.layout.published.weekly for part in parts):
         return 7
@@ -176,6 +178,8 @@ def settle_calendar(
     if as_of is not None and parts[0].known is None:
         refuse_as_of(first, max(last, *(part.span.last for part in leading)), step, as_of)
         last = as_of
+    elif parts[0].known is None and parts[0].span.of_all_strata:
+        last = max(last, parts[0].span.last)
     limits.check_limit(source, (last - first) // step + 1, limits.DATES, "dates", "Look for a mistyped year.")
     days = np.arange(first, last + 1, step)
     within = [part.only(part.day <= days[-1]) for part in parts]

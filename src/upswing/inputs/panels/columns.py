@@ -12,6 +12,7 @@ from upswing.support.text import fold
 
 AREA_ROLES = ("area", "name", "parent", "population", "latitude", "longitude")
 _SAMPLE, _PAIRS_SAMPLE = 200, 100_000
+_FEWEST_CASES = 20
 
 
 def sample(table: Table, column: str) -> list[str]:
@@ -45,6 +46,12 @@ def tell_rows_apart(table: Table, columns: list[str]) -> bool:
     """Whether nearly every row differs from all others in these columns."""
     rows = table.frame.select(pl.selectors.by_name(columns)).head(_PAIRS_SAMPLE).drop_nulls()
     return rows.n_unique() > 0.9 * len(rows)
+
+
+def personal_columns(table: Table) -> list[str]:
+    """Of a line list, those that differ from case to case. A patient's name or address is no area's."""
+    rows = table.frame.head(_PAIRS_SAMPLE)
+    return [own.name for own in rows if own.n_unique() > max(_FEWEST_CASES, 0.8 * own.count())]
 
 
 def _pairs(table: Table, area: str, other: str) -> pl.DataFrame:

@@ -1,11 +1,13 @@
 """The date of each row, and the date on which it became known. Rows after the as-of date go no further."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from upswing.data.plan import Plan
 from upswing.inputs.panels.layouts import DATES_ACROSS, LINE_LIST, TRIANGLE, Layout
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.strays import stray_days
@@ -28,6 +30,7 @@ class Span(NamedTuple):
     weekly: bool
     first_known: int
     last_known: int
+    of_all_strata: bool = False  # with the rows that --where or --each set aside
 
 
 @dataclass(frozen=True)
@@ -171,3 +174,22 @@ def date_rows(table: Table, layout: Layout, ledger: Ledger, as_of: int | None) -
     dated = Dated(table, layout, days, known, week_ends, _span(days, known, bool(ledger.plan.keep_strays)))
     # A triangle's releases are in its cells, which are cut once they are read.
     return dated if as_of is None or layout.shape == TRIANGLE else _until(dated, as_of)
+
+
+@dataclass
+class Unfiltered:
+    """The tables with all their rows. A rare disease has no row on the last dates, yet the data do not end earlier."""
+
+    tables: list[Table]
+    _span: Span | None = None
+
+    def span(self, layout: Layout, plan: Plan) -> Span | None:
+        """None if the rows that were set aside cannot be dated in that layout."""
+        needed = [layout.roles[role] for role in ("date", "year", "version") if role in layout.roles]
+        alike = all({*needed, *layout.across} <= set(table.frame.columns) for table in self.tables)
+        if self._span is None and alike:
+            with suppress(UpswingError):
+                spans = [date_rows(table, layout, Ledger(plan), None).span for table in self.tables]
+                firsts, lasts, weekly, first_known, last_known, _ = zip(*spans, strict=True)
+                self._span = Span(min(firsts), max(lasts), all(weekly), min(first_known), max(last_known), True)
+        return self._span

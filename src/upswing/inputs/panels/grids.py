@@ -11,7 +11,7 @@ from upswing.inputs.panels.kinds import settle_kind
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.repeats import merge_repeats, repeated
-from upswing.inputs.panels.strata import refuse_strata
+from upswing.inputs.panels.splits import refuse_strata
 from upswing.support.errors import UpswingError
 
 
@@ -92,8 +92,8 @@ def _absent_is_zero(grids: _Grids, part: Records, listed: np.ndarray, ledger: Le
 def from_grids(parts: list[Records], blank: Panel, calendar: Calendar, ledger: Ledger) -> Panel:
     """`blank` has the areas and dates, but no values yet."""
     grids = _Grids(blank)
-    for part in parts:
-        grids.add(part, part.entry.astype(np.int64) * len(calendar.days) + calendar.position(part.day), ledger)
+    for part in parts:  # The limit on cells keeps their numbers within 32 bits.
+        grids.add(part, part.entry * len(calendar.days) + calendar.position(part.day), ledger)
     values, kinds = grids.values, grids.kinds
     if np.isnan(values["cases"]).all():
         raise UpswingError(f"{blank.source} has no counts: every cell is empty. Check --cases-column.")

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from upswing.data.panel import COUNT, carried_forward
+from upswing.data.panel import carried_forward
 from upswing.inputs.panels.layouts import TRIANGLE
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.measures import value_header
@@ -44,9 +44,15 @@ def _kind_from_numbers(values: np.ndarray) -> str | None:
     return "cumulative" if share <= 0.1 else "new" if share >= 0.2 else None
 
 
+def _are_scattered(values: np.ndarray) -> bool:
+    """A few small counts here and there. A publisher of running totals repeats them on every date."""
+    given = values[~np.isnan(values)]
+    return len(values) >= 3 and 0 < len(given) < values.size / 3 and given.min() > 0 and np.median(given) <= 5
+
+
 def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | None, ledger: Ledger) -> str:
     """The kind of `values` [areas, dates]. `of_cases` is that of the cases, if it is settled."""
-    if part.measure.name != COUNT and "denominators" not in part.counts:
+    if not part.adds_up:
         if ledger.plan.counts == "cumulative":
             raise UpswingError(f"A {part.measure.name} has no running total. Drop --counts, or give --measure count.")
         return "new"
@@ -63,6 +69,7 @@ def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | 
         (by_numbers, "since they seldom fall" if by_numbers == "cumulative" else "since they often fall"),
         ("cumulative" if "total" in _header(part, target) else None, "by the header"),
         (of_cases, ""),
+        ("new" if not by_numbers and _are_scattered(values) else None, "since they are few and scattered"),
         (None if np.nan_to_num(values).any() else "cumulative", "though zeros read the same either way"),
     )
     for kind, reason in evidence:

@@ -12,6 +12,7 @@ from upswing.inputs.panels.columns import (
     free_columns,
     holds_dates,
     holds_numbers,
+    personal_columns,
     sample,
     tell_rows_apart,
     varies,
@@ -184,7 +185,9 @@ def find_layout(table: Table, published: Published, ledger: Ledger, among_others
     plan = ledger.plan
     strata = tuple(dict.fromkeys(table.column(name, "--sum") for name in plan.sum or ()))
     given = published.roles | _given_roles(table, plan, among_others)
-    roles = find_area_roles(replace(table, frame=table.frame[free_columns(table, strata)]), given)
+    hidden = [*strata, *(personal_columns(table) if plan.line_list else ())]
+    shown = [column for column in table.frame.columns if column not in hidden or column in given.values()]
+    roles = find_area_roles(replace(table, frame=table.frame[shown]), given)
     roles = _date_roles(table, roles if published.areas is None else given | {"area": roles["area"]}, plan)
     roles = {role: column for role, column in roles.items() if getattr(plan, f"{role}_column", None) != NONE}
     layout = replace(_shape(table, roles, strata, ledger, among_others), published=published, strata=strata)

@@ -39,6 +39,11 @@ class Records:
     def __len__(self) -> int:
         return len(self.entry)
 
+    @property
+    def adds_up(self) -> bool:
+        """Whether `counts` are numbers of events, as those of a share with denominators are."""
+        return self.measure.name == COUNT or "denominators" in self.counts
+
     def only(self, kept: np.ndarray) -> Self:
         if kept.all():
             return self
@@ -84,6 +89,10 @@ def _with_delays(records: Records, days: np.ndarray, ledger: Ledger, as_of: int 
     return records.only(filled.reshape(-1)).with_used_entries()
 
 
+def _tiled(of_rows: np.ndarray, n_columns: int) -> np.ndarray:
+    return of_rows if n_columns == 1 else np.tile(of_rows, n_columns)
+
+
 def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
     table, layout, days = dated.table, dated.layout, dated.days
     measure, counts, marks = read_values(table, layout, ledger)
@@ -94,7 +103,7 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
         entry = np.repeat(np.arange(n_columns, dtype=np.int32), n_rows)
     else:
         entries, entry = area_entries(table, layout.roles, None if layout.shape == DATES_ACROSS else days)
-        entry = np.tile(entry, n_columns)
+        entry = _tiled(entry, n_columns)
     records = Records(
         table,
         layout,
@@ -103,9 +112,9 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
         dated.week_ends,
         entries,
         entry,
-        day=np.repeat(days, n_rows) if layout.shape == DATES_ACROSS else np.tile(days, n_columns),
-        known=None if dated.known is None else np.tile(dated.known, n_columns),
-        row=np.tile(np.arange(n_rows, dtype=np.int32), n_columns),
+        day=np.repeat(days, n_rows) if layout.shape == DATES_ACROSS else _tiled(days, n_columns),
+        known=None if dated.known is None else _tiled(dated.known, n_columns),
+        row=_tiled(np.arange(n_rows, dtype=np.int32), n_columns),
         counts=counts,
         marks=marks,
         lists_cases=layout.shape == LINE_LIST,

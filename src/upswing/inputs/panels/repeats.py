@@ -37,7 +37,7 @@ def _refuse(part: Records, target: str, both: np.ndarray, kind: str) -> None:
 
 def _policy(part: Records, differing: dict[str, np.ndarray], kinds: dict[str, str], ledger: Ledger) -> str:
     """Copies are dropped. New counts that differ show that each row is a report of its own, and then all are summed."""
-    given, adds_up = ledger.plan.duplicates, part.measure.name == COUNT or "denominators" in part.counts
+    given, adds_up = ledger.plan.duplicates, part.adds_up
     if given == "sum" and not adds_up and part.measure.name != LEVEL:
         raise UpswingError(
             "Shares cannot be summed. Give their counts with --denominator-column, or --duplicates mean."

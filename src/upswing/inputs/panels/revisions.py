@@ -69,7 +69,7 @@ def _known_from_their_dates(part: Records, ledger: Ledger, as_of: int | None, st
 
 def _taken_back(part: Records, releases: np.ndarray) -> Records:
     """The cases of each extract, to be taken away when the next one comes."""
-    following = np.searchsorted(releases, _known(part)) + 1
+    following = release_numbers(part, releases) + 1
     earlier = part.only(following < len(releases))
     counts = {target: -values for target, values in earlier.counts.items()}
     return replace(earlier, known=releases[following[following < len(releases)]], counts=counts)
@@ -91,13 +91,21 @@ def _every_date(parts: list[Records], calendar: Calendar, ledger: Ledger, as_of:
     return np.arange(first, last + 1, 7 if weekly else 1)
 
 
+def release_numbers(part: Records, releases: np.ndarray) -> np.ndarray:
+    """Each record's place in `releases`, by a table of days, which is faster than a search for each."""
+    if part.known is None:
+        return np.zeros(len(part), np.int32)
+    first = int(part.known.min())
+    return np.searchsorted(releases, np.arange(first, part.known.max() + 1)).astype(np.int32)[part.known - first]
+
+
 def _last_dates(parts: list[Records], releases: np.ndarray, calendar: Calendar) -> np.ndarray:
     """For each release, the last date to which it or an earlier one gave a value."""
-    ends = np.full(len(releases), -1)
+    ends = np.full(len(releases), -1, np.int32)
     for part in parts:
-        valued = part.only(~np.isnan(part.counts["cases"]))
-        np.maximum.at(ends, np.searchsorted(releases, _known(valued)), calendar.position(valued.day))
-    return np.maximum.accumulate(ends)
+        dates = np.where(np.isnan(part.counts["cases"]), np.int32(-1), calendar.position(part.day))
+        np.maximum.at(ends, release_numbers(part, releases), dates)
+    return np.maximum.accumulate(ends).astype(np.int64)
 
 
 def settle_releases(parts: list[Records], calendar: Calendar, ledger: Ledger, as_of: int | None) -> Releases:
@@ -107,7 +115,7 @@ def settle_releases(parts: list[Records], calendar: Calendar, ledger: Ledger, as
         return Releases(parts, calendar.days[-1:], np.array([len(calendar.days) - 1]), part.lists_cases)
     mode = _mode(part, ledger)
     ledger.settle(versions=mode)
-    if mode == "add" and part.measure.name != COUNT and "denominators" not in part.counts:
+    if mode == "add" and not part.adds_up:
         raise UpswingError(f"Reports of a {part.measure.name} cannot be added. Give --versions replace.")
     if mode == "add":
         parts = [_known_from_their_dates(own, ledger, as_of, calendar.step) for own in parts]
@@ -126,7 +134,7 @@ def settle_releases(parts: list[Records], calendar: Calendar, ledger: Ledger, as
     if ends[-1] < 0:
         raise UpswingError(f"{part.table.source} has no counts: every cell is empty. Check --cases-column.")
     # Empty cells for the dates after a release's last are placeholders.
-    parts = [own.only(calendar.position(own.day) <= ends[np.searchsorted(releases, _known(own))]) for own in parts]
+    parts = [own.only(calendar.position(own.day) <= ends[release_numbers(own, releases)]) for own in parts]
     releases, ends = releases[ends >= 0], ends[ends >= 0]
     if part.lists_cases:
         parts += [_taken_back(own, releases) for own in parts]

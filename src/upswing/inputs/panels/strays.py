@@ -6,6 +6,7 @@ _MOST_STRAYS, _STRAY_SHARE = 3, 0.005  # rows: this many, or this share if that 
 _LARGEST_SHARE = 0.1
 _DAYS_AHEAD = 21
 _DAYS_BEHIND = 300  # An early case may well be months before the next, but hardly a year.
+_YEAR = 365
 _TIMES_USUAL_GAP = 5
 _FEWEST_WEEKS = 4
 
@@ -18,8 +19,10 @@ def _beyond_gap(days: np.ndarray, rows: np.ndarray, budget: float, least_gap: fl
         return 0
     beyond = len(days) - 1 - int(found[0])
     usual = np.median(rows)
-    # A date that most areas have is a return after a pause.
-    return 0 if usual >= 3 and rows[-beyond:].max() > usual / 2 else beyond
+    if usual >= 3:  # A date that most areas have is a return after a pause.
+        return 0 if rows[-beyond:].max() > usual / 2 else beyond
+    # Where cases are rare, one after a quiet spell is news, unless a wrong year would explain it.
+    return beyond if abs(days[-beyond] - days[0]) >= _YEAR else 0
 
 
 def stray_days(rows: np.ndarray) -> np.ndarray:

@@ -5,11 +5,18 @@ from dataclasses import replace
 from typing import NoReturn
 
 from upswing.data.plan import Plan
-from upswing.inputs.panels.columns import free_columns, holds_dates, holds_numbers, tell_rows_apart, varies
+from upswing.inputs.panels.columns import (
+    free_columns,
+    holds_dates,
+    holds_numbers,
+    personal_columns,
+    tell_rows_apart,
+    varies,
+)
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.tables.table import Table
 from upswing.inputs.vocabulary import NAMES, words
-from upswing.support.errors import UpswingError, listing
+from upswing.support.errors import UpswingError, listing, plural
 from upswing.support.text import fold, shell_word
 
 # Numbers that describe a row, and that nobody adds up.
@@ -20,6 +27,7 @@ _ATTRIBUTE = re.compile(
 _QUANTITY = re.compile(r"\b(per|cases|count|avg|total|new)\b")
 _KIND_OF_ROW = re.compile(r"\b(disease|pathogen|condition|diagnosis|organism|classification|status|case definition)\b")
 _REPORT = re.compile(r"report|notif|melde|confirm|sample|publi|release|received")
+_CASE_IDS = ["caseid", "id", "patientid", "recordid"]
 _MEANING = {"area": "areas", "date": "dates", "cases": "values"}
 
 
@@ -79,15 +87,19 @@ def refuse(
         missing.remove("date")
     if "date" in roles and not plan.date_column and fold(roles["date"]) not in NAMES["date"]:
         options.append(f"--date-column {shell_word(roles['date'])}")
+    keys = [column for role, column in roles.items() if role in ("area", "date", "year", "version")]
+    keys += [column for role in ("area", "date") if role in missing for column in candidates[role][:1]]
+    # Where rows repeat, a lone column of numbers may be a patient's weight.
+    maybe_cases = "cases" in missing and not (keys and tell_rows_apart(table, [*dict.fromkeys(keys), *strata]))
     for role in missing:
         own = candidates[role]
-        options.append(f"--{role}-column {shell_word(own[0]) if len(own) == 1 else 'NAME'}")
-        if len(own) > 1:
+        certain = len(own) == 1 and not (role == "cases" and maybe_cases and not _QUANTITY.search(words(own[0])))
+        options.append(f"--{role}-column {shell_word(own[0]) if certain else 'NAME'}")
+        if own and not certain:
             lines.append(f"The {_MEANING[role]} could be in {listing(own, 12)}.")
     if "date" in missing and len(candidates["date"]) > 1 and "version" not in roles:
         lines.append("Name the one on which a row became known with --version-column.")
-    keys = [column for role, column in roles.items() if role in ("area", "date", "year", "version")]
-    if missing == ["cases"] and not tell_rows_apart(table, keys):
+    if maybe_cases:
         lines.append("If instead each row is one case, give --line-list.")
     raise UpswingError(f"{' '.join(lines)} Try:\n  {command(table, plan, ' '.join(options))}")
 
@@ -100,8 +112,14 @@ def about_line_list(table: Table, roles: dict[str, str], unused: list[str], ledg
     counted = table.find(NAMES["cases"] + NAMES["value"], roles.values())
     if counted and "cases" not in roles and (table.text(counted) != "1").any():
         ledger.assume(f"each row is one case, whatever {counted!r} says (--value-column)")
+    if (key := table.find(_CASE_IDS)) and (
+        again := table.frame[key].count() - table.frame[key].drop_nulls().n_unique()
+    ):
+        ledger.assume(f"every row is a case of its own, though {key!r} repeats in {plural(again, 'row')}")
     kinds = [column for column in unused if _KIND_OF_ROW.search(words(column)) and varies(table, column)]
     if kinds:
         ledger.assume(f"all rows count, whatever their {listing(kinds, 3)} (--where, --each or --sum)")
-    if "area" not in roles and not plan.area_column and (areas := _candidates(table, roles, ())["area"]):
-        ledger.assume(f"all cases are of one area, whatever their {listing(areas, 4)} (--area-column)")
+    if "area" not in roles and not plan.area_column:
+        personal = personal_columns(table)
+        if areas := [column for column in _candidates(table, roles, ())["area"] if column not in personal]:
+            ledger.assume(f"all cases are of one area, whatever their {listing(areas, 4)} (--area-column)")

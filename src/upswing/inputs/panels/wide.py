@@ -50,7 +50,10 @@ def _total_and_parts(table: Table, numeric: list[str], ledger: Ledger) -> tuple[
     for total in np.argsort(-values.sum(axis=1))[:3]:
         others = np.delete(np.arange(len(numeric)), total)
         if len(parts := others[parts_of(values[total], values[others])]) >= _FEWEST_PARTS:
-            return numeric[total], [numeric[part] for part in parts]
+            # A column that is smaller than the miss may as well be a part.
+            small = values.sum(axis=1) <= 2 * np.abs(values[total] - values[parts].sum(axis=0)).sum()
+            unsure = [row for row in others if small[row] and not _OUTCOME.search(words(numeric[row]))]
+            return numeric[total], [numeric[part] for part in np.union1d(parts, unsure).astype(int)]
     return None
 
 
