@@ -6,12 +6,16 @@ the recent level, by their variances. The level has no slope: any trend in the r
 
 import numpy as np
 
+# The constants were chosen on Germany's hospitalisations and on simulations.
 LEVEL_AGES_DAYS = 63  # How far back the level and the weekday pattern look.
-NEAR_DAYS, FAR_DAYS = 2.5, 14.0  # half-lives
-NEAR_CASES, FAR_CASES, PATTERN_CASES = 3.0, 0.25, 100.0
-DAILY_CHANGE, WEEKLY_CHANGE = 0.2, 0.35  # the relative spread of a date's true mean about the level before it
-PACE_NOISE, SHARE_NOISE = 0.3, 0.03
-LEAST_TO_COME = 0.5
+# The level is a mean over a long span, refined by means over shorter ones as far as their cases allow. Each has a
+# half-life in days, and the cases at which it counts for as much as the one before.
+LONG_SPAN, SHORTER_SPANS = 14, ((3, 3), (1, 30))
+LEAST_CASES = 0.25  # added to the longest span, so that no level is zero
+PATTERN_CASES = 100  # on a weekday, at which an area's own pattern counts for as much as that of all
+CHANGE = {1: 0.3, 7: 0.35}  # by the panel's step: the relative spread of a date's true mean about the level before it
+PACE_NOISE, SHARE_NOISE = 0.1, 0.015  # the spread of a date's known share: in its log odds, and in itself
+LEAST_TO_COME = 0.5  # However high a report is, this part of what is usually still to come is expected.
 
 
 def _weekday_pattern(reported: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -31,25 +35,35 @@ def _earlier(n_ages: int, half_life: float) -> np.ndarray:
     return np.where((gap > 0) & (gap < 20 * half_life), 0.5 ** (np.abs(gap - 1) / half_life), 0).astype(np.float32)
 
 
-def recent_level(reported: np.ndarray, known: np.ndarray, step: int) -> tuple[np.ndarray, np.ndarray]:
+def recent_level(
+    reported: np.ndarray, known: np.ndarray, step: int, denominators: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray]:
     """[areas, ages]: what the dates before each one lead one to expect of it, and the relative variance of that."""
     known = np.where(np.isnan(reported), 0, known)
     reported = np.fmax(reported, 0)
-    pattern = _weekday_pattern(reported, known) if step == 1 else 1
+    if denominators is not None:
+        pattern = np.fmax(denominators, 0)
+    else:
+        pattern = _weekday_pattern(reported, known) if step == 1 else np.ones_like(known)
     exposure = known * pattern
-    near, far = (_earlier(reported.shape[1], days / step) for days in (NEAR_DAYS, FAR_DAYS))
-    far_cases, far_exposure = reported @ far + FAR_CASES, exposure @ far + 1e-6
-    cases = reported @ near + NEAR_CASES
-    level = cases / (exposure @ near + NEAR_CASES * far_exposure / far_cases)
-    unfounded = far_exposure < 1e-3  # the first dates, with none before them
-    own = (reported + FAR_CASES) / np.maximum(known, 0.05)
-    variance = (DAILY_CHANGE if step == 1 else WEEKLY_CHANGE) ** 2 + 1 / np.minimum(cases, far_cases)
-    return np.where(unfounded, own, level * pattern), variance
+    weights = _earlier(reported.shape[1], LONG_SPAN / step)
+    cases, seen = reported @ weights + LEAST_CASES, exposure @ weights
+    level = cases / (seen + 1e-6)
+    for days, prior in SHORTER_SPANS:
+        weights = _earlier(reported.shape[1], days / step)
+        level = (reported @ weights + prior) / (exposure @ weights + prior / level)
+    own = (reported + LEAST_CASES) / np.maximum(known, 0.05)  # for the first dates, which have none before them
+    return np.where(seen < 1e-3, own, level * pattern), CHANGE[step] ** 2 + 1 / cases
 
 
-def expected_final(reported: np.ndarray, known: np.ndarray, step: int) -> np.ndarray:
-    """[areas, ages], the newest date first. A date without a report gets the level."""
-    level, level_variance = recent_level(reported, known, step)
+def expected_final(
+    reported: np.ndarray, known: np.ndarray, step: int, denominators: np.ndarray | None = None
+) -> np.ndarray:
+    """[areas, ages], the newest date first. A date without a report gets the level.
+
+    For the numerators of a share, give the final `denominators`: the level is then that of the share.
+    """
+    level, level_variance = recent_level(reported, known, step, denominators)
     share = np.minimum(known, 1)
     to_come = 1 - share
     # Both variances are divided by the level: that of the final value, and that of the report given the final value.

@@ -1,11 +1,12 @@
 """The share of each date's final value that is known by now: a chain ladder, pooled across areas, that drifts.
 
-Its rates run backwards in time (Lawless 1994): of what is known of a date at some age, the part that came in at that
-age. Unlike the usual growth factors, these are defined when nothing had been reported before.
+Its rates run backwards in time, as in Lawless (1994): of what is known of a date at some age, the part that came in at
+that age. Unlike the usual growth factors, they are defined when nothing had been reported before. The constants were
+chosen on Germany's hospitalisations and on simulations.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,57 +14,96 @@ from scipy import sparse
 from upswing.data.panel import Panel
 from upswing.nowcasting.revisions import Revisions
 
-# Half-lives in weeks of the lasting pattern and of the drift.
-LASTING_WEEKS, DRIFT_WEEKS = 8.0, 1.5
-WEEKLY_SLOWER = 3.0
-# The expected reports at which a group's own record counts as much as the estimate that it refines.
-WEEKDAY_CASES, AREA_CASES, AREA_WEEKDAY_CASES, DRIFT_CASES, AREA_DRIFT_CASES = 10, 30, 30, 100, 100
-NEIGHBOUR_BAND = 0.3
-HIGHEST_RATE = 0.99
-TAIL_POWER = 2.5
+# Half-lives in weeks, by the panel's step: of the lasting pattern, of the drift, and of the drift's reach ahead.
+LASTING_WEEKS, DRIFT_WEEKS, REACH_WEEKS = {1: 6, 7: 36}, {1: 1, 7: 12}, {1: 4, 7: 8}
+# The expected reports at which a group's own record counts for as much as the estimate that it refines.
+WEEKDAY_CASES, AREA_CASES, DRIFT_CASES = 10, 100, 50
+# How much a band learns from the next. The first few ages each have their own character; late reports move together.
+YOUNG_BANDS, YOUNG_LIKENESS, OLD_LIKENESS = 4, 0.4, 0.85
+SINGLE_BANDS = 6  # Given enough cases, an area has a rate of its own for each of these ages and each weekday.
+TAIL_POWER = 2.5  # Rates fall as the age to this power, where no date is yet old enough to show them.
+# This part of what a holiday's release lacks is taken to be held up, since fewer cases are seen on a holiday too.
+# Offices then work harder, so that it fades by this much a day.
+HOLIDAY_BACKLOG, HOLIDAY_FADING, HOLIDAY_DAYS = 0.6, 0.85, 7
+_HIGHEST_RATE, _LEAST_ACTIVITY, _LOG_KNOWN_RANGE = 0.99, 0.05, (-12, 2)  # bounds that keep wild revisions finite
 
 Pooling = Callable[[np.ndarray], np.ndarray]
 
 
-@dataclass(frozen=True)
-class Shares:
+class Rates(NamedTuple):
+    """[weekday of release, areas, bands], or what broadcasts to that."""
+
+    net: np.ndarray
+    gross: np.ndarray  # falls count as much as rises
+
+
+class Shares(NamedTuple):
     """[areas, ages], as parts of the final value."""
 
     known: np.ndarray
     unsettled: np.ndarray  # the changes still to come, whether up or down
 
 
-class Ladder:
-    """Learns from the releases one at a time, oldest first. Its arrays are [weekday of release, areas, bands]."""
+def releases_ahead(revisions: Revisions, cycle: int, half_life: float = np.inf) -> np.ndarray:
+    """[steps from now, modulo the cycle, bands, ages]: how many such releases a date of each age has yet to see."""
+    ahead = np.zeros((cycle, len(revisions.edges) - 1, revisions.n_ages), np.float32)
+    age, later = np.nonzero(np.arange(revisions.n_ages)[:, np.newaxis] < np.arange(revisions.edges[-1]))
+    np.add.at(ahead, ((later - age) % cycle, revisions.band_of(later), age), 0.5 ** ((later - age) / half_life))
+    return ahead
 
-    def __init__(self, panel: Panel, revisions: Revisions, n_ages: int) -> None:
+
+def log_known(rates: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+    return (np.log1p(-np.clip(rates, -1, _HIGHEST_RATE)) @ ahead).sum(axis=0).clip(*_LOG_KNOWN_RANGE)
+
+
+class Ladder:
+    """Learns from the releases one at a time, oldest first."""
+
+    def __init__(self, panel: Panel, revisions: Revisions) -> None:
         self.revisions, self.cycle = revisions, 7 // panel.step
-        edges, n_areas = revisions.edges, len(panel.areas)
-        bands = np.arange(len(edges) - 1)
-        slower = 1 if panel.step == 1 else WEEKLY_SLOWER
-        self.fading = [0.5 ** (1 / (weeks * slower)) for weeks in (LASTING_WEEKS, DRIFT_WEEKS)]
-        self.lasting, self.recent = np.zeros((2, 3, self.cycle, n_areas, len(bands)), np.float32)
-        self.pooled = (panel.is_place if panel.is_place.any() else np.ones(n_areas)).astype(np.float32)
+        n_areas, n_bands = len(panel.areas), len(revisions.edges) - 1
+        self.fading = [0.5 ** (1 / weeks[panel.step]) for weeks in (LASTING_WEEKS, DRIFT_WEEKS)]
+        # Each is [net, gross and known; weekday of release; areas; bands].
+        self.lasting, self.recent = np.zeros((2, 3, self.cycle, n_areas, n_bands), np.float32)
         self.parents = panel.parent_numbers()
-        self.members = sparse.csr_array((self.pooled, (self.parents, np.arange(n_areas))))
-        self.blur = (NEIGHBOUR_BAND ** np.abs(bands[:, np.newaxis] - bands)).astype(np.float32)
-        # [releases from now, modulo the cycle, bands, ages]: how many such releases a date of each age has yet to see.
-        self.ahead = np.zeros((self.cycle, len(bands), n_ages), np.float32)
-        age, later = np.nonzero(np.arange(n_ages)[:, np.newaxis] < np.arange(edges[-1]))
-        np.add.at(self.ahead, ((later - age) % self.cycle, np.searchsorted(edges, later, side="right") - 1, age), 1)
+        self.members = sparse.csr_array((revisions.pooled, (self.parents, np.arange(n_areas))))
+        distance = np.cumsum(np.log(np.where(np.arange(n_bands) < YOUNG_BANDS, YOUNG_LIKENESS, OLD_LIKENESS)))
+        self.likeness = np.exp(-np.abs(distance[:, np.newaxis] - distance)).astype(np.float32)
+        self.young = np.diag(np.arange(n_bands) < SINGLE_BANDS).astype(np.float32)
+        self.soon = releases_ahead(revisions, self.cycle, REACH_WEEKS[panel.step] * self.cycle)
+        self.later = releases_ahead(revisions, self.cycle) - self.soon
 
     def learn(self, back: int) -> None:
-        sums = np.stack([self.revisions.net[back], self.revisions.gross[back], self.revisions.known[back]])
+        sums = self.revisions.at(back)
         if sums.any():
             for memory, fading in zip((self.lasting, self.recent), self.fading, strict=True):
                 memory[:, -back % self.cycle] *= fading
                 memory[:, -back % self.cycle] += sums
 
-    def _all_areas(self, sums: np.ndarray) -> np.ndarray:
-        return (self.pooled @ sums)[:, np.newaxis]
+    def shares(self, back: int) -> Shares:
+        """As of the release `back` steps ago, which must be the last one learnt."""
+        lasting = self._refined(self._overall(), self.lasting, self._each_weekday, WEEKDAY_CASES)
+        lasting = self._refined(
+            lasting, self.lasting, self._each_weekday, AREA_CASES, np.eye(len(self.young), dtype="f4")
+        )
+        if self.members.shape[0] > 1:
+            lasting = self._refined(lasting, self.lasting, self._each_parent, AREA_CASES)
+        lasting = self._refined(lasting, self.lasting, self._each_area, AREA_CASES)
+        lasting = self._refined(lasting, self.lasting, self._each_area_and_weekday, AREA_CASES)
+        lasting = self._refined(lasting, self.lasting, self._each_area_and_weekday, AREA_CASES, self.young)
+        drifted = self._refined(lasting, self.recent, self._all, DRIFT_CASES)
+        drifted = self._refined(drifted, self.recent, self._each_area, DRIFT_CASES)
+        soon, later = np.roll(self.soon, -back, axis=0), np.roll(self.later, -back, axis=0)
+        known = np.exp(log_known(drifted.net, soon) + log_known(lasting.net, later))
+        settled = np.exp(log_known(drifted.gross, soon) + log_known(lasting.gross, later))
+        held = self._held_back(drifted.net, known, back)
+        return Shares(known - held, np.maximum(1 - settled, np.abs(1 - known)) + held)
+
+    def _each_weekday(self, sums: np.ndarray) -> np.ndarray:
+        return (self.revisions.pooled @ sums)[:, np.newaxis]
 
     def _all(self, sums: np.ndarray) -> np.ndarray:
-        return self._all_areas(sums).sum(axis=0)
+        return self._each_weekday(sums).sum(axis=0)
 
     def _each_parent(self, sums: np.ndarray) -> np.ndarray:
         return (self.members @ sums.sum(axis=0))[self.parents]
@@ -71,42 +111,43 @@ class Ladder:
     def _each_area(self, sums: np.ndarray) -> np.ndarray:
         return sums.sum(axis=0)
 
-    def _overall(self) -> tuple[np.ndarray, np.ndarray]:
-        """[bands] of net and gross rates. Ages that no date has reached yet continue the decline of the last ones."""
+    def _each_area_and_weekday(self, sums: np.ndarray) -> np.ndarray:
+        return sums
+
+    def _overall(self) -> Rates:
+        """Ages that no date has reached yet carry on the decline of the last ones."""
         net, gross, known = (self._all(sums)[0] for sums in self.lasting)
         rates = np.stack([net, gross]) / np.maximum(known, 1e-9)
         seen = np.flatnonzero(known > 0)
-        if len(seen) and seen[-1] + 1 < len(known):
-            edges, last = self.revisions.edges, seen[-2:]
-            shape = ((edges[:-1] + edges[1:] + 1) / 2) ** -TAIL_POWER
-            scale = np.array([net[last].sum(), gross[last].sum()]) / (known[last] @ shape[last])
-            rates[:, seen[-1] + 1 :] = np.outer(scale, shape[seen[-1] + 1 :])
-        return rates[0], rates[1]
+        if len(seen):
+            edges, last, unseen = self.revisions.edges, seen[-2:], slice(seen[-1] + 1, None)
+            decline = ((edges[:-1] + edges[1:] + 1) / 2) ** -TAIL_POWER
+            height = np.array([net[last].sum(), gross[last].sum()]) / (known[last] @ decline[last])
+            rates[:, unseen] = np.outer(height, decline[unseen])
+        return Rates(*rates.clip(-1, 1))
 
-    def _rates(self) -> tuple[np.ndarray, np.ndarray]:
-        rate, activity = self._overall()
-        refinements: list[tuple[np.ndarray, Pooling, float]] = [(self.lasting, self._all_areas, WEEKDAY_CASES)]
-        if self.members.shape[0] > 1:
-            refinements.append((self.lasting, self._each_parent, AREA_CASES))
-        refinements += [
-            (self.lasting, self._each_area, AREA_CASES),
-            (self.lasting, np.asarray, AREA_WEEKDAY_CASES),
-            (self.recent, self._all, DRIFT_CASES),
-            (self.recent, self._each_area, AREA_DRIFT_CASES),
-        ]
-        for (net, _, known), pooling, cases in refinements:
-            excess = pooling(net - known * rate) @ self.blur / (pooling(known * activity) @ self.blur + cases)
-            rate = rate + activity * excess
-            activity = activity * np.maximum(1 + excess, 0.05)
-        return rate, np.maximum(activity, np.abs(rate))
+    def _refined(
+        self, rates: Rates, memory: np.ndarray, pooling: Pooling, cases: float, likeness: np.ndarray | None = None
+    ) -> Rates:
+        """Moved towards each group's own record. Where values only rise, that is a factor shrunk towards 1."""
+        (net, _, known), likeness = memory, self.likeness if likeness is None else likeness
+        surprise = pooling(net - known * rates.net) @ likeness
+        excess = surprise / (pooling(known * rates.gross) @ likeness + cases)
+        moved = np.clip(rates.net + rates.gross * excess, -1, 1)
+        return Rates(moved, np.clip(rates.gross * np.maximum(1 + excess, _LEAST_ACTIVITY), np.abs(moved), 1))
 
-    def shares(self, back: int) -> Shares:
-        """As of the release `back` steps ago, which must be the last one learnt."""
-        ahead = np.roll(self.ahead, -back, axis=0)
-
-        def remaining(rates: np.ndarray) -> np.ndarray:
-            return np.exp((np.log1p(-np.clip(rates, -1, HIGHEST_RATE)) @ ahead).sum(axis=0))
-
-        rate, activity = self._rates()
-        known = remaining(rate)
-        return Shares(known, np.maximum(1 - remaining(activity), np.abs(1 - known)))
+    def _held_back(self, rates: np.ndarray, known: np.ndarray, back: int) -> np.ndarray | float:
+        """[areas, ages]: the share that would be in by now, but for a holiday in the last days."""
+        holidays = self.revisions.holidays[back : back + HOLIDAY_DAYS]
+        if not holidays.any():
+            return 0
+        still_out, after = np.maximum(1 - known, 0), np.minimum(known, 1)
+        usually_out = still_out.copy()
+        for ago, lacking in enumerate(holidays):
+            ages = np.arange(known.shape[1]) - ago
+            rate = np.where(ages > 0, rates[-(back + ago) % self.cycle][:, self.revisions.band_of(ages)], 1)
+            before = after * (1 - rate.clip(0, 1))
+            # That release would have cut what was out by this ratio, and did only a part of it.
+            still_out *= ((1 - before + 1e-3) / (1 - after + 1e-3)) ** (HOLIDAY_BACKLOG * lacking * HOLIDAY_FADING**ago)
+            after = before
+        return np.minimum(still_out, 0.999).clip(usually_out) - usually_out

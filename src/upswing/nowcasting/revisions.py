@@ -5,13 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upswing.quality.triangle import Triangle
+from upswing.quality.triangle import Triangle, newest_first, pooled_areas, series_values
 
 BAND_GROWTH = 1.3  # Ages are taken singly at first, and then in bands that each reach this much further.
-USUAL_RELEASE = 0.8  # A weekday with a release in this share of weeks is expected to have one.
+BUSY_RELEASE = 5  # Where releases change fewer cells than this, a day without one may be chance.
 OLD_DAYS = 14
 # A dump changes old dates by this many times as much as a busy release does, by this share, and by this many cases.
 DUMP_TIMES, DUMP_SHARE, DUMP_CASES = 10, 0.01, 30
+# A holiday's release adds less than this part of what its weekday did in the last weeks, and of what a slack one adds.
+HOLIDAY_PART, HOLIDAY_WEEKS, HOLIDAY_CASES, HOLIDAY_BANDS = 0.6, 4, 20, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,20 +25,33 @@ class Revisions:
     gross: np.ndarray  # the sizes of the changes
     known: np.ndarray  # the values after them
     dumps: np.ndarray  # [steps back, areas] of bool
+    holidays: np.ndarray  # [steps back]: the part of its usual reports that a holiday's release lacked, else 0
     snapshots: dict[int, np.ndarray]  # steps back -> [areas, ages] as reported then
+    n_ages: int
+    pooled: np.ndarray  # [areas]: 1 for those that the others learn from
+
+    def at(self, back: int) -> np.ndarray:
+        return np.stack([self.net[back], self.gross[back], self.known[back]])
+
+    def band_of(self, ages: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.edges, ages, side="right").clip(1, len(self.edges) - 1) - 1
 
 
-def band_edges(oldest: int) -> np.ndarray:
+def band_edges(lag: int, oldest: int, interval: int) -> np.ndarray:
+    """The bands are finest at the first ages that the newest date has yet to reach.
+
+    With releases `interval` steps apart, it reaches them only in the next release or the one after.
+    """
     edges = [1]
-    while edges[-1] <= oldest:
-        edges.append(max(edges[-1] + 1, int(edges[-1] * BAND_GROWTH)))
-    return np.array([*edges[:-1], oldest + 1])
+    while lag + edges[-1] <= oldest:
+        edges.append(edges[-1] + 1 if edges[-1] < max(7, 2 * interval) else int(edges[-1] * BAND_GROWTH))
+    return np.unique([1, *(lag + edge for edge in edges[:-1]), oldest + 1])
 
 
 def _out_of_turn(released: np.ndarray, cycle: int) -> np.ndarray:
     """[steps back]: missed releases, and those that made up for them. A weekday that never has one is not missed."""
     weekday = np.arange(len(released)) % cycle
-    usual = np.bincount(weekday, released) / np.bincount(weekday) >= (USUAL_RELEASE if cycle > 1 else 0.4)
+    usual = np.bincount(weekday, released) / np.bincount(weekday) >= 0.4
     skipped, owing = np.zeros(len(released), bool), False
     for back in reversed(range(len(released))):
         owing = owing or (usual[weekday[back]] and not released[back])
@@ -45,19 +60,34 @@ def _out_of_turn(released: np.ndarray, cycle: int) -> np.ndarray:
     return skipped
 
 
-def _dumps(changed: np.ndarray, known: np.ndarray) -> np.ndarray:
+def _dumps(changed: np.ndarray, known: np.ndarray, released: np.ndarray) -> np.ndarray:
     """From [steps back, series] of the old dates' changes and values."""
     share = changed / np.maximum(known, 1)
-    active = known.any(axis=1) & changed.any(axis=1)
-    if active.sum() < 4:
+    active = released & known.any(axis=1)
+    if active.sum() < 2:
         return np.zeros(changed.shape, bool)
     busy = np.quantile(share[active], 0.9, axis=0, method="lower")
     return (share > np.maximum(DUMP_TIMES * busy, DUMP_SHARE)) & (changed > DUMP_CASES)
 
 
+def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """From all areas' [days back, young bands]. No calendar is needed: a holiday shows in how little it adds."""
+    days = len(added)
+    weeks_ago = np.subtract.outer(np.arange(days), np.arange(days)).T / 7
+    earlier = np.isin(weeks_ago, np.arange(1, HOLIDAY_WEEKS + 1)).astype(float)
+    usual = (known * (earlier @ added) / np.maximum(earlier @ known, 1e-9)).sum(axis=1)
+    judged = usual > HOLIDAY_CASES
+    if judged.sum() < 7:
+        return np.zeros(days)
+    effort = np.where(judged, added.sum(axis=1) / np.maximum(usual, 1e-9), 1)
+    slack = min(np.quantile(effort[judged], 0.15), 1)
+    return np.where((effort < HOLIDAY_PART * slack) & (slack > 0.3), 1 - effort.clip(0), 0)
+
+
 def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: float, kept: Collection[int]) -> Revisions:
     """Of the last `n_steps`, in `unit`s, up to the age `oldest`. The snapshots of the steps in `kept` are kept."""
-    edges, step = band_edges(oldest), triangle.panel.step
+    interval = min(round(len(triangle.release_at) / (triangle.release_at >= 0).sum()), 7)
+    edges, step = band_edges(triangle.lag, oldest, interval), triangle.panel.step
     n_steps, snapshots = min(n_steps, len(triangle.release_at)), {}
     in_band = (
         np.searchsorted(edges, np.arange(n_ages), side="right")[:, np.newaxis] == np.arange(1, len(edges))
@@ -71,10 +101,22 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: flo
         change = np.where(compared, change, 0)
         net[back], gross[back] = change @ in_band, np.abs(change) @ in_band
         known[back] = np.where(compared, np.abs(after), 0) @ in_band
+    # Today's is the panel's own, which has zeros before an area's first report.
+    today = newest_first(series_values(triangle.panel, triangle.series), triangle.lag, n_ages)
+    snapshots[0] = (today / unit).astype(np.float32)
     old = edges[:-1] * step >= OLD_DAYS
     changed, held = gross[..., old].sum(axis=2), known[..., old].sum(axis=2)
-    dumps = _dumps(changed, held) | _dumps(changed.sum(axis=1, keepdims=True), held.sum(axis=1, keepdims=True))
-    unfit = dumps | _out_of_turn(triangle.release_at[:n_steps] >= 0, 7 // step)[:, np.newaxis]
+    released = triangle.release_at[:n_steps] >= 0
+    everywhere = _dumps(changed.sum(axis=1, keepdims=True), held.sum(axis=1, keepdims=True), released)
+    dumps = everywhere | _dumps(changed, held, released)
+    unfit = dumps.copy()
+    if len(triangle.versions.release) >= BUSY_RELEASE * len(triangle.versions.releases):
+        unfit[_out_of_turn(released, 7 // step)] = True
+    pooled, holidays = pooled_areas(triangle.panel).astype(np.float32), np.zeros(n_steps)
+    if step == 1:
+        fit = (pooled * ~unfit)[:, np.newaxis]
+        holidays = _holidays(*((fit @ sums[..., :HOLIDAY_BANDS])[:, 0] for sums in (net, known)))
+        unfit[(holidays > 0) | np.append(holidays[1:] > 0, False)] = True  # The next release makes up for some of it.
     for sums in (net, gross, known):
         sums[unfit] = 0
-    return Revisions(edges, net, gross, known, dumps, snapshots)
+    return Revisions(edges, net, gross, known, dumps, holidays, snapshots, n_ages, pooled)

@@ -6,7 +6,7 @@ import numpy as np
 
 from upswing.data.panel import COUNT, Panel
 from upswing.inputs.matching import area_labels
-from upswing.quality.triangle import Triangle
+from upswing.quality.triangle import Triangle, pooled_areas
 from upswing.support.errors import listing, plural
 
 AFTER_DAYS = {1: (1, 3, 7, 14), 7: (0, 7, 14)}  # by the panel's step
@@ -42,7 +42,7 @@ def describe_delays(panel: Panel) -> Delays | None:
         counted = ~np.isnan(known[:, ages]) & (dates >= 0) & (back + ages >= settled)
         then += np.where(counted, known[:, ages], 0)
         now += np.where(counted, today[:, dates.clip(0)], 0)
-    places = panel.is_place if panel.is_place.any() else np.ones(len(panel.areas), bool)
+    places = pooled_areas(panel)
     seen = now[places].sum(axis=0) > 0
     if not seen.any():
         return None

@@ -10,10 +10,29 @@ from functools import cached_property
 
 import numpy as np
 
-from upswing.data.panel import COUNT, Panel
+from upswing.data.panel import COUNT, Panel, own_values
 from upswing.data.versions import Versions
 
 LONGEST_DELAY_DAYS = 182  # Later changes are taken for rewritings of history, which no model foresees.
+
+
+def pooled_areas(panel: Panel) -> np.ndarray:
+    """[areas] of bool: the places, since a total would count them twice. Without places, whatever there is."""
+    return panel.is_place if panel.is_place.any() else np.ones(len(panel.areas), bool)
+
+
+def series_values(panel: Panel, series: str) -> np.ndarray:
+    """[areas, dates] of each date's own "cases", "deaths" or "denominators"."""
+    if series == "denominators" and panel.denominators is not None:
+        return panel.denominators
+    return panel.new if series == "cases" else own_values(panel.counts(series))
+
+
+def newest_first(values: np.ndarray, lag: int, n_ages: int) -> np.ndarray:
+    """[areas, dates] as [areas, ages], with NaN at ages that have no date."""
+    by_age = np.full((len(values), n_ages), np.nan)
+    by_age[:, lag : lag + values.shape[1]] = values[:, ::-1][:, : n_ages - lag]
+    return by_age
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +45,10 @@ class Triangle:
     def lag(self) -> int:
         """The age of the last date."""
         return max(0, int(self.versions.releases[-1] - self.panel.days[-1]) // self.panel.step)
+
+    @property
+    def absent_is_zero(self) -> bool:
+        return self.versions.absent_is_zero and self.panel.measure == COUNT
 
     @cached_property
     def _backs(self) -> np.ndarray:
@@ -47,6 +70,9 @@ class Triangle:
         release = self.versions.release
         return np.searchsorted(release, np.arange(len(self.versions.releases) + 1, dtype=release.dtype))
 
+    def ages_at_change(self) -> np.ndarray:
+        return len(self.panel.dates) - 1 + self.lag - self._backs[self.versions.release] - self.versions.date
+
     def oldest_change(self) -> int:
         """The greatest age at which any release but the first changed a value."""
         now, starts = len(self.panel.dates) - 1 + self.lag, self._first_changes
@@ -67,21 +93,18 @@ class Triangle:
         # Newest date first. The two spare columns take the changes that fall outside on either side.
         padded = np.full((len(self.panel.areas), width + 2), np.nan)
         grid = padded[:, 1:-1]
-        zero = versions.absent_is_zero and (self.panel.measure == COUNT or self.panel.denominators is not None)
-
         done, covered = -1, min(now + 1, width)  # the last release applied, and the newest column that it reached
         for back in range(n_steps, -1, -1):
             before = grid[:, back : back + n_ages].copy()
             release = int(self.release_at[back:].max(initial=-1))
             if release > done:
+                newest = min(max(now - int(versions.ends[done + 1 : release + 1].max()), 0), covered)
+                if self.absent_is_zero:
+                    grid[:, newest:covered] = 0
                 changes = slice(self._first_changes[done + 1], self._first_changes[release + 1])
                 columns = np.clip(now - versions.date[changes].astype(np.int64), -1, width) + 1
-                values = versions.values[self.series][changes]
                 cells = versions.area[changes].astype(np.int64) * (width + 2) + columns
-                padded.reshape(-1)[cells] = np.nan_to_num(values) if zero else values
-                newest = max(now - int(versions.ends[release]), 0)
-                if zero:
-                    np.nan_to_num(grid[:, newest:covered], copy=False)
-                done, covered = release, min(newest, covered)
+                padded.reshape(-1)[cells] = versions.values[self.series][changes]
+                done, covered = release, newest
             if back < n_steps:
                 yield back, before, grid[:, back : back + n_ages].copy()
