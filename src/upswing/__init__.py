@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from upswing.backtests.alarms import backtest_alarms
     from upswing.backtests.forecast import backtest_forecast, backtest_sensitivity
     from upswing.backtests.growth import backtest_growth, backtest_ranking
+    from upswing.backtests.nowcast import backtest_nowcast
     from upswing.backtests.trend import backtest_trend
     from upswing.data.panel import Panel
     from upswing.data.strata import Panels
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from upswing.forecasting.table import forecast, inspect_autoregression
     from upswing.inputs.reading import read
     from upswing.inputs.remote.downloads import fetch
+    from upswing.nowcasting.table import nowcast
     from upswing.quality.findings import Findings, check
     from upswing.ranking.explaining import explain
     from upswing.ranking.explanation import Explanation
@@ -42,6 +44,7 @@ __all__ = [
     "backtest_alarms",
     "backtest_forecast",
     "backtest_growth",
+    "backtest_nowcast",
     "backtest_ranking",
     "backtest_sensitivity",
     "backtest_trend",
@@ -53,6 +56,7 @@ __all__ = [
     "forecast",
     "forest",
     "inspect_autoregression",
+    "nowcast",
     "rank",
     "read",
     "report",
@@ -68,6 +72,8 @@ _HOMES = {
     "backtests.forecast": ("backtest_forecast", "backtest_sensitivity"),
     "backtests.growth": ("backtest_growth", "backtest_ranking"),
     "evaluate.scoring": ("score",),
+    "nowcasting.table": ("nowcast",),
+    "backtests.nowcast": ("backtest_nowcast",),
     "forecasting.table": ("forecast", "inspect_autoregression"),
     "estimating.dose_response": ("dose_response",),
     "estimating.table": ("estimate",),
