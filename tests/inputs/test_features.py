@@ -110,3 +110,10 @@ def test_a_table_of_ones_own(write, text, expected):
 def test_a_table_that_cannot_be_joined_says_why(write, text, message):
     with pytest.raises(upswing.UpswingError, match=message):
         upswing.read(COUNTS, write(text))
+
+
+def test_a_word_among_a_features_numbers_is_told_and_serial_dates_are_dates(write):
+    counts = write("area,date,cases\nA,2021-01-04,1\nB,2021-01-04,2\n")
+    with pytest.warns(upswing.UpswingWarning, match="line 3: 'about 7' in 'beds' is no number"):
+        panel = upswing.read(counts, write("area,beds,began\nA,40,44197\nB,about 7,0\n", "own.csv"), counts="new")
+    assert [(table.labels, table.start_days) for table in panel.features] == [(("beds",), False), (("began",), True)]

@@ -26,6 +26,7 @@ HEAD = "area,date,cases\n"
             "ort,wann,zahl\nA,2021-01-04,1\nB,2021-01-04,2\n",
             r"(?s)ort, wann, zahl.*upswing check .* --area-column ort --cases-column zahl",
         ),
+        (HEAD + ",2021-01-04,1\n,2021-01-04,2\n", "recognises as the area"),
         (HEAD + "A,01/02/2021,1\nA,02/02/2021,2\n", "--date-order dmy or --date-order mdy"),
         (HEAD + "A,13/02/2021,1\nA,02/14/2021,2\n", "day first.*month first"),
         (HEAD + "A,2021-01-04,1\nA,0202-01-05,2\n", "line 3: '0202-01-05'"),

@@ -151,8 +151,8 @@ def _missing_roles(table: Table, layout: Layout, among_others: bool) -> list[str
         return []
     roles, missing = layout.roles, []
     keys = [roles[role] for role in ("date", "year", "version") if role in roles]
-    one_area = layout.shape == LINE_LIST or ("date" in roles and tell_rows_apart(table, [*keys, *layout.strata]))
-    if "area" not in roles and not one_area:
+    named = any(table.frame[roles[role]].count() for role in ("area", "name", "parent") if role in roles)
+    if not named and layout.shape != LINE_LIST and not (keys and tell_rows_apart(table, [*keys, *layout.strata])):
         missing.append("area")
     if "date" not in roles:
         missing.append("date")

@@ -127,7 +127,9 @@ def settle_releases(parts: list[Records], calendar: Calendar, ledger: Ledger, as
         releases = _every_date(parts, calendar, ledger, as_of)
         ends = calendar.position(releases)
         if part.layout.shape == TRIANGLE:  # Its late reports say nothing of the dates after its last row.
-            ends = np.minimum(ends, calendar.position(np.array([max(own.span.last for own in parts)])))
+            ends = np.minimum(
+                ends, calendar.position(np.array([max(calendar.days[-1], *(own.span.last for own in parts))]))
+            )
         return Releases(parts, releases, ends, True)
     releases = np.unique(np.concatenate([pl.Series(_known(own)).unique().to_numpy() for own in parts])).astype(np.int64)
     ends = _last_dates(parts, releases, calendar)

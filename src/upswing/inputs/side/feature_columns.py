@@ -8,7 +8,7 @@ import polars as pl
 from upswing.data.features import FeatureTable, Level, feature_table
 from upswing.inputs.matching import Matcher
 from upswing.inputs.tables.dates import NO_DATE, column_days, parse_dates, require_dates
-from upswing.inputs.tables.numbers import parse_numbers
+from upswing.inputs.tables.numbers import Numbers, parse_numbers
 from upswing.inputs.tables.table import Table, distinct
 
 _MOST_CATEGORIES = 12
@@ -22,10 +22,14 @@ class Context:
     date_order: str | None
 
 
+def mostly_numbers(numbers: Numbers) -> bool:
+    return len(numbers.unreadable) <= int(np.isfinite(numbers.values).sum()) / 4
+
+
 def feature_values(table: Table, column: str) -> np.ndarray | None:
     """A column as numbers, with a few categories numbered in order; None for free text."""
     numbers = parse_numbers(table.frame[column], f"{table.source}, column {column!r},", table.separator)
-    if len(numbers.unreadable) <= np.isfinite(numbers.values).sum() / 4:
+    if mostly_numbers(numbers):
         return numbers.values
     text = table.text(column)
     return text.rank("dense").cast(pl.Float64).to_numpy() if text.n_unique() <= _MOST_CATEGORIES else None

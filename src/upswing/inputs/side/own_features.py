@@ -1,22 +1,29 @@
 """Any table of the user's that is keyed by area or parent, with or without a date."""
 
+import re
+
 import numpy as np
 import polars as pl
 
 from upswing.data.features import FeatureTable, Level
-from upswing.inputs.panels.columns import holds_dates
+from upswing.inputs.panels.columns import holds_dates, sample
 from upswing.inputs.side.feature_columns import (
     PUBLISHED,
     Context,
     feature_columns,
     join_keys,
+    mostly_numbers,
     required_days,
     start_days_of,
     to_features,
 )
+from upswing.inputs.tables.dates import is_date
+from upswing.inputs.tables.numbers import parse_numbers
 from upswing.inputs.tables.table import Table
-from upswing.inputs.vocabulary import NAMES
-from upswing.support.errors import UpswingError, listing
+from upswing.inputs.vocabulary import NAMES, words
+from upswing.support.errors import UpswingError, listing, warn
+
+_DATE_HEADER = re.compile(r"\b(date|began|begins?|start(s|ed)?|since|opened|closed|end(s|ed)?)\b")
 
 
 class NoFeaturesError(UpswingError):
@@ -54,6 +61,21 @@ def key_column(table: Table, context: Context, dates: list[str]) -> tuple[str | 
     )
 
 
+def _holds_serial_dates(table: Table, column: str) -> bool:
+    """A spreadsheet's day numbers look like any quantity, so the header must say that they are dates."""
+    cells = [cell for cell in sample(table, column) if cell != "0"]
+    return bool(_DATE_HEADER.search(words(column)) and cells) and all(map(is_date, cells))
+
+
+def _warn_of_stray_text(table: Table, columns: list[str]) -> None:
+    for column in columns:
+        numbers = parse_numbers(table.frame[column], f"{table.source}, column {column!r},", table.separator)
+        if 0 < len(numbers.unreadable) <= 3 * np.isfinite(numbers.values).sum():
+            row = int(numbers.unreadable[0])
+            taken = "such cells are missing" if mostly_numbers(numbers) else "the column is not read as numbers"
+            warn(f"{table.place(row)}: {str(table.frame[column][row])[:40]!r} in {column!r} is no number, so {taken}.")
+
+
 def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
     dates = [column for names in (PUBLISHED, NAMES["date"]) if (column := table.find(names))]
     key, level = key_column(table, context, dates)
@@ -62,7 +84,8 @@ def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
     table, keys = table.rows((keys != "") | (key is None)), keys[(keys != "") | (key is None)]
     naming = {key, *dates, *(table.find(NAMES[role]) for role in ("area", "name", "parent"))}
     others = [column for column in table.frame.columns if column not in naming]
-    starts = [column for column in others if holds_dates(table, column, "0")]
+    starts = [column for column in others if holds_dates(table, column, "0") or _holds_serial_dates(table, column)]
+    _warn_of_stray_text(table, [column for column in others if column not in starts])
     days = [required_days(table, column, context.date_order) for column in dates]
     known_from = np.max(days, axis=0) if days else None
     columns = feature_columns(table, {column: column for column in others if column not in starts})
