@@ -84,3 +84,16 @@ def test_a_panel_reads_back_from_its_frame(options, write):
         panel.last_date,
     )
     np.testing.assert_array_equal(again.values, panel.values)
+
+
+def test_another_column_does_not_take_the_saved_label():
+    table = TABLE.with_columns(flu_percent=pl.col("Fälle") / 10)
+    plan = upswing.read(table, value_column="flu_percent").plan
+    panel = upswing.read(table, config=plan, value_column="Fälle")
+    assert (plan.label, panel.label, panel.measure) == ("flu percent", "cases", "count")
+
+
+def test_the_saved_order_of_day_and_month_is_not_forced_on_features(write):
+    counts = write("area,date,cum_cases\nA,13/01/2021,1\nA,14/01/2021,2\n")
+    panel = upswing.read(counts, write("area,date,masks\nA,01/13/2021,1\n", "masks.csv"))
+    assert upswing.read(config=panel.plan).features[0].known_from.tolist() == [panel.days[0]]

@@ -5,7 +5,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, is_dataclass, replace
+from dataclasses import asdict, dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
 from typing import Annotated, Any, cast
@@ -131,8 +131,10 @@ class Input:
             conditions.setdefault(column, []).append(value)
         return conditions
 
-    def saved(self) -> Plan:
-        return Plan.load(self.config) if self.config else Plan()
+    def saved_sources(self) -> list[str]:
+        if self.config and (sources := Plan.load(self.config).sources):
+            return list(sources)
+        raise UpswingError("No counts were given. Name a file or a source such as jhu, or a --config that has one.")
 
     def read(self, sources: list[str], *, quietly: bool = False) -> Any:
         """A Panel, or with --each a Panels, which a command that cannot take one refuses by `require_panel`."""
@@ -202,12 +204,6 @@ class Aim:
         }
 
 
-def _saved_sources(saved: Plan) -> list[str]:
-    if not saved.sources:
-        raise UpswingError("No counts were given. Name a file or a source such as jhu, or a --config that has one.")
-    return list(saved.sources)
-
-
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of each dataclass argument as options of their own. --config may give the counts."""
     own = inspect.signature(command).parameters
@@ -218,11 +214,9 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def regrouped(**values: Any) -> None:
         made = {name: group(**{field: values.pop(field) for field in fields[name]}) for name, group in groups.items()}
-        for name, reading in made.items():
+        for reading in made.values():
             if isinstance(reading, Input):
-                saved = reading.saved()
-                made[name] = replace(reading, date_order=reading.date_order or saved.date_order)
-                values |= {source: values[source] or _saved_sources(saved) for source in sources}
+                values |= {name: values[name] or reading.saved_sources() for name in sources}
         command(**values, **made)
 
     flat = [

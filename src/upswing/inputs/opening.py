@@ -86,6 +86,8 @@ def count_tables(sources: list[Source], ledger: Ledger) -> tuple[list[Table], li
         ledger.take(table.guesses)
         for option in {"sheet", "encoding"} - {guess.option for guess in table.guesses}:
             ledger.settle(**{option: None})
+        if table.sheet_column:  # A saved list of the sheets would shut out next year's.
+            ledger.settle(sheet=None)
     if plan.version_from_name:
         tables = [releases.joined(tables)]
     return tables, [table for table in opened if table.has(*anomalies.HEADER)]

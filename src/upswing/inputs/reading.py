@@ -26,7 +26,9 @@ from upswing.inputs.remote.sources import SOURCES
 from upswing.inputs.side.joining import with_features, with_places
 from upswing.inputs.tables.loading import Source
 from upswing.inputs.tables.table import Table, Where
+from upswing.inputs.vocabulary import DESCRIPTORS
 from upswing.support.errors import UpswingError
+from upswing.support.text import fold
 
 Texts = str | Sequence[str]
 
@@ -71,6 +73,16 @@ def _panels(tables: list[Table], unfiltered: Unfiltered, sides: list[Table], eac
     if not panels:
         raise too_early[0]
     return Panels(column, panels)
+
+
+def _overridden(saved: Plan, options: dict[str, Any]) -> Plan:
+    """What was saved about one column or target does not hold of another."""
+    plan = saved.overridden(**options)
+    before, now = saved.where or {}, plan.where or {}
+    other_target = any(fold(column) in DESCRIPTORS and now.get(column) != own for column, own in before.items())
+    if other_target or (saved.cases_column and plan.cases_column != saved.cases_column):
+        return replace(saved, label=None, measure=None, out_of=None, counts=None).overridden(**options)
+    return plan
 
 
 def _read(source: Sources, features: Sources, plan: Plan) -> Panel | Panels:
@@ -153,4 +165,4 @@ def read(  # type: ignore[misc]
         del options[name]
     options |= {"cases_column": cases_column or value_column, "as_of": None if as_of is None else to_date(as_of)}
     saved = config if isinstance(config, Plan) else Plan() if config is None else Plan.load(config)
-    return _read(source, features, saved.overridden(**options))
+    return _read(source, features, _overridden(saved, options))

@@ -126,7 +126,10 @@ def with_totals_marked(panel: Panel, part: Records, ledger: Ledger) -> Panel:
     marked = np.zeros(len(known), bool)
     if given:
         matcher = Matcher(panel.areas)
-        marked[[matcher.require_area(name) for name in given if name != NONE]] = True
+        rows = {name: matcher.area(name) for name in given if name != NONE}
+        marked[[row for row in rows.values() if row is not None]] = True
+        if lacking := [name for name, row in rows.items() if row is None]:
+            ledger.assume(f"no area is {listing(lacking, 3)}, so none is a total by that name (--total-area)")
     elif len(known) > 1 and not part.lists_cases and part.layout.published.areas is None:
         by_level = _of_coarser_levels(part, panel, ledger)
         marked = _by_name(panel, part)

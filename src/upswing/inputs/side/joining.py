@@ -1,20 +1,22 @@
 """Side tables, joined to a panel."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
 
+from upswing.data.features import FeatureTable
 from upswing.data.panel import Panel
 from upswing.inputs.matching import Matcher
 from upswing.inputs.panels import nssp
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.side import anomalies, places
 from upswing.inputs.side.feature_columns import Context
-from upswing.inputs.side.feature_readers import READERS
+from upswing.inputs.side.feature_readers import READERS, Reader
 from upswing.inputs.side.own_features import NoFeaturesError
 from upswing.inputs.tables.table import Table
-from upswing.support.errors import listing, plural, warn
+from upswing.support.errors import UpswingError, listing, plural, warn
 
 
 def with_places(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
@@ -24,6 +26,14 @@ def with_places(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
         if not known and not table.has(*anomalies.HEADER):
             panel = places.described(panel, table, ledger)
     return panel
+
+
+def _read(reader: Reader, table: Table, context: Context) -> list[FeatureTable]:
+    """The counts' order of day and month serves only where the table's own dates leave it open."""
+    if context.date_order:
+        with suppress(UpswingError):
+            return reader(table, replace(context, date_order=None))
+    return reader(table, context)
 
 
 def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
@@ -36,7 +46,7 @@ def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
             continue
         name, reader = next((name, reader) for name, (header, reader) in READERS.items() if table.has(*header))
         try:
-            found = [] if table.has(*nssp.HEADER) else reader(table, context)
+            found = [] if table.has(*nssp.HEADER) else _read(reader, table, context)
         except NoFeaturesError:
             if not places.only_describes(table):
                 raise
