@@ -16,8 +16,8 @@ from upswing.trending.projection import project
 from upswing.trending.regression import regress
 from upswing.trending.signals import Rows, trend_signals
 from upswing.trending.spread import relative_spread
-from upswing.trending.tiers import Tier, recent
-from upswing.trending.weeks import Weeks
+from upswing.trending.tiers import Tier
+from upswing.trending.weeks import Weeks, recent
 
 LIKE_AREAS = "like areas"
 MOST_ROWS = 20_000
@@ -25,7 +25,7 @@ _LEAST_TAUGHT, _FULL_SIZE = 15, 200  # cases in a fortnight
 _SETTLING_WEEKS = 3
 _RARE_SIGNAL = 0.003
 # Added to the scale, in squares: part of the doubt about the correction, and part of the growth itself.
-_CORRECTION_DOUBT, _PACE_DOUBT = 0.22, 0.1
+_CORRECTION_DOUBT, _PACE_DOUBT = 0.2, 0.08
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ import numpy as np
 from upswing.data.panel import COUNT, Panel
 from upswing.learning.signals import Signals, log_ratio
 from upswing.trending import filtering
-from upswing.trending.tiers import OWN, Tier, recent
-from upswing.trending.weeks import FLAGGED_DOUBT, Weeks
+from upswing.trending.tiers import OWN, Tier
+from upswing.trending.weeks import FLAGGED_DOUBT, Weeks, recent
 
 _WEEKS_IN_YEAR = 52.18
 _DAILY_CUSHION = 30  # cases in a week at which the order of its days counts half

@@ -2,15 +2,27 @@
 
 import numpy as np
 
-REACH_95 = 3.664  # scales from the centre to each end of the 95% interval
 SCALE_PER_DEVIATION = np.sqrt(3) / np.pi
-_HALF_TRUST_WEEKS = 6
-_CHECKED = ((0.8, 2.197), (0.95, REACH_95))
-_RIDGE_WEEKS = 8
+REACH_95 = np.log(0.975 / 0.025)  # scales from the centre to each end of the 95% interval
+_CHECKED_COVERAGES = np.array([0.8, 0.9])
+_HALF_TRUST_WEEKS = 2
+_HALF_LIFE_WEEKS = 12
+_RIDGE = 0.4  # over the weeks of history
 
 
 def chance_above_zero(centre: np.ndarray, scale: np.ndarray) -> np.ndarray:
     return (1 + np.tanh(centre / scale / 2)) / 2
+
+
+def _pattern(ratios: np.ndarray, traits: np.ndarray, n_weeks: int) -> np.ndarray:
+    """How much larger than usual the error is in each row of `traits` [traits, rows]. The first have `ratios`."""
+    past = traits[:, : len(ratios)]
+    traits = np.clip(traits, past.min(axis=1, keepdims=True), past.max(axis=1, keepdims=True))
+    traits -= past.mean(axis=1, keepdims=True)
+    past = traits[:, : len(ratios)]
+    logs = np.log(ratios + 0.3 * np.median(ratios) + 1e-3)
+    penalty = np.eye(len(traits)) * (_RIDGE * len(ratios) / n_weeks + 5)
+    return np.exp(np.einsum("t,tr->r", np.linalg.solve(past @ past.T + penalty, past @ logs), traits))
 
 
 def relative_spread(
@@ -20,19 +32,15 @@ def relative_spread(
 
     `errors` are those of the past rows. The other arrays go on to today's.
     """
-    past, n_weeks = slice(len(errors)), len(np.unique(week[: len(errors)]))
+    past, today = slice(len(errors)), slice(len(errors), None)
+    n_weeks = len(np.unique(week[past]))
     if not n_weeks:
         return np.full(len(variance), SCALE_PER_DEVIATION)
     ratios = np.abs(errors) / np.sqrt(variance[past])
     traits = np.array([np.log(variance) / 2, np.log(np.maximum(size, 1)) / 3, 3 * np.abs(growth)])
-    traits = np.clip(traits, traits[:, past].min(axis=1, keepdims=True), traits[:, past].max(axis=1, keepdims=True))
-    traits -= traits[:, past].mean(axis=1, keepdims=True)
-    logs = np.log(ratios + 0.3 * np.median(ratios) + 1e-3)
-    ridge = np.eye(len(traits)) * (0.05 * _RIDGE_WEEKS / n_weeks + 5 / len(errors))
-    slopes = np.linalg.solve(
-        traits[:, past] @ traits[:, past].T / len(errors) + ridge, traits[:, past] @ logs / len(errors)
-    )
-    shape = np.exp(np.einsum("t,tr->r", slopes, traits))
-    needed = np.mean([np.quantile(ratios / shape[past], level) / reach for level, reach in _CHECKED])
+    pattern = _pattern(ratios, traits, n_weeks)
+    recency = np.exp2((week[past] - week[past].max()) / _HALF_LIFE_WEEKS)
+    reached = np.quantile(ratios / pattern[past], _CHECKED_COVERAGES, weights=recency, method="inverted_cdf")
+    needed = np.mean(reached / np.log((1 + _CHECKED_COVERAGES) / (1 - _CHECKED_COVERAGES)))
     trust = n_weeks / (n_weeks + _HALF_TRUST_WEEKS)
-    return (trust * needed * shape + (1 - trust) * SCALE_PER_DEVIATION)[len(errors) :]
+    return trust * needed * pattern[today] + (1 - trust) * SCALE_PER_DEVIATION

@@ -17,13 +17,12 @@ from upswing.support.compiled import kernel
 from upswing.trending import filtering
 from upswing.trending.dynamics import filtered, learn_dynamics
 from upswing.trending.filtering import Dynamics, Evidence
-from upswing.trending.weeks import USUAL_DOUBT, Weeks
+from upswing.trending.weeks import MEMORY, USUAL_DOUBT, Weeks, recent
 
 WHOLE, PARENT, NEIGHBOURS, OWN = "all areas", "parent", "neighbours", "own"
 # Near what US counties and states gave for COVID-19 and influenza.
 _PRIOR_OF_WHOLE = Dynamics(persistence=0.85, drift=0.008, noise=0.002, clumping=0.5)
 _PRIOR_OF_DEPARTURES = Dynamics(persistence=0.65, drift=0.004, noise=0.004, clumping=0.5)
-_SHARE_MEMORY = 0.75  # per week
 _CUSHION = 0.1
 
 
@@ -69,8 +68,8 @@ def _pool(counts: np.ndarray, exposure: np.ndarray, doubt: np.ndarray, groups: N
             pooled[2, group, week] = doubted / cushioned if weighed > 0 else USUAL_DOUBT
             for place, member in enumerate(members):
                 if exposure[member, week] > 0:
-                    seen[place] = _SHARE_MEMORY * seen[place] + counts[member, week] + _CUSHION
-                    due[place] = _SHARE_MEMORY * due[place] + exposure[member, week] * cushioned / weighed
+                    seen[place] = MEMORY * seen[place] + counts[member, week] + _CUSHION
+                    due[place] = MEMORY * due[place] + exposure[member, week] * cushioned / weighed
     return pooled
 
 
@@ -95,14 +94,6 @@ def _groupings(panel: Panel, counted: np.ndarray) -> dict[str, tuple[Neighbours,
         if len(neighbours.others):
             groupings[NEIGHBOURS] = _with_self(neighbours, counted), areas
     return groupings | {OWN: (Neighbours(np.arange(len(areas) + 1), areas), areas)}
-
-
-def recent(counts: np.ndarray) -> np.ndarray:
-    """[series, weeks]: a fading sum of the weeks so far."""
-    faded = counts.copy()
-    for week in range(1, counts.shape[1]):
-        faded[:, week] += _SHARE_MEMORY * faded[:, week - 1]
-    return faded
 
 
 def filter_tiers(panel: Panel, weeks: Weeks, threads: int | None) -> dict[str, Tier]:

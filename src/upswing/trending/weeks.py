@@ -13,7 +13,9 @@ from upswing.quality.repair import BACKLOG, CATCH_UP, FALL, MISSING, STALE, Repa
 
 USUAL_DOUBT, HOLIDAY_DOUBT, FLAGGED_DOUBT = 0.07, 0.4, 0.7
 _YEAR_END = ((12, 25), (1, 1))
-_MOST_IMPLIED_COUNT = 3_000
+_USUAL_IMPLIED_COUNT, _MOST_IMPLIED_COUNT = 100, 3_000
+_MEDIAN_DEVIATE = 0.6745  # of a standard normal, in size
+MEMORY = 0.75  # per week
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,14 @@ class Weeks:
 def by_week(values: np.ndarray, ends: np.ndarray, week: int) -> np.ndarray:
     """[areas, weeks, dates of a week]."""
     return values[:, ends[0] + 1 - week : ends[-1] + 1].reshape(len(values), len(ends), week)
+
+
+def recent(counts: np.ndarray) -> np.ndarray:
+    """[series, weeks]: a fading sum of the weeks so far."""
+    faded = counts.copy()
+    for week in range(1, counts.shape[1]):
+        faded[:, week] += MEMORY * faded[:, week - 1]
+    return faded
 
 
 def _holiday_weeks(panel: Panel, ends: np.ndarray) -> np.ndarray:
@@ -80,18 +90,15 @@ def _implied_exposure(values: np.ndarray) -> np.ndarray:
 
     The root of a Poisson count has a variance of 1/4, so its second difference has one of 6/4.
     """
-    roots = np.sqrt(values)
-    bends = np.abs(np.diff(roots, 2, axis=1))
-    # Irregular samples leave few runs of three weeks, and a run of zeros says nothing.
-    usable = ~np.isnan(bends) & (roots[:, :-2] + roots[:, 1:-1] + roots[:, 2:] > 0)
-    mean = np.nansum(values, axis=1) / np.maximum((values > 0).sum(axis=1), 1)
+    mean = np.nansum(values, axis=1, keepdims=True) / np.maximum((values > 0).sum(axis=1, keepdims=True), 1)
     mean[mean == 0] = mean.max() or 1
-    bends = np.ma.masked_array(bends, ~usable)
-    typical = np.ma.median(bends, axis=1).filled(0) if bends.size else np.zeros(len(values))
-    implied = np.minimum(1.5 * 0.6745**2 / np.maximum(typical**2 / mean, 1e-12), _MOST_IMPLIED_COUNT)
-    measured, runs = usable.sum(axis=1) >= 4, usable.sum(axis=1)
-    usual = np.median(implied[measured]) if measured.any() else 100
-    return (np.exp((runs * np.log(implied) + 2 * np.log(usual)) / (runs + 2)) / mean)[:, np.newaxis]
+    roots = np.sqrt(values / mean)
+    usable = roots[:, :-2] + roots[:, 1:-1] + roots[:, 2:] > 0  # Three weeks with values, and not all zero.
+    bends, runs = np.ma.masked_array(np.abs(np.diff(roots, 2, axis=1)), ~usable), usable.sum(axis=1)
+    typical = np.ma.median(bends, axis=1).filled(0) if usable.any() else np.zeros(len(values))
+    implied = np.minimum(1.5 * (_MEDIAN_DEVIATE / np.maximum(typical, 1e-6)) ** 2, _MOST_IMPLIED_COUNT)
+    usual = np.median(implied[runs >= 4]) if (runs >= 4).any() else _USUAL_IMPLIED_COUNT
+    return np.exp((runs * np.log(implied) + 2 * np.log(usual)) / (runs + 2))[:, np.newaxis] / mean
 
 
 def _from_values(panel: Panel, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
