@@ -90,7 +90,7 @@ def _groupings(panel: Panel, counted: np.ndarray) -> dict[str, tuple[Neighbours,
         groupings[WHOLE] = members_of(parents * 0, counted), parents * 0
         if len(np.unique(parents[counted])) > 1:
             groupings[PARENT] = members_of(parents, counted), parents
-        neighbours = find_neighbours(panel.areas)
+        neighbours = find_neighbours(panel.areas, panel.counties)
         if len(neighbours.others):
             groupings[NEIGHBOURS] = _with_self(neighbours, counted), areas
     return groupings | {OWN: (Neighbours(np.arange(len(areas) + 1), areas), areas)}
