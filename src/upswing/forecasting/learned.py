@@ -18,6 +18,7 @@ from upswing.support.errors import warn
 # A forest that has seen one wave expects the same again, so its say grows with the weeks that it has seen.
 # Daily counts give it more to go on: weekdays, batches and the last few days.
 _MOST_SAY, _HALF_SAY_WEEKS = 0.7, {7: 100, 1: 15}
+_SAY_ON_DEATHS = 0.9  # only the forest sees the cases that they follow
 _TAUGHT_SAY = 0.4
 _SHORT_WEEKS = 8
 
@@ -44,7 +45,8 @@ def _blend(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
     if request.teachers and panel.step == 7 and not panel.features and request.target == "cases":
         return course  # The taught forest has seen all that the other would.
     own, trust = own_forest(panel, request, settings)
-    say = trust[:, np.newaxis] * _MOST_SAY * weeks / (weeks + _HALF_SAY_WEEKS[panel.step])
+    earned = _MOST_SAY * weeks / (weeks + _HALF_SAY_WEEKS[panel.step])
+    say = trust[:, np.newaxis] * (_SAY_ON_DEATHS if request.target == "deaths" else earned)
     return say * own + (1 - say) * course
 
 
