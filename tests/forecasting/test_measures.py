@@ -8,6 +8,7 @@ import pytest
 
 import upswing
 from helpers import day, panel_of, released
+from upswing.data.features import feature_table
 from upswing.data.panel import running_totals
 
 FEW = {"trees": 20, "quantiles": [0.025, 0.5, 0.975]}
@@ -96,7 +97,7 @@ def test_it_starts_from_the_nowcast_unless_told_not_to():
 def test_the_less_is_known_the_wider_it_is():
     counts = noisy(500).round()
     whole, partial = (
-        quantiles(panel_of(counts * [*[1] * 59, known], 7), incomplete=n) for known, n in ((1, 0), (0, 1))
+        quantiles(panel_of(counts * [*[1] * 59, known], 7), incomplete=n) for known, n in ((1, 0), (0.3, 1))
     )
     assert np.ptp(partial[:, 0], axis=1).mean() > np.ptp(whole[:, 0], axis=1).mean()
     assert partial[:, 0, 1] == pytest.approx(500, rel=0.2)
@@ -138,6 +139,15 @@ def test_nothing_later_in_another_series_is_seen():
     with pytest.warns(upswing.UpswingWarning, match="not learnt from"):
         unborn = quantiles(panel, learn_from=replace(teacher, dates=teacher.dates + 7 * 130))
     assert (unborn == quantiles(panel)).all()
+
+
+def test_a_feature_that_leads_by_a_week_is_followed():
+    walks = 200 * np.exp(np.cumsum(np.random.default_rng(0).normal(0, 0.2, (30, 201)), axis=1) / 2)
+    panel = panel_of(walks[:, :-1].round(), 7)
+    keys, days = np.repeat(panel.areas["area"].to_numpy(), 200), np.tile(panel.days, 30)
+    led = replace(panel, features=(feature_table("", "area", keys, ["visits"], walks[:, 1:].reshape(-1, 1), days),))
+    alone, helped = (np.abs(np.log(quantiles(each, horizon=1)[:, 0, 1] / walks[:, -1])).mean() for each in (panel, led))
+    assert helped < 0.8 * alone
 
 
 @pytest.mark.parametrize(

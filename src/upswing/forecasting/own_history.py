@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from upswing.data.panel import Panel
+from upswing.forecasting.daily import about_the_mean, lumpiness
+from upswing.forecasting.leading import leading_signals
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import as_counts, period_values
 from upswing.learning import engine
@@ -17,7 +19,7 @@ WEEKLY = engine.Recipe(min_leaf=100, mtry=5, ridge=8, carried=0.85, least_stretc
 SPARSE = engine.Recipe(linear=False, min_leaf=100, mtry=8, least_stretch=1)
 DAILY = engine.Recipe(linear=False, min_leaf=20, mtry=12, trust=0)
 MOST_ROWS = 120_000
-SIZE_POWER = 0.5  # larger areas, which dominate the scores, are drawn more often
+SIZE_POWER = {7: 0.5, 1: 1.0}  # larger areas, which dominate the scores, are drawn more often
 CUSHION = {7: 3.0, 1: 0.5}
 _CAUTIOUS_SPREAD = 0.4
 _LEAST_REACH = 2.0  # a log ratio
@@ -57,11 +59,11 @@ def _death_level(
     }
 
 
-def _rows(panel: Panel, around: Surroundings, target: str, settings: Settings) -> _Rows:
+def _rows(panel: Panel, around: Surroundings, request: Request, settings: Settings) -> _Rows:
     last, n_areas = len(panel.dates) - 1, len(panel.areas)
     known = np.arange(around.first, last)
     size = around.own.level[:, -1 - len(known) : -1]
-    chance = (size + 0.3) ** SIZE_POWER
+    chance = (size + 0.3) ** SIZE_POWER[request.days]
     chance *= panel.is_place[:, np.newaxis] & (known >= panel.first_rows[:, np.newaxis])
     areas, dates = engine.sample_rows(chance, MOST_ROWS, settings.seed)
     areas, dates = (
@@ -69,15 +71,16 @@ def _rows(panel: Panel, around: Surroundings, target: str, settings: Settings) -
         np.concatenate([dates + around.first, np.full(n_areas, last)]),
     )
     level, signals = around.rows(areas, dates).level(), count_signals(around, areas, dates)
-    if target == "deaths":
+    if request.target == "deaths":
         cases = Surroundings(panel, repair(panel, "cases", settings.threads), around.first)
         level, more = _death_level(around, cases, areas, dates)
         signals |= more
-    return _Rows(areas, dates, level, signals)
+    return _Rows(areas, dates, level, signals | leading_signals(panel, areas, dates))
 
 
-def _by_day(rows: _Rows, shares: np.ndarray, n_areas: int, days: int, seed: int) -> tuple[_Rows, np.ndarray]:
+def _by_day(around: Surroundings, rows: _Rows, shares: np.ndarray, days: int, seed: int) -> tuple[_Rows, np.ndarray]:
     """Each example gets one day of the week ahead, and each of today's rows gets all `days`. Also gives those days."""
+    n_areas = len(around.panel.areas)
     n_examples = len(rows.areas) - n_areas
     row = np.concatenate([np.arange(n_examples), np.repeat(np.arange(n_areas) + n_examples, days)])
     day = np.concatenate([np.random.default_rng(seed).integers(7, size=n_examples), np.tile(np.arange(days), n_areas)])
@@ -85,7 +88,8 @@ def _by_day(rows: _Rows, shares: np.ndarray, n_areas: int, days: int, seed: int)
     level = rows.level[row] * share
     signals = {label: values[row] for label, values in rows.signals.items()}
     signals |= {"Days ahead": day, "That weekday's share": np.log(share), "Expected on that day": np.log(level + 0.02)}
-    return _Rows(rows.areas[row], rows.dates[row], level, signals), day + 1
+    areas, dates = rows.areas[row], rows.dates[row]
+    return _Rows(areas, dates, level, signals | lumpiness(around, areas, dates, day + 1, level)), day + 1
 
 
 def _recipe(request: Request, examples: engine.Examples, counts: np.ndarray) -> engine.Recipe:
@@ -100,7 +104,7 @@ def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.n
     last, n_areas, week = len(panel.dates) - 1, len(panel.areas), panel.steps(7)
     first = min(last, max(week, last - settings.lookback))
     around = Surroundings(panel, repair(panel, request.target, settings.threads), first)
-    common = _rows(panel, around, request.target, settings)
+    common = _rows(panel, around, request, settings)
     truth = per_unit * period_values(given, request.target, request.days)
     shares = around.weekday_shares(common.areas, common.dates) if request.days == 1 else None
     cushion, weeks, trusts = CUSHION[request.days], [], []
@@ -108,19 +112,23 @@ def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.n
         rows, ahead = common, np.array(week)
         if shares is not None:
             rows, ahead = _by_day(
-                common, shares, n_areas, min(7, request.horizon - days_before), settings.seed + weeks_before
+                around, common, shares, min(7, request.horizon - days_before), settings.seed + weeks_before
             )
         ends, n_queries = rows.dates + weeks_before * week + ahead, int(np.count_nonzero(rows.dates == last))
         counts = truth[rows.areas, np.minimum(ends, last)]
+        counts = np.where((ends <= last) & (counts >= 0), counts, np.nan)
         examples = engine.Examples(
             rows.signals | season_signals(around, rows.dates, weeks_before + 1),
-            log_ratio(np.where((ends <= last) & (counts >= 0), counts, np.nan), rows.level, cushion),
+            log_ratio(counts, rows.level, cushion),
             panel.days[rows.dates],
             n_queries,
             days_before + 7,
             covariate_tables(panel, rows.areas, rows.dates) if panel.features else ([], []),
         )
-        trust, level = engine.trust_in_forest(examples), rows.level[-n_queries:] + cushion
+        trust, expected = engine.trust_in_forest(examples), rows.level
+        if request.days == 1 and trust == 1:
+            examples, expected = about_the_mean(examples, counts, expected, cushion)
+        level = expected[-n_queries:] + cushion
         fitted = engine.fit(examples, _recipe(request, examples, counts), settings) if trust else None
         cautious_spread = np.sqrt(_CAUTIOUS_SPREAD**2 * (weeks_before + 1) + (level - cushion + 0.1) / level**2)
         ratios = engine.blended(fitted, trust, cautious_spread, request.quantiles)
