@@ -49,6 +49,16 @@ show(
     [{name: sum(row[name] for row in summer) / 6 for name in ("paper", "autoregression", "forest")}],
 )
 
+untuned = [f"2020-{month:02}-{day:02}" for month in range(6, 11) for day in (8, 22)]
+options = {"target": "deaths", "per": "day", "horizon": 14, "quantiles": LEVELS, "out": RUNS / "deaths-14"}
+ratios = [
+    upswing.backtest_forecast(panel, "forest", start=date, end=date, **options)["summary"]["pinball_over_zero"][0]
+    for date in untuned
+]
+show(
+    "Dates that were not used for tuning", {"as of": [*untuned, "mean"], "forest": [*ratios, sum(ratios) / len(ratios)]}
+)
+
 options = {"start": "2020-05-18", "per": "day", "horizon": 14, "quantiles": LEVELS, "perturb": "deaths,cases"}
 lines = upswing.backtest_sensitivity(panel, "autoregression", out=RUNS / "sensitivity", **options)["summary"]
 show("Sensitivity (section 3.1)", lines.filter(loss="pinball").select("perturbed", "days", "slope", "r_squared"))

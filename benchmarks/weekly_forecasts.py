@@ -1,4 +1,4 @@
-"""The `forest` model, 1 to 4 weeks ahead, against the Forecast Hub's baseline."""
+"""The `forest` model, 1 to 4 weeks ahead, against Upswing's baseline, on revised data."""
 
 import polars as pl
 
