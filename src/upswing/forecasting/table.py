@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT, PLACE, DateLike, Panel, require_panel
+from upswing.data.panel import DateLike, Panel, require_panel
 from upswing.data.strata import for_each
 from upswing.forecasting import formats
 from upswing.forecasting.autoregression.model import Autoregression
@@ -15,33 +15,19 @@ from upswing.forecasting.hubs import plan_submission
 from upswing.forecasting.late_reports import last_period
 from upswing.forecasting.registry import YARDSTICKS, find_model
 from upswing.forecasting.request import COUNTY_LEVELS, Request, Tiers, make_request
-from upswing.forecasting.series import measure_of
 from upswing.forecasting.teachers import LearnFrom, read_teachers
 from upswing.inputs.matching import Matcher
 from upswing.inputs.side.hub_tasks import HubSource, read_hub_tasks
 from upswing.nowcasting.completion import Correction, completed
 from upswing.quality.delays import sagging_tail
-from upswing.quality.status import OK, STALE_STATUS, target_status, with_flag
+from upswing.quality.status import target_status, with_flag
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, warn
-
-_STALE_DAYS = 14
-
-
-def _status_of_values(panel: Panel) -> pl.DataFrame:
-    """A share or level has no backlogs or batches, and is stale only when it is missing."""
-    known = ~np.isnan(panel.values[:, -panel.steps(_STALE_DAYS) :])
-    kinds = panel.areas["kind"].replace(PLACE, "")
-    status = pl.DataFrame({"status": np.where(known.any(axis=1), OK, STALE_STATUS), "flags": kinds})
-    return status.with_columns(flags=with_flag(pl.col("flags"), "gaps", ~known[:, -panel.steps(7) :].any(axis=1)))
 
 
 def _with_status(rows: pl.DataFrame, panel: Panel, request: Request, settings: Settings) -> pl.DataFrame:
     done = completed(panel, settings, request.correction)
-    if measure_of(panel, request.target) == COUNT:
-        status = target_status(done.panel, request.target, settings)
-    else:
-        status = _status_of_values(panel)
+    status = target_status(done.panel, request.target, settings)
     for flag, where in done.flags.items():
         status = status.with_columns(flags=with_flag(pl.col("flags"), flag, where))
     return rows.join(panel.areas.select("area").hstack(status), on="area", maintain_order="left")
