@@ -15,7 +15,7 @@ MARGIN_WEEKS = 9
 
 
 @kernel
-def _sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.ndarray:
+def sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.ndarray:
     sums = np.zeros((len(start) - 1, values.shape[1]), np.float32)
     for group in range(len(sums)):
         for member in members[start[group] : start[group + 1]]:
@@ -37,7 +37,7 @@ class Series:
         return np.cumsum(self.new, axis=1, dtype=np.float64)
 
     def grouped(self, groups: Neighbours) -> "Series":
-        return Series(_sum_rows(self.new, *groups), _sum_rows(self.level, *groups), self.week)
+        return Series(sum_rows(self.new, *groups), sum_rows(self.level, *groups), self.week)
 
     def at(self, series: np.ndarray, dates: np.ndarray) -> "Rows":
         return Rows(self, series * self.new.shape[1] + dates + MARGIN_WEEKS * self.week)

@@ -11,8 +11,8 @@ import numpy as np
 
 from upswing.data.panel import Panel
 from upswing.geography.neighbours import Neighbours, find_neighbours
-from upswing.learning.history import _sum_rows as sum_rows
 from upswing.learning.history import members_of
+from upswing.learning.history import sum_rows as sum_rows
 from upswing.support.compiled import kernel
 from upswing.trending import filtering
 from upswing.trending.dynamics import filtered, learn_dynamics
