@@ -27,7 +27,7 @@ def read_teachers(sources: LearnFrom) -> tuple[Panel, ...]:
             found = _read(source)
         except UpswingError as error:
             raise UpswingError(
-                f"--learn-from: {error} Options apply only to the series that is forecast, so save this one's with "
+                f"--learn-from: {error}\nOptions apply only to the series that is forecast, so save this one's with "
                 "`upswing check FILE ... --save other.toml`, and give --learn-from other.toml."
             ) from None
         teachers += found.values() if isinstance(found, Panels) else [found]

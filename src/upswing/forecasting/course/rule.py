@@ -15,6 +15,7 @@ FITTED_WEEKS = 4
 # The coefficients minimise WIS, which heeds the peaks. This much more spread, most of all in the tails, covers the
 # other weeks too.
 _WIDER, _HEAVIER_TAILS = 1.08, 0.06
+_LONGEST_SILENCE = 26  # weeks, after which an area's last value says next to nothing
 _LATER_WIDENING = 0.4  # past the fitted weeks, the spread grows as this power of the horizon
 
 
@@ -59,6 +60,6 @@ def usual_course(curves: Curves, teachers: Sequence[Curves], horizon: int, level
     shape, weeks = logistic(levels) * (_WIDER + _HEAVIER_TAILS * np.abs(logistic(levels))), []
     for ahead in range(1, horizon + 1):
         centre, spread = centre_and_spread(signals_at(curves, teachers, areas, last, ahead), ahead)
-        spread *= np.sqrt(1 + np.minimum(silence, FITTED_WEEKS) / ahead)
+        spread *= np.sqrt(1 + np.minimum(silence, _LONGEST_SILENCE) / ahead)
         weeks.append(to_values(curves, centre[:, np.newaxis] + spread[:, np.newaxis] * shape))
     return np.stack(weeks, axis=1)
