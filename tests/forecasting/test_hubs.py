@@ -68,6 +68,15 @@ def test_percentages_become_the_hubs_proportions_and_targets_follow_locations(hu
     assert sorted(rows.select("target", "value").unique().rows()) == [("ILI pct", 2.5), ("flu prop", 0.03)]
 
 
+def test_a_district_is_not_taken_for_the_state_that_has_its_number(hub):
+    panel = on_saturdays(panel_of([[5] * 12, [70] * 12], 7))
+    panel = replace(panel, areas=panel.areas.with_columns(area=pl.Series(["01", "AL"]), place=pl.Series([None, "01"])))
+    rows = upswing.forecast(panel, model="baseline", hub=hub(task()), as_of=SATURDAYS[11])
+    assert rows.select("location", "value").unique().rows() == [("01", 70)]
+    past = replace(panel, dates=panel.dates + 14)
+    assert upswing.score(rows, past, by="area").select("area", "wis").rows() == [("AL", 0)]
+
+
 def test_late_data_keep_the_rounds_horizons(hub):
     lag = (SATURDAYS[12] - dt.timedelta(3) - SATURDAYS[10]).days
     panel = released([[[10] * 10], [[10] * 11]], 7, lag=lag)

@@ -74,6 +74,8 @@ def forecast(
             "--choices, --coefficients, --tiers and --loss are the autoregression's. Add --model autoregression."
         )
     panel = reading.read(sources)
+    if hub is not None and not isinstance(panel, upswing.Panel):
+        raise UpswingError("A hub's file has no column for --each. Choose one with --where or --value-column.")
     if inspecting:
         own = {name: arguments[name] for name in ("target", "tiers", "loss")}
         write(upswing.inspect_autoregression(panel, coefficients, **own, **tuning.options), out)

@@ -9,10 +9,11 @@ from upswing.data.panel import COUNT, PLACE, SHARE, Panel, require_panel
 from upswing.evaluate.quantile_scores import UNIT, observed, summarise, unit_scores, with_baseline, with_size
 from upswing.evaluate.tournament import pairwise_relative_wis
 from upswing.forecasting import baselines
-from upswing.forecasting.formats import locations, tidy
+from upswing.forecasting.formats import tidy
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import label_of, measure_of, period_values
 from upswing.inputs.side.forecast_files import KEY, read_forecasts
+from upswing.inputs.side.hub_locations import NATION, fips_codes
 from upswing.inputs.tables.loading import Source
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, listing, plural, suggestion, warn
@@ -49,8 +50,10 @@ def _on_scale(rows: pl.DataFrame, scale: str, truth: Panel, target: str) -> pl.D
 
 
 def _places_only(rows: pl.DataFrame, truth: Panel) -> pl.DataFrame:
-    """A total would count its places twice. Forecasts of nothing but totals are scored as they are."""
+    """A total would count its places twice. Where only totals are forecast, the nation alone is left out."""
     is_place = rows["area"].is_in(truth.areas.filter(kind=PLACE)["area"].implode())
+    if not is_place.any():
+        is_place = ~rows["area"].is_in([area for area, code in fips_codes(truth).items() if code == NATION])
     if is_place.all() or not is_place.any():
         return rows
     warn(f"Left out the totals and unassigned areas: {listing(rows['area'].filter(~is_place).unique().sort())}.")
@@ -114,9 +117,9 @@ def score(
         raise UpswingError(f"--by is {by!r}. Choose from {', '.join(GROUPINGS)}.")
     if scale not in SCALES:
         raise UpswingError(f"--scale is {scale!r}. Choose natural or log.")
-    codes = dict(zip(locations(require_panel(truth)), truth.areas["area"], strict=True))
+    truth = require_panel(truth)
     sources = forecasts if isinstance(forecasts, list | tuple) else [forecasts]
-    rows = _without_repeats(_places_only(read_forecasts(sources, truth, codes, target_name, date_order), truth))
+    rows = _without_repeats(_places_only(read_forecasts(sources, truth, target_name, date_order), truth))
     scored = []
     for (model, target, days), own in rows.group_by("model", "target", "days", maintain_order=True):
         known = _with_truth(own, truth, model, target, days)

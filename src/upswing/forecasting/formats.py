@@ -6,17 +6,15 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT, TOTAL, UNASSIGNED, Panel
+from upswing.data.panel import COUNT, UNASSIGNED, Panel
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import label_of, measure_of
-from upswing.geography import us
+from upswing.inputs.side.hub_locations import fips_codes
 from upswing.support.errors import UpswingError, listing, plural, warn
-from upswing.support.text import fold
 
 FORMATS = ("tidy", "hubverse", "covidhub")
 WEEK = dt.timedelta(days=7)
 _SATURDAY = 5
-_NATION = ("us", "usa", "unitedstates", "national")
 _BEYOND_CDC_HUBS = ("60", "66", "69", "78")  # the territories other than Puerto Rico, which the older hub had
 
 
@@ -52,43 +50,16 @@ def cut_for_hubs(panel: Panel, per: str) -> Panel:
     return panel
 
 
-def state_named(name: str | None) -> str | None:
-    """The FIPS code of a state whose name is written out. Two letters or digits could be another country's."""
-    state = us.find_state(name) if name and len(name) > 2 and not name[0].isdigit() else None
-    return state.code if state else None
-
-
-def _us_codes(panel: Panel) -> list[str | None]:
-    """The reader leaves a few states' names alone, but those who write for a hub mean the states."""
-    named = [state_named(name) for name in panel.areas["name"]]
-    are_states = panel.is_place.sum() > 1 and all(np.array(named, object)[panel.is_place])
-    return named if are_states else panel.areas["place"].to_list()
-
-
-def locations(panel: Panel) -> list[str]:
-    """Each area as the US hubs write it: a FIPS code or `US`. Elsewhere, its own code."""
-    codes = _us_codes(panel)
-    if not any(codes):
-        return panel.areas["area"].to_list()
-    return [
-        "US" if fold(area) in _NATION or (kind == TOTAL and fold(name or "") in _NATION) else code or area
-        for (area, name, kind), code in zip(panel.areas.select("area", "name", "kind").rows(), codes, strict=True)
-    ]
-
-
 def _hub_locations(panel: Panel, format: str) -> dict[str, str]:
-    """By area, without those that no hub of that format has."""
-    named = dict(zip(panel.areas["area"], locations(panel), strict=True))
-    for area in panel.areas.filter(kind=UNASSIGNED)["area"]:
-        del named[area]
-    known = {place.code for place in (*us.counties(), *us.states().values())} | {"US"}
+    """By area: FIPS codes if most have one, and then without the areas that no hub of that format has."""
+    areas, codes = panel.areas.filter(pl.col("kind") != UNASSIGNED)["area"], fips_codes(panel)
+    if len(codes) <= len(areas) / 2:
+        return {area: area for area in areas}
     if format == "hubverse":
-        known -= set(_BEYOND_CDC_HUBS)
-    if sum(location in known for location in named.values()) <= len(named) / 2 or not any(_us_codes(panel)):
-        return named
-    if others := [area for area, location in named.items() if location not in known]:
+        codes = {area: code for area, code in codes.items() if code not in _BEYOND_CDC_HUBS}
+    if others := [area for area in areas if area not in codes]:
         warn(f"Left out {plural(len(others), 'area')} that the US hubs lack: {listing(others)}.")
-    return {area: location for area, location in named.items() if location in known}
+    return codes
 
 
 def _placeholder(panel: Panel, target: str, format: str) -> str:

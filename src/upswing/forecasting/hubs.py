@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from upswing.data.panel import COUNT, SHARE, Panel
-from upswing.forecasting.formats import WEEK, locations, state_named
+from upswing.forecasting.formats import WEEK
 from upswing.forecasting.series import label_of, measure_of
-from upswing.inputs.matching import Matcher
+from upswing.inputs.side.hub_locations import Locator
 from upswing.inputs.side.hub_tasks import HubTask
 from upswing.support.errors import UpswingError, listing, plural, suggestion, warn
 
@@ -35,18 +35,9 @@ def _open_round(tasks: list[HubTask], panel: Panel, known_on: dt.date) -> dt.dat
 
 def _areas_of(task: HubTask, panel: Panel) -> dict[str, str]:
     """The hub's location for each area that it has."""
-    codes, matcher = panel.areas["area"], Matcher(panel.areas)
-    if "location" not in task.columns and len(codes) == 1:
-        return {codes[0]: ""}
-    standard = dict(zip(map(state_named, panel.areas["name"]), codes, strict=True))
-    standard |= dict(zip(locations(panel), codes, strict=True))
-    found = {}
-    for location in task.choices("location").allowed:
-        # A state's number could be any country's district code, so numbers match only as they are written.
-        row = None if location.isdigit() else matcher.area(location)
-        if area := standard.get(location) or (None if row is None else codes[row]):
-            found[area] = location
-    return found
+    if "location" not in task.columns and len(panel.areas) == 1:
+        return {panel.areas["area"][0]: ""}
+    return {area: location for location, area in Locator(panel).areas(task.choices("location").allowed).items()}
 
 
 def _fitting(tasks: list[HubTask], panel: Panel, target: str, name: str | None) -> list[HubTask]:

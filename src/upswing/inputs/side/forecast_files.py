@@ -2,16 +2,15 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Sequence
 from pathlib import Path, PurePath
 
 import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
-from upswing.inputs.matching import Matcher
 from upswing.inputs.side.feature_columns import required_days
+from upswing.inputs.side.hub_locations import Locator
 from upswing.inputs.side.target_names import Units, units_in
 from upswing.inputs.tables.loading import Source, load_table
 from upswing.inputs.tables.numbers import parse_numbers
@@ -112,11 +111,7 @@ def _timing(table: Table, kind: str, date_order: str | None) -> tuple[np.ndarray
 
 
 def _read_file(
-    source: Source,
-    truth: Panel,
-    find_area: Callable[[str], str | None],
-    target_name: str | None,
-    date_order: str | None,
+    source: Source, truth: Panel, locator: Locator, target_name: str | None, date_order: str | None
 ) -> pl.DataFrame:
     """The model is the file's name less a leading date. An area that the truth lacks is null."""
     table = load_table(source, " ".join(_FORMATS.values()).split())
@@ -138,7 +133,7 @@ def _read_file(
         table.text(table.column("area" if kind == "tidy" else "location")).fill_null(""),
         table.find(["model", "modelid"]),
     )
-    found, names = {text: find_area(text) for text in places.unique()}, _target_names(table)
+    found, names = locator.areas(places.unique().to_list(), of_hub=kind != "tidy"), _target_names(table)
     deaths = [name for name in names.unique() if _is_deaths(name, truth)]
     rows = pl.DataFrame({"area": places.replace_strict(found, default=None, return_dtype=pl.String)}).with_columns(
         model=table.text(model)
@@ -172,18 +167,13 @@ def _files(source: Source) -> list[Source]:
 
 
 def read_forecasts(
-    sources: Sequence[Source], truth: Panel, codes: dict[str, str], target_name: str | None, date_order: str | None
+    sources: Sequence[Source], truth: Panel, target_name: str | None, date_order: str | None
 ) -> pl.DataFrame:
-    """Tidy rows with a `model`, and the `days` of a period. `codes` gives the area of a hub's location."""
-    matcher, parts, skipped = Matcher(truth.areas), [], []
-
-    @cache
-    def find_area(text: str) -> str | None:
-        return codes.get(text) or (None if (row := matcher.area(text)) is None else truth.areas["area"][row])
-
+    """Tidy rows with a `model`, and the `days` of a period."""
+    locator, parts, skipped = Locator(truth), [], []
     for source in (file for given in sources for file in _files(given)):
         try:
-            parts.append(_read_file(source, truth, find_area, target_name, date_order))
+            parts.append(_read_file(source, truth, locator, target_name, date_order))
         except NothingToScore as reason:
             skipped.append(reason)
     if not parts:
