@@ -7,13 +7,14 @@ import numpy as np
 
 from upswing.alarming.adaptive.evidence import Result, compare
 from upswing.alarming.adaptive.filtering import Weeks
-from upswing.alarming.adaptive.reports import Reports, as_weeks, usable_reports
+from upswing.alarming.adaptive.reports import Reports, as_weeks, grain, usable_reports
 from upswing.alarming.adaptive.usual import Expectation, usual_days, usual_weeks
 from upswing.alarming.series import Series, ratio, shifted, trailing_sum
 from upswing.alarming.verdict import Comparison, Question, Verdict
 
 LEAST_WEEKS, AMPLE_WEEKS = 2, 8
 LEAST_POSITIVE_WEEKS = 4  # Zeros say nothing of how much a share or a level varies.
+LEAST_GRAINS = 0.1  # Nor is less than a tenth of a case ever expected of one.
 MOSTLY_IN = 0.5  # A latest week with less of its reports in is also judged with those before it, back to one with more.
 MOST_WEEKS_TOGETHER = 4
 
@@ -43,8 +44,11 @@ def _fit(series: Series, threads: int | None) -> _Fit:
     if not series.are_counts:
         ready &= _earlier_weeks(weeks.counts > 0, week) >= LEAST_POSITIVE_WEEKS
 
+    one_case = grain(series, reports)
+
     def where_ready(expectation: Expectation) -> Expectation:
-        return expectation._replace(mean=np.where(ready, expectation.mean, np.nan))
+        mean = np.where(ready, np.maximum(expectation.mean, LEAST_GRAINS * one_case), np.nan)
+        return expectation._replace(mean=mean, doubt=expectation.doubt + ratio(one_case, mean))
 
     of_days = where_ready(usual_days(series, reports, weeks, usual, threads)) if week > 1 else None
     return _Fit(reports, weeks, where_ready(of_weeks), of_days, history < AMPLE_WEEKS)

@@ -24,8 +24,9 @@ LARGEST_CLUMPS = 12.0  # cases. Larger ones in a rare disease are outbreaks.
 OUTBREAK_STARTS, OUTBREAK_LASTS, REPORTING_FAILS = 0.008, 0.6, 0.001
 OUTBREAK_SIZE = 4.0  # standard deviations
 # How much of the belief returns to the prior, and how much moves to the neighbouring scales, at each date.
-RESTART, DRIFT = 3e-5, 0.001
+RESTART, DRIFT = 2e-4, 0.001
 NEGLIGIBLE = 2e-4  # Laws with less weight are tried only on a count that the others cannot explain.
+SCOUTS_APART = 5  # But one law in so many is always tried, so that a dispersion that is too large can fall.
 
 
 class Belief(NamedTuple):
@@ -114,7 +115,7 @@ def _weigh(belief: Belief, count: float, mean: float, doubt: float, least_weight
     log_factorial, total = math.lgamma(count + 1), 0.0
     for law in range(LAWS):
         belief.likelihood[law] = 0.0
-        if belief.weight[law] > least_weight:
+        if belief.weight[law] > least_weight or law % SCOUTS_APART == 0:
             belief.likelihood[law] = density(count, log_factorial, mean, _dispersion(law, mean) + mean * doubt)
             total += belief.weight[law] * belief.likelihood[law]
     return total

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.alarming.adaptive.dispersion import Belief, density, learn, log_dispersion, new_belief, odd_density
-from upswing.alarming.adaptive.models import LEVEL, LEVEL_VARIANCE, SLOPE, TERMS, Bank
+from upswing.alarming.adaptive.models import LEVEL, LEVEL_VARIANCE, MOST_SCATTER, SLOPE, TERMS, Bank
 from upswing.support.compiled import inner_kernel, kernel
 
 SWITCH = 0.002  # the chance in a week that another model becomes the right one
@@ -104,14 +104,15 @@ def _take_in(bank: Bank, state: _State, count: float, exposure: float, doubt: fl
     log_factorial, total, models = math.lgamma(count + 1), 0.0, len(bank.terms)
     for model in range(models):
         mean = state.rate[model] * exposure
-        overall = dispersion + mean * (state.doubt[model] + doubt)
+        # A dispersion that has grown to excuse bad predictions must not keep the models from mending them.
+        overall = min(dispersion, FIRST_DISPERSION + MOST_SCATTER * mean) + mean * (state.doubt[model] + doubt)
+        scatter = min(dispersion, FIRST_DISPERSION + bank.most_scatter[model] * mean) + mean * doubt
         odd = odd_density(count, mean, overall, state.in_outbreak[model])
         either = density(count, log_factorial, mean, overall) + odd
         reach = bank.pull[model] * np.sqrt(mean * overall)
         tamed = min(max(count, mean - reach), mean + reach)
-        # Zeros must go on lowering a small rate, however clumped its cases may be.
-        scatter = min(dispersion, FIRST_DISPERSION + 2 * mean) + mean * doubt
-        _correct(bank, state, model, count + odd / either * (tamed - count), mean, scatter)
+        ignored = odd / either * (1 - bank.follows[model] * state.in_outbreak[model])
+        _correct(bank, state, model, count + ignored * (tamed - count), mean, scatter)
         state.in_outbreak[model] = odd / either if count > mean else 0.0
         state.weight[model] *= either
         total += state.weight[model]

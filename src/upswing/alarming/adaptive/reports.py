@@ -62,6 +62,15 @@ def deferred(series: Series, reports: Reports, amounts: np.ndarray, due: np.ndar
     return _deferred(amounts, due, reports.counts, reports.awaited, SILENT_CASES[series.step], longest)
 
 
+def grain(series: Series, reports: Reports) -> np.ndarray:
+    """The least that a share or level has been above 0, once it has also been 0. It stands for one case."""
+    if series.are_counts:
+        return np.zeros(reports.counts.shape)
+    least = np.minimum.accumulate(np.where(reports.counts > 0, reports.counts, np.inf), axis=1)
+    has_been_zero = np.maximum.accumulate((reports.counts == 0) & (reports.exposure > 0), axis=1)
+    return shifted(np.where(has_been_zero & np.isfinite(least), least, 0), 1)
+
+
 def covered(series: Series, reports: Reports) -> np.ndarray:
     """The exposure that each date's report covers."""
     recent = RECENT_DAYS // series.step
