@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.alarming.adaptive.calibration import tail_power
 from upswing.alarming.adaptive.evidence import Result, compare
 from upswing.alarming.adaptive.filtering import Weeks
 from upswing.alarming.adaptive.reports import Reports, as_weeks, grain, usable_reports
-from upswing.alarming.adaptive.usual import Expectation, usual_days, usual_weeks
+from upswing.alarming.adaptive.usual import Expectation, may_inform, usual_days, usual_weeks
 from upswing.alarming.series import Series, ratio, shifted, trailing_sum
 from upswing.alarming.verdict import Comparison, Question, Verdict
 
@@ -46,12 +47,15 @@ def _fit(series: Series, threads: int | None) -> _Fit:
 
     one_case = grain(series, reports)
 
-    def where_ready(expectation: Expectation) -> Expectation:
+    def finished(counts: np.ndarray, expectation: Expectation) -> Expectation:
         mean = np.where(ready, np.maximum(expectation.mean, LEAST_GRAINS * one_case), np.nan)
-        return expectation._replace(mean=mean, doubt=expectation.doubt + ratio(one_case, mean))
+        doubt = expectation.doubt + ratio(one_case, mean)
+        variance = ratio(np.exp(expectation.centre), mean, np.nan) + doubt
+        power = tail_power(counts, mean, variance, may_inform(series) & (mean > 0), series.step)
+        return expectation._replace(mean=mean, doubt=doubt, power=np.broadcast_to(power, mean.shape))
 
-    of_days = where_ready(usual_days(series, reports, weeks, usual, threads)) if week > 1 else None
-    return _Fit(reports, weeks, where_ready(of_weeks), of_days, history < AMPLE_WEEKS)
+    of_days = finished(reports.counts, usual_days(series, reports, weeks, usual, threads)) if week > 1 else None
+    return _Fit(reports, weeks, finished(weeks.counts, of_weeks), of_days, history < AMPLE_WEEKS)
 
 
 def _weeks_together(series: Series) -> int:

@@ -46,7 +46,7 @@ def _at_least(counts: np.ndarray, usual: Expectation) -> np.ndarray:
     for node, weight in zip(_NODES, _NODE_WEIGHTS, strict=True):
         dispersion = np.exp(usual.centre * np.exp(node * width - width**2 / 2))
         tail += weight * at_least(counts, usual.mean, dispersion + usual.mean * usual.doubt)
-    return np.minimum(tail, 1)
+    return np.minimum(tail, 1) ** usual.power
 
 
 def _cells(usual: Expectation, index: np.ndarray | tuple[slice, slice]) -> Expectation:

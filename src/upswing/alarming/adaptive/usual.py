@@ -25,6 +25,7 @@ class Expectation(NamedTuple):
     doubt: np.ndarray  # the relative variance of the mean
     centre: np.ndarray  # the mean of the log of the dispersion
     spread: np.ndarray  # and its variance
+    power: np.ndarray  # to which its tail chances are raised
 
 
 def _follow(series: Series, weeks: Weeks, whole: np.ndarray | None, threads: int | None) -> Usual:
@@ -40,14 +41,14 @@ def _follow(series: Series, weeks: Weeks, whole: np.ndarray | None, threads: int
     return usual
 
 
-def _pooled(series: Series) -> np.ndarray:
+def may_inform(series: Series) -> np.ndarray:
     """[areas, dates]: whether the area may inform the others."""
     return series.listed & series.is_part[:, np.newaxis]
 
 
 def _whole(series: Series, weeks: Weeks) -> np.ndarray:
     """[dates]: the log rate expected of all areas together. One that did not report takes away its exposure."""
-    pooled = _pooled(series)
+    pooled = may_inform(series)
     size = pooled * ratio(weeks.counts.cumsum(axis=1) + UNSEEN_CASES, weeks.exposure.cumsum(axis=1))
     counts, exposure = (pooled * weeks.counts).sum(axis=0), (size * weeks.exposure).sum(axis=0)
     doubt = ratio((size * weeks.exposure * weeks.doubt).sum(axis=0), exposure)
@@ -57,7 +58,7 @@ def _whole(series: Series, weeks: Weeks) -> np.ndarray:
 
 
 def _with_pooled_dispersion(series: Series, own: Expectation) -> Expectation:
-    centre, spread = pool_dispersion(own.centre, own.spread, _pooled(series) & (own.mean > 0))
+    centre, spread = pool_dispersion(own.centre, own.spread, may_inform(series) & (own.mean > 0))
     is_part = series.is_part[:, np.newaxis]
     return own._replace(centre=np.where(is_part, centre, own.centre), spread=np.where(is_part, spread, own.spread))
 
@@ -65,7 +66,7 @@ def _with_pooled_dispersion(series: Series, own: Expectation) -> Expectation:
 def usual_weeks(series: Series, weeks: Weeks, threads: int | None) -> tuple[Usual, Expectation]:
     usual = _follow(series, weeks, _whole(series, weeks), threads)
     mean = np.where(weeks.exposure > 0, usual.rate * weeks.exposure, np.nan)
-    own = Expectation(mean, usual.doubt + weeks.doubt, usual.centre, usual.spread)
+    own = Expectation(mean, usual.doubt + weeks.doubt, usual.centre, usual.spread, np.ones(mean.shape))
     return usual, _with_pooled_dispersion(series, own)
 
 
@@ -82,7 +83,7 @@ def _weekday_factors(series: Series, reports: Reports, weeks: Weeks, usual: Usua
     say = np.fmin(1, ratio(2 * usual.rate * weeks.exposure + 1, weeks.counts, 1)) * (weeks.exposure > 0)
     seen = _on_earlier_weekdays(say * reports.counts)
     even = _on_earlier_weekdays(say * reports.exposure * ratio(weeks.counts, weeks.exposure))
-    pooled, prior = _pooled(series), WEEKDAY_PRIOR_CASES
+    pooled, prior = may_inform(series), WEEKDAY_PRIOR_CASES
     common = ((pooled * seen).sum(axis=0) + prior) / ((pooled * even).sum(axis=0) + prior)
     return (seen + prior * common) / (even + prior), 1 / (seen + prior)
 
@@ -93,9 +94,9 @@ def usual_days(series: Series, reports: Reports, weeks: Weeks, usual: Usual, thr
     covers = covered(series, reports)
     mean = np.where(covers >= BATCH_DAYS * reports.exposure, usual.rate * covers, deferred(series, reports, due, due))
     mean[series.exposure == 0] = np.nan
-    own = Expectation(mean, usual.doubt + unsure + series.doubt, np.ones(mean.shape), np.ones(mean.shape))
+    own = Expectation(mean, usual.doubt + unsure + series.doubt, *np.ones((3, *mean.shape)))
     in_threads(
-        lambda areas: track(reports.counts[areas], *(grid[areas] for grid in own)),
+        lambda areas: track(reports.counts[areas], mean[areas], own.doubt[areas], own.centre[areas], own.spread[areas]),
         spans(len(mean), _AREAS_AT_ONCE),
         threads,
     )
