@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.support.compiled import inner_kernel, kernel
+from upswing.support.compiled import kernel, step_kernel
 
 # Cases that come in clumps have power 0, and a rate that itself varies has power 1. Each has scales from its least.
 POWERS, LEAST_SCALES, SCALES, SCALE_STEP = np.array([0, 0.5, 1]), np.array([0.03, 0.004, 0.0004]), 27, 1.5
 LAWS = len(POWERS) * SCALES
 _SCALE = np.outer(LEAST_SCALES, SCALE_STEP ** np.arange(SCALES)).ravel()
+_FAMILY, _PLACE = np.divmod(np.arange(LAWS), SCALES)
+_LOWER, _HIGHER = ((_FAMILY * SCALES + np.clip(_PLACE + side, 0, SCALES - 1)).astype(np.uint8) for side in (-1, 1))
 # The prior is nearly even in the log of the dispersion, since a few counts that happen to agree must not pass for
 # Poisson ones. It falls as this power of the dispersion, and leaves this much to each law that is as good as Poisson.
 PRIOR_FALL, PRIOR_FLOOR = 0.25, 0.02
@@ -26,7 +28,7 @@ OUTBREAK_SIZE = 4.0  # standard deviations
 # How much of the belief returns to the prior, and how much moves to the neighbouring scales, at each date.
 RESTART, DRIFT = 2e-4, 0.001
 NEGLIGIBLE = 2e-4  # Laws with less weight are tried only on a count that the others cannot explain.
-SCOUTS_APART = 5  # But one law in so many is always tried, so that a dispersion that is too large can fall.
+_IS_SCOUT = _PLACE % 6 == 1  # But a few are always tried, so that a dispersion that is too large can fall.
 
 
 class Belief(NamedTuple):
@@ -40,7 +42,7 @@ def new_belief() -> Belief:
     return Belief(np.zeros(LAWS), np.zeros(LAWS), np.zeros(LAWS))
 
 
-@inner_kernel
+@step_kernel
 def _log_gamma(value: float) -> float:
     """Stirling's series, good to 1e-5 and several times as fast as the library's."""
     shift = 1.0
@@ -50,21 +52,21 @@ def _log_gamma(value: float) -> float:
     return series if shift == 1 else series - np.log(shift)
 
 
-@inner_kernel
+@step_kernel
 def density(count: float, log_factorial: float, mean: float, dispersion: float) -> float:
     """Of the negative binomial distribution."""
     excess = max(dispersion - 1, 1e-4)
     size, log_dispersion = mean / excess, np.log(1 + excess)
     if count <= 12 and count == int(count):
-        product = np.exp(-size * log_dispersion - log_factorial)
+        product = np.exp(-(size + count) * log_dispersion - log_factorial)
         for case in range(int(count)):
-            product *= (mean + case * excess) / (1 + excess)
+            product *= mean + case * excess
         return product
     ways = _log_gamma(count + size) - _log_gamma(size) - log_factorial
     return np.exp(ways - size * log_dispersion + count * (np.log(excess) - log_dispersion))
 
 
-@inner_kernel
+@step_kernel
 def odd_density(count: float, mean: float, dispersion: float, in_outbreak: float) -> float:
     """The chance of this count by an outbreak or a failure, given the chance that the date before had an outbreak."""
     if count <= mean:
@@ -73,19 +75,19 @@ def odd_density(count: float, mean: float, dispersion: float, in_outbreak: float
     return (OUTBREAK_STARTS + OUTBREAK_LASTS * in_outbreak) * 2 * size * excess / (size + excess) ** 3
 
 
-@inner_kernel
+@step_kernel
 def _dispersion(law: int, mean: float) -> float:
-    family = law // SCALES
+    family = _FAMILY[law]
     return 1 + _SCALE[law] * (1.0 if family == 0 else np.sqrt(mean) if family == 1 else mean)
 
 
-@inner_kernel
+@step_kernel
 def _most_dispersion(mean: float) -> float:
     """A soft bound. Without one, a run of zeros would pass for a high rate of rare and huge clumps."""
     return LARGEST_CLUMPS + 3 * mean
 
 
-@inner_kernel
+@step_kernel
 def _begin(belief: Belief, mean: float) -> None:
     total = 0.0
     for law in range(LAWS):
@@ -97,7 +99,7 @@ def _begin(belief: Belief, mean: float) -> None:
         belief.weight[law] = belief.prior[law] = belief.prior[law] / total
 
 
-@inner_kernel
+@step_kernel
 def log_dispersion(belief: Belief, mean: float) -> tuple[float, float]:
     """The mean and variance of the log of variance over mean, at this mean."""
     if not belief.prior[0]:
@@ -110,28 +112,28 @@ def log_dispersion(belief: Belief, mean: float) -> tuple[float, float]:
     return first / total, max(second / total - (first / total) ** 2, 1e-6)
 
 
-@inner_kernel
+@step_kernel
 def _weigh(belief: Belief, count: float, mean: float, doubt: float, least_weight: float) -> float:
     log_factorial, total = math.lgamma(count + 1), 0.0
     for law in range(LAWS):
         belief.likelihood[law] = 0.0
-        if belief.weight[law] > least_weight or law % SCOUTS_APART == 0:
+        if belief.weight[law] > least_weight or _IS_SCOUT[law]:
             belief.likelihood[law] = density(count, log_factorial, mean, _dispersion(law, mean) + mean * doubt)
             total += belief.weight[law] * belief.likelihood[law]
     return total
 
 
-@inner_kernel
+@step_kernel
 def learn(belief: Belief, count: float, mean: float, doubt: float, odd: float) -> float:
     """Take in a count whose mean has this relative variance. Returns the chance that it was not an ordinary one."""
     ordinary = _weigh(belief, count, mean, doubt, NEGLIGIBLE)
     if ordinary < odd:
         ordinary = _weigh(belief, count, mean, doubt, 0.0)
+    rescale = 1 / (ordinary + odd)
     for law in range(LAWS):
-        belief.likelihood[law] = belief.weight[law] * (belief.likelihood[law] + odd) / (ordinary + odd)
+        belief.likelihood[law] = belief.weight[law] * (belief.likelihood[law] + odd) * rescale
     for law in range(LAWS):
-        lower, higher = law - (law % SCALES > 0), law + (law % SCALES < SCALES - 1)
-        moved = belief.likelihood[lower] + belief.likelihood[higher] - 2 * belief.likelihood[law]
+        moved = belief.likelihood[_LOWER[law]] + belief.likelihood[_HIGHER[law]] - 2 * belief.likelihood[law]
         belief.weight[law] = (1 - RESTART) * (belief.likelihood[law] + DRIFT * moved) + RESTART * belief.prior[law]
     return odd / (ordinary + odd)
 

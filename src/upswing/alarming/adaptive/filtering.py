@@ -11,7 +11,7 @@ import numpy as np
 
 from upswing.alarming.adaptive.dispersion import Belief, density, learn, log_dispersion, new_belief, odd_density
 from upswing.alarming.adaptive.models import LEVEL, LEVEL_VARIANCE, MOST_SCATTER, SLOPE, TERMS, Bank
-from upswing.support.compiled import inner_kernel, kernel
+from upswing.support.compiled import kernel, step_kernel
 
 SWITCH = 0.002  # the chance in a week that another model becomes the right one
 UNSEEN_CASES = 0.5  # No rate is taken to be below this many cases in all the exposure so far,
@@ -51,7 +51,7 @@ class _State(NamedTuple):
     in_outbreak: np.ndarray
 
 
-@inner_kernel
+@step_kernel
 def _advance(bank: Bank, state: _State, model: int) -> None:
     terms, covariance, size = state.terms[model], state.covariance[model], bank.terms[model]
     terms[LEVEL] += terms[SLOPE]
@@ -71,7 +71,7 @@ def _advance(bank: Bank, state: _State, model: int) -> None:
         covariance[term, term] += bank.noise[model, term]
 
 
-@inner_kernel
+@step_kernel
 def _predict(bank: Bank, state: _State, model: int, row: np.ndarray, of_whole: float, low: float, high: float) -> None:
     log_rate, doubt = of_whole if bank.pooled[model] else 0.0, 0.0
     for term in range(bank.terms[model]):
@@ -85,20 +85,20 @@ def _predict(bank: Bank, state: _State, model: int, row: np.ndarray, of_whole: f
     state.rate[model], state.doubt[model] = np.exp(allowed), max(doubt, 1e-12)
 
 
-@inner_kernel
+@step_kernel
 def _correct(bank: Bank, state: _State, model: int, count: float, mean: float, dispersion: float) -> None:
     """The conjugate update of a gamma rate, passed back to the terms."""
     doubt = state.doubt[model]
     seen, due = 1 + doubt * count / dispersion, 1 + doubt * mean / dispersion
     move, narrowing = np.log(seen / due) / doubt, (1 - 1 / seen) / doubt
     for term in range(bank.terms[model]):
-        gain = state.gain[model, term]
-        state.terms[model, term] += gain * move
+        state.terms[model, term] += state.gain[model, term] * move
+        share = state.gain[model, term] * narrowing
         for other in range(bank.terms[model]):
-            state.covariance[model, term, other] -= gain * state.gain[model, other] * narrowing
+            state.covariance[model, term, other] -= share * state.gain[model, other]
 
 
-@inner_kernel
+@step_kernel
 def _take_in(bank: Bank, state: _State, count: float, exposure: float, doubt: float, dispersion: float) -> None:
     """Each model is weighed by how well it foresaw the count, and learns as much of it as seems ordinary."""
     log_factorial, total, models = math.lgamma(count + 1), 0.0, len(bank.terms)
@@ -120,7 +120,7 @@ def _take_in(bank: Bank, state: _State, count: float, exposure: float, doubt: fl
         state.weight[model] = (1 - SWITCH) * state.weight[model] / total + SWITCH * bank.first_weight[model]
 
 
-@inner_kernel
+@step_kernel
 def _begin(bank: Bank, state: _State, count: float, exposure: float, row: np.ndarray, of_whole: float) -> float:
     """Start from the first count alone, and return the rate that it suggests."""
     rate = (count + UNSEEN_CASES * FIRST_DISPERSION) / exposure
@@ -133,7 +133,7 @@ def _begin(bank: Bank, state: _State, count: float, exposure: float, row: np.nda
     return rate
 
 
-@inner_kernel
+@step_kernel
 def _average(state: _State) -> tuple[float, float]:
     """The rate, and its typical relative variance. A plain mean of that would be ruled by the least likely model."""
     rate = doubt = 0.0
@@ -145,7 +145,7 @@ def _average(state: _State) -> tuple[float, float]:
     return rate, np.exp(doubt)
 
 
-@inner_kernel
+@step_kernel
 def _follow(
     bank: Bank,
     state: _State,
