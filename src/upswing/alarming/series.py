@@ -95,8 +95,8 @@ def as_series(
     if panel.given_cumulative:
         usable[:, 0] = False  # A first running total spans an unknown time.
     exposure = np.where(usable, known_share * (1.0 if panel.denominators is None else panel.denominators), 0)
-    exposure = np.where(exposure > 0, exposure, 0.0)
-    counts = np.where(exposure > 0, panel.new, 0)
+    exposure = np.ascontiguousarray(np.where(exposure > 0, exposure, 0.0))
+    counts = np.ascontiguousarray(np.where(exposure > 0, panel.new, 0))
     events, backlog, rebound = np.zeros(counts.shape, np.uint8), np.zeros(counts.shape, bool), np.zeros(counts.shape)
     if are_counts(panel):
         repaired = repair(panel, threads=threads)

@@ -69,14 +69,17 @@ def alarms(
     check_test(testing.alpha, testing.min_cases)
     find_detector(method)
     panel = reading.read(sources)
+    panels = list(panel.values()) if isinstance(panel, upswing.Panels) else [panel]
     table = upswing.alarms(panel, method, start=start, **asdict(testing), **asdict(scanning), **correcting.arguments)
     if scanning.clusters:
-        say(words.cluster_headline(table, testing.alpha, len(panel) if isinstance(panel, upswing.Panels) else 1))
+        say(words.cluster_headline(table, testing.alpha, len(panels)))
         _show(table, out, shortlist.of_clusters(table))
         return
     for line in words.headline(table):
         say(line)
     _show(table, out, shortlist.of_alarms(table))
+    if any(own.denominators is not None for own in panels):
+        say("Observed, expected and upper are counts, given each date's denominator.")
     for line in words.cautions(table):
         say(line)
 
@@ -110,3 +113,4 @@ def backtest(
         **asdict(run),
     )
     finish(run, tables["summary"], in_percent(tables["summary"]).drop("alpha", "matched_alpha", "matched_delay_days"))
+    say(f"`matched` is with alpha set so that each method has {100 * testing.alpha:g}% false alarms.")

@@ -48,10 +48,16 @@ def _scores(store: Store, name: str, repeats: np.ndarray, alpha: float) -> Table
         )
     curve, found = _curve(quiet, evidence), _found(evidence, alpha)
     matched = {f"matched_{column}": _at_rate(curve, column, alpha) for column in ("alpha", "detected", "delay_days")}
+    by_size = found.group_by("size").agg(pl.col("cases").median().alias("median_cases"), *_rates()).sort("size")
+    at_match = pl.lit(None, pl.Float64)
+    if matched["matched_alpha"] is not None:
+        at_match = pl.lit(
+            _found(evidence, matched["matched_alpha"]).group_by("size").agg(_rates()).sort("size")["detected"]
+        )
     return {
         "summary": curve.filter(alpha=alpha).hstack(pl.DataFrame([matched], dict.fromkeys(matched, pl.Float64))),
         "curves": curve,
-        "by_size": found.group_by("size").agg(pl.col("cases").median().alias("median_cases"), *_rates()).sort("size"),
+        "by_size": by_size.with_columns(matched_detected=at_match),
         "outbreaks": found.select(pl.col("date").rank("dense").alias("repeat"), pl.exclude(_OUTBREAK)),
     }
 
