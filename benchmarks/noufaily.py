@@ -46,8 +46,8 @@ def simulate(seed=PUBLISHED_SEED, repeats=REPEATS):
 
 def as_panel(counts):
     table = {
-        "area": np.repeat([f"series {number:05}" for number in range(len(counts))], WEEKS),
-        "date": np.tile(DATES, len(counts)),
+        "area": np.repeat([f"series {number:05}" for number in range(len(counts))], counts.shape[1]),
+        "date": np.tile(DATES[: counts.shape[1]], len(counts)),
         "cases": counts.ravel(),
     }
     return upswing.read(pl.DataFrame(table), counts="new")
@@ -63,10 +63,10 @@ def run_r(counts, method, folder):
 
 
 def kept_r(counts, method):
-    """`run_r`, kept a scenario at a time."""
-    parts = []
-    for first in range(0, len(counts), REPEATS):
-        own = counts[first : first + REPEATS]
+    """`run_r`, kept on disk: for the slow method, a scenario at a time."""
+    parts, at_once = [], REPEATS if method == "farrington" else len(counts)
+    for first in range(0, len(counts), at_once):
+        own = counts[first : first + at_once]
         path = RUNS / "noufaily" / f"{method}-{hashlib.sha256(own.tobytes()).hexdigest()[:16]}.parquet"
         if not path.exists():
             run_r(own, method, path.parent).write_parquet(path)
