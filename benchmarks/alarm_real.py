@@ -12,7 +12,7 @@ SHARES = ("false_alarms", "detected", "matched_detected")
 for name, path in {"Salmonella Newport": NEWPORT, "Chickenpox": CHICKENPOX}.items():
     out = RUNS / f"alarms-{path.name.partition('.')[0]}"
     summary = upswing.backtest_alarms(upswing.read(path), "adaptive,farrington,ears-c2", out=out, seed=SEED)["summary"]
-    show(f"{name}, %", summary.select("method", "outbreaks", 100 * pl.col(SHARES), "matched_delay_days"), 1)
+    show(f"{name}, %", summary.select("method", "outbreaks", pl.col(SHARES) * 100, "matched_delay_days"), 1)
 
 
 def first_alarm(panel, area, start, end):

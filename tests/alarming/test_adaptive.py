@@ -152,3 +152,20 @@ def test_levels_are_judged_in_their_own_units(step):
     assert small["alarm"].mean() < 0.02 and small.filter(area="a0000")["alarm"][-1]
     assert small["expected"].mean() == pytest.approx(1e-3, rel=0.05)
     np.testing.assert_allclose(small["upper"] * 1e9, large["upper"], rtol=0.01)
+
+
+def test_an_epidemic_from_nothing_is_an_alarm_and_in_time_the_new_usual():
+    means = np.concatenate([np.full(10, 0.2), [60, 250], np.full(28, 500)])
+    table = upswing.alarms(panel_of(clumped(means, 5, (1, 40)), 7), start=day(70))
+    assert table["alarm"].head(2).all()
+    assert table["expected"].tail(15).to_numpy() == pytest.approx(500, rel=0.3)
+
+
+def test_heavy_tails_are_learned():
+    levels = np.random.default_rng(0).lognormal(0, 1.2, (60, 200))
+    assert upswing.alarms(panel_of(levels, 7, measure="level"), start=day(700))["alarm"].mean() < 0.025
+
+
+def test_one_visit_after_a_run_of_zeros_is_no_alarm():
+    visits = np.concatenate([clumped(3, 1, (30,)), np.zeros(25), [1]])
+    assert not upswing.alarms(panel_of(0.4 * visits, 7, measure="share"))["alarm"].item()

@@ -29,7 +29,7 @@ def _against_false_alarms(tables: Tables, column: str, title: str, period: str) 
 def in_percent(summary: pl.DataFrame) -> pl.DataFrame:
     """The summary as people read it."""
     shares = ("false_alarms", "detected", "matched_detected")
-    return summary.with_columns(100 * pl.col(shares)).rename({name: f"{name}_%" for name in shares})
+    return summary.with_columns(pl.col(shares) * 100).rename({name: f"{name}_%" for name in shares})
 
 
 def _sections(panel: Panel, tables: Tables) -> Sections:
