@@ -221,3 +221,9 @@ def test_sheets_named_for_years_are_no_area(tmp_path):
 def test_a_few_scattered_counts_are_new():
     panel = upswing.read(long_table(A=[1, *[None] * 8, 2], B=[None, None, 3], C=[*[None] * 5, 1]))
     assert panel.cases[:, -1].tolist() == [3, 3, 1]
+
+
+def test_later_rows_do_not_decide_which_columns_are_areas():
+    total = np.where(np.arange(40) < 25, sum(COUNTS.values()), 0)
+    panel = upswing.read(WIDE.with_columns(Total_cases=total, avlidna=OTHER[0]), as_of=day(24))
+    assert kinds(panel) == dict.fromkeys(COUNTS, "place") | {"Total_cases": "total"}

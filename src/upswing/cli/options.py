@@ -27,7 +27,7 @@ def option(help: str, metavar: str | None = None, panel: str | None = None, *nam
 Counts = Annotated[
     list[str],
     typer.Argument(
-        metavar="[COUNTS]...",
+        metavar="COUNTS",
         help="Files of counts, a folder, a source such as jhu, or - for standard input. --config can name them.",
         show_default=False,
     ),

@@ -139,9 +139,7 @@ def _shape(table: Table, roles: dict[str, str], strata: tuple[str, ...], ledger:
     keys = [roles[role] for role in ("date", "year", "version") if role in roles]
     unnamed = "date" in roles and not {"area", "cases", "deaths"} & set(roles)
     row_per_date = unnamed and tell_rows_apart(table, [*keys, *strata])
-    if row_per_date and (
-        across := wide.area_columns(table, [*roles.values(), *strata], with_values.get("cases"), ledger)
-    ):
+    if row_per_date and (across := wide.area_columns(table, roles, strata, with_values.get("cases"), ledger)):
         return Layout(AREAS_ACROSS, {role: own for role, own in roles.items() if own in keys}, across, value_role)
     return Layout(LONG, with_values)
 

@@ -4,9 +4,12 @@ import re
 
 import numpy as np
 
+from upswing.data.panel import day_number, to_date
+from upswing.data.plan import Plan
 from upswing.inputs.panels.columns import free_columns, holds_numbers
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.sums import parts_of
+from upswing.inputs.tables.date_columns import read_dates
 from upswing.inputs.tables.dates import is_date
 from upswing.inputs.tables.numbers import read_numbers
 from upswing.inputs.tables.table import Table
@@ -57,13 +60,22 @@ def _total_and_parts(table: Table, numeric: list[str], ledger: Ledger) -> tuple[
     return None
 
 
-def area_columns(table: Table, taken: list[str], cases: str | None, ledger: Ledger) -> list[str]:
+def _known_rows(table: Table, roles: dict[str, str], plan: Plan) -> Table:
+    """Those up to the as-of date."""
+    if plan.as_of is None:
+        return table
+    column, year = (roles["version"], None) if "version" in roles else (roles["date"], roles.get("year"))
+    options = {"date_order": plan.date_order, "week_system": plan.week_system, "season_start": plan.season_start}
+    known = read_dates(table, column, year_column=year, **options).days <= day_number(to_date(plan.as_of))
+    return table.rows(known) if known.any() else table
+
+
+def area_columns(
+    table: Table, roles: dict[str, str], strata: tuple[str, ...], cases: str | None, ledger: Ledger
+) -> list[str]:
     """The columns that are areas, in a table with a row per date. `cases` is any that is named for cases."""
-    filled = [
-        own
-        for own in free_columns(table, [*taken, table.sheet_column])
-        if table.frame[own].count() and not _FURNITURE.fullmatch(own)
-    ]
+    taken = [*roles.values(), *strata, table.sheet_column]
+    filled = [own for own in free_columns(table, taken) if table.frame[own].count() and not _FURNITURE.fullmatch(own)]
     numeric = [column for column in filled if holds_numbers(table, column)]
     if len(numeric) <= len(filled) / 2:
         return []
@@ -71,7 +83,11 @@ def area_columns(table: Table, taken: list[str], cases: str | None, ledger: Ledg
     named = {column: words(column.removeprefix(prefix)) for column in numeric}
     if ledger.plan.skip_column and cases in (None, *(ledger.plan.total_area or ())):
         return numeric
-    found = _total_and_parts(table, numeric, ledger) if len(numeric) > _FEWEST_PARTS else None
+    found = (
+        _total_and_parts(_known_rows(table, roles, ledger.plan), numeric, ledger)
+        if len(numeric) > _FEWEST_PARTS
+        else None
+    )
     if found and not any(_OUTCOME.search(named[own]) or _KIND_OF_CASE.search(named[own]) for own in found[1]):
         total, parts = found
         why = f"which are no part of {total}"
