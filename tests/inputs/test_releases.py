@@ -141,3 +141,18 @@ def test_a_ranking_backtest_sees_what_was_known(tmp_path):
     tables = upswing.backtest_ranking(upswing.read(revised_table(59)), opened, "steady,largest", out=tmp_path)
     known = upswing.estimate(upswing.read(revised_table(44)), "steady")
     assert tables["decisions"].select("area", "largest").rows() == known.select("area", "incidence").rows()
+
+
+def test_an_earlier_second_date_is_not_offered_as_the_release():
+    table = WHOLE.rename({"date": "onset", "as_of": "date"})
+    with pytest.raises(upswing.UpswingError, match=r"--sum onset.*--date-column onset --version-column date"):
+        upswing.read(table)
+    assert upswing.read(table, sum="onset", counts="new").cases[0, -1] == 22
+
+
+def test_releases_given_as_weeks_are_of_the_dates_system():
+    table = pl.DataFrame(
+        {"area": "A", "isoweek": [202440, 202440, 202441], "issue": [202440, 202441, 202441], "new": 3}
+    )
+    panel = upswing.read(table)
+    assert panel.known_on == panel.last_date

@@ -54,7 +54,7 @@ def _panel(tables: list[Table], unfiltered: Unfiltered, sides: list[Table], ledg
         panel = with_features(panel, sides, ledger)
     if plan.sources and is_source_name(plan.sources[0]):
         panel = replace(panel, source=SOURCES[plan.sources[0]].credit)
-    counted = panel.measure == COUNT and not panel.given_cumulative and not ledger.came_to("versions", "replace")
+    counted = panel.measure == COUNT and not panel.given_cumulative and ledger.so_far("versions") != "replace"
     account, notes = ledger.close(counted)
     return replace(panel, account=account, notes=notes).as_of(plan.as_of)
 

@@ -22,7 +22,7 @@ weeklydeaths deathcount fatalities deceduti"""
 _LESSER_AREAS = """jurisdiction geography geographicaggregation zip zipcode zcta postcode postalcode site siteid
 sitename samplelocation samplingsite sewershed sewershedid wwtp wwtpid wwtpname plant catchment healthzone healthregion
 healthboard canton commune comuna kommune kommun gemeente gemeinde municipio departement departamento prefecture
-borough ward parish ltla utla localauthority facility hospital"""
+borough ward parish ltla utla localauthority facility hospital countryname"""
 
 NAMES = {
     "area": FIPS + _AREA_CODES.split(),

@@ -66,7 +66,7 @@ def _absent_is_zero(part: Records, given: Versions, kind: str, n_series: int, le
     listed = ~np.isinf(first)
     opening = given.only(given.release == given.release.min())
     at_first = _sampled(opening, opening.values["cases"], n_series)[:, : given.ends[0] + 1]
-    if ledger.came_to("versions", "add"):  # No report is no case, unless the table has every date.
+    if ledger.so_far("versions") == "add":  # No report is no case, unless the table has every date.
         seems_zero = bool((listed[:, :-1] & ~listed[:, 1:]).any()) or not (first == 0).any()
     else:
         seems_zero = omits_zeros(first, listed) or omits_zeros(at_first, ~np.isinf(at_first))
@@ -82,7 +82,7 @@ class _Given(NamedTuple):
     repeats: np.ndarray
 
 
-def _as_changes(part: Records, series: np.ndarray, releases: Releases, calendar: Calendar) -> _Given:
+def _as_changes(part: Records, series: np.ndarray, releases: Releases, calendar: Calendar, ledger: Ledger) -> _Given:
     release, date = release_numbers(part, releases.days), calendar.position(part.day)
     given = Versions(releases.days, releases.ends, release, series, date, part.counts, marks=part.marks)
     nothing = np.empty(0, np.int64)
@@ -91,7 +91,7 @@ def _as_changes(part: Records, series: np.ndarray, releases: Releases, calendar:
     keys = (series.astype(np.int64) * len(calendar.days) + date) * len(releases.days) + release
     if not len(repeats := repeated(keys, int(keys.max()) + 1)):
         return _Given(part, given, nothing, nothing)
-    refuse_strata(part, keys, repeats)
+    refuse_strata(part, keys, repeats, ledger.plan.date_order)
     return _Given(part, given, keys, repeats)
 
 
@@ -143,7 +143,7 @@ def from_archive(parts: list[Records], blank: Panel, calendar: Calendar, ledger:
     series, areas = _series(parts)
     cells = len(areas) * (releases.ends[-1] + 1)
     limits.check_limit(blank.source, cells, limits.CELLS, "areas and strata times dates", "Choose fewer with --where.")
-    given = [_as_changes(part, own, releases, calendar) for part, own in zip(parts, series, strict=True)]
+    given = [_as_changes(part, own, releases, calendar, ledger) for part, own in zip(parts, series, strict=True)]
     everything = changes.joined([own.changes for own in given])
     kinds = _kinds(parts[0], everything, len(areas), ledger)
     zero = _absent_is_zero(parts[0], everything, kinds["cases"], len(areas), ledger)

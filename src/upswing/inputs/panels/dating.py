@@ -91,12 +91,16 @@ def _account_for_undated(
 
 def _column_days(table: Table, layout: Layout, role: str, ledger: Ledger) -> tuple[np.ndarray, bool]:
     plan, column = ledger.plan, layout.roles[role]
+
+    def as_the_dates(option: str) -> str | None:
+        return ledger.so_far(option) if role == "version" else None
+
     dates = read_dates(
         table,
         column,
         year_column=layout.roles.get("year") if role == "date" else None,
-        date_order=plan.date_order or next(iter(ledger.settled["date_order"] if role == "version" else ()), None),
-        week_system=plan.week_system or layout.published.defaults.week_system,
+        date_order=plan.date_order or as_the_dates("date_order"),
+        week_system=plan.week_system or layout.published.defaults.week_system or as_the_dates("week_system"),
         season_start=plan.season_start,
     )
     ledger.take(dates.guesses)

@@ -49,7 +49,7 @@ class _Grids:
     def add(self, part: Records, cells: np.ndarray, ledger: Ledger) -> None:
         repeats = cells[:0] if part.lists_cases else repeated(cells, self.blank.cases.size)
         if len(repeats):
-            refuse_strata(part, cells, repeats)
+            refuse_strata(part, cells, repeats, ledger.plan.date_order)
         lay_out = self._counted if part.lists_cases else self._spread
         grids = {target: lay_out(cells, counts) for target, counts in part.counts.items()}
         for target, own in grids.items():

@@ -59,7 +59,7 @@ def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | 
     if part.lists_cases and ledger.plan.counts == "cumulative":
         raise UpswingError("A line list has no running totals. Drop --counts cumulative or --line-list.")
     stated = ledger.plan.counts or part.layout.published.defaults.counts
-    if stated or part.lists_cases or part.layout.shape == TRIANGLE or ledger.came_to("versions", "add"):
+    if stated or part.lists_cases or part.layout.shape == TRIANGLE or ledger.so_far("versions") == "add":
         ledger.settle(counts=stated or "new")
         return stated or "new"
     by_numbers = _kind_from_numbers(values)

@@ -57,8 +57,10 @@ class Ledger:
         settled = defaultdict(set, {name: set(values) for name, values in self.settled.items()})
         return replace(self, notes=[*self.notes], assumed=[*self.assumed], left_out=[*self.left_out], settled=settled)
 
-    def came_to(self, option: str, value: Any) -> bool:
-        return self.settled.get(option) == {value}
+    def so_far(self, option: str) -> Any:
+        """What it has been settled as, if only as one thing."""
+        values = self.settled.get(option, set())
+        return next(iter(values)) if len(values) == 1 else None
 
     def close(self, counted: bool) -> tuple[Account, tuple[str, ...]]:
         """The account, and the notes. `counted`: the values add up, so the amounts left out mean something."""

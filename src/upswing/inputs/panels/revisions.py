@@ -51,7 +51,7 @@ def _are_extracts(part: Records) -> bool:
 
 
 def _mode(part: Records, ledger: Ledger) -> str:
-    if stated := ledger.plan.versions or next(iter(ledger.settled["versions"]), None):
+    if stated := ledger.plan.versions or ledger.so_far("versions"):
         return stated
     if part.lists_cases and _are_extracts(part):
         ledger.assume("each release lists all the cases again (--versions)")

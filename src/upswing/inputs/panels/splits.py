@@ -8,6 +8,7 @@ import polars as pl
 from upswing.inputs.panels.columns import free_columns, holds_dates, holds_numbers
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.strata import counted_twice, stratum_numbers
+from upswing.inputs.tables.dates import NO_DATE, column_days
 from upswing.inputs.tables.table import Table
 from upswing.inputs.vocabulary import DESCRIPTORS, is_total_stratum, words
 from upswing.support.errors import UpswingError, listing
@@ -82,7 +83,25 @@ def _choices(part: Records, telling: list[str]) -> list[str]:
     return choices
 
 
-def refuse_strata(part: Records, cells: np.ndarray, repeats: np.ndarray) -> None:
+def _second_date(part: Records, column: str, date_order: str | None) -> str:
+    """What to give for it. A date that comes before the row's own cannot be that of a release."""
+    name, some = shell_word(column), slice(None, None, len(part) // 1_000 + 1)
+    days = column_days(part.table, column, date_order)[part.row[some]]
+    if (
+        "date" in part.layout.roles
+        and ((days < part.day[some]) & (days != NO_DATE)).sum() > (days > part.day[some]).sum()
+    ):
+        return (
+            f"Its dates are the earlier ones. Add the rows up with --sum {name}; or, to date the cases by it, give "
+            f"--date-column {name} --version-column {shell_word(part.layout.roles['date'])} --versions add."
+        )
+    return (
+        f"If it dates releases that each restate the value, give --version-column {name}; if it dates reports that "
+        "add to it, also give --versions add."
+    )
+
+
+def refuse_strata(part: Records, cells: np.ndarray, repeats: np.ndarray, date_order: str | None) -> None:
     """Stop if other columns, such as an age group or a release's date, tell the repeated rows apart."""
     telling = _telling_columns(part, cells, repeats)
     if not telling:
@@ -90,12 +109,7 @@ def refuse_strata(part: Records, cells: np.ndarray, repeats: np.ndarray) -> None
     table, row = part.table, int(part.row[repeats[0]])
     opening = "this area and date occur more than once, and column"
     if dated := [column for column in telling if holds_dates(table, column) and part.known is None]:
-        column = shell_word(dated[0])
-        table.fail(
-            row,
-            f"{opening} {dated[0]!r} tells the rows apart. If it dates releases that each restate the value, give "
-            f"--version-column {column}; if it dates reports that add to it, also give --versions add.",
-        )
+        table.fail(row, f"{opening} {dated[0]!r} tells the rows apart. {_second_date(part, dated[0], date_order)}")
     shown = " and ".join(f"{column!r}" for column in telling)
     values = "; ".join(listing(sorted(stratum_numbers(table, column)[1]), 8) for column in telling)
     verb = f"s {shown} tell" if len(telling) > 1 else f" {shown} tells"

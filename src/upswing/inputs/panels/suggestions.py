@@ -15,7 +15,7 @@ from upswing.inputs.panels.columns import (
 )
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.tables.table import Table
-from upswing.inputs.vocabulary import NAMES, words
+from upswing.inputs.vocabulary import DESCRIPTORS, NAMES, words
 from upswing.support.errors import UpswingError, listing, plural
 from upswing.support.text import fold, shell_word
 
@@ -47,7 +47,11 @@ def _candidates(table: Table, roles: dict[str, str], strata: tuple[str, ...]) ->
     dated = [column for column in free if holds_dates(table, column)]
     numeric = [column for column in free if column not in dated and holds_numbers(table, column)]
     values = [column for column in numeric if _QUANTITY.search(words(column)) or not _ATTRIBUTE.search(words(column))]
-    areas = [column for column in free if column not in (*dated, *values) and varies(table, column)]
+    areas = [
+        column
+        for column in free
+        if column not in (*dated, *values) and fold(column) not in DESCRIPTORS and varies(table, column)
+    ]
     areas = [column for column in areas if column not in numeric or re.search(r"\b(id|code|zip)\b", words(column))]
     if keys := [roles[role] for role in ("date", "year", "version") if role in roles]:
         areas = [column for column in areas if tell_rows_apart(table, [column, *keys, *strata])] or areas

@@ -23,7 +23,7 @@ def _week_system(panel: Panel, ledger: Ledger) -> str:
 def _first_end(panel: Panel, ledger: Ledger) -> int:
     """The position of the first week's last day. New counts start with a whole week, unless they list every case."""
     end = int(_LAST_DAYS[_week_system(panel, ledger)][0] - panel.days[0]) % 7
-    needs_whole = panel.measure == COUNT and not panel.given_cumulative and not ledger.came_to("absent", "zero")
+    needs_whole = panel.measure == COUNT and not panel.given_cumulative and ledger.so_far("absent") != "zero"
     return end + 7 if needs_whole and end < 6 else end
 
 
