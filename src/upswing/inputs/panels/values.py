@@ -112,13 +112,12 @@ def read_values(table: Table, layout: Layout, ledger: Ledger) -> Values:
         ones = Numbers(np.ones(len(table.frame)))
         return Values(settle_measure("", ones, layout, ledger), {"cases": ones.values}, {})
     header, first = value_header(table, layout), next(iter(columns))
-    expected = by_header(header) if "denominators" in columns else stated_measure(layout, ledger) or by_header(header)
+    stated = None if "denominators" in columns else stated_measure(layout, ledger)
+    # Values of which nothing is known are first read as counts, in which 1.234 may be over a thousand.
+    expected = stated or by_header(header) or COUNT
     read = {first: _read(table, columns[first], expected, layout, ledger)}
-    if not expected and any(guess.option == "decimal" and guess.note for guess in read[first].guesses):
-        # Where every number could have a mark for thousands, as 1.234 could, they are likely to be counts.
-        read[first] = _read(table, columns[first], COUNT, layout, ledger)
     measure = settle_measure(header, read[first], layout, ledger)
-    written = (expected or COUNT) if "denominators" in columns else measure.name
+    written = expected if "denominators" in columns else measure.name
     if written != expected:
         read[first] = _read(table, columns[first], written, layout, ledger)
     _checked(table, columns[first], read[first], written, ledger)
