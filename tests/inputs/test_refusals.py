@@ -20,7 +20,7 @@ HEAD = "area,date,cases\n"
         ("", "is empty"),
         (HEAD, "header but no rows"),
         ("<!DOCTYPE html><html>Not found</html>", "web page"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a table"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\x02", "not a table"),
         (gzip.compress(HEAD.encode() * 500)[:-20], "cut short"),
         (
             "ort,wann,zahl\nA,2021-01-04,1\nB,2021-01-04,2\n",
