@@ -62,12 +62,12 @@ def alarms(
     Example: upswing alarms notifications.csv --each disease
     """
     from upswing.alarming import shortlist, words
-    from upswing.alarming.registry import find_detector
+    from upswing.alarming.registry import DEFAULT, find_detector
     from upswing.alarming.table import check_test
 
     check_out(out, *sources)
     check_test(testing.alpha, testing.min_cases)
-    find_detector(method)
+    detector = find_detector(method)
     panel = reading.read(sources)
     panels = list(panel.values()) if isinstance(panel, upswing.Panels) else [panel]
     table = upswing.alarms(panel, method, start=start, **asdict(testing), **asdict(scanning), **correcting.arguments)
@@ -75,6 +75,8 @@ def alarms(
         say(words.cluster_headline(table, testing.alpha, len(panels)))
         _show(table, out, shortlist.of_clusters(table))
         return
+    if method != DEFAULT:
+        say(f"{method}, after {detector.paper}: {detector.defaults}.")
     for line in words.headline(table):
         say(line)
     _show(table, out, shortlist.of_alarms(table))

@@ -39,8 +39,8 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
 
     evenly = f"alpha set so that each has {100 * alpha:g}% false alarms"
     alphas = pl.Series(["none gives that" if own is None else f"{own:.2g}" for own in summary["matched_alpha"]])
-    matched = {"alpha": alphas, "detected_%": "matched_detected_%", "delay_days": "matched_delay_days"}
-    yield f"With {evenly}", summary.select("method", **matched)
+    matched = summary.select("method", alphas.alias("alpha"), "matched_detected_%", "matched_delay_days")
+    yield f"With {evenly}", matched.rename(lambda name: name.removeprefix("matched_"))
 
     found = _against_false_alarms(tables, "detected", "Outbreaks detected", period)
     yield "Detection against false alarms", found.update_yaxes(tickformat=".0%")

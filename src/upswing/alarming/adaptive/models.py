@@ -1,4 +1,7 @@
-"""The rival accounts of an area's weekly counts. Each is a log-linear model whose terms may drift."""
+"""The rival accounts of an area's weekly counts. Each is a log-linear model whose terms may drift.
+
+Their settings were chosen on simulations, and on real counts up to June 2025.
+"""
 
 from typing import NamedTuple
 
@@ -13,7 +16,7 @@ MOST_SCATTER = 0.5  # the relative variance of a large count that any model will
 
 
 class Model(NamedTuple):
-    """Sizes are standard deviations on the log scale, and drifts are for one week. All were chosen on simulations."""
+    """Sizes are standard deviations on the log scale, and drifts are for one week."""
 
     pooled: bool = False  # The area is a share of all areas together, and has their season and trend.
     seasonal: bool = False
