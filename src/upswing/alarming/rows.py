@@ -35,9 +35,10 @@ def _flags(series: Series, verdict: Verdict, first: int) -> dict[str, np.ndarray
     had_cases = shifted(np.maximum.accumulate(series.counts > 0, axis=1), 1)
     had_dates = shifted(np.maximum.accumulate(series.exposure > 0, axis=1), 1)
     opening = (series.counts > 0) & ~had_cases & had_dates & series.are_counts
+    leapt = trailing_sum(series.events & (BACKLOG | CATCH_UP), 7 // series.step) > 0
     return {
         "backlog": backlog,
-        "leap": (events & (BACKLOG | CATCH_UP) > 0) & ~backlog,
+        "leap": leapt[:, first:] & ~backlog,
         "break": events & BREAK > 0,
         "revised down": events & FALL > 0,
         FIRST_CASE: opening[:, first:],

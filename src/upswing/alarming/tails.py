@@ -12,8 +12,10 @@ TINY = 1e-12
 def at_least(count: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
     """The chance of `count` or more. It is smooth between whole numbers."""
     excess = np.maximum(dispersion, NEARLY_POISSON) - 1
-    tail = betainc(np.maximum(count, TINY), np.maximum(mean, TINY) / excess, excess / (1 + excess))
-    return np.where(count > 0, tail, 1)
+    size, chance = np.maximum(mean, TINY) / excess, excess / (1 + excess)
+    tail, some = np.ones(count.shape), count > 0
+    tail[some] = betainc(count[some], size[some], chance[some])
+    return tail
 
 
 def upper_limit(alarms: Callable[[np.ndarray, np.ndarray], np.ndarray], guess: np.ndarray) -> np.ndarray:
