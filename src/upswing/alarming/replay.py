@@ -37,36 +37,38 @@ class Replay:
         """The dates that can be judged."""
         return np.flatnonzero(self.panel.was_latest)
 
-    def _judge(self, panel: Panel, first: int, limits: bool) -> pl.DataFrame:
+    def _judge(self, panel: Panel, first: int, only: pl.Series | None = None) -> pl.DataFrame:
+        """With `only`, no more is needed than whether those areas had alarms."""
         series = self._series if panel is self.panel else corrected_series(panel, self.settings, self.correction)
-        question = replace(self.question, first=first, limits=limits)
+        wanted = None if only is None else panel.areas["area"].is_in(only.implode()).to_numpy()
+        question = replace(self.question, first=first, limits=only is None, wanted=wanted)
         verdict = self.detector.judge(series, question)
         return verdict_rows(panel, series, verdict, question, self.detector.skips_backlogs)
 
-    def _as_known(self, date: int, limits: bool) -> pl.DataFrame:
+    def _as_known(self, date: int, only: pl.Series | None = None) -> pl.DataFrame:
         known = self.panel if date == len(self.panel.dates) - 1 else self.panel.when_latest(date)
-        return self._judge(known, len(known.dates) - 1, limits)
+        return self._judge(known, len(known.dates) - 1, only)
 
     def _asked(self) -> pl.DataFrame:
         if self.panel.versions is None:
-            return self._judge(self.panel, self.question.first, True)
+            return self._judge(self.panel, self.question.first)
         dates, parts = self._dates[self._dates >= self.question.first], []
         with progress("Releases", len(dates) if len(dates) > 1 else 0) as advance:
             for date in dates:
-                parts.append(self._as_known(int(date), True))
+                parts.append(self._as_known(int(date)))
                 advance(1)
         return pl.concat(parts)
 
-    def _earlier(self) -> Iterator[tuple[int, pl.DataFrame]]:
+    def _earlier(self, only: pl.Series) -> Iterator[tuple[int, pl.DataFrame]]:
         """Ever earlier dates, each with the rows from it to the date before."""
         reached = self.question.first
         if self.panel.versions is not None:
             for date in self._dates[self._dates < reached][::-1]:
-                yield int(date), self._as_known(int(date), False)
+                yield int(date), self._as_known(int(date), only)
             return
         while reached:
             first = max(0, reached - 2 * (self.question.first - reached + self.panel.steps(SAME_RUN_DAYS)))
-            yield first, self._judge(self.panel, first, False).filter(pl.col("date") < self.panel.dates[reached].item())
+            yield first, self._judge(self.panel, first, only).filter(pl.col("date") < self.panel.dates[reached].item())
             reached = first
 
     def _with_since(self, alarms: pl.DataFrame) -> pl.DataFrame:
@@ -86,8 +88,9 @@ class Replay:
         return day - days[earlier[-1]] <= SAME_RUN_DAYS or day == days[self._dates[len(earlier)]]
 
     def rows(self) -> pl.DataFrame:
-        rows, reached, earlier = self._asked(), self.question.first, self._earlier()
+        rows, reached = self._asked(), self.question.first
         runs = self._with_since(rows.filter("alarm").select("area", "date"))
+        earlier = self._earlier(runs["area"].unique())
         while self._could_go_back(runs, reached):
             reached, more = next(earlier)
             runs = self._with_since(pl.concat([runs.drop("since"), more.filter("alarm").select("area", "date")]))

@@ -13,6 +13,7 @@ class Question:
     least: int  # Fewer cases than this are never an alarm.
     threads: int | None = None
     limits: bool = True  # Without them `upper` may be left NaN, which is quicker.
+    wanted: np.ndarray | None = None  # [areas]. The others may be left unjudged, which is quicker too.
 
 
 @dataclass(frozen=True)

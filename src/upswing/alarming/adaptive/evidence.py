@@ -76,6 +76,8 @@ def compare(counts: np.ndarray, usual: Expectation, question: Question, tests: n
     first, alpha, least = question.first, question.alpha, max(question.least, 1)
     begin = max(0, first - (1 + TIE_WEEKS[week]) * week) if week else first
     counts, usual = counts[:, begin:], _cells(usual, np.s_[:, begin:])
+    if question.wanted is not None:
+        usual = usual._replace(mean=np.where(question.wanted[:, np.newaxis], usual.mean, np.nan))
     weight, tie = _earlier_evidence(counts, usual, week) if week else (np.ones(counts.shape), np.ones(counts.shape))
     asked = np.s_[:, first - begin :]
     counts, usual = counts[asked], _cells(usual, asked)
