@@ -154,3 +154,11 @@ def test_any_values_give_finite_numbers_or_a_status(values, length, step, measur
 def test_a_wrong_generation_time_is_refused_before_reading(command):
     done = command("trend", "absent.csv", "--generation-time", "5")
     assert (done.code, "mean and standard deviation" in done.err) == (2, True)
+
+
+def test_one_towns_outbreak_is_not_lent_to_a_stray_case_elsewhere():
+    new = np.zeros((12, 8))
+    new[0], new[1:, -3] = [0, 0, 1, 3, 8, 17, 40, 85], 1
+    table = upswing.trend(panel_of(new, 7))
+    assert table["trend"].to_list() == ["growing", *["not changing"] * 11]
+    assert table["level"][1:].max() < 1

@@ -5,12 +5,12 @@ import numpy as np
 from upswing.support.compiled import in_threads, spans
 from upswing.trending.filtering import LINES, Dynamics, Evidence, run_filter
 
-_SAMPLE_WEEKS = 4_000
+_SAMPLE_WEEKS = 3_000
 _LATEST_WEEKS = 160
 # The search runs over the logit of the persistence and the logs of the three variances.
 _PRIOR_SPREAD = np.array([1.2, 1.5, 2.0, 2.0])
 _LEAST, _MOST = np.array([-1.0, -9, -10, -5]), np.array([5.0, 0, 1, 3.5])
-_STEPS = (1.2, 1.2, 0.6, 0.3)
+_STEPS = (1.2, 0.6, 0.3)
 
 
 def _dynamics(point: np.ndarray) -> Dynamics:

@@ -7,15 +7,18 @@ import numpy as np
 from upswing.data.panel import COUNT, SHARE, Panel
 from upswing.nowcasting.completion import Completed, Correction, completed
 from upswing.settings import Settings
+from upswing.trending.borrowing import participation, source_weights
 from upswing.trending.model import fit_trend
 from upswing.trending.spread import REACH_95, SCALE_PER_DEVIATION
-from upswing.trending.tiers import OWN, filter_tiers, source_weights
+from upswing.trending.tiers import OWN, filter_tiers
 from upswing.trending.weeks import Weeks, weekly
 
 LEAST_WEEKS = 2
 QUIET_WEEKS = 4
 _SHORT_WEEKS = 12
 _WARM_UP_WEEKS = 8
+_YEAR_OF_WEEKS, _MOST_AREA_WEEKS = 52, 1_000_000
+_HALF_A_CASE = 0.5
 _BORROWED_BELOW = 0.25
 _EFFECT_OF_LAST_WEEK = 0.6  # on the weekly growth, of an error in its log
 
@@ -37,6 +40,12 @@ class Trends:
         return np.sum(list(self.parts.values()), axis=0)
 
 
+def _weeks_wanted(panel: Panel, settings: Settings) -> int:
+    """The lookback counts dates, as in `outlook`. Many areas need no long history, and it would fill the memory."""
+    affordable = max(_YEAR_OF_WEEKS, _MOST_AREA_WEEKS // len(panel.areas))
+    return min(settings.lookback // panel.steps(7), affordable) + _WARM_UP_WEEKS
+
+
 def _as_far_as_known(weeks: Weeks, done: Completed) -> Weeks:
     """A completed week says only as much as the part of it that has been reported."""
     known = np.clip(weeks.by_week(done.known_share).mean(axis=2), 0.01, 1)
@@ -56,12 +65,16 @@ def estimate_trends(panel: Panel, settings: Settings, correction: Correction) ->
     if len(panel.dates) < LEAST_WEEKS * week:
         nothing = np.full(len(panel.areas), np.nan)
         return Trends(panel, nothing, {OWN: nothing}, nothing, {OWN: nothing}, np.zeros((len(nothing), 1), bool), {})
-    weeks = _as_far_as_known(weekly(panel, settings.lookback // week + _WARM_UP_WEEKS, settings.threads), done)
+    weeks = _as_far_as_known(weekly(panel, _weeks_wanted(panel, settings), settings.threads), done)
     tiers = filter_tiers(panel, weeks, settings.threads)
     fit, weights = fit_trend(panel, weeks, tiers, settings.seed), source_weights(tiers)
-    scale = np.hypot(fit.scale, _late_report_scale(done, weights[OWN]))
-    # Where nothing has been seen for weeks, the surroundings' direction widens the interval but is not the area's.
-    quiet = weeks.counts[:, -QUIET_WEEKS:].sum(axis=1) < 0.5
+    cases, exposure = (values[:, -QUIET_WEEKS:].sum(axis=1) for values in (weeks.counts, weeks.exposure))
+    quiet = cases < _HALF_A_CASE if panel.measure == COUNT else cases == 0
+    joined = participation(tiers, weights, np.where(quiet, 0, cases))
+    own_level = np.minimum(fit.level, (cases + _HALF_A_CASE) / np.maximum(exposure, 1e-300))
+    level = joined * fit.level + (1 - joined) * own_level
+    # The part of its surroundings' growth that an area does not take for its own stays inside its interval.
+    scale = np.hypot(fit.scale, _late_report_scale(done, weights[OWN])) + (1 - joined) * np.abs(fit.growth) / REACH_95
     flags = done.flags | {
         "short history": np.full(len(quiet), len(weeks.ends) < _SHORT_WEEKS),
         "mostly borrowed": (weights[OWN] < _BORROWED_BELOW) & ~quiet,
@@ -69,9 +82,9 @@ def estimate_trends(panel: Panel, settings: Settings, correction: Correction) ->
     }
     return Trends(
         panel,
-        level=np.minimum(fit.level, panel.whole) if panel.measure == SHARE else fit.level,
-        parts={name: np.where(quiet, 0, part) / 7 for name, part in fit.parts.items()},
-        scale=(scale + quiet * np.abs(fit.growth) / REACH_95) / 7,
+        level=np.minimum(level, panel.whole) if panel.measure == SHARE else level,
+        parts={name: joined * part / 7 for name, part in fit.parts.items()},
+        scale=scale / 7,
         weights=weights,
         reported=weeks.exposure > 0,
         flags=flags,

@@ -115,19 +115,3 @@ def filter_tiers(panel: Panel, weeks: Weeks, threads: int | None) -> dict[str, T
         fitted_above += tiers[name].states[of_area, :, filtering.FITTED]
         size_above = np.where(np.diff(groups.start)[of_area, np.newaxis] > 0, size[of_area], size_above)
     return tiers
-
-
-def source_weights(tiers: dict[str, Tier]) -> dict[str, np.ndarray]:
-    """[areas] for each tier: how far a surprise in its latest counts moves the area's level. They add up to 1.
-
-    Each tier leaves to the one above it what its own counts cannot tell. The area's part of a group counts as its own.
-    """
-    own_size = recent(tiers[OWN].counts)[:, -1]
-    weights, left = {OWN: np.zeros(len(own_size))}, np.ones(len(own_size))
-    for number, (name, tier) in reversed(list(enumerate(tiers.items()))):
-        gain = np.clip(tier.states[tier.of_area, -2:, filtering.GAIN].mean(axis=1), 0, 1) if number else 1
-        own_part = 1 if name == OWN else np.minimum(own_size / (recent(tier.counts)[tier.of_area, -1] + _CUSHION), 1)
-        weights[name] = weights.get(name, 0) + left * gain * (1 - own_part)
-        weights[OWN] += left * gain * own_part
-        left = left * (1 - gain)
-    return weights
