@@ -162,3 +162,9 @@ def test_one_towns_outbreak_is_not_lent_to_a_stray_case_elsewhere():
     table = upswing.trend(panel_of(new, 7))
     assert table["trend"].to_list() == ["growing", *["not changing"] * 11]
     assert table["level"][1:].max() < 1
+
+
+def test_rows_that_were_large_by_chance_teach_no_decline():
+    means = np.full((340, 200), 5 / 7)
+    means[:, -7:-3] *= 0.4
+    assert max(called(upswing.trend(panel_of(np.random.default_rng(seed).poisson(means)))) for seed in range(3)) <= 0.05

@@ -19,6 +19,7 @@ _SHORT_WEEKS = 12
 _WARM_UP_WEEKS = 8
 _YEAR_OF_WEEKS, _MOST_AREA_WEEKS = 52, 1_000_000
 _HALF_A_CASE = 0.5
+_UNSEEN_SCALE = 0.1  # per week: what may be going on in an area that shows no cases
 _BORROWED_BELOW = 0.25
 _EFFECT_OF_LAST_WEEK = 0.6  # on the weekly growth, of an error in its log
 
@@ -74,7 +75,8 @@ def estimate_trends(panel: Panel, settings: Settings, correction: Correction) ->
     own_level = np.minimum(fit.level, (cases + _HALF_A_CASE) / np.maximum(exposure, 1e-300))
     level = joined * fit.level + (1 - joined) * own_level
     # The part of its surroundings' growth that an area does not take for its own stays inside its interval.
-    scale = np.hypot(fit.scale, _late_report_scale(done, weights[OWN])) + (1 - joined) * np.abs(fit.growth) / REACH_95
+    unjoined = (1 - joined) * (np.abs(fit.growth) / REACH_95 + _UNSEEN_SCALE)
+    scale = np.hypot(fit.scale, _late_report_scale(done, weights[OWN])) + unjoined
     flags = done.flags | {
         "short history": np.full(len(quiet), len(weeks.ends) < _SHORT_WEEKS),
         "mostly borrowed": (weights[OWN] < _BORROWED_BELOW) & ~quiet,

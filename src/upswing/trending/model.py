@@ -67,6 +67,11 @@ def _rows(panel: Panel, weeks: Weeks, sizes: np.ndarray, outcome_known: np.ndarr
     return Rows(np.concatenate([areas, every]), np.concatenate([past, np.full(len(every), sizes.shape[1] - 1)]))
 
 
+def _how_typical(sizes: np.ndarray) -> float:
+    """From 0 to 1. Where few of the cases lie in rows that are large enough to teach, those were large by chance."""
+    return min(1.0, 2 * sizes[sizes >= _LEAST_TAUGHT].sum() / sizes.sum())
+
+
 def _features(panel: Panel, weeks: Weeks, rows: Rows, errors: np.ndarray) -> list[np.ndarray]:
     """The few of the user's features that go with the past rows' errors, as signals."""
     past = np.arange(len(errors))
@@ -106,7 +111,7 @@ def fit_trend(panel: Panel, weeks: Weeks, tiers: dict[str, Tier], seed: int) -> 
     correction = regression.predict(inputs)
 
     # Where counts are few, much of an error in the seen growth is one in the level, and no growth.
-    of_growth = np.sqrt(np.clip(guess.covariance / seen_variance, 0, 1))[today]
+    of_growth = np.sqrt(np.clip(guess.covariance / seen_variance, 0, 1))[today] * _how_typical(sizes)
     spread = relative_spread(errors - correction[past], seen_variance, size, guess.growth, rows.weeks)
     variance = (
         spread**2 * guess.variance[today]

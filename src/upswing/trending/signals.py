@@ -98,7 +98,7 @@ def _within_the_week(days: np.ndarray, tiers: dict[str, Tier], rows: Rows) -> Si
 
 
 def _season(top: Tier) -> np.ndarray:
-    """[weeks]: the growth at this time of year in earlier years, shrunk since a year or two may have been unusual."""
+    """[weeks]: the growth at this time of year in earlier years, from two years on, and shrunk while they are few."""
     fitted = top.states[top.of_area[0], :, filtering.FITTED]
     fortnights = np.logaddexp(fitted[1:], fitted[:-1])
     growth = np.concatenate([[0], fortnights[2:] - fortnights[:-2]]) / 2
@@ -108,7 +108,7 @@ def _season(top: Tier) -> np.ndarray:
             then = np.arange(len(fitted)) - round(year * _WEEKS_IN_YEAR) + shift
             total[then > 0] += share * growth[then[then > 0]]
             weight[then > 0] += share
-    return total / (weight + 2)
+    return np.where(weight > 2, total / (weight + 2), 0)
 
 
 def trend_signals(panel: Panel, weeks: Weeks, tiers: dict[str, Tier], rows: Rows) -> Signals:

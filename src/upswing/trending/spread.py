@@ -5,7 +5,7 @@ import numpy as np
 SCALE_PER_DEVIATION = np.sqrt(3) / np.pi
 REACH_95 = np.log(0.975 / 0.025)  # scales from the centre to each end of the 95% interval
 _CHECKED_COVERAGES = np.array([0.8, 0.9])
-_HALF_TRUST_WEEKS = 2
+_HALF_TRUST_WEEKS, _HALF_TRUST_ROWS = 2, 30
 _HALF_LIFE_WEEKS = 12
 _RIDGE = 0.4  # over the weeks of history
 
@@ -42,5 +42,5 @@ def relative_spread(
     recency = np.exp2((week[past] - week[past].max()) / _HALF_LIFE_WEEKS)
     reached = np.quantile(ratios / pattern[past], _CHECKED_COVERAGES, weights=recency, method="inverted_cdf")
     needed = np.mean(reached / np.log((1 + _CHECKED_COVERAGES) / (1 - _CHECKED_COVERAGES)))
-    trust = n_weeks / (n_weeks + _HALF_TRUST_WEEKS)
+    trust = n_weeks / (n_weeks + _HALF_TRUST_WEEKS) * len(errors) / (len(errors) + _HALF_TRUST_ROWS)
     return trust * needed * pattern[today] + (1 - trust) * SCALE_PER_DEVIATION
