@@ -72,7 +72,8 @@ def test_c3_adds_the_excess_of_two_earlier_dates():
     counts = [12, 10, *BASELINE, 14, 13, 14]  # C2 is 2, 1.5 and 2, and each counts for 1 less.
     found = upswing.alarms(panel_of(counts), "ears-c3").row(0, named=True)
     assert found["alarm"] and not upswing.alarms(panel_of(counts), "ears-c2")["alarm"].item()
-    assert found["upper"] == pytest.approx(10 + 2 * (2.3263 - 1.5), 1e-4)
+    assert found["p_value"] == pytest.approx(stats.norm.sf(1 + 0.5 + 1))
+    assert found["upper"] == pytest.approx(10 + 2 * (1 + 2.3263 - 1.5), 1e-4)
 
 
 @pytest.mark.parametrize("level", [0, 0.1])

@@ -28,10 +28,14 @@ def ears(series: Series, question: Question, guard: int, earlier: int = 0) -> Ve
     deviation = np.where(unreported > 0, np.sqrt(deviation**2 + unreported), deviation)
     with np.errstate(divide="ignore", invalid="ignore"):
         score = np.where(values == mean, 0, (values - mean) / deviation)
-    carried = sum((shifted(np.maximum(score - 1, 0), back, np.nan) for back in range(1, earlier + 1)), 0 * mean)
-    with np.errstate(invalid="ignore"):
-        upper = mean + np.where(deviation > 0, deviation * (-ndtri(question.alpha) - carried), 0 * carried)
-        p_value = np.where(deviation > 0, ndtr(-score - carried), np.where(values > mean, 0, 1))
+    threshold = np.full(score.shape, -ndtri(question.alpha))
+    if earlier:
+        excess = np.maximum(score - 1, 0)
+        carried = sum(shifted(excess, back, np.nan) for back in range(1, earlier + 1))
+        score, threshold = excess + carried, np.where(carried > threshold, -np.inf, 1 + threshold - carried)
+    # Where the earlier dates suffice, every count is an alarm.
+    upper = np.where(np.isneginf(threshold), -1, mean + deviation * np.maximum(threshold, 0))
+    p_value = np.where((deviation == 0) & (score == 0), 1, ndtr(-score))
     unknown = np.isnan(values + upper)
     expected, upper, p_value = (
         np.where(unknown, np.nan, own)[judged] for own in (mean * exposure, upper * exposure, p_value)
