@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 from scipy import stats
 
 import upswing
@@ -169,3 +170,12 @@ def test_heavy_tails_are_learned():
 def test_one_visit_after_a_run_of_zeros_is_no_alarm():
     visits = np.concatenate([clumped(3, 1, (30,)), np.zeros(25), [1]])
     assert not upswing.alarms(panel_of(0.4 * visits, 7, measure="share"))["alarm"].item()
+
+
+def test_a_share_that_is_mostly_zero_is_expected_at_its_mean_and_owes_nothing_to_later_dates():
+    visits = clumped(0.3, 1, (30, 150))
+    visits[0, :110] = 0
+    panel = panel_of(0.4 * visits, 7, measure="share")
+    table = upswing.alarms(panel, start=day(700))
+    assert table["expected"].mean() == pytest.approx(0.4 * 0.3, rel=0.15) and table["alarm"].mean() < 0.015
+    assert_frame_equal(table.filter(date=day(700)), upswing.alarms(panel, as_of=day(700)))

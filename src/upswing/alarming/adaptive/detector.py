@@ -8,14 +8,13 @@ import numpy as np
 from upswing.alarming.adaptive.calibration import tail_power
 from upswing.alarming.adaptive.evidence import Result, compare
 from upswing.alarming.adaptive.filtering import Weeks
-from upswing.alarming.adaptive.reports import Reports, as_weeks, grain, usable_reports
+from upswing.alarming.adaptive.reports import Reports, as_weeks, usable_reports
 from upswing.alarming.adaptive.usual import Expectation, may_inform, usual_days, usual_weeks
 from upswing.alarming.series import Series, ratio, shifted, trailing_sum
 from upswing.alarming.verdict import Comparison, Question, Verdict
 
 LEAST_WEEKS, AMPLE_WEEKS = 2, 8
 LEAST_POSITIVE_WEEKS = 4  # Zeros say nothing of how much a share or a level varies.
-LEAST_GRAINS = 0.1  # Nor is less than a tenth of a case ever expected of one.
 MOSTLY_IN = 0.5  # A latest week with less of its reports in is also judged with those before it, back to one with more.
 MOST_WEEKS_TOGETHER = 4
 
@@ -45,14 +44,11 @@ def _fit(series: Series, threads: int | None) -> _Fit:
     if not series.are_counts:
         ready &= _earlier_weeks(weeks.counts > 0, week) >= LEAST_POSITIVE_WEEKS
 
-    one_case = grain(series, reports)
-
     def finished(counts: np.ndarray, expectation: Expectation) -> Expectation:
-        mean = np.where(ready, np.maximum(expectation.mean, LEAST_GRAINS * one_case), np.nan)
-        doubt = expectation.doubt + ratio(one_case, mean)
-        variance = ratio(np.exp(expectation.centre), mean, np.nan) + doubt
+        mean = np.where(ready, expectation.mean, np.nan)
+        variance = ratio(np.exp(expectation.centre), mean, np.nan) + expectation.doubt
         power = tail_power(counts, mean, variance, may_inform(series) & (mean > 0), series.step)
-        return expectation._replace(mean=mean, doubt=doubt, power=np.broadcast_to(power, mean.shape))
+        return expectation._replace(mean=mean, power=np.broadcast_to(power, mean.shape))
 
     of_days = finished(reports.counts, usual_days(series, reports, weeks, usual, threads)) if week > 1 else None
     return _Fit(reports, weeks, finished(weeks.counts, of_weeks), of_days, history < AMPLE_WEEKS)
@@ -79,21 +75,23 @@ def _latest_weeks(fit: _Fit, length: int) -> tuple[np.ndarray, Expectation]:
 
 def _in_own_units(comparison: Comparison, unit: np.ndarray, series: Series) -> Comparison:
     """Scaled values were rounded for the test, so the limit lies half way to the next whole number."""
-    return comparison if series.are_counts else replace(comparison, upper=comparison.upper + 0.5).over(unit)
+    if series.are_counts:
+        return comparison
+    return replace(comparison, upper=comparison.upper + 0.5).over(np.where(unit > 0, unit, np.nan))
 
 
 def _verdict(
     series: Series, fit: _Fit, first: int, own: Result, recent: Result | None = None, days: int = 7
 ) -> Verdict:
-    shown, rebound = _in_own_units(own.comparison, fit.reports.unit, series), series.rebound[:, first:]
+    unit, rebound = fit.reports.unit * fit.reports.exposure, series.rebound[:, first:]
+    shown = _in_own_units(own.comparison, unit[:, first:], series)
     shown = Comparison(series.reported[:, first:], shown.expected + rebound, shown.upper + rebound)
     if recent is None:
         return Verdict(shown, own.p_value, own.chance, fit.short[:, first:])
     p_value = np.fmin(own.p_value, recent.p_value)
     chance = np.where(np.isnan(p_value), np.nan, np.nansum([own.chance, recent.chance], axis=0))
     # Shares and levels are shown as their mean over the days.
-    samples = trailing_sum(fit.reports.exposure, days // series.step)[:, first:]
-    summed = _in_own_units(recent.comparison, np.where(samples > 0, fit.reports.unit * samples, np.nan), series)
+    summed = _in_own_units(recent.comparison, trailing_sum(unit, days // series.step)[:, first:], series)
     return Verdict(shown, p_value, chance, fit.short[:, first:], summed, days)
 
 

@@ -22,17 +22,27 @@ class Reports(NamedTuple):
     counts: np.ndarray
     exposure: np.ndarray
     awaited: np.ndarray  # whether the date's cases must come with a later report
-    unit: np.ndarray  # [areas, 1]: the cases that stand for 1 of a share or level
+    unit: np.ndarray  # [areas, 1]: the cases that stand for 1 of a share or level, at an exposure of 1
+
+
+def _as_cases(series: Series) -> Reports:
+    """A share or level that has been 0 moves in steps, so its least value above 0 then stands for a single case."""
+    first = np.take_along_axis(series.counts, (series.counts > 0).argmax(axis=1, keepdims=True), axis=1)
+    unit = ratio(np.full(first.shape, FIRST_VALUE_CASES), first, 1)
+    cases = series.counts * unit
+    least = shifted(np.minimum.accumulate(np.where(cases > 0, cases, np.inf), axis=1), 1, np.inf)
+    has_been_zero = np.maximum.accumulate((cases == 0) & (series.exposure > 0), axis=1)
+    step = np.where(has_been_zero, np.clip(least, 1, FIRST_VALUE_CASES), 1)
+    return Reports(cases / step, series.exposure / step, np.zeros(cases.shape, bool), unit)
 
 
 def usable_reports(series: Series) -> Reports:
-    unit = np.ones((len(series.counts), 1))
     if not series.are_counts:
-        first = np.take_along_axis(series.counts, (series.counts > 0).argmax(axis=1, keepdims=True), axis=1)
-        unit = ratio(FIRST_VALUE_CASES * unit, first, 1)
+        return _as_cases(series)
     awaited = (series.events & MISSING > 0) & series.listed & series.gaps_are_made_up
-    counts = np.where(series.backlog, 0, (series.counts - series.rebound) * unit)
-    return Reports(counts, np.where(series.backlog, 0, np.where(awaited, 1, series.exposure)), awaited, unit)
+    counts = np.where(series.backlog, 0, series.counts - series.rebound)
+    exposure = np.where(series.backlog, 0, np.where(awaited, 1, series.exposure))
+    return Reports(counts, exposure, awaited, np.ones((len(counts), 1)))
 
 
 @kernel
@@ -60,15 +70,6 @@ def deferred(series: Series, reports: Reports, amounts: np.ndarray, due: np.ndar
         return amounts
     longest = LONGEST_WAIT_DAYS // series.step
     return _deferred(amounts, due, reports.counts, reports.awaited, SILENT_CASES[series.step], longest)
-
-
-def grain(series: Series, reports: Reports) -> np.ndarray:
-    """The least that a share or level has been above 0, once it has also been 0. It stands for one case."""
-    if series.are_counts:
-        return np.zeros(reports.counts.shape)
-    least = np.minimum.accumulate(np.where(reports.counts > 0, reports.counts, np.inf), axis=1)
-    has_been_zero = np.maximum.accumulate((reports.counts == 0) & (reports.exposure > 0), axis=1)
-    return shifted(np.where(has_been_zero & np.isfinite(least), least, 0), 1)
 
 
 def covered(series: Series, reports: Reports) -> np.ndarray:
