@@ -10,8 +10,14 @@ from upswing.quality.triangle import Triangle, pooled_areas
 from upswing.support.errors import listing, plural
 
 AFTER_DAYS = {1: (1, 3, 7, 14), 7: (0, 7, 14)}  # by the panel's step
-SETTLED_DAYS, DESCRIBED_DAYS = 28, 119
+SETTLED_DAYS, DESCRIBED_DAYS = 28, 119  # Dates of at least the first age are described, up to the second.
 SLOW_GAP, SLOW_ERRORS = 0.15, 4  # A slow area trails the rest by this share, and by this many standard errors.
+# A tail sags if its last dates, newest first, have less than these shares of the usual, beyond this many standard
+# errors. Asking it of several days passes over most holidays. They were chosen on Germany's releases, on US counties
+# to June 2021 and on flu admissions to June 2025.
+SAG_SHARES, SAG_ERRORS = {1: (0.6, 0.8, 1), 7: (0.6,)}, 2
+# Of the areas that usually have this many cases on those dates, this part must be below this share of them.
+SAG_CASES, SAG_AREAS, SAG_AREA_SHARE = 10, 0.75, 0.9
 
 
 @dataclass(frozen=True)
@@ -42,11 +48,12 @@ def describe_delays(panel: Panel) -> Delays | None:
         counted = ~np.isnan(known[:, ages]) & (dates >= 0) & (back + ages >= settled)
         then += np.where(counted, known[:, ages], 0)
         now += np.where(counted, today[:, dates.clip(0)], 0)
+    odd_days = max((panel.known_on - panel.last_date).days, 0) % panel.step  # from a week's end to its release
     places = pooled_areas(panel)
     seen = now[places].sum(axis=0) > 0
     if not seen.any():
         return None
-    then, now, days = then[:, seen], now[:, seen], ages[seen] * panel.step
+    then, now, days = then[:, seen], now[:, seen], ages[seen] * panel.step + odd_days
     overall = then[places].sum(axis=0) / now[places].sum(axis=0)
     telling = int(np.abs(overall - 0.7).argmin())  # Areas differ most visibly while a good part is still out.
     size, usual = np.maximum(now[:, telling], 1e-9), overall[telling]
@@ -66,17 +73,38 @@ def _after(days: int) -> str:
     return f"after {plural(days, 'day')}" if days else "at first"
 
 
+def _usual(new: np.ndarray, step: int) -> np.ndarray:
+    """[series, last dates]: what the weeks before suggest, with half of a decline carried on and none of a rise."""
+    if step == 7:
+        before, earlier = new[:, -2:-1], new[:, -3:-2]
+        return before * np.sqrt(np.minimum((before + 1) / (earlier + 1), 1))
+    weeks = new[:, -28:-7].reshape(len(new), 3, 7)
+    sums = weeks.sum(axis=2, keepdims=True) + 1
+    pattern = np.median(weeks / sums, axis=1)
+    return pattern * sums[:, 2] * np.sqrt(np.minimum(sums[:, 2] / sums[:, 1], 1))
+
+
 def sagging_tail(panel: Panel) -> str | None:
     """A sentence with the cure, if counts without versions fall away at the end in all areas at once."""
-    if panel.versions is not None or panel.measure != COUNT or len(panel.dates) < 5 * panel.steps(7):
+    if panel.versions is not None or panel.measure != COUNT or len(panel.dates) < panel.steps(28):
         return None
-    week = panel.steps(7)
-    totals = np.nansum(panel.new[:, -5 * week :], axis=0)
-    usual = totals[:-week].reshape(4, week).min(axis=0)
-    sagging = totals[-week:] < 0.6 * usual - 3 * np.sqrt(np.abs(usual))
-    if not sagging[-1]:
+    new = panel.new[pooled_areas(panel), -panel.steps(28) :]
+    new = np.fmax(new[~np.isnan(new[:, -1])], 0)  # An area with no report for the last date has a gap, not a sag.
+    total = new.sum(axis=0, keepdims=True)
+    usual = _usual(total, panel.step)[0]
+    # The share of the usual that each last date has, newest first, with the benefit of the doubt that chance leaves.
+    shares = ((total[0, -len(usual) :] + SAG_ERRORS * np.sqrt(usual)) / np.maximum(usual, 1e-9))[::-1]
+    limits = SAG_SHARES[panel.step]
+    n_dates = len(limits)
+    if usual[-1] < SAG_CASES or (shares[:n_dates] >= limits).any():
         return None
+    own, own_usual = new[:, -n_dates:].sum(axis=1), _usual(new, panel.step)[:, -n_dates:].sum(axis=1)
+    telling = own_usual >= SAG_CASES
+    if telling.any() and (own < SAG_AREA_SHARE * own_usual)[telling].mean() < SAG_AREAS:
+        return None
+    where = " in all areas at once" if len(new) > 1 else ""
     return (
-        "The last dates are low in all areas at once, as when reports are still to come. If so, give --delay DAYS or "
-        "--incomplete N, or the earlier releases too."
+        f"The counts sag at the end{where}: the last {'day' if panel.step == 1 else 'week'} has "
+        f"{total[0, -1] / usual[-1]:.0%} of what the weeks before suggest. Unless that is a holiday or a real fall, "
+        "reports are still to come: give --delay DAYS or --incomplete N, or the report dates with --version-column."
     )
