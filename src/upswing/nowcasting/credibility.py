@@ -4,6 +4,8 @@ Dividing by the known share would turn zero into zero, and one early case into f
 the recent level, by their variances. The level has no slope: any trend in the result comes from the reports.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 # The constants were chosen on Germany's hospitalisations and on simulations.
@@ -29,6 +31,7 @@ def _weekday_pattern(reported: np.ndarray, known: np.ndarray) -> np.ndarray:
     return ((cases + PATTERN_CASES * pooled) / (expected + PATTERN_CASES))[:, ages % 7]
 
 
+@lru_cache(maxsize=12)
 def _earlier(n_ages: int, half_life: float) -> np.ndarray:
     """[ages, ages]: the weight of each date in the level of each later one."""
     gap = np.arange(n_ages)[:, np.newaxis] - np.arange(n_ages)

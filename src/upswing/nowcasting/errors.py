@@ -19,11 +19,12 @@ HALF_LIFE = {1: 28, 7: 26}  # of an error's weight, in the panel's steps
 LEAST_MATURITY = 0.15
 # Without a record, errors are taken to be this many times the model's own. Then come the numbers of errors at which the
 # record of all areas, of an age or size, and of one area count for as much as what was thought before.
-UNTRIED, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 60
+UNTRIED, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
 LARGEST_ERROR = 8  # times the usual. A larger one counts as this
 WIDEN = 0.15  # Systematic errors are taken to be this much larger, since no record yet holds the longest delays.
-# The errors' shape is Student's t, whose mean size is 1, until this many of them have shown their own.
-DEGREES, SHAPE_ERRORS = 4, 1_000
+# The errors' shape is Student's t, whose mean size is 1, until this many of them have shown their own. The tails are
+# never thinner than its, since the worst errors are the likeliest to be still hidden.
+DEGREES, SHAPE_ERRORS = 4, 30
 _GRID = np.sinh(np.linspace(-5, 5, 1001))
 
 
@@ -59,8 +60,8 @@ def _record(history: History, n_dates: int, n_runs: int) -> Record:
         sums, runs = sums.newest(n_runs), slice(back, back + n_runs)
         maturity = np.clip(1 - still_open[:, runs] / np.maximum(sums.open_share, 1e-9), 0, 1)
         error = sums.standardised(latest[:, runs] * sums.per - sums.final)
-        # Errors of chance grow as the root of what has come in, and systematic ones nearly in proportion to it.
-        record.errors[number] = error / np.maximum(maturity, LEAST_MATURITY) ** (0.5 + 0.4 * sums.systematic)
+        # Errors of chance grow about as the root of what has come in, and systematic ones nearly in proportion to it.
+        record.errors[number] = error / np.maximum(maturity, LEAST_MATURITY) ** (0.6 + 0.3 * sums.systematic)
         # Where less than a case was to come, the error is nearly always nothing and says little of its size.
         telling = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
         record.weights[number] = telling * 0.5 ** (back / HALF_LIFE[history.step])
@@ -98,7 +99,9 @@ def _distribution(sizes: np.ndarray, weights: np.ndarray) -> np.ndarray:
     beyond = np.bincount(np.searchsorted(_GRID[:-1], -sizes), weights / 2, len(_GRID)).cumsum()
     middle = len(_GRID) // 2
     found = np.concatenate([beyond[:middle], [beyond[-1]], 2 * beyond[-1] - beyond[:middle][::-1]])
-    return (found + SHAPE_ERRORS * stdtr(DEGREES, _GRID)) / (weights.sum() + SHAPE_ERRORS)
+    student = stdtr(DEGREES, _GRID)
+    blended = (found + SHAPE_ERRORS * student) / (weights.sum() + SHAPE_ERRORS)
+    return np.where(_GRID < 0, np.maximum(blended, student), np.minimum(blended, student))
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,11 @@ from upswing.nowcasting.revisions import Revisions
 LASTING_WEEKS, DRIFT_WEEKS, REACH_WEEKS = {1: 6, 7: 36}, {1: 1, 7: 12}, {1: 4, 7: 8}
 # The expected reports at which a group's own record counts for as much as the estimate that it refines.
 WEEKDAY_CASES, AREA_CASES, DRIFT_CASES = 10, 100, 50
+LUMPS = 10  # Where reports come in lumps, it takes at least this many of those.
 # How much a band learns from the next. The first few ages each have their own character; late reports move together.
 YOUNG_BANDS, YOUNG_LIKENESS, OLD_LIKENESS = 4, 0.4, 0.85
 SINGLE_BANDS = 6  # Given enough cases, an area has a rate of its own for each of these ages and each weekday.
+THIN_BAND = 0.05  # of the cases at an earlier age. With fewer, a band's own rate is not trusted
 TAIL_POWER = 2.5  # Rates fall as the age to this power, where no date is yet old enough to show them.
 # This part of what a holiday's release lacks is taken to be held up, since fewer cases are seen on a holiday too.
 # Offices then work harder, so that it fades by this much a day.
@@ -53,7 +55,18 @@ def releases_ahead(revisions: Revisions, cycle: int, half_life: float = np.inf) 
 
 
 def log_known(rates: np.ndarray, ahead: np.ndarray) -> np.ndarray:
-    return (np.log1p(-np.clip(rates, -1, _HIGHEST_RATE)) @ ahead).sum(axis=0).clip(*_LOG_KNOWN_RANGE)
+    return np.tensordot(np.log1p(-rates.clip(-1, _HIGHEST_RATE)), ahead, ([0, 2], [0, 1])).clip(*_LOG_KNOWN_RANGE)
+
+
+def _lump_sizes(revisions: Revisions, cycle: int, likeness: np.ndarray) -> np.ndarray:
+    """[bands]: the variance of a release's changes over their size, which is 1 if cases come in one by one."""
+    squares, sizes = np.zeros((2, len(likeness)), np.float32)
+    for weekday in range(cycle):
+        net, gross, known = (sums[weekday::cycle] for sums in (revisions.net, revisions.gross, revisions.known))
+        surprises = (net - known * net.sum(axis=0) / np.maximum(known.sum(axis=0), 1e-3)) @ likeness
+        squares += (surprises**2).sum(axis=0).T @ revisions.pooled
+        sizes += revisions.pooled @ gross.sum(axis=0) @ likeness
+    return squares / np.maximum(sizes, 1)
 
 
 class Ladder:
@@ -69,6 +82,7 @@ class Ladder:
         self.members = sparse.csr_array((revisions.pooled, (self.parents, np.arange(n_areas))))
         distance = np.cumsum(np.log(np.where(np.arange(n_bands) < YOUNG_BANDS, YOUNG_LIKENESS, OLD_LIKENESS)))
         self.likeness = np.exp(-np.abs(distance[:, np.newaxis] - distance)).astype(np.float32)
+        self.least_cases = LUMPS * _lump_sizes(revisions, self.cycle, self.likeness)
         self.young = np.diag(np.arange(n_bands) < SINGLE_BANDS).astype(np.float32)
         self.soon = releases_ahead(revisions, self.cycle, REACH_WEEKS[panel.step] * self.cycle)
         self.later = releases_ahead(revisions, self.cycle) - self.soon
@@ -115,15 +129,17 @@ class Ladder:
         return sums
 
     def _overall(self) -> Rates:
-        """Ages that no date has reached yet carry on the decline of the last ones."""
-        net, gross, known = (self._all(sums)[0] for sums in self.lasting)
-        rates = np.stack([net, gross]) / np.maximum(known, 1e-9)
-        seen = np.flatnonzero(known > 0)
-        if len(seen):
-            edges, last, unseen = self.revisions.edges, seen[-2:], slice(seen[-1] + 1, None)
-            decline = ((edges[:-1] + edges[1:] + 1) / 2) ** -TAIL_POWER
-            height = np.array([net[last].sum(), gross[last].sum()]) / (known[last] @ decline[last])
-            rates[:, unseen] = np.outer(height, decline[unseen])
+        """Ages that few cases have reached yet, or none, carry on the decline of the ages before them."""
+        sums, edges = (self.revisions.pooled @ self.lasting).sum(axis=1), self.revisions.edges
+        changes, known = sums[:2], sums[2]
+        lacking = np.maximum(THIN_BAND * np.maximum.accumulate(known / np.diff(edges)) * np.diff(edges) - known, 0)
+        rates = changes / np.maximum(known, 1e-9)
+        decline = ((edges[:-1] + edges[1:] + 1) / 2) ** -TAIL_POWER
+        for band in np.flatnonzero(lacking):
+            before = slice(max(band - 2, 0), band)
+            weights = (known + lacking)[before]
+            carried_on = rates[:, before] @ weights / (decline[before] @ weights) * decline[band]
+            rates[:, band] = (changes[:, band] + lacking[band] * carried_on) / (known[band] + lacking[band])
         return Rates(*rates.clip(-1, 1))
 
     def _refined(
@@ -132,7 +148,7 @@ class Ladder:
         """Moved towards each group's own record. Where values only rise, that is a factor shrunk towards 1."""
         (net, _, known), likeness = memory, self.likeness if likeness is None else likeness
         surprise = pooling(net - known * rates.net) @ likeness
-        excess = surprise / (pooling(known * rates.gross) @ likeness + cases)
+        excess = surprise / (pooling(known * rates.gross) @ likeness + np.maximum(cases, self.least_cases))
         moved = np.clip(rates.net + rates.gross * excess, -1, 1)
         return Rates(moved, np.clip(rates.gross * np.maximum(1 + excess, _LEAST_ACTIVITY), np.abs(moved), 1))
 

@@ -10,8 +10,10 @@ from upswing.quality.triangle import Triangle, newest_first, pooled_areas, serie
 BAND_GROWTH = 1.3  # Ages are taken singly at first, and then in bands that each reach this much further.
 BUSY_RELEASE = 5  # Where releases change fewer cells than this, a day without one may be chance.
 OLD_DAYS = 14
-# A dump changes old dates by this many times as much as a busy release does, by this share, and by this many cases.
-DUMP_TIMES, DUMP_SHARE, DUMP_CASES = 10, 0.01, 30
+# A dump changes old dates by this many times as much as a busy release does, and by this many cases.
+DUMP_TIMES, DUMP_CASES = 10, 30
+# It changes this share of them. A smaller correction in one area is routine: some area makes one in every release.
+DUMP_SHARE, AREA_DUMP_SHARE = 0.01, 0.2
 # A holiday's release adds less than this part of what its weekday did in the last weeks, and of what a slack one adds.
 HOLIDAY_PART, HOLIDAY_WEEKS, HOLIDAY_CASES, HOLIDAY_BANDS = 0.6, 4, 20, 6
 
@@ -60,14 +62,14 @@ def _out_of_turn(released: np.ndarray, cycle: int) -> np.ndarray:
     return skipped
 
 
-def _dumps(changed: np.ndarray, known: np.ndarray, released: np.ndarray) -> np.ndarray:
+def _dumps(changed: np.ndarray, known: np.ndarray, released: np.ndarray, least: float) -> np.ndarray:
     """From [steps back, series] of the old dates' changes and values."""
     share = changed / np.maximum(known, 1)
     active = released & known.any(axis=1)
     if active.sum() < 2:
         return np.zeros(changed.shape, bool)
     busy = np.quantile(share[active], 0.9, axis=0, method="lower")
-    return (share > np.maximum(DUMP_TIMES * busy, DUMP_SHARE)) & (changed > DUMP_CASES)
+    return (share > np.maximum(DUMP_TIMES * busy, least)) & (changed > DUMP_CASES)
 
 
 def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
@@ -107,8 +109,8 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: flo
     old = edges[:-1] * step >= OLD_DAYS
     changed, held = gross[..., old].sum(axis=2), known[..., old].sum(axis=2)
     released = triangle.release_at[:n_steps] >= 0
-    everywhere = _dumps(changed.sum(axis=1, keepdims=True), held.sum(axis=1, keepdims=True), released)
-    dumps = everywhere | _dumps(changed, held, released)
+    everywhere = _dumps(changed.sum(axis=1, keepdims=True), held.sum(axis=1, keepdims=True), released, DUMP_SHARE)
+    dumps = everywhere | _dumps(changed, held, released, AREA_DUMP_SHARE)
     unfit = dumps.copy()
     if len(triangle.versions.release) >= BUSY_RELEASE * len(triangle.versions.releases):
         unfit[_out_of_turn(released, 7 // step)] = True
