@@ -96,18 +96,23 @@ def _groupings(panel: Panel, counted: np.ndarray) -> dict[str, tuple[Neighbours,
     return groupings | {OWN: (Neighbours(np.arange(len(areas) + 1), areas), areas)}
 
 
+def _in_order(*arrays: np.ndarray) -> list[np.ndarray]:
+    """Another layout would have the kernels compiled again."""
+    return [np.ascontiguousarray(array, np.float64) for array in arrays]
+
+
 def filter_tiers(panel: Panel, weeks: Weeks, threads: int | None) -> dict[str, Tier]:
     tiers: dict[str, Tier] = {}
     counted = panel.is_place if panel.is_place.any() else np.ones(len(panel.areas), bool)
     fitted_above, size_above = np.zeros(weeks.counts.shape), np.full(weeks.counts.shape, np.inf)
     for name, (groups, of_area) in _groupings(panel, counted).items():
-        counts, exposure, doubt = weeks.counts, weeks.exposure * np.exp(fitted_above), weeks.doubt
+        counts, exposure, doubt = _in_order(weeks.counts, weeks.exposure * np.exp(fitted_above), weeks.doubt)
         if name != OWN:
             counts, exposure, doubt = _pool(counts, exposure, doubt, groups)
         one_area = np.unique(of_area, return_index=True)[1]
         size = recent(counts)
         freedom = np.clip(1 - size / (size_above[one_area] + 1), 0.1, 1) ** 2
-        evidence = Evidence(counts, exposure, doubt, freedom)
+        evidence = Evidence(*_in_order(counts, exposure, doubt, freedom))
         dynamics = learn_dynamics(
             evidence, np.unique(of_area[counted]), _PRIOR_OF_DEPARTURES if tiers else _PRIOR_OF_WHOLE
         )
