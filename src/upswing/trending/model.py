@@ -25,7 +25,8 @@ _LEAST_TAUGHT, _FULL_SIZE = 15, 200  # cases in a fortnight
 _SETTLING_WEEKS = 3
 _RARE_SIGNAL = 0.003
 # Added to the scale, in squares: part of the doubt about the correction, and part of the growth itself.
-_CORRECTION_DOUBT, _PACE_DOUBT = 0.2, 0.08
+_CORRECTION_DOUBT, _PACE_DOUBT = 0.2, 0.11
+_HOLIDAY_WIDENING = 1.5  # Holidays change both contacts and reports, and a history holds too few to learn that from.
 
 
 @dataclass(frozen=True)
@@ -118,5 +119,7 @@ def fit_trend(panel: Panel, weeks: Weeks, tiers: dict[str, Tier], seed: int) -> 
         + (_CORRECTION_DOUBT * of_growth) ** 2 * regression.variance(inputs[:, today])
         + (_PACE_DOUBT * guess.growth[today]) ** 2
     )
+    if weeks.holiday[-2:].any():
+        variance *= _HOLIDAY_WIDENING**2
     parts = {name: part[today] for name, part in guess.parts.items()} | {LIKE_AREAS: of_growth * correction[today]}
     return Fit(parts, np.sqrt(variance), np.exp(guess.log_level[today]))

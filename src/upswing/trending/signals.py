@@ -14,7 +14,7 @@ from upswing.trending import filtering
 from upswing.trending.tiers import OWN, Tier
 from upswing.trending.weeks import FLAGGED_DOUBT, Weeks, recent
 
-_WEEKS_IN_YEAR = 52.18
+_WEEKS_IN_YEAR, _WEEKS_IN_WAVE = 52.18, 10
 _DAILY_CUSHION = 30  # cases in a week at which the order of its days counts half
 
 
@@ -68,6 +68,13 @@ def _against_the_past(tiers: dict[str, Tier], rows: Rows) -> Signals:
     return signals
 
 
+def _height_of_wave(tiers: dict[str, Tier], rows: Rows) -> np.ndarray:
+    """0 well below the peak of earlier waves, and 1 well above it, where a rise soon runs out of people."""
+    level = np.sum([tier.level for tier in tiers.values()], axis=0)
+    earlier_peak = rows.of(np.maximum.accumulate(level, axis=1), back=_WEEKS_IN_WAVE)
+    return np.clip((rows.of(level) - earlier_peak + 1) / 2, 0, 1)
+
+
 def _per_head(panel: Panel, tiers: dict[str, Tier], rows: Rows) -> Signals:
     signals, above = {}, None
     people = np.nan_to_num(panel.areas["population"].to_numpy())[:, np.newaxis]
@@ -113,12 +120,14 @@ def _season(top: Tier) -> np.ndarray:
 
 def trend_signals(panel: Panel, weeks: Weeks, tiers: dict[str, Tier], rows: Rows) -> Signals:
     signals = _recent_change(tiers, rows) | _against_the_past(tiers, rows)
+    signals["Rising near an earlier peak"] = signals[f"Slope, {OWN}"].clip(0) * _height_of_wave(tiers, rows)
     if panel.measure == COUNT and panel.areas["population"].count():
         signals |= _per_head(panel, tiers, rows)
     if weeks.days is not None:
         signals |= _within_the_week(weeks.days, tiers, rows)
     for back, when in enumerate(("this week", "last week")):
         signals[f"Flagged {when}"] = 0.3 * (rows.of(weeks.doubt, back=back) == FLAGGED_DOUBT)
-        signals[f"Holiday {when}"] = 0.3 * weeks.holiday[np.maximum(rows.weeks - back, 0)]
+        for label, marked in (("Holiday", weeks.holiday), ("Year's end", weeks.year_end)):
+            signals[f"{label} {when}"] = 0.3 * marked[np.maximum(rows.weeks - back, 0)]
     signals["Season"] = 1.5 * _season(next(iter(tiers.values())))[rows.weeks]
     return signals

@@ -37,7 +37,9 @@ def relative_spread(
     if not n_weeks:
         return np.full(len(variance), SCALE_PER_DEVIATION)
     ratios = np.abs(errors) / np.sqrt(variance[past])
-    traits = np.array([np.log(variance) / 2, np.log(np.maximum(size, 1)) / 3, 3 * np.abs(growth)])
+    traits = np.array(
+        [np.log(variance) / 2, np.log(np.maximum(size, 1)) / 3, 3 * growth.clip(0), 3 * (-growth).clip(0)]
+    )
     pattern = _pattern(ratios, traits, n_weeks)
     recency = np.exp2((week[past] - week[past].max()) / _HALF_LIFE_WEEKS)
     reached = np.quantile(ratios / pattern[past], _CHECKED_COVERAGES, weights=recency, method="inverted_cdf")

@@ -12,7 +12,6 @@ from upswing.learning.history import BATCH_AWARE_FROM
 from upswing.quality.repair import BACKLOG, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
 
 USUAL_DOUBT, HOLIDAY_DOUBT, FLAGGED_DOUBT = 0.07, 0.4, 0.7
-_YEAR_END = ((12, 25), (1, 1))
 _USUAL_IMPLIED_COUNT, _MOST_IMPLIED_COUNT = 100, 3_000
 _MEDIAN_DEVIATE = 0.6745  # of a standard normal, in size
 MEMORY = 0.75  # per week
@@ -28,6 +27,7 @@ class Weeks:
     exposure: np.ndarray  # 0 for a week that was not reported
     doubt: np.ndarray  # the chance that the week's count is a blip, from its flags and the calendar
     holiday: np.ndarray  # [weeks]
+    year_end: np.ndarray  # [weeks]: the holidays on which schools close too
     days: np.ndarray | None  # [areas, weeks, 7] of daily counts
 
     def by_week(self, values: np.ndarray) -> np.ndarray:
@@ -47,14 +47,16 @@ def recent(counts: np.ndarray) -> np.ndarray:
     return faded
 
 
-def _holiday_weeks(panel: Panel, ends: np.ndarray) -> np.ndarray:
+def _holiday_weeks(panel: Panel, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weeks with any holiday, and those with Christmas or New Year. US areas have Thanksgiving too."""
     days = panel.dates[ends][:, np.newaxis] - np.arange(7)
     months = days.astype("datetime64[M]")
     month, day = months.astype(int) % 12 + 1, (days - months).astype(int) + 1
-    holiday = np.logical_or.reduce([(month == own_month) & (day == own_day) for own_month, own_day in _YEAR_END])
-    if panel.areas["place"].is_not_null().any():
-        holiday |= (month == 11) & (day >= 22) & (day <= 28) & (days.astype(int) % 7 == 0)  # Thanksgiving
-    return holiday.any(axis=1)
+    year_end = (((month == 12) & (day == 25)) | ((month == 1) & (day == 1))).any(axis=1)
+    if not (panel.counties or panel.areas["place"].count()):
+        return year_end, year_end
+    is_thursday = days.astype(int) % 7 == 0
+    return year_end | ((month == 11) & (day >= 22) & (day <= 28) & is_thursday).any(axis=1), year_end
 
 
 def _weeks_covered(repaired: Repaired, ends: np.ndarray, week: int) -> np.ndarray:
@@ -123,7 +125,7 @@ def weekly(panel: Panel, n_weeks: int, threads: int | None) -> Weeks:
     else:
         counts, exposure = _from_values(panel, ends)
         flagged = np.zeros(counts.shape, bool)
-    holiday = _holiday_weeks(panel, ends)
+    holiday, year_end = _holiday_weeks(panel, ends)
     doubt = np.where(flagged, FLAGGED_DOUBT, np.where(holiday, HOLIDAY_DOUBT, USUAL_DOUBT))
     days = by_week(repair(panel).new, ends, week) if week > 1 and panel.measure == COUNT else None
-    return Weeks(ends, week, np.where(exposure > 0, counts, 0), exposure, doubt, holiday, days)
+    return Weeks(ends, week, np.where(exposure > 0, counts, 0), exposure, doubt, holiday, year_end, days)
