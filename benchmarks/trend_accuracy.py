@@ -1,4 +1,4 @@
-"""`trend` on real data, beside the simple rules. Name sets to run only those; --early stops where tuning had to."""
+"""`trend` on real data, beside the simple rules. Name sets to run only those."""
 
 import sys
 from dataclasses import replace
@@ -11,10 +11,9 @@ from harness import DATA, JHU, RUNS, show
 from upswing.data.panel import running_totals
 from upswing.evaluate.trend_scores import outcomes, scored_rows, summarise, turns
 
-EARLY = "--early" in sys.argv
 RULES = ["trend", "no-change", "last-week", "parent"]
 COUNTY_TUNING, WEEKLY_TUNING = "2021-06-30", "2025-06-30"
-COUNTY_SPAN = {"start": "2020-06-06", "end": COUNTY_TUNING if EARLY else "2022-05-21", "every": 14}
+COUNTY_SPAN = {"start": "2020-06-06", "end": "2022-05-21", "every": 14}
 THINNING, MOST_SEEN = 0.02, 20
 SHOWN = ("error", "growing_wrong", "declining_wrong", "rises_caught", "coverage_95", "rows")
 
@@ -32,6 +31,13 @@ def scored(found, truth_panel, least):
     return scored_rows(found, truth, found["method"].unique(maintain_order=True).to_list())
 
 
+def only(rows, panel, dates, kept):
+    """`kept` is [areas, dates]."""
+    area, date = np.nonzero(kept)
+    cells = pl.DataFrame({"area": panel.areas["area"].gather(area), "date": panel.dates[dates[date]]})
+    return rows.join(cells, on=["area", "date"], how="semi", maintain_order="left")
+
+
 def publish(title, rows, tuned_until=None):
     table = summarise(rows).select("method", *SHOWN).join(turns(rows), on="method", how="left", maintain_order="left")
     show(title, table)
@@ -45,8 +51,7 @@ def counties():
     panel = upswing.read(JHU)
     found = estimates("jhu", panel, [*RULES, "outlook"], **COUNTY_SPAN)
     publish("JHU counties", scored(found, panel, 200), COUNTY_TUNING)
-    if not EARLY:
-        show("Los Angeles", upswing.trend(panel, as_of="2022-01-22").filter(area="06037"))
+    show("Los Angeles", upswing.trend(panel, as_of="2022-01-22").filter(area="06037"))
 
 
 def thinned():
@@ -55,20 +60,16 @@ def thinned():
     thin = replace(panel, cases=running_totals(kept.astype(float)), deaths=None)
     rows = scored(estimates("thinned", thin, **COUNTY_SPAN), panel, 250)
     dates = np.array([thin.index_of(date) for date in rows["date"].unique()])
-    area, date = np.nonzero(thin.cases[:, dates] - thin.cases[:, dates - 14] <= MOST_SEEN)
-    few = pl.DataFrame({"area": thin.areas["area"].gather(area), "date": thin.dates[dates[date]]})
-    publish("JHU, thinned", rows.join(few, on=["area", "date"], how="semi", maintain_order="left"), COUNTY_TUNING)
+    few = thin.cases[:, dates] - thin.cases[:, dates - 14] <= MOST_SEEN
+    publish("JHU, thinned", only(rows, thin, dates, few), COUNTY_TUNING)
 
 
 def flu():
     panel = upswing.read(DATA / "other/flu-hospital-admissions.csv")
-    found = estimates(
-        "flu", panel, [*RULES, "outlook"], start="2022-10-01", end=WEEKLY_TUNING if EARLY else "2026-05-30"
-    )
+    found = estimates("flu", panel, [*RULES, "outlook"], start="2022-10-01", end="2026-05-30")
     publish("Flu admissions by state", scored(found, panel, 100), WEEKLY_TUNING)
-    if not EARLY:
-        peak = upswing.trend(panel, as_of="2026-01-03").filter(pl.col("area") != "US")
-        show("States on 2026-01-03", peak["trend"].value_counts(sort=True))
+    peak = upswing.trend(panel, as_of="2026-01-03").filter(pl.col("area") != "US")
+    show("States on 2026-01-03", peak["trend"].value_counts(sort=True))
 
 
 def others():
@@ -86,7 +87,12 @@ def wastewater():
     samples = upswing.read(folder / "nz-samples.csv.gz", folder / "nz-sites.csv", value_column="sars_gcl")
     cases = upswing.read(folder / "nz-cases.csv.gz", value_column="case_7d_avg")
     found = estimates("wastewater", samples, start="2022-04-03", end="2023-12-31")
-    publish("New Zealand's wastewater, against its catchments' cases", scored(found, cases, 100 / 7))
+    rows = scored(found, cases, 100 / 7)
+    publish("New Zealand's wastewater, against its catchments' cases", rows)
+    dates = np.array([samples.index_of(date) for date in rows["date"].unique()])
+    detected = np.cumsum(samples.values > 0, axis=1)
+    last, before = (detected[:, dates - back] > detected[:, dates - back - 14] for back in (0, 14))
+    publish("Where both of the last two fortnights had a detection", only(rows, samples, dates, last & before))
 
 
 def emergency_visits():
