@@ -7,13 +7,14 @@ from statistics import NormalDist
 
 import numpy as np
 
-from upswing.data.panel import COUNT, Panel
+from upswing.data.panel import COUNT, Panel, running_totals
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import ceiling_of, measure_of, period_values
 from upswing.nowcasting.completion import completed
 from upswing.settings import Settings
 
 Model = Callable[[Panel, Request, Settings], np.ndarray]  # gives [areas, horizons, levels]
+_COMMON_FALL = 0.98  # of the last week's sum over all areas
 
 
 def _normal(levels: np.ndarray) -> np.ndarray:
@@ -33,13 +34,24 @@ def _widened(values: np.ndarray, levels: np.ndarray, log_spread: np.ndarray) -> 
     return np.maximum(median + np.sign(levels - 0.5) * np.hypot(values - median, added), 0)
 
 
+def _without_lone_falls(expected: Panel, reported: Panel) -> Panel:
+    """Unless all areas' counts tend to be revised down, one area's past cut is no reason to start it lower now."""
+    week = reported.steps(7)
+    sums = [np.nansum(panel.new[:, -week:]) for panel in (expected, reported)]
+    if reported.measure != COUNT or sums[0] < _COMMON_FALL * sums[1]:
+        return expected
+    return replace(expected, cases=running_totals(np.maximum(expected.new, reported.new)))
+
+
 def from_nowcast(model: Model) -> Model:
     @wraps(model)
     def corrected(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
         if not request.corrects(panel):
             return model(panel, request, settings)
         done, levels = completed(panel, settings, request.correction), np.union1d(request.levels, [0.5])
-        values = model(done.panel, replace(request, levels=tuple(levels.tolist())), settings)
+        values = model(
+            _without_lone_falls(done.panel, panel), replace(request, levels=tuple(levels.tolist())), settings
+        )
         return _widened(values, levels, done.log_spread(panel.steps(7)))[..., np.isin(levels, request.levels)]
 
     return corrected
