@@ -86,6 +86,17 @@ def test_rare_counts_get_no_runaway_tail():
     assert quantiles(panel_of(counts, 7), quantiles=[0.99]).max() < 10
 
 
+@pytest.mark.parametrize(("per", "days"), [("week", 7), ("day", 1)])
+def test_a_totals_deaths_follow_its_own_fatality(per, days):
+    cases = np.random.default_rng(0).poisson(5_000, (13, 120)).astype(float)
+    deaths = np.random.default_rng(1).poisson(5, cases.shape).astype(float)
+    cases[-1], deaths[-1] = cases[:-1].sum(axis=0), deaths[:-1].sum(axis=0)
+    panel = panel_of(cases, parents=["P"] * 12 + [None])
+    areas = panel.areas.with_columns(kind=pl.Series(["place"] * 12 + ["total"]))
+    panel = replace(panel, areas=areas, deaths=running_totals(deaths))
+    assert quantiles(panel, target="deaths", per=per, horizon=1)[-1, 0, 1] == pytest.approx(60 * days, rel=0.2)
+
+
 def test_it_starts_from_the_nowcast_unless_told_not_to():
     panel = late(noisy(500).round())
     assert quantiles(panel)[:, 0, 1] == pytest.approx(500, rel=0.15)

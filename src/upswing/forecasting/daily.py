@@ -13,6 +13,7 @@ _STEPS, _RIDGE = 4, 100
 _HALF_LIFE_DAYS = 21  # habits of reporting change
 _DISPERSION = 0.5  # of the negative binomial, whose variance is the mean plus this times its square
 _LEAST_MEAN = 0.005
+_FURTHEST_DAYS, _HISTORY_PER_DAY_AHEAD = 14, 2
 
 
 def lumpiness(
@@ -35,6 +36,14 @@ def lumpiness(
     }
 
 
+def bears_a_regression(examples: Examples, counts: np.ndarray) -> bool:
+    """One that has seen only a wave's rise carries it on, so it is kept to horizons that are short beside the past."""
+    days = examples.day[examples.training]
+    by_day = np.bincount(days - days[0], counts[examples.training])
+    telling_days = by_day.sum() ** 2 / ((by_day**2).sum() or 1)
+    return examples.delay <= min(_FURTHEST_DAYS, telling_days / _HISTORY_PER_DAY_AHEAD)
+
+
 def _log_factor(examples: Examples, counts: np.ndarray, level: np.ndarray) -> np.ndarray:
     """A negative binomial regression of the counts on the signals, with `level` as its offset and backlogs capped."""
     inputs = np.ones((len(examples.signals) + 1, len(level)), np.float32)
@@ -54,10 +63,10 @@ def _log_factor(examples: Examples, counts: np.ndarray, level: np.ndarray) -> np
 
 
 def about_the_mean(
-    examples: Examples, counts: np.ndarray, level: np.ndarray, cushion: float
+    examples: Examples, more: Signals, counts: np.ndarray, level: np.ndarray, cushion: float
 ) -> tuple[Examples, np.ndarray]:
     """The examples with their outcomes measured from a regression's mean in place of `level`, and that mean."""
-    level = level + _LEAST_MEAN
+    examples, level = replace(examples, signals=examples.signals | more), level + _LEAST_MEAN
     log_factor = _log_factor(examples, counts, level)
     mean = level * np.exp(log_factor)
     signals = examples.signals | {"Regression's mean": np.log(mean + 0.02), "Its factor on the level": log_factor}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from upswing.data.panel import Panel
+from upswing.data.panel import TOTAL, Panel
 from upswing.forecasting.course.curves import Curves, weekly_curves
 from upswing.forecasting.course.rule import usual_course
 from upswing.forecasting.course.taught import alike_in_depth, taught_course
@@ -47,6 +47,8 @@ def _blend(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
     own, trust = own_forest(panel, request, settings)
     earned = _MOST_SAY * weeks / (weeks + _HALF_SAY_WEEKS[panel.step])
     say = trust[:, np.newaxis] * (_SAY_ON_DEATHS if request.target == "deaths" else earned)
+    # The forest learns from places, and a total is smoother and has no surroundings.
+    say = say * (panel.areas["kind"] != TOTAL).to_numpy()[:, np.newaxis, np.newaxis]
     return say * own + (1 - say) * course
 
 

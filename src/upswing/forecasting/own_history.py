@@ -1,11 +1,12 @@
 """Forests that learn from the panel's own history: quantiles relative to each area's recent level."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import polars as pl
 
-from upswing.data.panel import Panel
-from upswing.forecasting.daily import about_the_mean, lumpiness
+from upswing.data.panel import PLACE, TOTAL, Panel
+from upswing.forecasting.daily import about_the_mean, bears_a_regression, lumpiness
 from upswing.forecasting.leading import leading_signals
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import as_counts, period_values
@@ -78,9 +79,8 @@ def _rows(panel: Panel, around: Surroundings, request: Request, settings: Settin
     return _Rows(areas, dates, level, signals | leading_signals(panel, areas, dates))
 
 
-def _by_day(around: Surroundings, rows: _Rows, shares: np.ndarray, days: int, seed: int) -> tuple[_Rows, np.ndarray]:
+def _by_day(rows: _Rows, shares: np.ndarray, n_areas: int, days: int, seed: int) -> tuple[_Rows, np.ndarray]:
     """Each example gets one day of the week ahead, and each of today's rows gets all `days`. Also gives those days."""
-    n_areas = len(around.panel.areas)
     n_examples = len(rows.areas) - n_areas
     row = np.concatenate([np.arange(n_examples), np.repeat(np.arange(n_areas) + n_examples, days)])
     day = np.concatenate([np.random.default_rng(seed).integers(7, size=n_examples), np.tile(np.arange(days), n_areas)])
@@ -88,8 +88,7 @@ def _by_day(around: Surroundings, rows: _Rows, shares: np.ndarray, days: int, se
     level = rows.level[row] * share
     signals = {label: values[row] for label, values in rows.signals.items()}
     signals |= {"Days ahead": day, "That weekday's share": np.log(share), "Expected on that day": np.log(level + 0.02)}
-    areas, dates = rows.areas[row], rows.dates[row]
-    return _Rows(areas, dates, level, signals | lumpiness(around, areas, dates, day + 1, level)), day + 1
+    return _Rows(rows.areas[row], rows.dates[row], level, signals), day + 1
 
 
 def _recipe(request: Request, examples: engine.Examples, counts: np.ndarray) -> engine.Recipe:
@@ -98,9 +97,20 @@ def _recipe(request: Request, examples: engine.Examples, counts: np.ndarray) -> 
     return SPARSE if np.mean(counts[examples.training] == 0) > _SPARSE else WEEKLY
 
 
+def _totals_as_places(panel: Panel) -> Panel:
+    """Each its own parent, since a total has no other surroundings to draw on."""
+    is_total = pl.col("kind") == TOTAL
+    if not (panel.areas["kind"] == TOTAL).any():
+        return panel
+    parent = pl.when(is_total).then(pl.col("area") + " (total)").otherwise("parent")
+    return replace(panel, areas=panel.areas.with_columns(parent=parent, kind=pl.col("kind").replace(TOTAL, PLACE)))
+
+
 def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
     """One forest for each week ahead. Gives [areas, horizons, levels], and how far each forest is trusted."""
     panel, per_unit = as_counts(given, request.target, request.days)
+    if request.days == 1:
+        panel = _totals_as_places(panel)
     last, n_areas, week = len(panel.dates) - 1, len(panel.areas), panel.steps(7)
     first = min(last, max(week, last - settings.lookback))
     around = Surroundings(panel, repair(panel, request.target, settings.threads), first)
@@ -112,7 +122,7 @@ def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.n
         rows, ahead = common, np.array(week)
         if shares is not None:
             rows, ahead = _by_day(
-                around, common, shares, min(7, request.horizon - days_before), settings.seed + weeks_before
+                common, shares, n_areas, min(7, request.horizon - days_before), settings.seed + weeks_before
             )
         ends, n_queries = rows.dates + weeks_before * week + ahead, int(np.count_nonzero(rows.dates == last))
         counts = truth[rows.areas, np.minimum(ends, last)]
@@ -126,8 +136,9 @@ def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.n
             covariate_tables(panel, rows.areas, rows.dates) if panel.features else ([], []),
         )
         trust, expected = engine.trust_in_forest(examples), rows.level
-        if request.days == 1 and trust == 1:
-            examples, expected = about_the_mean(examples, counts, expected, cushion)
+        if request.days == 1 and trust == 1 and bears_a_regression(examples, counts):
+            more = lumpiness(around, rows.areas, rows.dates, ahead, expected)
+            examples, expected = about_the_mean(examples, more, counts, expected, cushion)
         level = expected[-n_queries:] + cushion
         fitted = engine.fit(examples, _recipe(request, examples, counts), settings) if trust else None
         cautious_spread = np.sqrt(_CAUTIOUS_SPREAD**2 * (weeks_before + 1) + (level - cushion + 0.1) / level**2)
