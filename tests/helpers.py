@@ -1,6 +1,7 @@
 """Small panels and files for the tests."""
 
 import datetime as dt
+import json
 import os
 from pathlib import Path
 
@@ -76,3 +77,9 @@ def released(snapshots, step=1, lag=0, **fields):
     ends = np.array([snapshot.shape[1] - 1 for snapshot in snapshots])
     versions = Versions(day_number(MONDAY) + step * ends + lag, ends, release, area, date, {"cases": values})
     return panel_of(known, step, **fields).with_versions(versions)
+
+
+def site_data(page):
+    """All that a report's scripts are given, from the path of its page."""
+    script = next(page.parent.glob("assets/data-*.js")).read_text()
+    return json.loads(json.loads(script.removeprefix("const DATA = JSON.parse(").removesuffix(");")))

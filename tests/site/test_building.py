@@ -4,9 +4,7 @@ import pytest
 
 import upswing
 from helpers import exponential, from_new
-from upswing.settings import Settings
 from upswing.site import publishing
-from upswing.site.content import report_content
 
 
 def files(folder):
@@ -15,12 +13,6 @@ def files(folder):
 
 def build(folder, rate=0.02, **options):
     return upswing.report(from_new(A=exponential(rate), B=exponential(-rate)), folder, weeks=2, trees=5, **options)
-
-
-def test_each_week_on_the_slider_is_computed_as_of_its_own_date(small_panel):
-    weeks = report_content(small_panel, "outlook", 3, Settings(trees=10))["weeks"]
-    then = upswing.estimate(small_panel, as_of=small_panel.dates[-15], trees=10)
-    assert weeks[0]["rate"] == then["growth_rate"].round(6).to_list()
 
 
 def test_a_rebuild_removes_only_its_own_old_files(tmp_path):

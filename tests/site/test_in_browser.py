@@ -1,14 +1,18 @@
 """The report in real Chromium, opened from a file."""
 
+import json
 import os
+import re
 import shutil
 from contextlib import contextmanager
+from dataclasses import replace
 
+import numpy as np
 import polars as pl
 import pytest
 
 import upswing
-from helpers import exponential, from_new
+from helpers import exponential, from_new, panel_of, site_data
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -26,7 +30,17 @@ def browser():
 
 @pytest.fixture(scope="module")
 def site(panel, tmp_path_factory):
-    return upswing.report(panel, tmp_path_factory.mktemp("site"), weeks=3, trees=20).as_uri()
+    return upswing.report(panel, tmp_path_factory.mktemp("site"), weeks=3, trees=5).as_uri()
+
+
+@pytest.fixture(scope="module")
+def diseases(tmp_path_factory):
+    """A seasonal disease with late reports, and a rare one with an outbreak in two neighbouring counties."""
+    seasonal = upswing.simulate(380, states=["NJ"], disease="seasonal").with_delays(4)
+    rare = np.random.default_rng(0).poisson(0.05, seasonal.new.shape)
+    rare[[seasonal.areas["name"].index_of(name) for name in ("Sussex", "Warren")], -4:] = 3
+    panels = {"Flu": replace(seasonal, label="admissions"), "Pox": replace(panel_of(rare), areas=seasonal.areas)}
+    return upswing.report(upswing.Panels("disease", panels), tmp_path_factory.mktemp("each"), weeks=2, trees=5).as_uri()
 
 
 @contextmanager
@@ -54,51 +68,73 @@ def downloaded(page):
 
 def test_a_click_on_a_county_shows_it_and_the_address_shares_the_view(browser, site):
     with opened(browser, site) as page:
-        expect(page.locator(".simulated")).to_be_in_viewport()
-        expect(page.locator("#headline")).to_be_in_viewport()
+        for part in (".simulated", "#headline", "#facts", "#top li:first-child"):
+            expect(page.locator(part)).to_be_in_viewport()
         page.hover('[data-area="08077"]')
         expect(page.locator("#tooltip")).to_contain_text("Mesa, CO")
         page.click('[data-area="08077"]')
-        expect(page.locator("#detail-words")).to_contain_text("95% range")
-        expect(page.locator(".js-plotly-plot")).to_have_count(2)
-        expect(page.locator(".js-plotly-plot").first).to_contain_text("Forecast")
+        expect(page.locator("#detail-body")).to_contain_text("95% range")
+        expect(page.locator("#detail .chart svg")).to_have_count(2)
+        expect(page.locator("#detail .forecast")).to_contain_text("next week")
         page.locator("#week").fill("0")
-        words, address = page.inner_text("#detail-words"), page.url
+        words, address = page.inner_text("#detail .facts"), page.url
     assert address.endswith("#date=2024-04-25&area=08077")
     with opened(browser, address) as page:
-        expect(page.locator("#detail-words")).to_have_text(words)
-        expect(page.locator("#week-date")).to_have_text("25 Apr 2024")
+        assert page.inner_text("#detail .facts") == words
+        expect(page.locator("#notices")).to_contain_text("as it was known on 25 Apr 2024")
 
 
-def test_the_slider_the_switch_and_the_zoom_change_the_map(browser, site):
+def test_the_slider_the_switch_and_the_choice_of_a_state_change_the_page(browser, site):
     with opened(browser, site) as page:
-        pictures = []
-        for step in (
-            lambda: None,
-            lambda: page.locator("#week").fill("0"),
-            *(page.get_by_role("button", name=name, exact=True).first.click for name in ("Trend", "Cases per 100,000")),
-        ):
-            step()
+        pictures = [page.inner_html("#map-areas")]
+        for button in page.locator("#views button").all()[1:]:
+            button.click()
             pictures.append(page.inner_html("#map-areas"))
-        assert len(set(pictures)) == 4
+        page.locator("#week").fill("0")
+        assert len({*pictures, page.inner_html("#map-areas")}) == 5
         width = page.locator('[data-area="08077"]').bounding_box()["width"]
-        page.select_option("#zoom", "CO")
+        page.select_option("#within", "CO")
         assert page.locator('[data-area="08077"]').bounding_box()["width"] > 1.5 * width
         expect(page.locator("#page-note")).to_have_text("1 to 15 of 64 areas")
+        expect(page.locator("#course-title")).to_have_text("Colorado")
 
 
-def test_search_and_slider_work_by_keyboard_alone(browser, site):
+def test_words_colours_and_forecasts_do_not_contradict_each_other(browser, site):
+    told = """() => view.report.rows(view.week).filter((row) => trendClass(row) !== null).map((row) => ({
+        ...row, words: trendWords(view.report, row), forecast: forecastWords(view.report, row, view.week),
+        colour: doublingClass(row) - 4, fan: view.report.fan(row, view.week)}))"""
     with opened(browser, site) as page:
-        page.keyboard.press("Tab")
-        page.keyboard.press("Tab")
-        page.keyboard.type("dona an")
+        rows = page.evaluate(told)
+    assert {row["direction"] for row in rows} == {-1, 0, 1}
+    for row in rows:
+        assert np.sign(row["colour"]) in (0, row["direction"])
+        assert ("doubling" in row["words"], "halving" in row["words"]) in (
+            (False, False),
+            (row["direction"] > 0, row["direction"] < 0),
+        )
+        assert ("surroundings" in row["words"]) == ("mostly borrowed" in row["flags"])
+        ratio = (row["fan"][0][2] + row["fan"][1][2] + 30) / (row["value"] + row["previous"] + 30)
+        if row["direction"] * np.log(ratio) < -0.2:
+            assert "unsettled" in row["forecast"]
+
+
+def test_the_page_works_by_keyboard_alone(browser, diseases):
+    with opened(browser, diseases) as page:
+        page.locator("#overview button").first.focus()
         page.keyboard.press("Enter")
-        expect(page.locator("#detail-name")).to_have_text("Doña Ana, NM")
+        expect(page.locator("#headline")).to_be_focused()
+        page.reload()
+        for key in ("Tab", "Tab", *"merc", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator("#detail-name")).to_have_text("Mercer, NJ")
         expect(page.locator("#detail-name")).to_be_focused()
-        for key in ("Tab", "Enter", "Tab", "ArrowLeft"):
+        for key in ("Tab", "Tab", "ArrowRight"):
+            page.keyboard.press(key)
+        expect(page.locator("#detail .readout")).to_contain_text("Week to 21 Jan 2025: forecast")
+        for key in ("Shift+Tab", "Enter", "Tab", "ArrowLeft"):
             page.keyboard.press(key)
         expect(page.locator("#detail")).to_be_hidden()
-        expect(page.locator("#week-date")).to_have_text("2 May 2024")
+        expect(page.locator("#week-date")).to_have_text("7 Jan 2025")
 
 
 def test_the_explorer_sorts_pages_filters_and_downloads(browser, site, panel):
@@ -109,25 +145,87 @@ def test_the_explorer_sorts_pages_filters_and_downloads(browser, site, panel):
         expect(first).to_have_text(by_size["name"][0])
         page.click("#next")
         expect(first).to_have_text(by_size["name"][15])
+        page.get_by_role("button", name="Totals").click()
+        expect(page.locator("#page-note")).to_have_text("1 to 7 of 7 totals")
+        page.get_by_role("button", name="Areas", exact=True).click()
         page.fill("#filter-text", "lincoln")
         assert downloaded(page)["area"].to_list() == by_size.filter(name="Lincoln")["area"].to_list()
-        expect(page.locator("#record tbody tr")).to_have_count(2)
+        expect(page.locator("#record table")).to_have_count(2)
 
 
-def test_nothing_overflows_at_phone_width(browser, site):
-    with opened(browser, f"{site}#area=08077", width=360) as page:
-        expect(page.locator(".js-plotly-plot")).to_have_count(2)
+def test_each_disease_gets_the_sections_that_suit_it(browser, diseases):
+    with opened(browser, diseases) as page:
+        expect(page.locator("#overview h2")).to_have_text(["Flu", "Pox"])
+        expect(page.locator("#report")).to_be_hidden()
+        page.locator("#diseases").get_by_text("Flu").click()
+        expect(page.locator("#headline")).to_contain_text("Admissions: ")
+        expect(page.locator("#facts")).to_contain_text(re.compile(r"admissions reported so far, and about [\d,]+ exp"))
+        expect(page.locator("#course .chart-legend")).to_contain_text(re.compile("Expected once complete.*1 year ago"))
+        page.locator("#diseases").get_by_text("Pox").click()
+        expect(page.locator("#headline")).to_contain_text("in the last 4 weeks, and alarms in")
+        expect(page.locator("#where #clusters")).to_contain_text(re.compile("Sussex.*Warren|Warren.*Sussex"))
+        expect(page.locator('#map-circles .alarmed[data-area="34037"]')).to_be_visible()
+
+
+def test_a_share_has_its_units(browser, tmp_path):
+    panel = panel_of([exponential(0.2, 20, 0.001)], 7, measure="share", whole=1, label="% of visits")
+    with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5).as_uri()) as page:
+        expect(page.locator("#headline")).to_have_text("% of visits: very high and growing")
+        expect(page.locator("#facts")).to_contain_text("4.5% of visits in the week")
+        assert "cases" not in page.inner_text("#brief") + page.inner_text("#course") + page.inner_text("#explorer")
+
+
+def test_small_counts_are_in_neither_the_page_nor_its_download(browser, tmp_path):
+    panel = panel_of([[40] * 11 + [3], [60] * 11 + [62]], 7)
+    with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5, suppress_below=5).as_uri()) as page:
+        expect(page.locator("#notices")).to_contain_text("rounded down to a multiple of 5")
+        assert downloaded(page)["reported_in_week"].to_list() == ["60", "<5"]
+        page.locator("#table").get_by_text("a0000").click()
+        expect(page.locator("#detail-body")).to_contain_text("Fewer than 5 cases")
+
+
+@pytest.mark.parametrize("view", ["", "show=Flu&area=34021", "show=Pox"])
+def test_each_view_is_accessible_and_fits_a_phone_and_two_pages(browser, diseases, view):
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    with opened(browser, f"{diseases}#{view}", width=360) as page:
+        expect(page.locator(".chart svg:visible").first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") == 360
+        faults = axe.run(page, options={"preload": False}).response["violations"]
+        assert [(fault["id"], fault["nodes"][0]["html"]) for fault in faults if fault["impact"] != "minor"] == []
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == (2 if view else 1)
 
 
-def test_names_stay_text_and_the_page_stands_without_a_map(browser, tmp_path):
-    panel = from_new(**{name: exponential(0.03) for name in HOSTILE})
-    with opened(
-        browser, upswing.report(panel, tmp_path, weeks=2, title=HOSTILE[0], credit=HOSTILE[2]).as_uri()
-    ) as page:
-        expect(page.locator("#map")).to_have_count(0)
+def test_hostile_text_stays_text(browser, tmp_path, write):
+    panel = replace(from_new(**{name: exponential(0.03) for name in HOSTILE}), label=HOSTILE[2])
+    panel = replace(panel, areas=panel.areas.with_columns(parent=pl.Series(HOSTILE[2:] * 2)))
+    features = [
+        {
+            "properties": {"name": name, HOSTILE[0]: "private note"},
+            "geometry": {"type": "Polygon", "coordinates": [[[x, 0], [x + 1, 0], [x + 1, 1], [x, 0]]]},
+        }
+        for x, name in enumerate([*HOSTILE[1:], "</script><b>"])
+    ]
+    shapes = write(json.dumps({"type": "FeatureCollection", "features": features}), "shapes.json")
+    panels = upswing.Panels(HOSTILE[0], {HOSTILE[2]: panel, HOSTILE[3]: panel})
+    texts = {"title": HOSTILE[0], "credit": HOSTILE[2]}
+    index = upswing.report(panels, tmp_path / "site", weeks=1, trees=5, boundaries=shapes, **texts)
+    assert "private note" not in json.dumps(site_data(index))
+    with opened(browser, index.as_uri()) as page:
         expect(page.locator("h1")).to_have_text(HOSTILE[0])
+        page.locator("#diseases").get_by_text(HOSTILE[3]).click()
+        expect(page.locator("#headline")).to_contain_text(HOSTILE[2])
+        expect(page.locator("#map-areas path")).to_have_count(3)
         for name in HOSTILE:
-            page.locator("#top").get_by_role("button", name=name).click()
-            expect(page.locator("#detail-name")).to_have_text(name)
+            page.locator("#top").get_by_role("button", name=f"{name},").click()
+            expect(page.locator("#detail-name")).to_contain_text(f"{name},")
         assert set(downloaded(page)["name"]) == {HOSTILE[0], "'=1+1", *HOSTILE[2:]}
+        page.select_option("#within", HOSTILE[3])
+        expect(page.locator("img, main script")).to_have_count(0)
+
+
+def test_the_page_stands_on_a_few_days_without_a_map(browser, tmp_path):
+    with opened(browser, upswing.report(from_new(A=[1, 2, 3], B=[0, 0, 0]), tmp_path).as_uri()) as page:
+        expect(page.locator("#map")).to_have_count(0)
+        expect(page.locator("#facts")).to_contain_text("too little history")
+        assert not re.search("NaN|undefined|null", page.inner_text("main"))

@@ -1,153 +1,152 @@
-"""The numbers of a report. Every week's are made from the panel as of that week."""
+"""The numbers of one disease's report. Every week's are made from the panel as it was known in that week."""
 
-import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import UNASSIGNED, Panel
-from upswing.estimating.registry import find_method
-from upswing.estimating.steady import steady
-from upswing.estimating.table import growth_table
-from upswing.forecasting.learned import forest
-from upswing.forecasting.request import make_request
+from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
+from upswing.forecasting.series import label_of
 from upswing.geography import us
-from upswing.inputs.side.feature_readers import VACCINATED_LABEL
-from upswing.quality.incidence import incidence
-from upswing.quality.periods import period_counts
-from upswing.quality.status import OK, target_status
-from upswing.ranking.picks import rank
-from upswing.ranking.words import FLAG_MEANINGS, estimate_words
-from upswing.settings import HORIZON_DAYS, Settings
+from upswing.quality.delays import sagging_tail
+from upswing.site.ahead import LATE_WEEKS, WEEKS_AHEAD, fan, is_corrected, late_weeks
+from upswing.site.figures import in_units, plain
+from upswing.site.recipe import Recipe
+from upswing.site.situation import Situation, situation
+from upswing.site.totals import Totals
+from upswing.site.track_record import forecast_record, forecast_weeks, trend_record
+from upswing.site.unusual import alarms_by_week, clusters
+from upswing.site.weekly import (
+    YEAR_WEEKS,
+    as_known,
+    in_rows_of,
+    is_rare,
+    last_weeks,
+    targets_of,
+    weekly_values,
+    weeks_back,
+)
 from upswing.support.errors import UpswingWarning
 from upswing.support.progress import progress
 
-FAN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
-_TEXT_COLUMNS = ("trend", "status", "flags", "words")
-CHART_WEEKS = {1: 17, 7: 60}  # by the panel's step
+_LONGEST_HISTORY, _SHORTEST_HISTORY = 4 * YEAR_WEEKS + WEEKS_AHEAD, 20  # weeks
+_HISTORY_VALUES = 1_200_000  # in a site, which is about 4 MB of them
+_TEXTS = ("trend", "status", "flags")
+_DIGITS = {"growth_rate": 4, "growth_lower": 4, "growth_upper": 4, "p_growing": 3, "height": 0, "past": 0}
 
 
-def plain(values: np.ndarray, digits: int = 0) -> list[Any]:
-    """As nested lists for JSON, with None for NaN."""
-    known = ~np.isnan(values)
-    rounded = np.where(known, values, 0).round(digits)
-    return np.where(known, (rounded if digits else rounded.astype(np.int64)).astype(object), np.array(None)).tolist()
-
-
-def _vaccinated(panel: Panel) -> np.ndarray | None:
-    areas, days = np.arange(len(panel.areas)), np.full(len(panel.areas), panel.days[-1])
-    for table in panel.features:
-        for line, label in enumerate(table.labels):
-            if label == VACCINATED_LABEL or "vaccinated" in label.lower():
-                shares = table.columns(table.records(panel.feature_keys(table.level), areas, days), days)[line]
-                if 0 < (most := np.nan_to_num(shares).max()) <= 100:
-                    return shares * 100 if most <= 1 else shares
-    return None
-
-
-def _week(known: Panel, table: pl.DataFrame, codes: pl.DataFrame) -> dict[str, Any]:
-    """One date's columns, with a value for each of `codes`."""
+@contextmanager
+def _quiet_unless(is_latest: bool) -> Iterator[None]:
+    """What was amiss in an earlier week is no news."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UpswingWarning)
-        priorities = rank(table, len(table)).select("area", "expected_increase")
-    words = [estimate_words(row) for row in table.iter_rows(named=True)]
-    counts = {"cases": known.cases} | ({} if known.deaths is None else {"deaths": known.deaths})
-    numbers = {target: period_counts(known, target, 7)[:, -1] for target in counts}
-    if (vaccinated := _vaccinated(known)) is not None:
-        numbers["vaccinated"] = vaccinated
-    table = table.with_columns(
-        *(pl.Series(name, values, nan_to_null=True).round(1) for name, values in numbers.items()),
-        words=pl.Series(words),
-    )
-    rows = codes.join(
-        table.join(priorities, on="area", how="left"), on="area", how="left", maintain_order="left"
-    ).select(
-        *numbers,
-        "trend",
-        "status",
-        "flags",
-        "words",
-        rate=pl.col("growth_rate").round(6),
-        increase=pl.col("expected_increase").round(1),
-    )
-    unassigned = table.filter(known.areas["kind"] == UNASSIGNED).select("parent", pl.col("cases").fill_null(0)).rows()
-    return {"date": str(known.last_date), "unassigned": unassigned} | rows.to_dict(as_series=False)
+        if not is_latest:
+            warnings.simplefilter("ignore", UpswingWarning)
+        yield
 
 
-def _track_record(panel: Panel, tables: dict[int, pl.DataFrame], settings: Settings) -> list[dict[str, Any]]:
-    realised, reference, record = incidence(panel, settings).realised(), steady(panel, settings), []
-    for date, table in tables.items():
-        there = panel.first_rows <= date
-        rows = table.with_columns(
-            truth=pl.Series(realised[there, date] / HORIZON_DAYS, nan_to_null=True),
-            steady=pl.Series(reference[there, date]),
-        ).filter(panel.is_place[there], pl.col("status") == OK, pl.col("truth").is_not_null())
-        truth = pl.col("truth")
-        scores = rows.select(
-            areas=pl.len(),
-            error=HORIZON_DAYS * (truth - pl.col("growth_rate")).abs().mean(),
-            steadyError=HORIZON_DAYS * (truth - pl.col("steady")).abs().mean(),
-            covered=truth.is_between("growth_lower", "growth_upper").mean(),
-            called=(pl.col("trend") == "growing").sum(),
-            grew=((pl.col("trend") == "growing") & (truth > 0)).sum(),
-        )
-        if len(rows):
-            record.append({"date": str(panel.dates[date])} | scores.row(0, named=True))
-    return record
+def _shown(panel: Panel, totals: Totals) -> np.ndarray:
+    """The places and totals, without a sum of ours that repeats another."""
+    area, kind = panel.areas["area"], panel.areas["kind"]
+    spare = totals.added - {totals.whole, *totals.parents.values()}
+    return ((kind == PLACE) | ((kind == TOTAL) & ~area.is_in(spare))).to_numpy()
 
 
-def _target(panel: Panel, target: str, weeks: int, settings: Settings) -> dict[str, Any]:
-    length = panel.steps(7 * (CHART_WEEKS[panel.step] + weeks))
-    request = make_request(panel, ["forest"], target, "week", 4, FAN_LEVELS)
+def _week(panel: Panel, shown: np.ndarray, then: Situation, recipe: Recipe) -> dict[str, Any]:
+    """Columns with a value for each area that is shown. A text column is its distinct texts and numbers into them."""
+    rows = panel.areas.filter(shown).select("area").join(then.table, on="area", how="left", maintain_order="left")
+
+    def recent(grid: np.ndarray, n_weeks: int, target: str = "cases") -> list[Any]:
+        return in_units(in_rows_of(panel, then.known, last_weeks(grid, n_weeks))[shown], panel, recipe.unit, target)
+
+    week: dict[str, Any] = {"date": str(then.known.last_date), "knownOn": str(then.known.known_on)}
+    week |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
+    week["increase"] = in_units(rows["increase"].to_numpy(), panel, recipe.unit)
+    if "vaccinated" in rows.columns:
+        week["vaccinated"] = plain(rows["vaccinated"].to_numpy())
+    for name in _TEXTS:
+        texts, numbers = np.unique(np.array(rows[name].fill_null(""), str), return_inverse=True)
+        week[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
+    if is_corrected(then.known, recipe):
+        week["expected"] = recent(then.expected, LATE_WEEKS)
+    elif recipe.correction.nowcast and sagging_tail(then.known):
+        week["sagging"] = True
+    if panel.versions is not None and then.known is not panel:
+        week["history"] = {
+            target: recent(weekly_values(then.known, target), _SHORTEST_HISTORY, target) for target in targets_of(panel)
+        }
+    return week
+
+
+def _series(panel: Panel, shown: np.ndarray, target: str, recipe: Recipe) -> dict[str, Any]:
+    room = _HISTORY_VALUES // (int(shown.sum()) * len(targets_of(panel)) * recipe.strata)
+    length = max(min(room, _LONGEST_HISTORY), _SHORTEST_HISTORY) + recipe.weeks
     return {
-        "history": plain(period_counts(panel, target, panel.step)[panel.is_place, -length:]),
-        "fan": plain(forest(panel, request, settings)[panel.is_place]),
-        "status": target_status(panel, target, settings)["status"].filter(panel.is_place).to_list(),
+        "history": in_units(weekly_values(panel, target)[shown, -length:], panel, recipe.unit, target),
+        "fan": in_units(fan(panel, target, recipe)[shown], panel, recipe.unit, target),
     }
 
 
-def _numbered_phrases(weeks: list[dict[str, Any]]) -> list[str]:
-    """Replace the weeks' texts by numbers into the returned list. The same few sentences recur thousands of times."""
-    numbers: dict[str, int] = {}
-    for week in weeks:
-        for column in _TEXT_COLUMNS:
-            sentences = (re.split(r"(?<=\.) ", text) if text else [] for text in week[column])
-            week[column] = [[numbers.setdefault(sentence, len(numbers)) for sentence in own] for own in sentences]
-    return list(numbers)
+def _parent_names(areas: pl.DataFrame, in_us: bool) -> dict[str, str]:
+    states = us.states() if in_us else {}
+    return {parent: states[parent].name if parent in states else parent for parent in areas["parent"].drop_nulls()}
 
 
-def report_content(panel: Panel, method: str, weeks: int, settings: Settings) -> dict[str, Any]:
-    areas, estimator = panel.areas.filter(panel.is_place), find_method(method)
-    dates = list(range(len(panel.dates) - 1, -1, -panel.steps(7)))[:weeks][::-1]
-    targets = ["cases"] if panel.deaths is None else ["cases", "deaths"]
-    tables, columns, series = {}, [], {}
-    with progress("Weeks and forecasts", len(dates) + len(targets)) as advance:
-        for date in dates:
-            known = panel.until(date)
-            tables[date] = growth_table(known, method, estimator.estimate(known, settings), settings)
-            columns.append(_week(known, tables[date], areas.select("area")))
-            advance(1)
-        for target in targets:
-            series[target] = _target(panel, target, weeks, settings)
-            advance(1)
-    in_us = areas["place"].is_not_null().any()
-    parents = {
-        parent: us.states()[parent].name if in_us and parent in us.states() else parent
-        for parent in areas["parent"].drop_nulls()
-    }
+def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, Any]:
+    areas, in_us = panel.areas.filter(shown), panel.areas["place"].is_not_null().any() or bool(panel.counties)
+    columns = areas.select("area", "name", "parent", "population", isPlace=pl.col("kind") == PLACE)
     return {
-        "method": method,
-        "step": panel.step,
-        "minIncidence": settings.min_incidence,
-        "simulated": panel.simulated,
+        "label": label_of(panel, "cases"),
+        "measure": panel.measure,
+        "areas": columns.to_dict(as_series=False),
+        "whole": totals.whole,
+        "wholeIsMean": totals.whole in totals.added and panel.measure != COUNT and panel.denominators is None,
         "parentTitle": "State" if in_us else "Region",
-        "parents": parents,
-        "flagMeanings": FLAG_MEANINGS,
-        "areas": areas.select("area", "name", "parent", "population").to_dict(as_series=False),
-        "phrases": _numbered_phrases(columns),
-        "weeks": columns,
+        "parents": [
+            {"code": code, "name": name, "total": totals.parents.get(code)}
+            for code, name in _parent_names(areas, in_us).items()
+        ],
+    }
+
+
+def report_content(panel: Panel, totals: Totals, recipe: Recipe) -> dict[str, Any]:
+    shown, rare, backs = _shown(panel, totals), is_rare(panel), weeks_back(panel, recipe.weeks)
+    checked = forecast_weeks(backs, panel.cases.size)
+    situations: dict[int, Situation] = {}
+    weeks, series, held = [], {}, np.zeros((WEEKS_AHEAD, 4), int)
+    with progress("Weeks and forecasts", len(backs) + 1 + len(targets_of(panel)) + len(checked)) as advance:
+        for back in backs:
+            with _quiet_unless(back == 0):
+                then = situations[back] = situation(as_known(panel, back), recipe)
+                weeks.append(_week(panel, shown, then, recipe) | {"back": back})
+            if back:
+                then.known.derived.clear()  # Eight weeks of a nation's working arrays would not fit a laptop.
+            advance(1)
+        with _quiet_unless(False):
+            alarms = alarms_by_week(panel, {back: then.known for back, then in situations.items()}, recipe)
+        advance(1)
+        for target in targets_of(panel):
+            series[target] = _series(panel, shown, target, recipe)
+            advance(1)
+        for back in checked:
+            with _quiet_unless(False):
+                held += forecast_record(situations[0], situations[back], back, recipe)
+            advance(1)
+    if is_corrected(panel, recipe) and (late := late_weeks(panel, recipe)) is not None:
+        lower, median, upper = (in_units(grid, panel, recipe.unit) for grid in np.moveaxis(late[shown], 2, 0))
+        weeks[-1] |= {"expectedLower": lower, "expected": median, "expectedUpper": upper}
+    return _description(panel, shown, totals) | {
+        "rare": rare,
+        "weeks": [week | {"alarms": alarms.get(week["back"])} for week in weeks],
         "series": series,
-        "trackRecord": _track_record(panel, tables, settings),
+        "clusters": clusters(panel, recipe) if rare else None,
+        "trendRecord": trend_record(situations),
+        "forecastRecord": [
+            dict(zip(("weeksAhead", "made", "in50", "in95", "above"), (ahead, *counts), strict=True))
+            for ahead, counts in enumerate(held.tolist(), 1)
+            if counts[0]
+        ],
+        "forecastsChecked": sorted(str(situations[back].known.last_date) for back in checked),
     }

@@ -38,6 +38,17 @@ def _dots(areas: pl.DataFrame) -> Map | None:
     return dot_map(places, looks_like_degrees([np.array(list(places.values()))])) if places else None
 
 
+def with_every_area(panels: list[Panel]) -> Panel:
+    """A panel to draw one map by, for strata that each lack some areas. Its values mean nothing."""
+    areas = pl.concat(panel.areas for panel in panels).unique("area", keep="first").sort("area")
+    largest = max(panels, key=lambda panel: len(panel.areas))
+    if len(largest.areas) == len(areas):
+        return largest
+    counties = {area: own for panel in panels for area, own in panel.counties.items()}
+    first_rows = np.zeros(len(areas), np.int64)
+    return Panel(areas, largest.dates[:1], 1, np.ones((len(areas), 1)), None, first_rows, counties=counties)
+
+
 def report_map(panel: Panel, boundaries: str | os.PathLike[str] | None) -> ReportMap:
     areas = panel.areas.filter(panel.is_place)
     if boundaries is not None:

@@ -1,31 +1,67 @@
 // Joins the parts of the page.
 "use strict";
 
+// The chart's size on paper, in the pixels of A4 or Letter less the margins.
+const PRINTED_WIDTH = 700;
+const PRINTED_HEIGHT = 190;
+
 function setUpSlider() {
   const slider = byId("week");
-  slider.max = LAST_WEEK;
-  byId("time").hidden = LAST_WEEK === 0;
-  slider.addEventListener("input", () => change({ week: Number(slider.value) }));
+  slider.addEventListener("input", () => change({ week: view.report.weeks[slider.value] }));
   onChange(["week"], () => {
-    const date = longDate(DATA.weeks[view.week].date);
-    slider.value = view.week;
-    slider.setAttribute("aria-valuetext", date);
-    byId("week-date").textContent = date;
+    const { report, week } = view;
+    slider.max = report.weeks.length - 1;
+    slider.value = report.weeks.indexOf(week);
+    slider.setAttribute("aria-valuetext", longDate(week.date));
+    byId("time").hidden = report.weeks.length < 2;
+    byId("week-date").textContent = longDate(week.date);
+    byId("dated").textContent = `Data to ${longDate(week.date)}${week.knownOn === week.date ? "" : `, as known on ${longDate(week.knownOn)}`}`;
   });
 }
 
+function setUpParents() {
+  const select = byId("within");
+  select.addEventListener("change", () => change({ parent: select.value }));
+  onChange([], () => {
+    const { parents, parentTitle } = view.report;
+    select.replaceChildren(element("option", { value: "" }, "All"), ...parents.map(({ code, name }) => element("option", { value: code }, name)));
+    byId("within-title").textContent = parentTitle;
+    select.parentElement.hidden = parents.length < 2;
+  });
+  onChange(["parent"], () => (select.value = view.parent));
+}
+
+// A rare disease leads with its alarms. They move in the document, so that the keyboard follows the eye.
+function arrange() {
+  const [beside, below] = view.report.rare ? ["unusual", "priorities"] : ["priorities", "unusual"];
+  byId("where").append(byId(beside));
+  byId("when").append(byId(below));
+}
+
+function setUpPrinting() {
+  const charts = () => [...document.querySelectorAll(".chart")];
+  const abreast = (chart) => (chart.closest("#overview") ? 2 : chart.closest(".charts").children.length);
+  byId("print").addEventListener("click", () => print());
+  addEventListener("beforeprint", () => charts().forEach((chart) => chart.draw(PRINTED_WIDTH / abreast(chart), PRINTED_HEIGHT)));
+  addEventListener("afterprint", () => charts().forEach((chart) => chart.draw()));
+}
+
 function followAddress() {
-  readAddress(Object.keys(COLOURINGS));
+  readAddress();
   if (view.area) byId("detail").scrollIntoView({ block: "nearest" });
 }
 
+setUpOverview();
 setUpSlider();
+setUpParents();
+onChange([], arrange);
+onChange([], drawTrackRecord);
+for (const draw of [drawSummary, drawPriorities, drawUnusual]) onChange(["week", "parent"], draw);
+onChange(["week", "area"], drawDetail);
 setUpMap();
 setUpSearch();
 setUpExplorer();
-drawTrackRecord();
-onChange(["week", "parent"], drawSummary);
-onChange(["week", "area"], drawDetail);
+setUpPrinting();
 byId("skip").addEventListener("click", () => byId("filter-text").focus());
 byId("detail-close").addEventListener("click", () => {
   change({ area: null });

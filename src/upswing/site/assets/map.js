@@ -1,6 +1,99 @@
 // The map, with its legend, tooltip and zoom.
 "use strict";
 
+const OUTLINES = new Map(Object.entries(DATA.map?.areas ?? {}));
+const MAP_PATHS = new Map([...OUTLINES].map(([code, d]) => [code, svgElement("path", { d, "data-area": code })]));
+
+function currentColouring() {
+  const colourings = colouringsOf(view.report);
+  const name = colourings.has(view.colouring) ? view.colouring : [...colourings.keys()][0];
+  return { ...colourings.get(name), key: name };
+}
+
+function rowAt(code) {
+  const area = view.report.areaByCode.get(code);
+  return area && view.report.rows(view.week)[area.index];
+}
+
+function drawLegend({ colours, labels, title }, keys) {
+  const steps = labels.map((label, place) => element("span", {}, element("i", { style: `background:${colours[place]}` }), label));
+  byId("legend").replaceChildren(
+    element("div", {}, title),
+    element("div", { class: "ramp" }, ...steps),
+    element("div", { class: "row" }, ...keys.map(([key, text]) => element("span", {}, key, text))),
+  );
+}
+
+function paintMap() {
+  const colouring = currentColouring();
+  const [reasons, borrowed] = [new Set(), []];
+  let unlisted = Boolean(DATA.map.unreported);
+  for (const [code, path] of MAP_PATHS) {
+    const row = rowAt(code);
+    const isOutside = Boolean(view.parent) && row?.parent !== view.parent;
+    const place = row ? colouring.classOf(row) : null;
+    path.setAttribute("class", isOutside ? "outside" : row ? "" : "unlisted");
+    unlisted ||= !row;
+    if (isOutside || !row) continue;
+    if (place === null) reasons.add(colouring.whyNot(row));
+    else if (colouring.isTrend && row.flags.includes(BORROWED)) borrowed.push(OUTLINES.get(code));
+    path.setAttribute("fill", place === null ? BLANKS.get(colouring.whyNot(row)).paint : colouring.colours[colouring.sizeOf ? 0 : place]);
+  }
+  byId("map-borrowed").setAttribute("d", borrowed.join(""));
+  drawLegend(colouring, [
+    ...[...reasons].sort().map((reason) => [blankKey(reason), reason]),
+    borrowed.length && [element("i", { class: "key borrowed" }), BORROWED],
+    colouring.sizeOf && placesInView().some((row) => row.alarm) && [element("i", { class: "key ring" }), "alarm"],
+    unlisted && [element("i", { class: "key" }), IS_ROUNDED ? `not in the data, or always under ${DATA.unit}` : "not in the data"],
+  ].filter(Boolean));
+  for (const button of byId("views").children) button.setAttribute("aria-pressed", button.value === colouring.key);
+}
+
+// Patterns and circles are in map units, so they must be scaled back to pixels at every zoom and size.
+function scaleMarks() {
+  const pixel = 1 / (byId("map").getScreenCTM()?.a || 1);
+  for (const pattern of document.querySelectorAll("#map pattern")) pattern.setAttribute("patternTransform", `scale(${pixel}) rotate(45)`);
+  const { sizeOf, classOf, colours } = currentColouring();
+  const rows = sizeOf ? placesInView().filter((row) => MAP_PATHS.has(row.code) && sizeOf(row) > 0) : [];
+  const most = Math.max(...rows.map((row) => sizeOf(row)), 20);
+  const circle = (row) => {
+    const box = MAP_PATHS.get(row.code).getBBox();
+    const centre = { cx: box.x + box.width / 2, cy: box.y + box.height / 2, r: pixel * (3 + 13 * Math.sqrt(sizeOf(row) / most)) };
+    return svgElement("circle", { ...centre, fill: colours[classOf(row)], class: row.alarm ? "alarmed" : null, "data-area": row.code });
+  };
+  byId("map-circles").replaceChildren(...rows.sort((one, other) => sizeOf(other) - sizeOf(one)).map(circle));
+}
+
+function zoomMap() {
+  const boxes = view.parent ? placesInView().filter((row) => MAP_PATHS.has(row.code)).map((row) => MAP_PATHS.get(row.code).getBBox()) : [];
+  if (!boxes.length) boxes.push({ x: 0, y: 0, width: DATA.map.size[0], height: DATA.map.size[1] });
+  const left = Math.min(...boxes.map((box) => box.x));
+  const top = Math.min(...boxes.map((box) => box.y));
+  const width = Math.max(...boxes.map((box) => box.x + box.width)) - left;
+  const height = Math.max(...boxes.map((box) => box.y + box.height)) - top;
+  // A rare disease lists few of a parent's areas, which would fill the map without their surroundings.
+  const margin = view.parent && view.report.rare ? 0.06 * Math.max(...DATA.map.size) : (view.parent ? 0.04 : 0.005) * Math.max(width, height);
+  byId("map").setAttribute("viewBox", [left - margin, top - margin, width + 2 * margin, height + 2 * margin].join(" "));
+  byId("map").classList.toggle("close", Boolean(view.parent) || MAP_PATHS.size < 500);
+}
+
+function showTooltip(event) {
+  const row = event.type === "pointermove" && event.pointerType !== "touch" && rowAt(event.target.dataset?.area);
+  const [tooltip, { report }] = [byId("tooltip"), view];
+  tooltip.hidden = !row;
+  byId("map-hovered").setAttribute("d", row ? OUTLINES.get(row.code) : "");
+  if (!row) return;
+  const lines = [
+    report.rare ? `${whole(row.recent)}${IS_ROUNDED ? " or more" : ""} in ${RECENT_WEEKS} weeks` : capitalised(verdictText(row)),
+    row.value !== null && `This week: ${labelled(report, valueText(report, row))}`,
+    capitalised(paceText(row)),
+    [row.alarm && "alarm", ...row.flags].filter(Boolean).join(", "),
+  ];
+  tooltip.replaceChildren(element("strong", {}, row.label), ...lines.filter(Boolean).map((line) => element("div", {}, line)));
+  tooltip.style.left = `${Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 8)}px`;
+  tooltip.style.top = `${Math.min(event.clientY + 16, innerHeight - tooltip.offsetHeight - 8)}px`;
+}
+
 function setUpMap() {
   if (!DATA.map) {
     byId("map-card").remove();
@@ -8,96 +101,26 @@ function setUpMap() {
     return;
   }
   const svg = byId("map");
-  const outlines = new Map(Object.entries(DATA.map.areas));
-  const paths = new Map();
-  for (const area of AREAS) {
-    if (outlines.has(area.code)) paths.set(area, svgElement("path", { d: outlines.get(area.code), "data-area": area.code }));
-  }
   // A unit of several counties has a longer code, and lies over the counties that it reports for.
-  const layered = [...paths].sort(([one], [other]) => one.code.length - other.code.length);
-  byId("map-areas").append(...layered.map(([, path]) => path));
+  byId("map-areas").append(...[...MAP_PATHS].sort(([one], [other]) => one.length - other.length).map(([, path]) => path));
   byId("map-borders").setAttribute("d", DATA.map.borders);
   byId("map-unreported").setAttribute("d", DATA.map.unreported);
   svg.style.aspectRatio = Math.max(DATA.map.size[0] / DATA.map.size[1], 1);
-
-  function paint() {
-    const { colours, labels, title, classOf } = COLOURINGS[view.colouring];
-    const rows = rowsOfWeek();
-    const absent = new Set();
-    for (const [area, path] of paths) {
-      const row = rows[area.index];
-      const place = classOf(row);
-      const reason = row.status === "ok" ? "too little history" : row.status;
-      if (place === null) absent.add(reason);
-      path.setAttribute("fill", place === null ? NO_ESTIMATE.get(reason).paint : colours[place]);
-    }
-    const steps = labels.map((label, place) => element("span", {}, element("i", { style: `background:${colours[place]}` }), label));
-    const keys = [...NO_ESTIMATE.keys()].filter((status) => absent.has(status));
-    byId("legend").replaceChildren(
-      element("div", { class: "ramp-title" }, title),
-      element("div", { class: "ramp" }, ...steps),
-      element("div", { class: "row", style: "flex-basis:100%;justify-content:center" },
-        ...keys.map((status) => element("span", {}, statusKey({ status }), status)),
-        ...(DATA.map.unreported ? [element("span", {}, element("i", { class: "key" }), "not in the data")] : [])),
-    );
-    for (const button of byId("views").children) button.setAttribute("aria-pressed", button.value === view.colouring);
-  }
-
-  // Patterns are in map units, so they must be scaled back to pixels at every zoom and size.
-  function scalePatterns() {
-    const unitsPerPixel = 1 / (svg.getScreenCTM()?.a || 1);
-    byId("few").setAttribute("patternTransform", `scale(${unitsPerPixel})`);
-    byId("stale").setAttribute("patternTransform", `scale(${unitsPerPixel}) rotate(45)`);
-  }
-
-  function zoom() {
-    const boxes = [];
-    for (const [area, path] of paths) {
-      path.classList.toggle("outside", Boolean(view.parent) && area.parent !== view.parent);
-      if (area.parent === view.parent) boxes.push(path.getBBox());
-    }
-    if (!boxes.length) boxes.push({ x: 0, y: 0, width: DATA.map.size[0], height: DATA.map.size[1] });
-    const left = Math.min(...boxes.map((box) => box.x));
-    const top = Math.min(...boxes.map((box) => box.y));
-    const width = Math.max(...boxes.map((box) => box.x + box.width)) - left;
-    const height = Math.max(...boxes.map((box) => box.y + box.height)) - top;
-    const margin = (view.parent ? 0.04 : 0.005) * Math.max(width, height);
-    svg.setAttribute("viewBox", [left - margin, top - margin, width + 2 * margin, height + 2 * margin].join(" "));
-    svg.classList.toggle("close", Boolean(view.parent) || paths.size < 500);
-    byId("zoom").value = view.parent;
-    scalePatterns();
-  }
-
-  const areaUnder = (event) => AREA_BY_CODE.get(event.target.dataset?.area);
-
-  function hover(event) {
-    const area = event.type === "pointermove" && event.pointerType !== "touch" && areaUnder(event);
-    const tooltip = byId("tooltip");
-    tooltip.hidden = !area;
-    byId("map-hovered").setAttribute("d", area ? outlines.get(area.code) : "");
-    if (!area) return;
-    const row = rowsOfWeek()[area.index];
-    const lines = [estimateText(row), countsText(row), row.flags.length ? `Flags: ${row.flags.join(", ")}` : ""];
-    tooltip.replaceChildren(element("strong", {}, row.label), ...lines.map((line) => element("div", {}, line)));
-    tooltip.style.left = `${Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 8)}px`;
-    tooltip.style.top = `${Math.min(event.clientY + 16, innerHeight - tooltip.offsetHeight - 8)}px`;
-  }
-
-  for (const [colouring, { name }] of Object.entries(COLOURINGS)) {
-    byId("views").append(element("button", { value: colouring, onclick: () => change({ colouring }) }, name));
-  }
-  byId("views").hidden = Object.keys(COLOURINGS).length < 2;
-  byId("zoom").append(...parentOptions("Everywhere"));
-  byId("zoom").addEventListener("change", (event) => change({ parent: event.target.value }));
-  byId("zoom-label").hidden = PARENTS.length < 2;
-  svg.addEventListener("pointermove", hover);
-  svg.addEventListener("pointerleave", hover);
+  svg.classList.toggle("tall", DATA.map.size[1] > DATA.map.size[0]);
+  svg.addEventListener("pointermove", showTooltip);
+  svg.addEventListener("pointerleave", showTooltip);
   svg.addEventListener("click", (event) => {
-    if (areaUnder(event)) choose(areaUnder(event));
-    hover(event);
+    const row = rowAt(event.target.dataset?.area);
+    if (row) choose(row);
+    showTooltip(event);
   });
-  new ResizeObserver(scalePatterns).observe(svg.parentElement);
-  onChange(["week", "colouring"], paint);
-  onChange(["parent"], zoom);
-  onChange(["area"], () => byId("map-chosen").setAttribute("d", outlines.get(view.area?.code) ?? ""));
+  new ResizeObserver(scaleMarks).observe(svg);
+  const button = ([colouring, { name }]) => element("button", { value: colouring, onclick: () => change({ colouring }) }, name);
+  onChange([], () => byId("views").replaceChildren(...[...colouringsOf(view.report)].map(button)));
+  onChange(["parent"], zoomMap);
+  onChange(["week", "colouring", "parent"], () => {
+    paintMap();
+    scaleMarks();
+  });
+  onChange(["area"], () => byId("map-chosen").setAttribute("d", OUTLINES.get(view.area?.code) ?? ""));
 }

@@ -1,99 +1,112 @@
-// The areas, their figures in the chosen week, and the view that the address bar keeps.
+// Each disease's areas, and their figures in each week.
 "use strict";
 
-const LAST_WEEK = DATA.weeks.length - 1;
-const DATES_PER_WEEK = 7 / DATA.step;
+const IS_TREND = DATA.method === "trend";
+const RECENT_WEEKS = 4;
+const FEW_FOR_A_LEVEL = 5; // Fewer cases are never called high, though most earlier weeks had none.
+const YEAR_WEEKS = 52;
+const TRENDS = ["declining", "likely declining", "not changing", "likely growing", "growing"];
+const QUIET_FLAGS = ["no recent cases", "none detected"];
+const BORROWED = "mostly borrowed";
 
-const AREAS = DATA.areas.area.map((code, index) => {
-  const name = DATA.areas.name[index];
-  const parent = DATA.areas.parent[index];
-  const parentName = parent === null ? "" : DATA.parents[parent];
-  const label = parent === null ? name : `${name}, ${parent}`;
-  const searchText = folded(`${label} ${name} ${parentName} ${code}`);
-  return { index, code, name, parent, parentName, label, searchText, population: DATA.areas.population[index] };
-});
-const AREA_BY_CODE = new Map(AREAS.map((area) => [area.code, area]));
-const PARENTS = Object.entries(DATA.parents).sort((one, other) => one[1].localeCompare(other[1]));
-const HAS_POPULATION = AREAS.some((area) => area.population);
-const HAS_TRENDS = DATA.weeks.some((week) => week.trend.some((phrases) => phrases.length));
+class Report {
+  #rows = new Map();
 
-const view = { week: LAST_WEEK, area: null, parent: "", colouring: "doubling" };
-const listeners = [];
-const weekCache = new Map();
-
-// Each area with its figures in the chosen week. An area that had not yet appeared has no history.
-function rowsOfWeek() {
-  if (!weekCache.has(view.week)) {
-    const week = DATA.weeks[view.week];
-    const rowOf = (area) => {
-      const at = (column) => week[column]?.[area.index] ?? null;
-      const text = (column) => at(column).map((number) => DATA.phrases[number]).join(" ") || null;
-      const silent = text("status") === "stale";
-      const daily = at("cases") === null || silent ? null : at("cases") / 7;
-      return {
-        ...area,
-        daily,
-        dailyPer100k: daily !== null && area.population ? (1e5 * daily) / area.population : null,
-        deaths: silent ? null : at("deaths"),
-        vaccinated: at("vaccinated"),
-        rate: at("rate"),
-        trend: text("trend"),
-        increase: at("increase"),
-        status: text("status") ?? "too little history",
-        words: text("words") ?? "No estimate: the area had not yet reported.",
-        flags: text("flags")?.split("; ") ?? [],
-      };
-    };
-    weekCache.set(view.week, AREAS.map(rowOf));
+  constructor(content) {
+    Object.assign(this, content);
+    this.parents.sort((one, other) => one.name.localeCompare(other.name));
+    this.parentByCode = new Map(this.parents.map((parent) => [parent.code, parent]));
+    this.areas = content.areas.area.map((code, index) => this.#area(content.areas, code, index));
+    this.areaByCode = new Map(this.areas.map((area) => [area.code, area]));
+    this.isCount = this.measure === "count";
+    this.hasRates = this.isCount && this.areas.some((area) => area.isPlace && area.population);
+    this.hasChances = this.weeks.some((week) => week.p_growing.some((chance) => chance !== null));
+    this.latest = this.weeks.at(-1);
   }
-  return weekCache.get(view.week);
+
+  #area(columns, code, index) {
+    const [name, parent, isPlace] = [columns.name[index], columns.parent[index], columns.isPlace[index]];
+    const parentName = this.parentByCode.get(parent)?.name ?? "";
+    const label = parent === null || !isPlace || name.includes(`, ${parent}`) ? name : `${name}, ${parent}`;
+    // Areas without a case are often not listed, so a rare disease's totals lack most of their people.
+    const population = this.rare && !isPlace ? null : columns.population[index];
+    return { index, code, name, parent, parentName, label, isPlace, population, searchText: folded(`${label} ${name} ${parentName} ${code}`) };
+  }
+
+  // The weekly values up to that week, as they were reported then.
+  history(area, week, target = "cases") {
+    if (week.history) return week.history[target][area.index];
+    const values = this.series[target].history[area.index];
+    return values.slice(0, values.length - week.back);
+  }
+
+  // The same, with the last weeks as they were expected to end up.
+  expected(area, week) {
+    const reported = this.history(area, week);
+    const late = week.expected?.[area.index] ?? [];
+    return reported.map((value, place) => (value === null ? null : (late[place + late.length - reported.length] ?? value)));
+  }
+
+  weekBefore(week) {
+    return this.weeks.find((other) => other.back === week.back + 1);
+  }
+
+  rows(week) {
+    if (!this.#rows.has(week)) {
+      const alarms = new Map(week.alarms?.raised.map((alarm) => [alarm.area, alarm]));
+      this.#rows.set(week, this.areas.map((area) => this.#row(area, week, alarms.get(area.code) ?? null)));
+    }
+    return this.#rows.get(week);
+  }
+
+  #row(area, week, alarm) {
+    const at = (column) => week[column]?.[area.index] ?? null;
+    const text = (column) => week[column].texts[week[column].numbers[area.index]] || null;
+    const status = text("status") ?? "too little history";
+    const [history, expected] = [this.history(area, week), this.expected(area, week)];
+    const recent = sum(history.slice(-RECENT_WEEKS));
+    // A trend gives a barely reported week little weight, and may call it quiet though it has a case.
+    const flags = text("flags")?.split("; ").filter((flag) => flag !== "total" && !(this.rare && flag === "batched") && !(recent > 0 && QUIET_FLAGS.includes(flag))) ?? [];
+    const last = (values, back = 0) => (status === "stale" ? null : (values.at(-1 - back) ?? null));
+    const quiet = flags.find((flag) => QUIET_FLAGS.includes(flag)) ?? null;
+    const trend = text("trend");
+    return {
+      ...area,
+      status, flags, quiet, trend, alarm,
+      direction: trend === null ? 0 : Math.sign(TRENDS.indexOf(trend) - 2),
+      reported: last(history),
+      value: last(expected),
+      least: at("expectedLower")?.at(-1) ?? null,
+      most: at("expectedUpper")?.at(-1) ?? null,
+      previous: last(expected, 1),
+      yearAgo: last(history, YEAR_WEEKS),
+      recent: status === "stale" ? null : recent,
+      per100k: this.isCount && area.population && last(expected) !== null ? (1e5 * last(expected)) / area.population : null,
+      isEmpty: history.length > 1 && status !== "stale" && !at("past") && last(history) === null,
+      isFew: this.isCount && last(expected) !== null && last(expected) < FEW_FOR_A_LEVEL,
+      deaths: this.series.deaths ? last(this.history(area, week, "deaths")) : null,
+      rate: at("growth_rate"), lower: at("growth_lower"), upper: at("growth_upper"), chance: at("p_growing"),
+      height: at("height"), past: at("past") ?? 0, increase: at("increase"), vaccinated: at("vaccinated"),
+    };
+  }
+
+  // The places of one parent, or all. A county that reports through a larger unit is counted there.
+  places(week, parent) {
+    return this.rows(week).filter((row) => row.isPlace && (!parent || row.parent === parent) && !row.flags.includes("reported elsewhere"));
+  }
+
+  // The row of a parent's total, or of the whole, if there is one.
+  total(week, parent) {
+    const area = this.areaByCode.get(parent ? this.parentByCode.get(parent).total : this.whole);
+    return area ? this.rows(week)[area.index] : null;
+  }
+
+  // Quantiles for each week ahead. Only the latest week has them.
+  fan(area, week, target = "cases") {
+    const fan = this.series[target].fan[area.index];
+    return week === this.latest && fan[0][0] !== null ? fan : null;
+  }
 }
 
-// New counts up to the chosen week.
-function historyOf(area, target) {
-  const counts = DATA.series[target].history[area.index];
-  return counts.slice(0, counts.length - (LAST_WEEK - view.week) * DATES_PER_WEEK);
-}
-
-function parentOptions(everything) {
-  const options = PARENTS.map(([code, name]) => element("option", { value: code }, name));
-  return [element("option", { value: "" }, everything), ...options];
-}
-
-// Calls `draw` whenever one of these parts of the view changes.
-function onChange(parts, draw) {
-  listeners.push({ parts, draw });
-}
-
-function redraw(changed) {
-  for (const { parts, draw } of listeners) if (parts.some((part) => changed.includes(part))) draw();
-}
-
-function change(changes) {
-  Object.assign(view, changes);
-  const address = new URLSearchParams({ date: DATA.weeks[view.week].date });
-  if (view.area) address.set("area", view.area.code);
-  if (view.parent) address.set("within", view.parent);
-  if (view.colouring !== "doubling") address.set("map", view.colouring);
-  history.replaceState(null, "", `#${address}`);
-  redraw(Object.keys(changes));
-}
-
-function readAddress(colourings) {
-  const address = new URLSearchParams(location.hash.slice(1));
-  const week = DATA.weeks.findIndex(({ date }) => date === address.get("date"));
-  view.week = week < 0 ? LAST_WEEK : week;
-  view.area = AREA_BY_CODE.get(address.get("area")) ?? null;
-  view.parent = PARENTS.some(([code]) => code === address.get("within")) ? address.get("within") : "";
-  view.colouring = colourings.includes(address.get("map")) ? address.get("map") : "doubling";
-  redraw(Object.keys(view));
-}
-
-function choose(area) {
-  change({ area: AREAS[area.index] });
-  byId("detail-name").focus({ preventScroll: true });
-  byId("detail").scrollIntoView({ block: "nearest" });
-}
-
-const areaButton = (area, text) => element("button", { class: "link", onclick: () => choose(area) }, text);
-const flagBadge = (flag) => element("span", { class: "flag", title: DATA.flagMeanings[flag] }, flag);
+const REPORTS = DATA.reports.map((content) => new Report(content));
+const HAS_OVERVIEW = REPORTS.length > 1;

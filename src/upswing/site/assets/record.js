@@ -1,30 +1,54 @@
-// How the earlier weeks' estimates turned out, beside the `steady` baseline.
+// How the page's own claims of earlier weeks turned out.
 "use strict";
 
+const FEW_CHECKS = 20;
+
+const shareOf = (part, all) => (all < FEW_CHECKS ? `${whole(part)} of ${whole(all)}` : percent(part / all));
+
+function trendRecord(report) {
+  const words = report.trendRecord;
+  if (!words.length) return [element("p", {}, "No earlier trend can be checked yet: that takes two more weeks.")];
+  const growing = words.find(({ trend }) => trend === "growing");
+  const more = report.isCount ? `more ${report.label}` : "higher values";
+  const lead = growing
+    ? `The page said “growing” ${counted(growing.said, "time")}, and ${more} followed ${counted(growing.rose, "time")}.`
+    : "No area was called “growing” in the weeks that can be checked.";
+  return [
+    element("p", {}, `${lead} Each area's next two weeks are set against its last two.`),
+    tableOf([
+      { title: "The page said", show: ({ trend }) => [colourKey(TREND_COLOURS[TRENDS.indexOf(trend)]), TREND_WORDS[TRENDS.indexOf(trend)]] },
+      { title: "Times", show: ({ said }) => whole(said), number: true },
+      { title: "Then rose", show: ({ rose, said }) => shareOf(rose, said), number: true },
+      { title: "Then fell", show: ({ fell, said }) => shareOf(fell, said), number: true },
+    ], words),
+  ];
+}
+
+function forecastRecord(report) {
+  const horizons = report.forecastRecord;
+  if (!horizons.length) return [element("p", {}, "No earlier forecast can be checked yet.")];
+  const total = (name) => sum(horizons.map((horizon) => horizon[name]));
+  const held = total("in95") / total("made");
+  const missedUpwards = total("above") > (total("made") - total("in95")) / 2;
+  return [
+    element("p", {}, sentences(
+      `Of the forecasts of ${listed(report.forecastsChecked.map(shortDate))}, ${shareOf(total("in95"), total("made"))} held within their 95% range.`,
+      report.rare && "With so few cases, most ranges hold just by including zero.",
+      held < 0.85 && total("made") >= FEW_CHECKS && `That is too few: most misses came in ${missedUpwards ? "higher" : "lower"} than forecast.`,
+    )),
+    tableOf([
+      { title: "Ahead", show: ({ weeksAhead }) => counted(weeksAhead, "week") },
+      { title: "Forecasts", show: ({ made }) => whole(made), number: true },
+      { title: "In 50% range", show: ({ in50, made }) => shareOf(in50, made), number: true },
+      { title: "In 95% range", show: ({ in95, made }) => shareOf(in95, made), number: true },
+    ], horizons),
+  ];
+}
+
 function drawTrackRecord() {
-  const weeks = DATA.trackRecord;
-  if (!weeks.length) {
-    byId("record-note").textContent = "No earlier estimate can be checked yet.";
-    document.querySelector("#record .scroll").remove();
-    return;
-  }
-  const better = weeks.filter((week) => week.error < week.steadyError).length;
-  const comparison = DATA.method === "steady" ? "" : ` The ${DATA.method} method was closer in ${better} of ${counted(weeks.length, "week")}.`;
-  byId("record-note").textContent =
-    "The typical miss is the mean error in the logarithm of incidence a week later. " +
-    `Steady is the simple rule that cases go on at last week's pace.${comparison}`;
-  const miss = (error) => `${(100 * error).toFixed(1)}%`;
-  const columns = [
-    ["As of", (week) => longDate(week.date)],
-    ["Areas", (week) => whole(week.areas)],
-    ["Typical miss", (week) => miss(week.error)],
-    ["Steady's miss", (week) => miss(week.steadyError)],
-    HAS_TRENDS && ["In the 95% range", (week) => percent(week.covered)],
-    HAS_TRENDS && ["Called growing, and grew", (week) => (week.called ? `${whole(week.grew)} of ${whole(week.called)}` : "–")],
-  ].filter(Boolean);
-  const cell = (tag, text, place) => element(tag, { class: place ? "number" : null }, text);
-  document.querySelector("#record thead tr").append(...columns.map(([title], place) => cell("th", title, place)));
-  for (const week of [...weeks].reverse()) {
-    document.querySelector("#record tbody").append(element("tr", {}, ...columns.map(([, text], place) => cell("td", text(week), place))));
-  }
+  byId("trend-record").replaceChildren(...trendRecord(view.report));
+  byId("forecast-record").replaceChildren(...forecastRecord(view.report));
+  byId("about-words").hidden = !view.report.hasChances;
+  byId("about-pace").hidden = view.report.hasChances;
+  byId("about-late").hidden = !view.report.latest.expected;
 }

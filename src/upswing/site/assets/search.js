@@ -11,8 +11,8 @@ function setUpSearch() {
 
   function show() {
     const option = (area, place) =>
-      element("li", { id: `match-${place}`, role: "option", "aria-selected": place === active, onclick: () => pick(area) }, area.label);
-    list.replaceChildren(...(matches.length ? matches.map(option) : [element("li", { class: "muted" }, "No such area")]));
+      element("li", { id: `match-${place}`, role: "option", "aria-selected": place === active, onclick: () => take(area) }, area.label);
+    list.replaceChildren(...(matches.length ? matches.map(option) : [element("li", { class: "muted", role: "option", "aria-disabled": true }, "No such area")]));
     list.hidden = !input.value.trim() || document.activeElement !== input;
     input.setAttribute("aria-expanded", !list.hidden);
     input.setAttribute("aria-activedescendant", matches.length && !list.hidden ? `match-${active}` : "");
@@ -21,7 +21,7 @@ function setUpSearch() {
   function find() {
     const wanted = folded(input.value);
     const closeness = (area) => (folded(area.name) === wanted ? 2 : Number(area.searchText.startsWith(wanted)));
-    matches = AREAS.filter((area) => wanted && area.searchText.includes(wanted))
+    matches = view.report.areas.filter((area) => wanted && area.searchText.includes(wanted))
       .map((area) => [closeness(area), area])
       .sort((one, other) => other[0] - one[0] || other[1].population - one[1].population)
       .slice(0, MOST_MATCHES)
@@ -30,7 +30,7 @@ function setUpSearch() {
     show();
   }
 
-  function pick(area) {
+  function take(area) {
     input.value = "";
     find();
     choose(area);
@@ -42,7 +42,7 @@ function setUpSearch() {
   input.addEventListener("keydown", (event) => {
     const move = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!matches.length) return;
-    if (event.key === "Enter") pick(matches[active]);
+    if (event.key === "Enter") take(matches[active]);
     if (move) {
       event.preventDefault();
       active = (active + move + matches.length) % matches.length;

@@ -1,0 +1,44 @@
+// One area's facts and charts: for the whole at the top of the page, and for the area that the reader chooses.
+"use strict";
+
+const fact = (title, lead, text) =>
+  element("div", { class: "fact" }, element("h3", {}, title), element("p", { class: "lead" }, ...lead), element("p", {}, text));
+
+function factsOf(report, row, week) {
+  const height = report.rare ? null : heightWord(row);
+  const amount = row.value === null ? "Not known" : `${capitalised(labelled(report, valueText(report, row)))} this week`;
+  const lead = height ? [colourKey(HEIGHT_COLOURS[heightClass(row)]), capitalised(height)] : [amount];
+  return [
+    fact("How high", lead, levelWords(report, row, week, !height)),
+    fact("Which way", [trendKey(row), capitalised(statusWord(row))], trendWords(report, row)),
+    fact("Since last week", [capitalised(changeText(report, row) ?? "Not known")], changeWords(report, row, week)),
+  ];
+}
+
+function chartsOf(report, row, week) {
+  return [
+    element("div", { class: "charts" }, ...Object.keys(report.series).map((target) => chart(report, row, week, target))),
+    element("p", { class: "forecast" }, forecastWords(report, row, week)),
+  ];
+}
+
+// Those that the facts have not told already.
+function flagNotes(row) {
+  const flags = row.flags.filter((flag) => ![BORROWED, "nowcast", ...QUIET_FLAGS].includes(flag));
+  return element("ul", { class: "flags small muted" }, ...flags.map((flag) => element("li", {}, flagBadge(flag), DATA.flagMeanings[flag] ?? "")));
+}
+
+function drawDetail() {
+  const { report, week, area } = view;
+  byId("detail").hidden = !area;
+  if (!area) return byId("detail-body").replaceChildren();
+  const row = report.rows(week)[area.index];
+  byId("detail-name").textContent = row.label;
+  byId("detail-about").textContent = row.population ? `Population ${whole(row.population)}` : "";
+  byId("detail-body").replaceChildren(
+    element("div", { class: "facts" }, ...factsOf(report, row, week)),
+    row.alarm ? element("p", {}, alarmBadge(), `${capitalised(alarmText(report, week, row.alarm))}.`) : "",
+    flagNotes(row),
+    ...chartsOf(report, row, week),
+  );
+}

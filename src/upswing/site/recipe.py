@@ -1,0 +1,22 @@
+"""What a report is asked for."""
+
+from dataclasses import asdict, dataclass, field
+from typing import cast
+
+from upswing.nowcasting.correction import Correction
+from upswing.settings import Options, Settings
+from upswing.trending.table import TREND
+
+
+@dataclass(frozen=True)
+class Recipe:
+    method: str = TREND
+    weeks: int = 8
+    settings: Settings = field(default_factory=Settings)
+    correction: Correction = field(default_factory=Correction)
+    unit: int = 1  # Counts are multiples of this: the N of --suppress-below.
+    strata: int = 1  # that share the site's room
+
+    @property
+    def options(self) -> Options:
+        return cast(Options, asdict(self.settings))

@@ -1,0 +1,97 @@
+"""The numbers that a report stores."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pytest
+
+import upswing
+from helpers import exponential, panel_of, released, site_data
+
+
+@pytest.fixture
+def content(tmp_path):
+    def of(panel, **options):
+        return site_data(upswing.report(panel, tmp_path, **{"weeks": 1, "trees": 4} | options))["reports"][0]
+
+    return of
+
+
+def of_area(report, column, area):
+    return column[report["areas"]["area"].index(area)]
+
+
+def of_places(report, column):
+    return [value for value, is_place in zip(column, report["areas"]["isPlace"], strict=True) if is_place]
+
+
+@pytest.mark.parametrize("method", ["trend", "outlook"])
+def test_each_week_on_the_slider_is_the_commands_answer_as_of_its_own_date(content, small_panel, method):
+    panel = replace(small_panel, deaths=None)
+    report, options = content(panel, method=method, weeks=2), {"as_of": panel.dates[-8], "trees": 4}
+    then = upswing.trend(panel, **options) if method == "trend" else upswing.estimate(panel, **options)
+    assert of_places(report, report["weeks"][0]["growth_rate"]) == pytest.approx(
+        then["growth_rate"], abs=1e-4 if method == "trend" else 3e-3
+    )
+
+
+def test_no_later_release_touches_an_earlier_week(content):
+    final = np.random.default_rng(0).poisson(200, (3, 30))
+    snapshots = [np.column_stack([final[:, : end - 1], final[:, end - 1] // 2]) for end in range(15, 31)]
+    report = content(released(snapshots, step=7, lag=4), weeks=3)
+    revised = content(released([*snapshots[:-1], 3 * snapshots[-1]], step=7, lag=4), weeks=3)
+    assert revised["weeks"][:2] == report["weeks"][:2]
+    assert of_area(report, report["weeks"][0]["history"]["cases"], "a0000")[-1] == final[0, 27] // 2
+    reported, expected = report["series"]["cases"]["history"], report["weeks"][-1]["expected"]
+    assert of_area(report, reported, "a0000")[-1] == final[0, -1] // 2
+    assert of_area(report, expected, "a0000")[-1] == pytest.approx(final[0, -1], rel=0.15)
+    assert "expected" not in content(released(snapshots, step=7), nowcast=False)["weeks"][-1]
+
+
+def test_each_parent_and_the_whole_have_a_history_and_a_forecast(content):
+    counts = np.random.default_rng(1).poisson(500, (4, 20))
+    report = content(panel_of(counts, 7, parents=["North", "North", "South", "South"]))
+    series = report["series"]["cases"]
+    north = next(parent["total"] for parent in report["parents"] if parent["code"] == "North")
+    assert of_area(report, series["history"], north) == counts[:2].sum(axis=0).tolist()
+    assert of_area(report, series["history"], report["whole"]) == counts.sum(axis=0).tolist()
+    assert of_area(report, series["fan"], report["whole"])[0][2] == pytest.approx(2000, rel=0.2)
+
+
+def test_the_whole_of_irregular_samples_is_the_mean_of_the_sites_weeks(content):
+    values = np.full((2, 70), np.nan)
+    values[0, 1::7], values[1, 4::7] = 100, 500
+    panel = panel_of(values, measure="level")
+    report = content(replace(panel, areas=panel.areas.with_columns(population=pl.Series([3000.0, 1000.0]))))
+    assert set(of_area(report, report["series"]["cases"]["history"], report["whole"])) == {200}
+    assert content(panel)["whole"] is None
+
+
+def test_the_level_is_set_against_the_areas_own_past(content):
+    report = content(panel_of([[*range(100, 120), 115], [*range(100, 120), 500]], 7))
+    assert of_places(report, report["weeks"][-1]["height"]) == [75, 100]
+
+
+def test_the_track_record_counts_what_followed_each_word(content):
+    rising, turning = exponential(0.3, 16, 50).round(), exponential(0.3, 16, 50).round()
+    turning[-2:] = 40
+    report = content(panel_of([rising, rising + 5, turning], 7), weeks=3)
+    assert report["trendRecord"] == [{"trend": "growing", "said": 3, "rose": 2, "fell": 1}]
+    assert [(own["weeksAhead"], own["made"]) for own in report["forecastRecord"]] == [(1, 6), (2, 3)]
+    assert report["forecastRecord"][1]["in95"] <= 2
+
+
+def test_a_disease_is_rare_by_its_counts(content):
+    sporadic = np.random.default_rng(2).poisson(0.1, (20, 40))
+    sporadic[7, -1] = 12
+    report = content(panel_of(sporadic, 7))
+    assert report["rare"]
+    assert [(own["area"], own["observed"]) for own in report["weeks"][-1]["alarms"]["raised"]] == [("a0007", 12)]
+    assert not content(panel_of(sporadic + 30, 7))["rare"]
+
+
+def test_a_national_site_is_small(data, tmp_path):
+    panel = upswing.read(data / "current/nssp-2026-01-07.parquet", value_column="percent_visits_influenza")
+    upswing.report(panel, tmp_path, weeks=1, trees=2)
+    assert sum(path.stat().st_size for path in tmp_path.rglob("*")) < 3e6
