@@ -15,16 +15,20 @@ def demo(
     tuning: Tuning,
     out: Annotated[Path, option("The folder for the site and the counts.", "FOLDER")] = Path("upswing-demo"),
 ) -> None:
-    """The whole job on a simulated epidemic over the real US counties. It needs no network.
+    """The whole job on a simulated line list, with a seasonal disease and a rare one. It needs no network.
 
     Example: upswing demo --out demo/
     """
-    panel = upswing.simulate(seed=tuning.seed).panel
-    say(f"Simulated {panel.summary()}.")
-    picks = upswing.rank(upswing.trend(panel, **tuning.options), 5)
-    emit("Where five teams would go in this simulated epidemic:\n")
+    from upswing.simulation.demo import SEASONAL, demo_line_list, demo_panels
+
+    cases = demo_line_list(tuning.seed)
+    panels = demo_panels(cases)
+    say(f"Simulated a line list of {len(cases):,} cases of {' and '.join(panels)}, with late reports.")
+    picks = upswing.rank(upswing.trend(panels[SEASONAL], **tuning.options), 5)
+    emit(f"Where five teams would go for {SEASONAL}:\n")
     print_table(picks_for_people(picks))
-    page = upswing.report(panel, out, **tuning.options)
+    page = upswing.report(panels, out, title="Weekly situation report", **tuning.options)
     with replacing(out / COUNTS_FILE) as partial:
-        panel.to_frame().write_parquet(partial)
-    emit(f"To try the other commands: upswing trend {out / COUNTS_FILE}\nOpen {page.resolve()}\n")
+        upswing.simulate(seed=tuning.seed).panel.to_frame().write_parquet(partial)
+    emit(f"To try the other commands on a national epidemic: upswing trend {out / COUNTS_FILE}\n")
+    emit(f"Open {page.resolve()}\n")
