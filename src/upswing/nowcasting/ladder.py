@@ -1,6 +1,6 @@
 """The share of each date's final value that is known by now: a chain ladder, pooled across areas, that drifts.
 
-Its rates run backwards in time, as in Lawless (1994): of what is known of a date at some age, the part that came in at
+Its rates run backwards in time: of what is known of a date at some age, the part that came in at
 that age. Unlike the usual growth factors, they are defined when nothing had been reported before. The constants were
 chosen on Germany's hospitalisations and on simulations.
 """
@@ -83,7 +83,9 @@ class Ladder:
         distance = np.cumsum(np.log(np.where(np.arange(n_bands) < YOUNG_BANDS, YOUNG_LIKENESS, OLD_LIKENESS)))
         self.likeness = np.exp(-np.abs(distance[:, np.newaxis] - distance)).astype(np.float32)
         self.least_cases = LUMPS * _lump_sizes(revisions, self.cycle, self.likeness)
-        self.young = np.diag(np.arange(n_bands) < SINGLE_BANDS).astype(np.float32)
+        # In place of `likeness`, these keep each band to itself: all of them, or only the young ones.
+        self.apart = np.eye(n_bands, dtype=np.float32)
+        self.young = self.apart * (np.arange(n_bands) < SINGLE_BANDS)
         self.soon = releases_ahead(revisions, self.cycle, REACH_WEEKS[panel.step] * self.cycle)
         self.later = releases_ahead(revisions, self.cycle) - self.soon
 
@@ -97,9 +99,7 @@ class Ladder:
     def shares(self, back: int) -> Shares:
         """As of the release `back` steps ago, which must be the last one learnt."""
         lasting = self._refined(self._overall(), self.lasting, self._each_weekday, WEEKDAY_CASES)
-        lasting = self._refined(
-            lasting, self.lasting, self._each_weekday, AREA_CASES, np.eye(len(self.young), dtype="f4")
-        )
+        lasting = self._refined(lasting, self.lasting, self._each_weekday, AREA_CASES, self.apart)
         if self.members.shape[0] > 1:
             lasting = self._refined(lasting, self.lasting, self._each_parent, AREA_CASES)
         lasting = self._refined(lasting, self.lasting, self._each_area, AREA_CASES)

@@ -9,6 +9,7 @@ from upswing.quality.triangle import Triangle, newest_first, pooled_areas, serie
 
 BAND_GROWTH = 1.3  # Ages are taken singly at first, and then in bands that each reach this much further.
 BUSY_RELEASE = 5  # Where releases change fewer cells than this, a day without one may be chance.
+USUAL_RELEASE = 0.4  # A weekday with a release in this share of the weeks is expected to have one.
 OLD_DAYS = 14
 # A dump changes old dates by this many times as much as a busy release does, and by this many cases.
 DUMP_TIMES, DUMP_CASES = 10, 30
@@ -16,6 +17,7 @@ DUMP_TIMES, DUMP_CASES = 10, 30
 DUMP_SHARE, AREA_DUMP_SHARE = 0.01, 0.2
 # A holiday's release adds less than this part of what its weekday did in the last weeks, and of what a slack one adds.
 HOLIDAY_PART, HOLIDAY_WEEKS, HOLIDAY_CASES, HOLIDAY_BANDS = 0.6, 4, 20, 6
+ERRATIC = 0.3  # Where slack releases add less than this part of the usual, a holiday cannot be told from them.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +55,7 @@ def band_edges(lag: int, oldest: int, interval: int) -> np.ndarray:
 def _out_of_turn(released: np.ndarray, cycle: int) -> np.ndarray:
     """[steps back]: missed releases, and those that made up for them. A weekday that never has one is not missed."""
     weekday = np.arange(len(released)) % cycle
-    usual = np.bincount(weekday, released) / np.bincount(weekday) >= 0.4
+    usual = np.bincount(weekday, released) / np.bincount(weekday) >= USUAL_RELEASE
     skipped, owing = np.zeros(len(released), bool), False
     for back in reversed(range(len(released))):
         owing = owing or (usual[weekday[back]] and not released[back])
@@ -75,7 +77,7 @@ def _dumps(changed: np.ndarray, known: np.ndarray, released: np.ndarray, least: 
 def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
     """From all areas' [days back, young bands]. No calendar is needed: a holiday shows in how little it adds."""
     days = len(added)
-    weeks_ago = np.subtract.outer(np.arange(days), np.arange(days)).T / 7
+    weeks_ago = (np.arange(days) - np.arange(days)[:, np.newaxis]) / 7
     earlier = np.isin(weeks_ago, np.arange(1, HOLIDAY_WEEKS + 1)).astype(float)
     usual = (known * (earlier @ added) / np.maximum(earlier @ known, 1e-9)).sum(axis=1)
     judged = usual > HOLIDAY_CASES
@@ -83,7 +85,7 @@ def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
         return np.zeros(days)
     effort = np.where(judged, added.sum(axis=1) / np.maximum(usual, 1e-9), 1)
     slack = min(np.quantile(effort[judged], 0.15), 1)
-    return np.where((effort < HOLIDAY_PART * slack) & (slack > 0.3), 1 - effort.clip(0), 0)
+    return np.where((effort < HOLIDAY_PART * slack) & (slack > ERRATIC), 1 - effort.clip(0), 0)
 
 
 def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: float, kept: Collection[int]) -> Revisions:
