@@ -110,3 +110,23 @@ def test_any_releases_give_finite_rising_quantiles(grids, step, measure, absent_
     for table in (upswing.nowcast(panel), upswing.nowcast(panel, delay=3), upswing.nowcast(panel, incomplete=2)):
         assert table["value"].is_finite().all()
         assert table.select((pl.col("value").diff() >= 0).all().over("area", "horizon")).to_series().all()
+
+
+def test_the_command_reads_a_line_list(command, tmp_path):
+    cases = upswing.simulate(40, states=["DE"], disease="flat").line_list()
+    cases.write_csv(tmp_path / "cases.csv")
+    columns = ["--date-column", "onset_date", "--version-column", "report_date"]
+    done = command(
+        "nowcast", str(tmp_path / "cases.csv"), "--line-list", *columns, "--back", "40", "--quantiles", "0.5"
+    )
+    table = pl.read_csv(done.out.encode())
+    assert table["reported"].sum() == len(cases) < table["value"].sum()
+
+
+def test_a_few_changes_to_the_oldest_dates_are_not_carried_into_the_tail():
+    final = np.tile(np.where(np.arange(70) < 12, 1.0, 1000), (2, 1))
+    snapshots = [final[:, :n].copy() for n in range(50, 71)]
+    for snapshot in snapshots[1::2]:
+        snapshot[0, :6] += 1
+    table = upswing.nowcast(released(snapshots), back=7)
+    assert table["value"].to_numpy() == pytest.approx(1000, rel=0.05)
