@@ -13,7 +13,7 @@ _STEPS, _RIDGE = 4, 100
 _HALF_LIFE_DAYS = 21  # habits of reporting change
 _DISPERSION = 0.5  # of the negative binomial, whose variance is the mean plus this times its square
 _LEAST_MEAN = 0.005
-_FURTHEST_DAYS, _HISTORY_PER_DAY_AHEAD = 14, 2
+_FURTHEST_DAYS, _HISTORY_PER_DAY_AHEAD = 14, 3
 
 
 def lumpiness(
