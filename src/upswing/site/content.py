@@ -112,7 +112,7 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
 
 
 def report_content(panel: Panel, totals: Totals, recipe: Recipe) -> dict[str, Any]:
-    shown, rare, backs = _shown(panel, totals), is_rare(panel), weeks_back(panel, recipe.weeks)
+    shown, rare, backs = _shown(panel, totals), is_rare(panel, recipe.unit > 1), weeks_back(panel, recipe.weeks)
     checked = forecast_weeks(backs, panel.cases.size)
     situations: dict[int, Situation] = {}
     weeks, series, held = [], {}, np.zeros((WEEKS_AHEAD, 4), int)

@@ -20,8 +20,8 @@ from upswing.site.recipe import Recipe
 from upswing.site.resources import asset, filled
 from upswing.site.suppression import check_suppression, in_weeks, public_copy
 from upswing.site.totals import Totals, totalled
-from upswing.support.errors import UpswingError, listing
-from upswing.trending.table import TREND
+from upswing.support.errors import UpswingError, listing, warn
+from upswing.trending.table import TREND, warn_of_sag
 from upswing.version import __version__
 
 STYLES = ("base.css", "report.css", "print.css")
@@ -30,6 +30,7 @@ SCRIPTS = (
     *("summary.js", "unusual.js", "search.js", "download.js", "explorer.js", "overview.js", "record.js", "main.js"),
 )
 MOST_WEEKS = 104
+_MOST_BYTES = 15e6  # about what an e-mail can carry
 _MOST_UNMAPPED = 12  # named on the page
 _SIMULATED = (
     '<p class="simulated" role="note"><strong>Simulated data.</strong> '
@@ -69,12 +70,17 @@ def _prepared(panel: Panel, recipe: Recipe) -> tuple[Panel, Totals, Recipe]:
     """All that the report may see of a panel."""
     if recipe.unit == 1:
         return *totalled(panel), recipe
+    warn_of_sag(panel, recipe.correction)  # The copy lacks the days that would show it.
     return *public_copy(panel, recipe.unit), replace(recipe, correction=in_weeks(recipe.correction, panel))
 
 
 def _write(folder: Path, content: dict[str, Any], **fields: str) -> Path:
     assets = {name: asset(name) for name in (*STYLES, *SCRIPTS)}
     assets["data.js"] = f"const DATA = JSON.parse({json.dumps(json.dumps(content, separators=(',', ':')))});"
+    if (size := sum(map(len, assets.values()))) > _MOST_BYTES:
+        warn(
+            f"The site takes {size / 1e6:.0f} MB, and will be slow to open. Give fewer --weeks, or --where to narrow it."
+        )
 
     def page(addresses: dict[str, str], file_list: str) -> str:
         return filled(

@@ -62,11 +62,13 @@ def as_known(panel: Panel, back: int) -> Panel:
     return panel.when_latest(len(panel.dates) - 1 - back * panel.steps(7)) if back else panel
 
 
-def is_rare(panel: Panel) -> bool:
+def is_rare(panel: Panel, is_rounded: bool) -> bool:
     if panel.measure != COUNT:
         return False
     counts = weekly_values(panel)[panel.is_place, -YEAR_WEEKS:]
     reported = counts[~np.isnan(counts)]
     if not len(reported):
         return False
-    return bool(np.mean(reported >= _RARE_CASES) < _RARE_SHARE and reported.sum() < _RARE_WHOLE * counts.shape[1])
+    # A rounded copy has only the busiest areas.
+    are_few = np.mean(reported > 0) <= 0.5 if is_rounded else np.mean(reported >= _RARE_CASES) < _RARE_SHARE
+    return bool(are_few and reported.sum() < _RARE_WHOLE * counts.shape[1])

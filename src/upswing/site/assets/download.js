@@ -10,7 +10,7 @@ function csvCell(value) {
 
 function csvRecord(report, week, row) {
   const shown = (value) => (IS_ROUNDED && value === 0 ? figure(report, value) : value);
-  const daily = (value) => (report.isCount && value !== null && !isHidden(row) ? value / 7 : null);
+  const daily = (value) => (report.isCount && value !== null && !IS_ROUNDED ? value / 7 : null);
   return {
     area: row.code, name: row.name, parent: row.parent, date: week.date, population: row.population,
     vaccinated_percent: row.vaccinated, daily_cases: daily(row.value), daily_cases_per_100k: daily(row.per100k),

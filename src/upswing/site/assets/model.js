@@ -86,7 +86,7 @@ class Report {
       isFew: this.isCount && last(expected) !== null && last(expected) < FEW_FOR_A_LEVEL,
       deaths: this.series.deaths ? last(this.history(area, week, "deaths")) : null,
       rate: at("growth_rate"), lower: at("growth_lower"), upper: at("growth_upper"), chance: at("p_growing"),
-      height: at("height"), past: at("past") ?? 0, increase: at("increase"), vaccinated: at("vaccinated"),
+      height: last(expected) < 0 ? null : at("height"), past: at("past") ?? 0, increase: at("increase"), vaccinated: at("vaccinated"),
     };
   }
 

@@ -21,9 +21,10 @@ function overviewCard(report) {
       amount && `${amount}${change ? `: ${change}${/up|down/.test(change) ? " on" : " as"} the week before` : ""}.`,
       !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
       week.sagging && "Reports seem still to come, so a fall may not be real.",
+      IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.unit}.`,
       total && forecastDisagrees(report, total, week) && "The forecast runs against the trend, so the direction is unsettled.",
     )),
-    element("p", {}, alarms.length > 0 && alarmBadge(), alarms.length ? listed(alarms) : "No alarm."),
+    element("p", {}, alarms.length > 0 && alarmBadge(), alarms.length ? listed(alarms) : week.alarms.judged.length ? "No alarm." : "No area could be judged for an alarm."),
     total && chart(report, total, week, "cases"),
   );
 }

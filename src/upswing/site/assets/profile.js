@@ -6,7 +6,7 @@ const fact = (title, lead, text) =>
 
 function factsOf(report, row, week) {
   const height = report.rare ? null : heightWord(row);
-  const amount = row.value === null ? "Not known" : `${capitalised(labelled(report, valueText(report, row)))} this week`;
+  const amount = row.value === null || row.value < 0 ? "Not known" : `${capitalised(labelled(report, valueText(report, row)))} this week`;
   const lead = height ? [colourKey(HEIGHT_COLOURS[heightClass(row)]), capitalised(height)] : [amount];
   return [
     fact("How high", lead, levelWords(report, row, week, !height)),

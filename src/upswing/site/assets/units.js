@@ -12,11 +12,12 @@ function figure(report, value, target = "cases") {
   if (value === null) return "–";
   if (measure === "count") return countText(value);
   if (IS_ROUNDED && value === 0) return "too few";
-  return decimal(Number(value.toPrecision(3))) + (measure === "share" ? "%" : "");
+  if (measure === "share") return `${value >= 1 ? value.toFixed(1) : decimal(value)}%`;
+  return decimal(Number(value.toPrecision(3)));
 }
 
 // An estimate does not deserve all its digits.
-const rough = (report, value, target) => figure(report, IS_ROUNDED ? value : Number(value.toPrecision(3)), target);
+const rough = (report, value, target) => figure(report, IS_ROUNDED && value < 100 * DATA.unit ? value : Number(value.toPrecision(3)), target);
 
 function rangeText(report, low, high, target) {
   const ends = [rough(report, low, target), rough(report, high, target)];

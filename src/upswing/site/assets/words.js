@@ -27,11 +27,12 @@ function verdictText(row) {
 function levelWords(report, row, week, isTold) {
   if (row.status === "stale") return "Reports have stopped, which is not a decline.";
   if (row.value === null) return "There is no value for the whole of this week.";
+  if (row.value < 0) return `Corrections took back ${whole(-row.value)} more than the week brought.`;
   const range = row.least === null ? "" : ` (95% range ${rangeText(report, row.least, row.most)})`;
   const amount = isNowcast(report, row)
     ? `${capitalised(labelled(report, figure(report, row.reported)))} reported so far, and ${valueText(report, row)} expected once all reports are in${range}.`
     : `${capitalised(labelled(report, figure(report, row.reported)))} in the week${row.per100k && row.isPlace ? `, or ${decimal(row.per100k)} per 100,000` : ""}.`;
-  if (isHidden(row)) return amount;
+  if (isHidden(row)) return isTold ? "" : amount;
   const earlier = `the ${whole(row.past)} earlier weeks`;
   const rank = row.height === 0 ? `among the lowest of ${earlier}.` : `higher than ${row.height === 100 ? "all" : `${row.height}% of`} ${earlier}.`;
   const ranked = isNowcast(report, row) ? `That would be ${rank}` : capitalised(rank);
@@ -56,12 +57,12 @@ const isOpen = (report, row) => isNowcast(report, row) && row.least !== null && 
 
 // "up 12%", or for few cases "up 3".
 function changeText(report, row) {
-  if (row.value === null || row.previous === null || isHidden(row) || (IS_ROUNDED && row.previous === 0)) return null;
+  if (row.value === null || row.previous === null || Math.min(row.value, row.previous) < 0 || isHidden(row) || (IS_ROUNDED && row.previous === 0)) return null;
   const difference = row.value - row.previous;
   const way = `${isOpen(report, row) ? "perhaps " : ""}${difference > 0 ? "up" : "down"}`;
   if (!difference) return IS_ROUNDED || !report.isCount ? "about the same" : "the same";
-  if (report.isCount && (row.previous < FEW || row.value < 0)) return `${way} ${whole(Math.abs(difference))}`;
-  if (row.previous <= 0) return way;
+  if (report.isCount && row.previous < FEW) return `${way} ${whole(Math.abs(difference))}`;
+  if (!row.previous) return way;
   return Math.abs(difference) < 0.005 * row.previous ? "about the same" : `${way} ${percent(Math.abs(difference) / row.previous)}`;
 }
 
