@@ -1,5 +1,6 @@
 """The numbers that a report stores."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -82,6 +83,12 @@ def test_the_track_record_counts_what_followed_each_word(content):
     assert report["forecastRecord"][1]["in95"] <= 2
 
 
+def test_a_stated_delay_completes_each_week_from_its_own_data(content):
+    report = content(panel_of(np.full((2, 70), 100)), weeks=2, delay=3)
+    assert all(of_area(report, week["expected"], "a0000")[-1] > 800 for week in report["weeks"])
+    assert of_area(report, report["series"]["cases"]["history"], "a0000")[-1] == 700
+
+
 def test_a_disease_is_rare_by_its_counts(content):
     sporadic = np.random.default_rng(2).poisson(0.1, (20, 40))
     sporadic[7, -1] = 12
@@ -91,7 +98,14 @@ def test_a_disease_is_rare_by_its_counts(content):
     assert not content(panel_of(sporadic + 30, 7))["rare"]
 
 
-def test_a_national_site_is_small(data, tmp_path):
-    panel = upswing.read(data / "current/nssp-2026-01-07.parquet", value_column="percent_visits_influenza")
-    upswing.report(panel, tmp_path, weeks=1, trees=2)
-    assert sum(path.stat().st_size for path in tmp_path.rglob("*")) < 3e6
+def by_week_with_deaths(panel, years):
+    counts = np.random.default_rng(3).poisson(1000, (len(panel.areas), 52 * years))
+    return replace(panel_of(counts, 7), areas=panel.areas, deaths=(counts // 50).cumsum(axis=1).astype(float))
+
+
+def test_a_national_site_with_years_of_cases_and_deaths_is_under_15_mb(tmp_path):
+    page = upswing.report(
+        by_week_with_deaths(upswing.simulate(28).panel, years=5), tmp_path, weeks=1, trees=1, lookback=14
+    )
+    a_week = len(json.dumps(site_data(page)["reports"][0]["weeks"]))
+    assert sum(path.stat().st_size for path in tmp_path.rglob("*")) + 7 * a_week < 15e6

@@ -24,10 +24,12 @@ from upswing.support.errors import UpswingError, listing, warn
 from upswing.trending.table import TREND, warn_of_sag
 from upswing.version import __version__
 
-STYLES = ("base.css", "report.css", "print.css")
+STYLES = ("base.css", "graphics.css", "report.css", "print.css")
 SCRIPTS = (
-    *("format.js", "model.js", "view.js", "units.js", "scales.js", "words.js", "chart.js", "profile.js", "map.js"),
-    *("summary.js", "unusual.js", "search.js", "download.js", "explorer.js", "overview.js", "record.js", "main.js"),
+    *("format.js", "model.js", "view.js", "units.js", "scales.js", "words.js"),
+    *("series.js", "plot.js", "chart.js", "colourings.js", "map.js"),
+    *("profile.js", "summary.js", "priorities.js", "unusual.js", "overview.js", "record.js"),
+    *("search.js", "download.js", "explorer.js", "main.js"),
 )
 MOST_WEEKS = 104
 _MOST_BYTES = 15e6  # about what an e-mail can carry

@@ -76,7 +76,8 @@ def _week_alarms(rows: pl.DataFrame, known: Panel, recipe: Recipe) -> dict[str, 
 def alarms_by_week(panel: Panel, known: dict[int, Panel], recipe: Recipe) -> dict[int, dict[str, Any]]:
     """For the panels as they were known so many weeks back. A large one is judged by week, or for two weeks."""
     if panel.versions is not None or recipe.correction.is_stated:
-        judged = {back: own for back, own in known.items() if back < 2 or panel.cases.size <= _SMALL}
+        is_quick = panel.step == 7 and panel.cases.size <= _SMALL
+        judged = {back: own for back, own in known.items() if back < 2 or is_quick}
         return {back: _week_alarms(_verdicts(own, 0, recipe), own, recipe) for back, own in judged.items()}
     if panel.cases.size > _LARGE and panel.step == 1 and panel.measure == COUNT:
         panel = by_week(panel)
@@ -97,7 +98,7 @@ def clusters(panel: Panel, recipe: Recipe) -> dict[str, Any] | None:
     found = table.filter("alarm").select(
         "observed",
         pl.col("areas").str.split("; "),
-        pl.col("start").cast(pl.String),
+        (pl.col("start") - pl.duration(days=panel.step - 1)).cast(pl.String),
         pl.col("expected", "radius_km").round(1),
     )
     return {"found": found.to_dicts(), "clumped": any("too small" in str(each.message) for each in caught)}

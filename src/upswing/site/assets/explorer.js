@@ -10,24 +10,83 @@ const trendCell = (row) => [trendKey(row), statusWord(row)];
 
 // `key` is what a column sorts by. Paper leaves out the `extra` ones, and phones the `wide` ones too.
 function explorerColumns(report, week, ofTotals) {
-  const number = (title, key, text, more) => ({ title, key, show: (row) => text(key(row), row), number: true, ...more });
+  const number = (title, key, text, more) => ({
+    title,
+    key,
+    show: (row) => text(key(row), row),
+    number: true,
+    ...more,
+  });
   const inUnits = (value) => figure(report, value);
   const hasPopulations = report.areas.some((area) => area.population);
   return [
     { title: "Area", key: (row) => row.name, show: (row) => areaButton(row, row.name), text: true },
-    !ofTotals && report.parents.length > 1 && { title: report.parentTitle, key: (row) => row.parentName, show: (row) => row.parentName, text: true, wide: true },
+    !ofTotals &&
+      report.parents.length > 1 && {
+        title: report.parentTitle,
+        key: (row) => row.parentName,
+        show: (row) => row.parentName,
+        text: true,
+        wide: true,
+      },
     hasPopulations && number("Population", (row) => row.population, whole, { extra: true }),
-    week.vaccinated && number("Vaccinated", (row) => row.vaccinated, (value) => (value === null ? "–" : `${value}%`), { extra: true }),
-    report.rare && number(`In ${RECENT_WEEKS} weeks`, (row) => row.recent, (value) => (IS_ROUNDED && value !== null ? (value ? `${whole(value)}+` : "–") : whole(value)), { first: true }),
+    week.vaccinated &&
+      number(
+        "Vaccinated",
+        (row) => row.vaccinated,
+        (value) => (value === null ? "–" : `${value}%`),
+        { extra: true },
+      ),
+    report.rare &&
+      number(
+        `In ${RECENT_WEEKS} weeks`,
+        (row) => row.recent,
+        (value) => (IS_ROUNDED && value !== null ? (value ? `${whole(value)}+` : "–") : whole(value)),
+        { first: true },
+      ),
     number(week.expected ? "Reported" : "This week", (row) => row.reported, inUnits, { first: true }),
-    week.expected && number("Expected", (row) => row.value, (value, row) => (isNowcast(report, row) ? rough(report, value) : inUnits(row.reported))),
-    report.hasRates && number("Per 100,000", (row) => row.per100k, (value, row) => (isHidden(row) ? "–" : decimal(value)), { wide: true }),
-    report.series.deaths && number("Deaths", (row) => row.deaths, (value) => figure(report, value, "deaths"), { extra: true }),
+    week.expected &&
+      number(
+        "Expected",
+        (row) => row.value,
+        (value, row) => (isNowcast(report, row) ? rough(report, value) : inUnits(row.reported)),
+      ),
+    report.hasRates &&
+      number(
+        "Per 100,000",
+        (row) => row.per100k,
+        (value, row) => (isHidden(row) ? "–" : decimal(value)),
+        { wide: true },
+      ),
+    report.series.deaths &&
+      number(
+        "Deaths",
+        (row) => row.deaths,
+        (value) => figure(report, value, "deaths"),
+        { extra: true },
+      ),
     { title: "Last 12 weeks", show: (row) => sparkline(report, row, week), wide: true },
-    !report.rare && { title: "Level", key: (row) => (heightWord(row) ? row.height : null), show: heightCell, wide: true },
+    !report.rare && {
+      title: "Level",
+      key: (row) => (heightWord(row) ? row.height : null),
+      show: heightCell,
+      wide: true,
+    },
     { title: "Trend", key: (row) => (trendClass(row) === null ? null : (row.chance ?? row.rate)), show: trendCell },
-    !report.rare && number("A week", (row) => (row.direction ? row.rate : null), (rate) => (rate === null ? "–" : weeklyText(rate))),
-    { title: "Notes", show: (row) => [row.alarm && alarmBadge(), ...row.flags.filter((flag) => !UNREMARKABLE.includes(flag)).map(flagBadge)] },
+    !report.rare &&
+      number(
+        "A week",
+        (row) => (row.direction ? row.rate : null),
+        (rate) => (rate === null ? "–" : weeklyText(rate)),
+        { wide: true },
+      ),
+    {
+      title: "Notes",
+      show: (row) => [
+        row.alarm && alarmBadge(),
+        ...row.flags.filter((flag) => !UNREMARKABLE.includes(flag)).map(flagBadge),
+      ],
+    },
   ].filter(Boolean);
 }
 
@@ -39,14 +98,25 @@ function setUpExplorer() {
   const sortedBy = (all) => all.find(({ title }) => title === sorting.title) ?? all.find(({ first }) => first);
 
   function chosenRows() {
-    const [text, word, { key, text: isText }] = [folded(byId("filter-text").value), byId("filter-trend").value, sortedBy(columns())];
-    const kept = (row) => row.isPlace !== ofTotals && row.searchText.includes(text) && (ofTotals || !view.parent || row.parent === view.parent);
+    const [text, word, { key, text: isText }] = [
+      folded(byId("filter-text").value),
+      byId("filter-trend").value,
+      sortedBy(columns()),
+    ];
+    const kept = (row) =>
+      row.isPlace !== ofTotals &&
+      row.searchText.includes(text) &&
+      (ofTotals || !view.parent || row.parent === view.parent);
     const hasWord = (row) => !word || (word === ALARM_FILTER ? row.alarm : statusWord(row) === word);
-    return view.report.rows(view.week).filter(kept).filter(hasWord).sort((one, other) => {
-      const [first, second] = [key(one), key(other)];
-      if (first === null || second === null) return (first === null) - (second === null);
-      return (sorting.descending ? -1 : 1) * (isText ? collator.compare(first, second) : first - second);
-    });
+    return view.report
+      .rows(view.week)
+      .filter(kept)
+      .filter(hasWord)
+      .sort((one, other) => {
+        const [first, second] = [key(one), key(other)];
+        if (first === null || second === null) return (first === null) - (second === null);
+        return (sorting.descending ? -1 : 1) * (isText ? collator.compare(first, second) : first - second);
+      });
   }
 
   function sortBy(column, isSorted) {
@@ -63,22 +133,34 @@ function setUpExplorer() {
     const heading = (column) => {
       const isSorted = column === sortedBy(all);
       const order = isSorted ? (sorting.descending ? "descending" : "ascending") : null;
-      return [{ "aria-sort": order }, column.key ? element("button", { onclick: () => sortBy(column, isSorted) }, column.title) : column.title];
+      return [
+        { "aria-sort": order },
+        column.key ? element("button", { onclick: () => sortBy(column, isSorted) }, column.title) : column.title,
+      ];
     };
     byId("table").replaceChildren(tableOf(all, shown, heading));
     const span = `${whole(page * PAGE_SIZE + 1)} to ${whole(page * PAGE_SIZE + shown.length)}`;
-    byId("page-note").textContent = rows.length ? `${span} of ${counted(rows.length, ofTotals ? "total" : "area")}` : "No area matches";
+    byId("page-note").textContent = rows.length
+      ? `${span} of ${counted(rows.length, ofTotals ? "total" : "area")}`
+      : "No area matches";
     byId("previous").disabled = page === 0;
     byId("next").disabled = page === lastPage;
     byId("download").disabled = !rows.length;
-    for (const button of byId("kinds").children) button.setAttribute("aria-pressed", (button.value === "totals") === ofTotals);
+    for (const button of byId("kinds").children)
+      button.setAttribute("aria-pressed", (button.value === "totals") === ofTotals);
   }
 
   function reset() {
     const { report } = view;
     const words = new Set(report.weeks.flatMap((week) => report.rows(week).map(statusWord)));
-    const choices = [ALARM_FILTER, ...[...[...TREND_WORDS].reverse(), ...BLANKS.keys()].filter((word) => words.has(word))];
-    byId("filter-trend").replaceChildren(element("option", { value: "" }, "Every trend"), ...choices.map((word) => element("option", { value: word }, capitalised(word))));
+    const choices = [
+      ALARM_FILTER,
+      ...[...[...TREND_WORDS].reverse(), ...BLANKS.keys()].filter((word) => words.has(word)),
+    ];
+    byId("filter-trend").replaceChildren(
+      element("option", { value: "" }, "Every trend"),
+      ...choices.map((word) => element("option", { value: word }, capitalised(word))),
+    );
     byId("kinds").hidden = report.areas.filter((area) => !area.isPlace).length < 2;
     byId("explorer-title").textContent = `${seriesTitle(report)}, in each area`.replace(", by week", "");
     ofTotals = false;

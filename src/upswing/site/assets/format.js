@@ -22,7 +22,8 @@ const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "
 
 const whole = (value) => (value === null ? "–" : WHOLE.format(Math.round(value) || 0));
 const digits = (value, most) => value.toLocaleString("en-US", { maximumSignificantDigits: most });
-const decimal = (value) => (value === null || Math.abs(value) >= 100 ? whole(value) : digits(value, Math.abs(value) < 10 ? 2 : 3));
+const decimal = (value) =>
+  value === null || Math.abs(value) >= 100 ? whole(value) : digits(value, Math.abs(value) < 10 ? 2 : 3);
 const percent = (share) => `${whole(100 * share)}%`;
 const signed = (value, text) => (value > 0 ? `+${text}` : value < 0 ? `−${text}` : text);
 const counted = (number, noun) => `${whole(number)} ${noun}${Math.round(number) === 1 ? "" : "s"}`;
@@ -30,7 +31,12 @@ const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 const shortDate = (iso) => `${Number(iso.slice(8))} ${MONTHS[iso.slice(5, 7) - 1]}`;
 const longDate = (iso) => `${shortDate(iso)} ${iso.slice(0, 4)}`;
 const addDays = (iso, days) => new Date(Date.parse(iso) + days * DAY_MS).toISOString().slice(0, 10);
-const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f,.]/g, "").toLowerCase().trim();
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replace(/[\u0300-\u036f,.]/g, "")
+    .toLowerCase()
+    .trim();
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const sentences = (...parts) => parts.filter(Boolean).join(" ");
 
@@ -42,15 +48,22 @@ function listed(texts, most = 4) {
 
 // Each column has a `title`, and `show` gives a row's cell. The first column heads its row.
 function tableOf(columns, rows, heading = (column) => [{}, column.title]) {
-  const side = (column) => [column.number && "number", column.extra && "extra", column.wide && "wide"].filter(Boolean).join(" ") || null;
+  const side = (column) =>
+    [column.number && "number", column.extra && "extra", column.wide && "wide"].filter(Boolean).join(" ") || null;
   const header = (column) => {
     const [attributes, content] = heading(column);
     return element("th", { scope: "col", class: side(column), ...attributes }, content);
   };
   const cell = (row, column, place) =>
     element(place ? "td" : "th", { scope: place ? null : "row", class: side(column) }, ...[column.show(row)].flat());
-  return element("table", {},
+  return element(
+    "table",
+    {},
     element("thead", {}, element("tr", {}, ...columns.map(header))),
-    element("tbody", {}, ...rows.map((row) => element("tr", {}, ...columns.map((column, place) => cell(row, column, place))))),
+    element(
+      "tbody",
+      {},
+      ...rows.map((row) => element("tr", {}, ...columns.map((column, place) => cell(row, column, place)))),
+    ),
   );
 }

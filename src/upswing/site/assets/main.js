@@ -15,7 +15,8 @@ function setUpSlider() {
     slider.setAttribute("aria-valuetext", longDate(week.date));
     byId("time").hidden = report.weeks.length < 2;
     byId("week-date").textContent = longDate(week.date);
-    byId("dated").textContent = `Data to ${longDate(week.date)}${week.knownOn === week.date ? "" : `, as known on ${longDate(week.knownOn)}`}`;
+    byId("dated").textContent =
+      `Data to ${longDate(week.date)}${week.knownOn === week.date ? "" : `, as known on ${longDate(week.knownOn)}`}`;
   });
 }
 
@@ -24,7 +25,10 @@ function setUpParents() {
   select.addEventListener("change", () => change({ parent: select.value }));
   onChange([], () => {
     const { parents, parentTitle } = view.report;
-    select.replaceChildren(element("option", { value: "" }, "All"), ...parents.map(({ code, name }) => element("option", { value: code }, name)));
+    select.replaceChildren(
+      element("option", { value: "" }, "All"),
+      ...parents.map(({ code, name }) => element("option", { value: code }, name)),
+    );
     byId("within-title").textContent = parentTitle;
     select.parentElement.hidden = parents.length < 2;
   });
@@ -42,7 +46,9 @@ function setUpPrinting() {
   const charts = () => [...document.querySelectorAll(".chart")];
   const abreast = (chart) => (chart.closest("#overview") ? 2 : chart.closest(".charts").children.length);
   byId("print").addEventListener("click", () => print());
-  addEventListener("beforeprint", () => charts().forEach((chart) => chart.draw(PRINTED_WIDTH / abreast(chart), PRINTED_HEIGHT)));
+  addEventListener("beforeprint", () =>
+    charts().forEach((chart) => chart.draw(PRINTED_WIDTH / abreast(chart), PRINTED_HEIGHT)),
+  );
   addEventListener("afterprint", () => charts().forEach((chart) => chart.draw()));
 }
 

@@ -30,7 +30,17 @@ class Report {
     const label = parent === null || !isPlace || name.includes(`, ${parent}`) ? name : `${name}, ${parent}`;
     // Areas without a case are often not listed, so a rare disease's totals lack most of their people.
     const population = this.rare && !isPlace ? null : columns.population[index];
-    return { index, code, name, parent, parentName, label, isPlace, population, searchText: folded(`${label} ${name} ${parentName} ${code}`) };
+    return {
+      index,
+      code,
+      name,
+      parent,
+      parentName,
+      label,
+      isPlace,
+      population,
+      searchText: folded(`${label} ${name} ${parentName} ${code}`),
+    };
   }
 
   // The weekly values up to that week, as they were reported then.
@@ -44,7 +54,9 @@ class Report {
   expected(area, week) {
     const reported = this.history(area, week);
     const late = week.expected?.[area.index] ?? [];
-    return reported.map((value, place) => (value === null ? null : (late[place + late.length - reported.length] ?? value)));
+    return reported.map((value, place) =>
+      value === null ? null : (late[place + late.length - reported.length] ?? value),
+    );
   }
 
   weekBefore(week) {
@@ -54,7 +66,10 @@ class Report {
   rows(week) {
     if (!this.#rows.has(week)) {
       const alarms = new Map(week.alarms?.raised.map((alarm) => [alarm.area, alarm]));
-      this.#rows.set(week, this.areas.map((area) => this.#row(area, week, alarms.get(area.code) ?? null)));
+      this.#rows.set(
+        week,
+        this.areas.map((area) => this.#row(area, week, alarms.get(area.code) ?? null)),
+      );
     }
     return this.#rows.get(week);
   }
@@ -66,13 +81,23 @@ class Report {
     const [history, expected] = [this.history(area, week), this.expected(area, week)];
     const recent = sum(history.slice(-RECENT_WEEKS));
     // A trend gives a barely reported week little weight, and may call it quiet though it has a case.
-    const flags = text("flags")?.split("; ").filter((flag) => flag !== "total" && !(this.rare && flag === "batched") && !(recent > 0 && QUIET_FLAGS.includes(flag))) ?? [];
+    const flags =
+      text("flags")
+        ?.split("; ")
+        .filter(
+          (flag) =>
+            flag !== "total" && !(this.rare && flag === "batched") && !(recent > 0 && QUIET_FLAGS.includes(flag)),
+        ) ?? [];
     const last = (values, back = 0) => (status === "stale" ? null : (values.at(-1 - back) ?? null));
     const quiet = flags.find((flag) => QUIET_FLAGS.includes(flag)) ?? null;
     const trend = text("trend");
     return {
       ...area,
-      status, flags, quiet, trend, alarm,
+      status,
+      flags,
+      quiet,
+      trend,
+      alarm,
       direction: trend === null ? 0 : Math.sign(TRENDS.indexOf(trend) - 2),
       reported: last(history),
       value: last(expected),
@@ -81,18 +106,27 @@ class Report {
       previous: last(expected, 1),
       yearAgo: last(history, YEAR_WEEKS),
       recent: status === "stale" ? null : recent,
-      per100k: this.isCount && area.population && last(expected) !== null ? (1e5 * last(expected)) / area.population : null,
+      per100k:
+        this.isCount && area.population && last(expected) !== null ? (1e5 * last(expected)) / area.population : null,
       isEmpty: history.length > 1 && status !== "stale" && !at("past") && last(history) === null,
       isFew: this.isCount && last(expected) !== null && last(expected) < FEW_FOR_A_LEVEL,
       deaths: this.series.deaths ? last(this.history(area, week, "deaths")) : null,
-      rate: at("growth_rate"), lower: at("growth_lower"), upper: at("growth_upper"), chance: at("p_growing"),
-      height: last(expected) < 0 ? null : at("height"), past: at("past") ?? 0, increase: at("increase"), vaccinated: at("vaccinated"),
+      rate: at("growth_rate"),
+      lower: at("growth_lower"),
+      upper: at("growth_upper"),
+      chance: at("p_growing"),
+      height: last(expected) < 0 ? null : at("height"),
+      past: at("past") ?? 0,
+      increase: at("increase"),
+      vaccinated: at("vaccinated"),
     };
   }
 
   // The places of one parent, or all. A county that reports through a larger unit is counted there.
   places(week, parent) {
-    return this.rows(week).filter((row) => row.isPlace && (!parent || row.parent === parent) && !row.flags.includes("reported elsewhere"));
+    return this.rows(week).filter(
+      (row) => row.isPlace && (!parent || row.parent === parent) && !row.flags.includes("reported elsewhere"),
+    );
   }
 
   // The row of a parent's total, or of the whole, if there is one.

@@ -12,19 +12,39 @@ function overviewCard(report) {
   const week = report.latest;
   const [total, places] = [report.total(week), report.places(week)];
   const alarms = week.alarms.raised.map(({ area }) => report.areaByCode.get(area).label.replace(",", ""));
-  const amount = total && total.value !== null && `${capitalised(labelled(report, valueText(report, total)))} in the week to ${shortDate(week.date)}`;
+  const amount =
+    total &&
+    total.value !== null &&
+    `${capitalised(labelled(report, valueText(report, total)))} in the week to ${shortDate(week.date)}`;
   const change = total && changeText(report, total);
-  return element("article", { class: "card" },
+  return element(
+    "article",
+    { class: "card" },
     element("h2", {}, element("button", { class: "link", onclick: () => openReport(report) }, report.name)),
     element("p", { class: "lead" }, total && !report.rare && trendKey(total), headline(report, week, "")),
-    element("p", {}, sentences(
-      amount && `${amount}${change ? `: ${change}${/up|down/.test(change) ? " on" : " as"} the week before` : ""}.`,
-      !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
-      week.sagging && "Reports seem still to come, so a fall may not be real.",
-      IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.unit}.`,
-      total && forecastDisagrees(report, total, week) && "The forecast runs against the trend, so the direction is unsettled.",
-    )),
-    element("p", {}, alarms.length > 0 && alarmBadge(), alarms.length ? listed(alarms) : week.alarms.judged.length ? "No alarm." : "No area could be judged for an alarm."),
+    element(
+      "p",
+      {},
+      sentences(
+        amount && `${amount}${change ? `: ${change}${/up|down/.test(change) ? " on" : " as"} the week before` : ""}.`,
+        !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
+        week.sagging && "Reports seem still to come, so a fall may not be real.",
+        IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.unit}.`,
+        total &&
+          forecastDisagrees(report, total, week) &&
+          "The forecast runs against the trend, so the direction is unsettled.",
+      ),
+    ),
+    element(
+      "p",
+      {},
+      alarms.length > 0 && alarmBadge(),
+      alarms.length
+        ? listed(alarms)
+        : week.alarms.judged.length
+          ? "No alarm."
+          : "No area could be judged for an alarm.",
+    ),
     total && chart(report, total, week, "cases"),
   );
 }
@@ -37,12 +57,18 @@ function setUpOverview() {
   const current = () => (view.overview ? 0 : REPORTS.indexOf(view.report) + 1);
   nav.setAttribute("aria-label", capitalised(DATA.stratum));
   if (REPORTS.length > MOST_TABS) {
-    const select = element("select", { "aria-label": capitalised(DATA.stratum), onchange: () => go(select.selectedIndex) }, ...names.map((name) => element("option", {}, name)));
+    const select = element(
+      "select",
+      { "aria-label": capitalised(DATA.stratum), onchange: () => go(select.selectedIndex) },
+      ...names.map((name) => element("option", {}, name)),
+    );
     nav.append(select);
     onChange(["overview"], () => (select.selectedIndex = current()));
   } else {
     nav.append(...names.map((name, place) => element("button", { onclick: () => go(place) }, name)));
-    onChange(["overview"], () => [...nav.children].forEach((button, place) => button.setAttribute("aria-current", place === current())));
+    onChange(["overview"], () =>
+      [...nav.children].forEach((button, place) => button.setAttribute("aria-current", place === current())),
+    );
   }
   byId("overview").append(...REPORTS.map(overviewCard));
   onChange(["overview"], () => {

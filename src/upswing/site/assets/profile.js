@@ -2,11 +2,20 @@
 "use strict";
 
 const fact = (title, lead, text) =>
-  element("div", { class: "fact" }, element("h3", {}, title), element("p", { class: "lead" }, ...lead), element("p", {}, text));
+  element(
+    "div",
+    { class: "fact" },
+    element("h3", {}, title),
+    element("p", { class: "lead" }, ...lead),
+    element("p", {}, text),
+  );
 
 function factsOf(report, row, week) {
   const height = report.rare ? null : heightWord(row);
-  const amount = row.value === null || row.value < 0 ? "Not known" : `${capitalised(labelled(report, valueText(report, row)))} this week`;
+  const amount =
+    row.value === null || row.value < 0
+      ? "Not known"
+      : `${capitalised(labelled(report, valueText(report, row)))} this week`;
   const lead = height ? [colourKey(HEIGHT_COLOURS[heightClass(row)]), capitalised(height)] : [amount];
   return [
     fact("How high", lead, levelWords(report, row, week, !height)),
@@ -17,7 +26,11 @@ function factsOf(report, row, week) {
 
 function chartsOf(report, row, week) {
   return [
-    element("div", { class: "charts" }, ...Object.keys(report.series).map((target) => chart(report, row, week, target))),
+    element(
+      "div",
+      { class: "charts" },
+      ...Object.keys(report.series).map((target) => chart(report, row, week, target)),
+    ),
     element("p", { class: "forecast" }, forecastWords(report, row, week)),
   ];
 }
@@ -25,7 +38,11 @@ function chartsOf(report, row, week) {
 // Those that the facts have not told already.
 function flagNotes(row) {
   const flags = row.flags.filter((flag) => ![BORROWED, "nowcast", ...QUIET_FLAGS].includes(flag));
-  return element("ul", { class: "flags small muted" }, ...flags.map((flag) => element("li", {}, flagBadge(flag), DATA.flagMeanings[flag] ?? "")));
+  return element(
+    "ul",
+    { class: "flags small muted" },
+    ...flags.map((flag) => element("li", {}, flagBadge(flag), DATA.flagMeanings[flag] ?? "")),
+  );
 }
 
 function drawDetail() {

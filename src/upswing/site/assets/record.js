@@ -15,12 +15,18 @@ function trendRecord(report) {
     : "No area was called “growing” in the weeks that can be checked.";
   return [
     element("p", {}, `${lead} Each area's next two weeks are set against its last two.`),
-    tableOf([
-      { title: "The page said", show: ({ trend }) => [colourKey(TREND_COLOURS[TRENDS.indexOf(trend)]), TREND_WORDS[TRENDS.indexOf(trend)]] },
-      { title: "Times", show: ({ said }) => whole(said), number: true },
-      { title: "Then rose", show: ({ rose, said }) => shareOf(rose, said), number: true },
-      { title: "Then fell", show: ({ fell, said }) => shareOf(fell, said), number: true },
-    ], words),
+    tableOf(
+      [
+        {
+          title: "The page said",
+          show: ({ trend }) => [colourKey(TREND_COLOURS[TRENDS.indexOf(trend)]), TREND_WORDS[TRENDS.indexOf(trend)]],
+        },
+        { title: "Times", show: ({ said }) => whole(said), number: true },
+        { title: "Then rose", show: ({ rose, said }) => shareOf(rose, said), number: true },
+        { title: "Then fell", show: ({ fell, said }) => shareOf(fell, said), number: true },
+      ],
+      words,
+    ),
   ];
 }
 
@@ -31,17 +37,26 @@ function forecastRecord(report) {
   const held = total("in95") / total("made");
   const missedUpwards = total("above") > (total("made") - total("in95")) / 2;
   return [
-    element("p", {}, sentences(
-      `Of the forecasts of ${listed(report.forecastsChecked.map(shortDate))}, ${shareOf(total("in95"), total("made"))} held within their 95% range.`,
-      report.rare && "With so few cases, most ranges hold just by including zero.",
-      held < 0.85 && total("made") >= FEW_CHECKS && `That is too few: most misses came in ${missedUpwards ? "higher" : "lower"} than forecast.`,
-    )),
-    tableOf([
-      { title: "Ahead", show: ({ weeksAhead }) => counted(weeksAhead, "week") },
-      { title: "Forecasts", show: ({ made }) => whole(made), number: true },
-      { title: "In 50% range", show: ({ in50, made }) => shareOf(in50, made), number: true },
-      { title: "In 95% range", show: ({ in95, made }) => shareOf(in95, made), number: true },
-    ], horizons),
+    element(
+      "p",
+      {},
+      sentences(
+        `Of the forecasts of ${listed(report.forecastsChecked.map(shortDate))}, ${shareOf(total("in95"), total("made"))} held within their 95% range.`,
+        report.rare && "With so few cases, most ranges hold just by including zero.",
+        held < 0.85 &&
+          total("made") >= FEW_CHECKS &&
+          `That is too few: most misses came in ${missedUpwards ? "higher" : "lower"} than forecast.`,
+      ),
+    ),
+    tableOf(
+      [
+        { title: "Ahead", show: ({ weeksAhead }) => counted(weeksAhead, "week") },
+        { title: "Forecasts", show: ({ made }) => whole(made), number: true },
+        { title: "In 50% range", show: ({ in50, made }) => shareOf(in50, made), number: true },
+        { title: "In 95% range", show: ({ in95, made }) => shareOf(in95, made), number: true },
+      ],
+      horizons,
+    ),
   ];
 }
 

@@ -8,7 +8,12 @@ const SEQUENTIAL = ["#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a5
 const TREND_WORDS = TRENDS.map((trend) => (trend === "not changing" ? "no clear direction" : trend));
 const TREND_COLOURS = [0, 2, 4, 6, 8].map((place) => DIVERGING[place]);
 // Each word is for weeks that are higher than at least this percentage of the area's earlier weeks.
-const HEIGHTS = [["low", 0], ["moderate", 50], ["high", 75], ["very high", 90]];
+const HEIGHTS = [
+  ["low", 0],
+  ["moderate", 50],
+  ["high", 75],
+  ["very high", 90],
+];
 const HEIGHT_COLOURS = [0, 2, 4, 6].map((place) => SEQUENTIAL[place]);
 const NO_DATA = "no data";
 const BLANKS = new Map([
@@ -23,10 +28,16 @@ const BLANKS = new Map([
 
 const isHidden = (row) => IS_ROUNDED && row.value === 0;
 const isTooFew = (row) => isHidden(row) || (row.isFew && row.height >= HEIGHTS[1][1]);
-const heightClass = (row) => (row.height === null || isTooFew(row) ? null : HEIGHTS.findLastIndex(([, least]) => row.height >= least));
+const heightClass = (row) =>
+  row.height === null || isTooFew(row) ? null : HEIGHTS.findLastIndex(([, least]) => row.height >= least);
 const heightWord = (row) => HEIGHTS[heightClass(row)]?.[0] ?? null;
 const trendClass = (row) => (row.status === "ok" && row.trend && !row.quiet ? TRENDS.indexOf(row.trend) : null);
-const whyNoValue = (row) => (row.value !== null ? null : ["not reporting", NO_DATA].includes(statusWord(row)) ? statusWord(row) : "no value this week");
+const whyNoValue = (row) =>
+  row.value !== null
+    ? null
+    : ["not reporting", NO_DATA].includes(statusWord(row))
+      ? statusWord(row)
+      : "no value this week";
 
 function statusWord(row) {
   if (row.isEmpty) return NO_DATA;
@@ -36,71 +47,5 @@ function statusWord(row) {
 
 const colourKey = (colour) => element("i", { class: "key", style: `background:${colour}` });
 const blankKey = (reason) => element("i", { class: `key ${BLANKS.get(reason).key}` });
-const trendKey = (row) => (trendClass(row) === null ? blankKey(statusWord(row)) : colourKey(TREND_COLOURS[trendClass(row)]));
-
-function doublingClass(row) {
-  const steps = [56, 28, 14, 7].filter((days) => Math.LN2 / Math.abs(row.rate) < days).length;
-  return trendClass(row) === null ? null : 4 + (paceText(row) ? row.direction * steps : 0);
-}
-
-// Round class limits that span all weeks, so that a colour means the same wherever the slider is.
-function roundLimits(report, valueOf) {
-  const values = report.weeks.flatMap((week) => report.places(week).map(valueOf)).filter((value) => value > 0);
-  const high = values.sort((one, other) => one - other)[Math.floor(0.97 * values.length)] ?? 100;
-  const ladder = Array.from({ length: 24 }, (_, power) => [1, 2, 5].map((digit) => Number(`${digit}e${power - 8}`))).flat();
-  const top = Math.max(5, ladder.findLastIndex((limit) => limit <= high));
-  return ladder.slice(top - 5, top + 1);
-}
-
-function valueColouring(report) {
-  const valueOf = (row) => (report.hasRates ? row.per100k : row.value);
-  const limits = roundLimits(report, valueOf).filter((limit) => !report.isCount || report.hasRates || limit >= DATA.unit);
-  const short = (limit) => limit.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 1 }) + (report.measure === "share" ? "%" : "");
-  return {
-    name: report.hasRates ? "Per 100,000" : "This week",
-    title: seriesTitle(report) + (report.hasRates ? ", per 100,000 people" : ""),
-    colours: SEQUENTIAL.slice(0, limits.length + 1),
-    labels: [`under ${short(limits[0] ?? DATA.unit)}`, ...limits.map((limit) => `${short(limit)}+`)],
-    classOf: (row) => (valueOf(row) === null || isHidden(row) ? null : limits.filter((limit) => valueOf(row) >= limit).length),
-    whyNot: (row) => whyNoValue(row) ?? (isHidden(row) ? "too few cases" : "no population"),
-  };
-}
-
-function recentColouring(report) {
-  const limits = [1, 2, 5, 20].map((limit) => limit * DATA.unit);
-  const span = (limit, next) => (next === limit + 1 ? `${limit}` : next ? `${limit}–${next - 1}` : `${limit} or more`);
-  return {
-    name: `Recent ${report.label}`,
-    title: `${capitalised(report.label)} reported in the last ${RECENT_WEEKS} weeks`,
-    colours: ["#e3e6ea", ...SEQUENTIAL.slice(3)],
-    labels: [IS_ROUNDED ? `none of ${DATA.unit}+` : "none", ...limits.map((limit, place) => span(limit, limits[place + 1]))],
-    classOf: (row) => (row.recent === null ? null : limits.filter((limit) => row.recent >= limit).length),
-    whyNot: whyNoValue,
-    sizeOf: (row) => row.recent,
-  };
-}
-
-// What a report's map can show. It opens with the first.
-function colouringsOf(report) {
-  const trend = { name: "Trend", title: "Trend", colours: TREND_COLOURS, labels: TREND_WORDS, classOf: trendClass, whyNot: statusWord, isTrend: true };
-  const height = {
-    name: "Level",
-    title: "This week against the area's own earlier weeks",
-    colours: HEIGHT_COLOURS,
-    labels: HEIGHTS.map(([word]) => word),
-    classOf: heightClass,
-    whyNot: (row) => whyNoValue(row) ?? (isTooFew(row) ? "too few cases" : "too little history"),
-  };
-  const doubling = {
-    ...trend,
-    name: "Doubling time",
-    title: "← days to halve  ·  days to double →",
-    colours: DIVERGING,
-    labels: ["under 7", "7–14", "14–28", "28–56", "slow or unclear", "28–56", "14–28", "7–14", "under 7"],
-    classOf: doublingClass,
-  };
-  report.colourings ??= new Map(Object.entries(
-    report.rare ? { recent: recentColouring(report), trend } : { trend, level: height, rate: valueColouring(report), doubling },
-  ));
-  return report.colourings;
-}
+const trendKey = (row) =>
+  trendClass(row) === null ? blankKey(statusWord(row)) : colourKey(TREND_COLOURS[trendClass(row)]);

@@ -11,8 +11,16 @@ function setUpSearch() {
 
   function show() {
     const option = (area, place) =>
-      element("li", { id: `match-${place}`, role: "option", "aria-selected": place === active, onclick: () => take(area) }, area.label);
-    list.replaceChildren(...(matches.length ? matches.map(option) : [element("li", { class: "muted", role: "option", "aria-disabled": true }, "No such area")]));
+      element(
+        "li",
+        { id: `match-${place}`, role: "option", "aria-selected": place === active, onclick: () => take(area) },
+        area.label,
+      );
+    list.replaceChildren(
+      ...(matches.length
+        ? matches.map(option)
+        : [element("li", { class: "muted", role: "option", "aria-disabled": true }, "No such area")]),
+    );
     list.hidden = !input.value.trim() || document.activeElement !== input;
     input.setAttribute("aria-expanded", !list.hidden);
     input.setAttribute("aria-activedescendant", matches.length && !list.hidden ? `match-${active}` : "");
@@ -21,7 +29,8 @@ function setUpSearch() {
   function find() {
     const wanted = folded(input.value);
     const closeness = (area) => (folded(area.name) === wanted ? 2 : Number(area.searchText.startsWith(wanted)));
-    matches = view.report.areas.filter((area) => wanted && area.searchText.includes(wanted))
+    matches = view.report.areas
+      .filter((area) => wanted && area.searchText.includes(wanted))
       .map((area) => [closeness(area), area])
       .sort((one, other) => other[0] - one[0] || other[1].population - one[1].population)
       .slice(0, MOST_MATCHES)

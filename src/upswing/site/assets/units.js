@@ -17,7 +17,8 @@ function figure(report, value, target = "cases") {
 }
 
 // An estimate does not deserve all its digits.
-const rough = (report, value, target) => figure(report, IS_ROUNDED && value < 100 * DATA.unit ? value : Number(value.toPrecision(3)), target);
+const rough = (report, value, target) =>
+  figure(report, IS_ROUNDED && value < 100 * DATA.unit ? value : Number(value.toPrecision(3)), target);
 
 function rangeText(report, low, high, target) {
   const ends = [rough(report, low, target), rough(report, high, target)];
@@ -27,7 +28,8 @@ function rangeText(report, low, high, target) {
 // "12 admissions", "3.1% of ED visits" or "540 (copies per litre)".
 function labelled(report, text, target = "cases") {
   const [label, measure] = [labelOf(report, target), measureOf(report, target)];
-  if (measure === "count") return `${text.replace(/^</, "fewer than ")} ${text === "1" ? label.replace(/(case|death|admission|visit|ation)s$/, "$1") : label}`;
+  if (measure === "count")
+    return `${text.replace(/^</, "fewer than ")} ${text === "1" ? label.replace(/(case|death|admission|visit|ation)s$/, "$1") : label}`;
   if (measure === "share" && label.startsWith("%")) return `${text}${label.slice(1)}`;
   return label === measure ? text : `${text} (${label})`;
 }

@@ -7,8 +7,11 @@ const alarmBadge = () => badge("alarm", "More than expected from the area's own 
 
 function alarmText(report, week, { observed, expected, days }) {
   const count = (value) => (IS_ROUNDED ? countText(value) : value < 0.1 ? "under 0.1" : decimal(value));
-  const [seen, due] = week.alarms.areCounts ? [whole(observed), count(expected)] : [figure(report, observed), figure(report, expected)];
-  return `${seen} ${days === 1 ? "on the last day" : days === 7 ? "in the week" : `in ${days} days`}, against ${due} expected${week.expected && report.isCount ? " by now" : ""}`;
+  const [seen, due] = week.alarms.areCounts
+    ? [whole(observed), count(expected)]
+    : [figure(report, observed), figure(report, expected)];
+  const span = { 1: "on the last day", 7: "in the week" }[days] ?? `in ${days} days`;
+  return `${seen} ${span}, against ${due} expected${week.expected && report.isCount ? " by now" : ""}`;
 }
 
 function alarmSummary(report, week, raised, isNew) {
@@ -16,37 +19,81 @@ function alarmSummary(report, week, raised, isNew) {
   const [areas, chance] = [sum(judged.map((own) => own.areas)), sum(judged.map((own) => own.chance))];
   if (!areas) return "No area could be judged on the last date, for want of reports or of history.";
   if (!raised.length) return `No alarm in the ${counted(areas, "area")} that could be judged.`;
-  const news = report.weekBefore(week)?.alarms ? `, ${raised.some(isNew) ? whole(raised.filter(isNew).length) : "none"} new since last week` : "";
-  return `${counted(raised.length, "alarm")} in ${counted(areas, "area")}${news}. Chance alone would give ${chance < 0.1 ? "under 0.1" : `up to ${chance < 3 ? digits(chance, 1) : whole(chance)}`}.`;
+  const news = report.weekBefore(week)?.alarms
+    ? `, ${raised.some(isNew) ? whole(raised.filter(isNew).length) : "none"} new since last week`
+    : "";
+  const byChance = chance < 3 ? digits(chance, 1) : whole(chance);
+  return `${counted(raised.length, "alarm")} in ${counted(areas, "area")}${news}. Chance alone would give ${chance < 0.1 ? "under 0.1" : `up to ${byChance}`}.`;
 }
 
 function clusterNotes(report, week) {
   if (!report.rare) return [];
   const note = (text) => [element("p", { class: "muted small" }, text)];
-  if (!report.clusters) return note(IS_ROUNDED ? "Rounded counts are not scanned for clusters." : "A scan for clusters needs the areas' coordinates and more history.");
+  if (!report.clusters)
+    return note(
+      IS_ROUNDED
+        ? "Rounded counts are not scanned for clusters."
+        : "A scan for clusters needs the areas' coordinates and more history.",
+    );
   if (week.back) return note("Clusters are shown at the latest week only.");
   const members = (cluster) => cluster.areas.map((code) => report.areaByCode.get(code));
-  const found = report.clusters.found.filter((cluster) => !view.parent || members(cluster).some((area) => area.parent === view.parent));
-  const item = (cluster) => element("li", {},
-    element("strong", {}, listed(members(cluster).map((area) => area.label).map((label) => label.replace(",", "")))),
-    element("span", { class: "small muted" }, `${labelled(report, whole(cluster.observed))} since ${shortDate(cluster.start)}, against ${decimal(cluster.expected)} expected`));
+  const found = report.clusters.found.filter(
+    (cluster) => !view.parent || members(cluster).some((area) => area.parent === view.parent),
+  );
+  const item = (cluster) =>
+    element(
+      "li",
+      {},
+      element(
+        "strong",
+        {},
+        listed(
+          members(cluster)
+            .map((area) => area.label)
+            .map((label) => label.replace(",", "")),
+        ),
+      ),
+      element(
+        "span",
+        { class: "small muted" },
+        `${labelled(report, whole(cluster.observed))} since ${shortDate(cluster.start)}, against ${decimal(cluster.expected)} expected`,
+      ),
+    );
   return [
     element("h3", {}, "Clusters in space and time"),
-    found.length ? element("ul", { class: "findings", id: "clusters" }, ...found.map(item)) : element("p", {}, "None beyond what chance would give."),
-    ...(!found.length && week.alarms.raised.length ? note("The scan compares areas with each other, so it can miss an outbreak that has most of the cases.") : []),
-    ...(found.length && report.clusters.clumped ? note("Earlier cases came in clumps too, so a cluster is less telling than it looks.") : []),
+    found.length
+      ? element("ul", { class: "findings", id: "clusters" }, ...found.map(item))
+      : element("p", {}, "None beyond what chance would give."),
+    ...(!found.length && week.alarms.raised.length
+      ? note("The scan compares areas with each other, so it can miss an outbreak that has most of the cases.")
+      : []),
+    ...(found.length && report.clusters.clumped
+      ? note("Earlier cases came in clumps too, so a cluster is less telling than it looks.")
+      : []),
   ];
 }
 
 function drawUnusual() {
   const { report, week } = view;
-  if (!week.alarms) return byId("unusual-body").replaceChildren(element("p", { class: "muted" }, "Alarms are shown for the last two weeks only."));
+  if (!week.alarms)
+    return byId("unusual-body").replaceChildren(
+      element("p", { class: "muted" }, "Alarms are shown for the last two weeks only."),
+    );
   const inView = new Map(placesInView().map((row) => [row.code, row]));
   const raised = week.alarms.raised.map((alarm) => inView.get(alarm.area)).filter(Boolean);
   const before = report.weekBefore(week);
   const isNew = (row) => Boolean(before?.alarms) && !report.rows(before)[row.index].alarm;
-  const item = (row) => element("li", {}, areaButton(row), isNew(row) && badge("new", null, "alarm"), element("span", { class: "small muted" }, alarmText(report, week, row.alarm)));
-  const backlogs = week.alarms.backlogs.filter((code) => inView.has(code)).map((code) => inView.get(code).label.replace(",", ""));
+  const item = (row) =>
+    element(
+      "li",
+      {},
+      areaButton(row),
+      isNew(row) && badge("new", null, "alarm"),
+      element("span", { class: "small muted" }, alarmText(report, week, row.alarm)),
+    );
+  const backlogs = week.alarms.backlogs
+    .filter((code) => inView.has(code))
+    .map((code) => inView.get(code).label.replace(",", ""));
   const remarks = sentences(
     raised.length > MOST_ALARMS && `These are the ${MOST_ALARMS} most unusual. The site's table has them all.`,
     backlogs.length && `Taken for a backlog and not judged: ${listed(backlogs)}.`,

@@ -1,7 +1,14 @@
 // What the reader has chosen, which the address bar keeps.
 "use strict";
 
-const view = { overview: HAS_OVERVIEW, report: REPORTS[0], week: REPORTS[0].latest, parent: "", area: null, colouring: null };
+const view = {
+  overview: HAS_OVERVIEW,
+  report: REPORTS[0],
+  week: REPORTS[0].latest,
+  parent: "",
+  area: null,
+  colouring: null,
+};
 const listeners = [];
 
 // Calls `draw` whenever the disease, or one of these parts of the view, changes.
@@ -41,13 +48,23 @@ function viewOf(report, { date, area, parent, colouring }) {
 function readAddress() {
   const address = new URLSearchParams(location.hash.slice(1));
   const named = REPORTS.find((report) => report.name === address.get("show"));
-  const choices = { date: address.get("date"), area: address.get("area"), parent: address.get("within"), colouring: address.get("map") };
+  const choices = {
+    date: address.get("date"),
+    area: address.get("area"),
+    parent: address.get("within"),
+    colouring: address.get("map"),
+  };
   Object.assign(view, viewOf(named ?? REPORTS[0], choices), { overview: HAS_OVERVIEW && !named });
   redraw(Object.keys(view));
 }
 
 function showReport(report) {
-  const choices = { date: view.week.back ? view.week.date : null, area: view.area?.code, parent: view.parent, colouring: null };
+  const choices = {
+    date: view.week.back ? view.week.date : null,
+    area: view.area?.code,
+    parent: view.parent,
+    colouring: null,
+  };
   change({ ...viewOf(report, view.overview ? { colouring: null } : choices), overview: false });
 }
 
