@@ -80,9 +80,7 @@ def _write(folder: Path, content: dict[str, Any], **fields: str) -> Path:
     assets = {name: asset(name) for name in (*STYLES, *SCRIPTS)}
     assets["data.js"] = f"const DATA = JSON.parse({json.dumps(json.dumps(content, separators=(',', ':')))});"
     if (size := sum(map(len, assets.values()))) > _MOST_BYTES:
-        warn(
-            f"The site takes {size / 1e6:.0f} MB, and will be slow to open. Give fewer --weeks, or --where to narrow it."
-        )
+        warn(f"The site takes {size / 1e6:.0f} MB, and will be slow to open. Give fewer --weeks, or --where.")
 
     def page(addresses: dict[str, str], file_list: str) -> str:
         return filled(

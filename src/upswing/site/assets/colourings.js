@@ -8,8 +8,14 @@ function doublingClass(row) {
 
 // Round class limits that span all weeks, so that a colour means the same wherever the slider is.
 function roundLimits(report, valueOf) {
-  const values = report.weeks.flatMap((week) => report.places(week).map(valueOf)).filter((value) => value > 0);
-  const high = values.sort((one, other) => one - other)[Math.floor(0.97 * values.length)] ?? 100;
+  const nearTheTop = (week) => {
+    const values = report
+      .places(week)
+      .map(valueOf)
+      .filter((value) => value > 0);
+    return values.sort((one, other) => one - other)[Math.floor(0.97 * values.length)] ?? 0;
+  };
+  const high = Math.max(...report.weeks.map(nearTheTop)) || 100;
   const ladder = Array.from({ length: 24 }, (_, power) =>
     [1, 2, 5].map((digit) => Number(`${digit}e${power - 8}`)),
   ).flat();
