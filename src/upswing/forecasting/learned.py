@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from upswing.data.panel import TOTAL, Panel
-from upswing.forecasting.course.curves import Curves, weekly_curves
-from upswing.forecasting.course.rule import usual_course
+from upswing.forecasting.course.curves import YEAR, Curves, weekly_curves
+from upswing.forecasting.course.rule import FITTED_WEEKS, usual_course
 from upswing.forecasting.course.taught import alike_in_depth, taught_course
 from upswing.forecasting.late_reports import from_nowcast, in_own_units
 from upswing.forecasting.own_history import own_forest
@@ -31,6 +31,14 @@ def _course(curves: Curves, request: Request, settings: Settings) -> np.ndarray:
     return _TAUGHT_SAY * taught_course(curves, teachers, usual, request.quantiles, settings) + (1 - _TAUGHT_SAY) * usual
 
 
+def _earned_say(step: int, weeks: int, request: Request) -> np.ndarray:
+    """[weeks ahead]. Past the weeks that the usual course was fitted for, a forest that has seen a year takes over."""
+    say = _SAY_ON_DEATHS if request.target == "deaths" else _MOST_SAY * weeks / (weeks + _HALF_SAY_WEEKS[step])
+    if weeks < YEAR:
+        return np.full(request.horizon, say)
+    return 1 - (1 - say) * np.minimum(1, FITTED_WEEKS / np.arange(1, request.horizon + 1)) ** 2
+
+
 @from_nowcast
 def _blend(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
     if request.days == 1:
@@ -45,8 +53,7 @@ def _blend(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
     if request.teachers and panel.step == 7 and not panel.features and request.target == "cases":
         return course  # The taught forest has seen all that the other would.
     own, trust = own_forest(panel, request, settings)
-    earned = _MOST_SAY * weeks / (weeks + _HALF_SAY_WEEKS[panel.step])
-    say = trust[:, np.newaxis] * (_SAY_ON_DEATHS if request.target == "deaths" else earned)
+    say = (trust * _earned_say(panel.step, weeks, request))[:, np.newaxis]
     # The forest learns from places, and a total is smoother and has no surroundings.
     say = say * (panel.areas["kind"] != TOTAL).to_numpy()[:, np.newaxis, np.newaxis]
     return say * own + (1 - say) * course
