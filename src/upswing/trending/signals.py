@@ -124,7 +124,9 @@ def trend_signals(panel: Panel, weeks: Weeks, tiers: dict[str, Tier], rows: Rows
     if panel.measure == COUNT and panel.areas["population"].count():
         signals |= _per_head(panel, tiers, rows)
     if weeks.days is not None:
-        signals |= _within_the_week(weeks.days, tiers, rows)
+        # A day off would pass for a turn, in its own week and as the base of the next.
+        ordinary = ~weeks.holiday[rows.weeks] & ~weeks.holiday[np.maximum(rows.weeks - 1, 0)]
+        signals |= {label: ordinary * values for label, values in _within_the_week(weeks.days, tiers, rows).items()}
     for back, when in enumerate(("this week", "last week")):
         signals[f"Flagged {when}"] = 0.3 * (rows.of(weeks.doubt, back=back) == FLAGGED_DOUBT)
         for label, marked in (("Holiday", weeks.holiday), ("Year's end", weeks.year_end)):
