@@ -22,7 +22,7 @@ from upswing.trending.weeks import Weeks, recent
 LIKE_AREAS = "like areas"
 MOST_ROWS = 20_000
 _LEAST_TAUGHT, _FULL_SIZE = 15, 200  # cases in a fortnight
-_SETTLING_WEEKS = 3
+_SETTLING_WEEKS, _HALF_TRUST_WEEKS = 3, 3
 _RARE_SIGNAL = 0.003
 # Added to the scale, in squares: part of the doubt about the correction, and part of the growth itself.
 _CORRECTION_DOUBT, _PACE_DOUBT = 0.2, 0.11
@@ -68,9 +68,14 @@ def _rows(panel: Panel, weeks: Weeks, sizes: np.ndarray, outcome_known: np.ndarr
     return Rows(np.concatenate([areas, every]), np.concatenate([past, np.full(len(every), sizes.shape[1] - 1)]))
 
 
-def _how_typical(sizes: np.ndarray) -> float:
-    """From 0 to 1. Where few of the cases lie in rows that are large enough to teach, those were large by chance."""
-    return min(1.0, 2 * sizes[sizes >= _LEAST_TAUGHT].sum() / sizes.sum())
+def _trust(sizes: np.ndarray, taught_weeks: np.ndarray) -> float:
+    """In the correction, from 0 to 1.
+
+    A few weeks show only one phase of a wave. And if few of the cases lie in rows that are large enough to teach, those
+    rows were large by chance.
+    """
+    n_weeks, taught_share = len(np.unique(taught_weeks)), sizes[sizes >= _LEAST_TAUGHT].sum() / sizes.sum()
+    return n_weeks / (n_weeks + _HALF_TRUST_WEEKS) * min(1.0, 2 * taught_share)
 
 
 def _features(panel: Panel, weeks: Weeks, rows: Rows, errors: np.ndarray) -> list[np.ndarray]:
@@ -112,7 +117,7 @@ def fit_trend(panel: Panel, weeks: Weeks, tiers: dict[str, Tier], seed: int) -> 
     correction = regression.predict(inputs)
 
     # Where counts are few, much of an error in the seen growth is one in the level, and no growth.
-    of_growth = np.sqrt(np.clip(guess.covariance / seen_variance, 0, 1))[today] * _how_typical(sizes)
+    of_growth = np.sqrt(np.clip(guess.covariance / seen_variance, 0, 1))[today] * _trust(sizes, rows.weeks[past])
     spread = relative_spread(errors - correction[past], seen_variance, size, guess.growth, rows.weeks)
     variance = (
         spread**2 * guess.variance[today]
