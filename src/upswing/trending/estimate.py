@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from upswing.data.panel import COUNT, SHARE, Panel
+from upswing.data.panel import COUNT, LEVEL, SHARE, Panel
 from upswing.nowcasting.completion import Completed, Correction, completed
 from upswing.settings import Settings
 from upswing.trending.borrowing import participation, source_weights
+from upswing.trending.filtering import NOISE
 from upswing.trending.model import fit_trend
 from upswing.trending.spread import REACH_95, SCALE_PER_DEVIATION
-from upswing.trending.tiers import OWN, filter_tiers
+from upswing.trending.tiers import OWN, Tier, filter_tiers
 from upswing.trending.weeks import Weeks, weekly
 
 LEAST_WEEKS = 2
@@ -20,6 +21,7 @@ _WARM_UP_WEEKS = 8
 _YEAR_OF_WEEKS, _MOST_AREA_WEEKS = 52, 1_000_000
 _HALF_A_CASE = 0.5
 _UNSEEN_SCALE = 0.1  # per week: what may be going on in an area that shows no cases
+_LASTING_NOISE = 0.5  # from New Zealand's wastewater
 _BORROWED_BELOW = 0.25
 _EFFECT_OF_LAST_WEEK = 0.6  # on the weekly growth, of an error in its log
 
@@ -60,6 +62,13 @@ def _late_report_scale(done: Completed, own_weight: np.ndarray) -> np.ndarray:
     return SCALE_PER_DEVIATION * _EFFECT_OF_LAST_WEEK * (shared + own_weight * np.maximum(spread - shared, 0))
 
 
+def _steadiness(weeks: Weeks, tiers: dict[str, Tier]) -> np.ndarray:
+    """The part of a level's growth that is kept. A sample's errors can last for weeks, as a count's cannot."""
+    counts = weeks.counts.sum(axis=1) / np.maximum((weeks.exposure > 0).sum(axis=1), 1)
+    noise = 1 / (counts + 1) + np.sum([tier.states[tier.of_area, -1, NOISE] for tier in tiers.values()], axis=0)
+    return 1 / (1 + _LASTING_NOISE * noise)
+
+
 def estimate_trends(panel: Panel, settings: Settings, correction: Correction) -> Trends:
     done = completed(panel, settings, correction)
     panel, week = done.panel, panel.steps(7)
@@ -77,6 +86,7 @@ def estimate_trends(panel: Panel, settings: Settings, correction: Correction) ->
     # The part of its surroundings' growth that an area does not take for its own stays inside its interval.
     unjoined = (1 - joined) * (np.abs(fit.growth) / REACH_95 + _UNSEEN_SCALE)
     scale = np.hypot(fit.scale, _late_report_scale(done, weights[OWN])) + unjoined
+    steadiness = _steadiness(weeks, tiers) if panel.measure == LEVEL else 1
     flags = done.flags | {
         "short history": np.full(len(quiet), len(weeks.ends) < _SHORT_WEEKS),
         "mostly borrowed": (weights[OWN] < _BORROWED_BELOW) & ~quiet,
@@ -85,7 +95,7 @@ def estimate_trends(panel: Panel, settings: Settings, correction: Correction) ->
     return Trends(
         panel,
         level=np.minimum(level, panel.whole) if panel.measure == SHARE else level,
-        parts={name: joined * part / 7 for name, part in fit.parts.items()},
+        parts={name: joined * steadiness * part / 7 for name, part in fit.parts.items()},
         scale=scale / 7,
         weights=weights,
         reported=weeks.exposure > 0,
