@@ -22,6 +22,7 @@ LEAST_MATURITY = 0.15
 UNTRIED, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
 LARGEST_ERROR = 8  # times the usual. A larger one counts as this
 WIDEN = 0.15  # Systematic errors are taken to be this much larger, since no record yet holds the longest delays.
+NARROW = 0.25  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
 # The errors' shape is Student's t, whose mean size is 1, until this many of them have shown their own. The tails are
 # never thinner than its, since the worst errors are the likeliest to be still hidden.
 DEGREES, SHAPE_ERRORS = 4, 30
@@ -111,14 +112,18 @@ class Uncertainty:
     sums: Sums
     scales: np.ndarray
     distribution: np.ndarray
+    tried: float  # how far the record, and not what was thought before it, sets the scales
 
     @classmethod
     def of(cls, history: History, n_dates: int, n_runs: int) -> Self:
         sums = Sums.of(history, 0, n_dates).newest(n_runs)
-        return cls(sums, *_calibrated(_record(history, n_dates, n_runs), sums, n_dates))
+        record = _record(history, n_dates, n_runs)
+        n_errors = float(record.weights.sum()) / np.sqrt(n_dates * n_runs)
+        return cls(sums, *_calibrated(record, sums, n_dates), n_errors / (n_errors + ALL_ERRORS))
 
     def quantile(self, level: float) -> np.ndarray:
-        return self.sums.outcome(self.scales * np.interp(level, self.distribution, _GRID))
+        scales = self.scales * (1 - NARROW * self.tried * np.minimum(self.sums.open_share, 1))
+        return self.sums.outcome(scales * np.interp(level, self.distribution, _GRID))
 
     def log_spread(self) -> np.ndarray:
         """The standard deviation of the log. One case is added, so that it stays finite where none is expected."""
