@@ -35,6 +35,9 @@ def test_each_week_on_the_slider_is_the_commands_answer_as_of_its_own_date(conte
     assert of_places(report, report["weeks"][0]["growth_rate"]) == pytest.approx(
         then["growth_rate"], abs=1e-4 if method == "trend" else 3e-3
     )
+    picks = upswing.rank(then, 1).row(0, named=True)
+    increase = of_area(report, report["weeks"][0]["increase"], picks["area"])
+    assert increase == pytest.approx(picks["expected_increase"], rel=0.05, abs=1)
 
 
 def test_no_later_release_touches_an_earlier_week(content):

@@ -14,7 +14,7 @@ from upswing.nowcasting.completion import completed
 from upswing.quality.direction import NOT_CHANGING
 from upswing.quality.periods import period_counts
 from upswing.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
-from upswing.ranking.picks import rank
+from upswing.ranking.picks import _increases as expected_increases
 from upswing.site.recipe import Recipe
 from upswing.site.weekly import weekly_values
 from upswing.trending.estimate import QUIET_WEEKS, estimate_trends
@@ -68,11 +68,6 @@ def _have_stopped(table: pl.DataFrame, reported: np.ndarray) -> pl.Series:
     return (table["status"] == TOO_SHORT) & pl.Series(known.any(axis=1) & ~known[:, -QUIET_WEEKS:].any(axis=1))
 
 
-def _increases(table: pl.DataFrame) -> pl.DataFrame:
-    """What `rank` orders by, for the areas that it could pick."""
-    return rank(table, threshold=-math.inf).select("area", increase="expected_increase")
-
-
 def _against_the_past(expected: np.ndarray) -> list[pl.Series]:
     """How many earlier weeks there are, and the percentage of them that were lower than the last."""
     earlier, last = expected[:, :-1], expected[:, -1:]
@@ -103,7 +98,7 @@ def situation(known: Panel, recipe: Recipe) -> Situation:
     )
     # A nowcast of 0.3 cases is no higher than the weeks that had none.
     comparable = expected.round() if known.measure == COUNT else expected
-    table = table.join(_increases(table), on="area", how="left", maintain_order="left")
+    table = table.with_columns(increase=pl.Series(expected_increases(table), nan_to_null=True))
     table = table.with_columns(_against_the_past(comparable)).with_columns(
         height=pl.when(pl.col("status") != STALE_STATUS).then("height")
     )
