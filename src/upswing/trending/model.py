@@ -25,7 +25,7 @@ _LEAST_TAUGHT, _FULL_SIZE = 15, 200  # cases in a fortnight
 _SETTLING_WEEKS, _HALF_TRUST_WEEKS = 3, 3
 _RARE_SIGNAL = 0.003
 # Added to the scale, in squares: part of the doubt about the correction, and part of the growth itself.
-_CORRECTION_DOUBT, _PACE_DOUBT = 0.2, 0.11
+_CORRECTION_DOUBT, _PACE_DOUBT, _MOST_PACE = 0.15, 0.11, 0.4
 _HOLIDAY_WIDENING = 1.5  # Holidays change both contacts and reports, and a history holds too few to learn that from.
 
 
@@ -122,7 +122,7 @@ def fit_trend(panel: Panel, weeks: Weeks, tiers: dict[str, Tier], seed: int) -> 
     variance = (
         spread**2 * guess.variance[today]
         + (_CORRECTION_DOUBT * of_growth) ** 2 * regression.variance(inputs[:, today])
-        + (_PACE_DOUBT * guess.growth[today]) ** 2
+        + (_PACE_DOUBT * np.minimum(np.abs(guess.growth[today]), _MOST_PACE)) ** 2
     )
     if weeks.holiday[-2:].any():
         variance *= _HOLIDAY_WIDENING**2

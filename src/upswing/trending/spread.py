@@ -6,7 +6,8 @@ SCALE_PER_DEVIATION = np.sqrt(3) / np.pi
 REACH_95 = np.log(0.975 / 0.025)  # scales from the centre to each end of the 95% interval
 _CHECKED_COVERAGES = np.array([0.8, 0.9])
 _HALF_TRUST_WEEKS, _HALF_TRUST_ROWS = 2, 30
-_HALF_LIFE_WEEKS = 12
+_HALF_LIFE_WEEKS = 4
+_MOST_COUNTING_SHARE, _LEAST_KEPT = 0.3, 0.7
 _RIDGE = 0.4  # over the weeks of history
 
 
@@ -45,4 +46,8 @@ def relative_spread(
     reached = np.quantile(ratios / pattern[past], _CHECKED_COVERAGES, weights=recency, method="inverted_cdf")
     needed = np.mean(reached / np.log((1 + _CHECKED_COVERAGES) / (1 - _CHECKED_COVERAGES)))
     trust = n_weeks / (n_weeks + _HALF_TRUST_WEEKS) * len(errors) / (len(errors) + _HALF_TRUST_ROWS)
-    return trust * needed * pattern[today] + (1 - trust) * SCALE_PER_DEVIATION
+    seen = needed * pattern[today] / SCALE_PER_DEVIATION
+    # Counting noise is known, so whatever the errors fall short or over is owed to the rest of the variance.
+    counting = np.minimum(1 / (2 * (size[today] + 1) * variance[today]), _MOST_COUNTING_SHARE)
+    underlying = np.sqrt(np.maximum((seen**2 - counting) / (1 - counting), (_LEAST_KEPT * seen) ** 2))
+    return SCALE_PER_DEVIATION * (trust * underlying + 1 - trust)
