@@ -168,3 +168,15 @@ def test_rows_that_were_large_by_chance_teach_no_decline():
     means = np.full((340, 200), 5 / 7)
     means[:, -7:-3] *= 0.4
     assert max(called(upswing.trend(panel_of(np.random.default_rng(seed).poisson(means)))) for seed in range(3)) <= 0.05
+
+
+def test_an_area_that_stopped_before_the_lookback_is_stale():
+    values = np.full((2, 60), 40.0)
+    values[0, 10:] = np.nan
+    assert upswing.trend(panel_of(values, 7, measure="level"), lookback=10)["status"].to_list() == ["stale", "ok"]
+
+
+def test_one_case_in_an_incomplete_week_is_a_recent_case():
+    new = np.zeros((2, 60))
+    new[0], new[1, -6] = 10, 1
+    assert "no recent cases" not in upswing.trend(panel_of(new), delay=10)["flags"][1]

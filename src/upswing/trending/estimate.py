@@ -20,10 +20,10 @@ _SHORT_WEEKS = 12
 _WARM_UP_WEEKS = 8
 _YEAR_OF_WEEKS, _MOST_AREA_WEEKS = 52, 1_000_000
 _HALF_A_CASE = 0.5
-_UNSEEN_SCALE = 0.1  # per week: what may be going on in an area that shows no cases
+_UNSEEN_SCALE = 0.08  # per week: what may be going on in an area that shows no cases
 _LASTING_NOISE = 0.5  # from New Zealand's wastewater
 _BORROWED_BELOW = 0.25
-_EFFECT_OF_LAST_WEEK = 0.6  # on the weekly growth, of an error in its log
+_EFFECT_OF_LAST_WEEK = 0.3  # on the weekly growth, of an error in its log. From Germany's hospitalisations
 
 
 @dataclass(frozen=True)
@@ -75,10 +75,11 @@ def estimate_trends(panel: Panel, settings: Settings, correction: Correction) ->
     if len(panel.dates) < LEAST_WEEKS * week:
         nothing = np.full(len(panel.areas), np.nan)
         return Trends(panel, nothing, {OWN: nothing}, nothing, {OWN: nothing}, np.zeros((len(nothing), 1), bool), {})
-    weeks = _as_far_as_known(weekly(panel, _weeks_wanted(panel, settings), settings.threads), done)
+    whole_weeks = weekly(panel, _weeks_wanted(panel, settings), settings.threads)
+    weeks = _as_far_as_known(whole_weeks, done)
     tiers = filter_tiers(panel, weeks, settings.threads)
     fit, weights = fit_trend(panel, weeks, tiers, settings.seed), source_weights(tiers)
-    cases, exposure = (values[:, -QUIET_WEEKS:].sum(axis=1) for values in (weeks.counts, weeks.exposure))
+    cases, exposure = (values[:, -QUIET_WEEKS:].sum(axis=1) for values in (whole_weeks.counts, whole_weeks.exposure))
     quiet = cases < _HALF_A_CASE if panel.measure == COUNT else cases == 0
     joined = participation(tiers, weights, np.where(quiet, 0, cases))
     own_level = np.minimum(fit.level, (cases + _HALF_A_CASE) / np.maximum(exposure, 1e-300))

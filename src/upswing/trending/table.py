@@ -31,7 +31,8 @@ _REPRODUCTION = {"number": "rate", "lower": "lower", "upper": "upper"}
 def _status(trends: Trends, settings: Settings) -> pl.DataFrame:
     panel = trends.panel
     found = area_status(panel, incidence(panel, settings), repair(panel, threads=settings.threads))
-    stale = ~trends.reported[:, -QUIET_WEEKS:].any(axis=1) & trends.reported.any(axis=1)
+    is_long_enough = len(panel.dates) >= QUIET_WEEKS * panel.steps(7)
+    stale = ~trends.reported[:, -QUIET_WEEKS:].any(axis=1) & ~np.isnan(panel.cases).all(axis=1) & is_long_enough
     if panel.measure == COUNT:
         stale |= (found["status"] == STALE_STATUS).to_numpy()
     status = np.select([stale, trends.reported.sum(axis=1) < LEAST_WEEKS], [STALE_STATUS, TOO_SHORT], OK)
