@@ -1,4 +1,4 @@
-"""Upswing: growth rates, forecasts and priorities for small-area epidemic surveillance."""
+"""Upswing: trends, alarms, nowcasts, forecasts and priorities for small-area epidemic surveillance."""
 
 from typing import TYPE_CHECKING
 

@@ -24,7 +24,7 @@ from upswing.cli.output import emit
 from upswing.version import __version__
 
 app = typer.Typer(
-    help="Growth rates, forecasts and priorities for small-area epidemic surveillance.",
+    help="Small-area epidemic surveillance: is it rising, is anything unusual, what is still to come, where to go?",
     epilog="Example: upswing demo",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -32,7 +32,7 @@ app = typer.Typer(
 )
 backtests = typer.Typer(
     help="See which method or model works on your data. A run that is stopped resumes in its folder.",
-    epilog="Example: upswing backtest growth counts.csv --method outlook,steady --every 7",
+    epilog="Example: upswing backtest trend counts.csv --every 14",
     no_args_is_help=True,
 )
 
@@ -45,11 +45,11 @@ def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
-    "trend": trend.trend,
     "check": check.check,
+    "trend": trend.trend,
     "alarms": alarms.alarms,
-    "forecast": forecast.forecast,
     "nowcast": nowcast.nowcast,
+    "forecast": forecast.forecast,
     "rank": rank.rank,
     "explain": explain.explain,
     "report": report.report,
@@ -58,13 +58,13 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "fetch": fetch.fetch,
 }
 BACKTESTS: dict[str, Callable[..., None]] = {
-    "forecast": backtest.forecast,
+    "trend": trend.backtest,
     "alarms": alarms.backtest,
-    "growth": backtest.growth,
     "nowcast": nowcast.backtest,
+    "forecast": backtest.forecast,
+    "growth": backtest.growth,
     "sensitivity": backtest.sensitivity,
     "ranking": backtest.ranking,
-    "trend": trend.backtest,
 }
 for group, commands in ((app, COMMANDS), (backtests, BACKTESTS)):
     for name, command in commands.items():

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 SUFFIXES = (".csv", ".parquet", ".json")
 TERMINAL_ROWS = 30
+_FIRST_COLUMNS = ("area", "method", "model", "policy", "cluster")  # with which the results of one panel begin
 
 
 def say(message: str) -> None:
@@ -71,10 +72,10 @@ def print_table(table: "pl.DataFrame") -> None:
 
 
 def brief(table: "pl.DataFrame", columns: Sequence[str]) -> "pl.DataFrame":
-    """Those of `columns` that the table has something in."""
-    return table.select(
-        name for name in columns if name in table.columns and any(cell not in (None, "") for cell in table[name])
-    )
+    """Those of `columns` that the table has something in, after the stratum that --each puts in front."""
+    stratum = table.columns[:1] if table.columns[0] not in _FIRST_COLUMNS else []
+    wanted = [name for name in dict.fromkeys([*stratum, *columns]) if name in table.columns]
+    return table.select(name for name in wanted if any(cell not in (None, "") for cell in table[name]))
 
 
 def write(table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None) -> None:
