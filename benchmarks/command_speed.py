@@ -15,6 +15,8 @@ with tempfile.TemporaryDirectory() as folder:
         "estimate --method tlgrf": ["estimate", "--method", "tlgrf"],
         "estimate --features": ["estimate", "--features", FEATURES],
         "estimate --features --method tlgrf": ["estimate", "--features", FEATURES, "--method", "tlgrf"],
+        "trend": ["trend"],
+        "alarms": ["alarms"],
         "forecast": ["forecast"],
         "report": ["report", "--out", folder],
     }
