@@ -8,7 +8,7 @@ import polars as pl
 
 import upswing
 from harness import DATA, JHU
-from upswing.data.panel import running_totals
+from upswing.data.totals import running_totals
 from upswing.forecasting.series import period_values
 
 LAST_WEEKLY_DATE, LAST_COUNTY_DATE = dt.date(2025, 6, 30), dt.date(2021, 6, 30)

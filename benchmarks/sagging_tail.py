@@ -6,7 +6,7 @@ import numpy as np
 
 import upswing
 from harness import DATA, JHU, show
-from upswing.data.panel import running_totals
+from upswing.data.totals import running_totals
 from upswing.quality.delays import sagging_tail
 
 WEEKS_NEEDED = 4

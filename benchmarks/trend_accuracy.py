@@ -8,7 +8,7 @@ import polars as pl
 
 import upswing
 from harness import DATA, JHU, RUNS, show
-from upswing.data.panel import running_totals
+from upswing.data.totals import running_totals
 from upswing.evaluate.trend_scores import outcomes, scored_rows, summarise, turns
 
 RULES = ["trend", "no-change", "last-week", "parent"]

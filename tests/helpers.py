@@ -9,7 +9,9 @@ import numpy as np
 import polars as pl
 
 import upswing
-from upswing.data.panel import AREA_SCHEMA, PLACE, day_number, running_totals
+from upswing.data.dates import day_number
+from upswing.data.panel import AREA_SCHEMA, PLACE
+from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
 
 ROOT = Path(__file__).parent.parent

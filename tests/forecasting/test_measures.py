@@ -9,7 +9,7 @@ import pytest
 import upswing
 from helpers import day, panel_of, released
 from upswing.data.features import feature_table
-from upswing.data.panel import running_totals
+from upswing.data.totals import running_totals
 
 FEW = {"trees": 20, "quantiles": [0.025, 0.5, 0.975]}
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from late_reports import exactly_delayed, randomly_delayed
 
 import upswing
 from helpers import day, panel_of
+from late_reports import exactly_delayed, randomly_delayed
 from upswing import UpswingError
 
 STEADY = np.full((2, 40), 1000.0)

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from late_reports import SHARES, exactly_delayed, randomly_delayed
 
 from helpers import panel_of
+from late_reports import SHARES, exactly_delayed, randomly_delayed
 from upswing import UpswingError
 from upswing.nowcasting.completion import Correction, completed
 from upswing.settings import Settings

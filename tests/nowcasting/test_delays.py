@@ -2,9 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from late_reports import SHARES, exactly_delayed, randomly_delayed
 
 from helpers import panel_of
+from late_reports import SHARES, exactly_delayed, randomly_delayed
 from upswing.quality.delays import describe_delays, sagging_tail
 
 STEADY = np.full((10, 70), 100.0)

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from late_reports import exactly_delayed, randomly_delayed
 
 import upswing
 from helpers import day, panel_of, released
+from late_reports import exactly_delayed, randomly_delayed
 from upswing import UpswingError, UpswingWarning
 from upswing.nowcasting.completion import Correction, completed
 from upswing.settings import Settings

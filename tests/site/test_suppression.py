@@ -12,7 +12,7 @@ from hypothesis.extra.numpy import arrays
 
 import upswing
 from helpers import day, panel_of, released, site_data
-from upswing.data.panel import running_totals
+from upswing.data.totals import running_totals
 from upswing.site.suppression import public_copy, rounded_total
 
 PARENTS = ["North", "North", "North", "South", "South"]

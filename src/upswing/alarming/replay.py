@@ -12,7 +12,8 @@ from upswing.alarming.registry import Detector
 from upswing.alarming.rows import verdict_rows
 from upswing.alarming.series import Series
 from upswing.alarming.verdict import Question
-from upswing.data.panel import Panel, day_number
+from upswing.data.dates import day_number
+from upswing.data.panel import Panel
 from upswing.nowcasting.correction import Correction
 from upswing.settings import Settings
 from upswing.support.progress import progress

@@ -10,7 +10,8 @@ from upswing.alarming.registry import DEFAULT, Detector, find_detector
 from upswing.alarming.replay import Replay
 from upswing.alarming.series import are_counts
 from upswing.alarming.verdict import Question
-from upswing.data.panel import DateLike, Panel, require_panel, to_date
+from upswing.data.dates import DateLike, to_date
+from upswing.data.panel import Panel, require_panel
 from upswing.data.strata import Panels, for_each
 from upswing.nowcasting.correction import Correction
 from upswing.quality.delays import sagging_tail

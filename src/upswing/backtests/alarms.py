@@ -14,7 +14,8 @@ from upswing.alarming.registry import DETECTORS, find_detector, suits
 from upswing.alarming.series import are_counts
 from upswing.alarming.table import ALPHA, check_test
 from upswing.backtests.folders import Folder, in_each_folder, publish
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import Panel, require_panel
 from upswing.estimating.registry import name_list
 from upswing.evaluate.alarm_outbreaks import ROOM_DAYS, Seeding, seeded_areas
 from upswing.evaluate.alarm_runs import QUIET, run_repeat

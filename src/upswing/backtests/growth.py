@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from upswing.backtests.folders import Folder, in_each_folder, publish
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import Panel, require_panel
 from upswing.estimating.noncounts import warn_unless_counts
 from upswing.estimating.registry import find_method, name_list
 from upswing.evaluate.growth_runs import GrowthRuns

@@ -8,7 +8,8 @@ import numpy as np
 import polars as pl
 
 from upswing.backtests.folders import Folder, in_each_folder, publish
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import Panel, require_panel
 from upswing.estimating.registry import name_list
 from upswing.evaluate.nowcast_runs import MODELS, as_settled, complete_nowcasts, dates_to_settle
 from upswing.evaluate.nowcast_scores import nowcast_scores

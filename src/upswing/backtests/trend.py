@@ -8,7 +8,8 @@ from typing import Unpack
 import polars as pl
 
 from upswing.backtests.folders import Folder, in_each_folder, publish
-from upswing.data.panel import COUNT, DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import COUNT, Panel, require_panel
 from upswing.estimating.registry import name_list
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.store import Store

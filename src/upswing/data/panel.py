@@ -10,14 +10,14 @@ import numpy as np
 import polars as pl
 
 from upswing.data.account import Account
+from upswing.data.dates import DateLike, date_index, day_number, to_date
 from upswing.data.features import FeatureTable, Level
 from upswing.data.frames import long_table
 from upswing.data.plan import Plan
+from upswing.data.totals import own_values, running_totals
 from upswing.data.versions import Versions
 from upswing.geography import us
 from upswing.support.errors import UpswingError, plural
-
-DateLike = str | dt.date | np.datetime64
 
 # Kinds of area. Only a place is ranked, mapped and scored.
 PLACE, UNASSIGNED, TOTAL = "place", "unassigned", "total"
@@ -25,7 +25,6 @@ PLACE, UNASSIGNED, TOTAL = "place", "unassigned", "total"
 COUNT, SHARE, LEVEL = MEASURES = ("count", "share", "level")
 # Marks on single values.
 SUPPRESSED, NON_DETECT, PARTIAL = "suppressed", "non-detect", "partial"
-_EXACT_DIGITS = 13
 
 AREA_SCHEMA = pl.Schema(
     {
@@ -39,53 +38,6 @@ AREA_SCHEMA = pl.Schema(
         "place": pl.String,  # its code in the built-in geography
     }
 )
-
-
-def to_date(value: DateLike, option: str = "as-of") -> dt.date:
-    try:
-        return dt.date.fromisoformat(str(value).strip()[:10])
-    except ValueError:
-        raise UpswingError(f"The {option} date {value!r} is not a date. Write it as YYYY-MM-DD.") from None
-
-
-def day_number(date: dt.date) -> int:
-    return (date - dt.date(1970, 1, 1)).days
-
-
-def date_index(days: np.ndarray, step: int, date: DateLike, option: str = "as-of") -> int:
-    """The last of `days` that is not after `date`."""
-    index = (day_number(to_date(date, option)) - int(days[0])) // step
-    if not 0 <= index < len(days):
-        first, last = days[[0, -1]].astype("datetime64[D]")
-        raise UpswingError(
-            f"The {option} date {to_date(date, option)} is outside the data, which run from {first} to {last}. "
-            "Choose a date in that span."
-        )
-    return index
-
-
-def carried_forward(cumulative: np.ndarray) -> np.ndarray:
-    """Each gap filled with the last count before it, or with 0."""
-    filled = cumulative.copy()
-    gappy = np.flatnonzero(np.isnan(filled).any(axis=1))
-    rows = filled[gappy]
-    latest = np.maximum.accumulate(np.where(np.isnan(rows), 0, np.arange(rows.shape[1])), axis=1)
-    filled[gappy] = np.nan_to_num(np.take_along_axis(rows, latest, axis=1))
-    return filled
-
-
-def running_totals(new: np.ndarray) -> np.ndarray:
-    """Of [areas, dates], and NaN where `new` is."""
-    return np.where(np.isnan(new), np.nan, np.nancumsum(new, axis=1))
-
-
-def own_values(totals: np.ndarray) -> np.ndarray:
-    """The inverse of `running_totals`. Rounding takes out the error that sums of fractions gather."""
-    new = np.where(np.isnan(totals), np.nan, np.diff(carried_forward(totals), prepend=0))
-    fractional = np.mod(new, 1) > 0
-    scale = 10 ** (_EXACT_DIGITS - np.ceil(np.log10(np.abs(totals[fractional]) + np.abs(new[fractional]))))
-    new[fractional] = np.round(new[fractional] * scale) / scale
-    return new
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import Panel, running_totals
+from upswing.data.panel import Panel
+from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.data.panel import DateLike, Panel, to_date
+from upswing.data.dates import DateLike, to_date
+from upswing.data.panel import Panel
 from upswing.evaluate.store import Store, Tables
 from upswing.support.errors import UpswingError
 from upswing.support.progress import progress

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from upswing.data.panel import Panel, carried_forward
+from upswing.data.panel import Panel
+from upswing.data.totals import carried_forward
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import ceiling_of, period_values
 from upswing.settings import Settings

@@ -7,7 +7,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from upswing.data.panel import COUNT, Panel, running_totals
+from upswing.data.panel import COUNT, Panel
+from upswing.data.totals import running_totals
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import ceiling_of, measure_of, period_values
 from upswing.nowcasting.completion import completed

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from upswing.data.panel import COUNT, SHARE, Panel, carried_forward, running_totals
+from upswing.data.panel import COUNT, SHARE, Panel
+from upswing.data.totals import carried_forward, running_totals
 from upswing.quality.periods import period_counts
 
 # Shares and levels are scaled to this mean a week, at which cushions made for counts are small but still of use.

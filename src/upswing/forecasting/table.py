@@ -7,7 +7,8 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import Panel, require_panel
 from upswing.data.strata import for_each
 from upswing.forecasting import formats
 from upswing.forecasting.autoregression.model import Autoregression

@@ -3,7 +3,8 @@
 import os
 from collections.abc import Sequence
 
-from upswing.data.panel import Panel, day_number
+from upswing.data.dates import day_number
+from upswing.data.panel import Panel
 from upswing.data.strata import Panels
 from upswing.inputs.reading import read
 from upswing.inputs.tables.loading import Source

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from upswing.data.panel import to_date
+from upswing.data.dates import to_date
 from upswing.inputs.panels import published, releases
 from upswing.inputs.panels.layouts import named_columns
 from upswing.inputs.panels.ledger import Ledger

@@ -10,7 +10,8 @@ import numpy as np
 import polars as pl
 
 from upswing.data.account import ReadingWarning
-from upswing.data.panel import COUNT, DateLike, Panel, to_date
+from upswing.data.dates import DateLike, to_date
+from upswing.data.panel import COUNT, Panel
 from upswing.data.plan import Plan
 from upswing.data.strata import Panels
 from upswing.inputs import opening

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from upswing.data.panel import SHARE, Panel, running_totals
+from upswing.data.panel import SHARE, Panel
+from upswing.data.totals import running_totals
 from upswing.nowcasting.correction import Correction
 from upswing.nowcasting.errors import Uncertainty
 from upswing.nowcasting.history import History, learn

@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 
-from upswing.data.panel import COUNT, SHARE, DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import COUNT, SHARE, Panel, require_panel
 from upswing.data.strata import for_each
 from upswing.nowcasting.completion import FEW_RELEASES
 from upswing.nowcasting.correction import Correction

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from upswing.data.panel import COUNT, Panel, carried_forward
+from upswing.data.panel import COUNT, Panel
+from upswing.data.totals import carried_forward
 from upswing.settings import HORIZON_DAYS, Settings
 from upswing.support.compiled import kernel
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from upswing.data.panel import Panel, carried_forward
+from upswing.data.panel import Panel
+from upswing.data.totals import carried_forward
 
 
 def period_counts(panel: Panel, target: str, days: int) -> np.ndarray:

@@ -10,7 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from upswing.data.panel import COUNT, Panel, own_values
+from upswing.data.panel import COUNT, Panel
+from upswing.data.totals import own_values
 from upswing.data.versions import Versions
 
 LONGEST_DELAY_DAYS = 182  # Later changes are taken for rewritings of history, which no model foresees.

@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import SHARE, SUPPRESSED, Panel, carried_forward
+from upswing.data.panel import SHARE, SUPPRESSED, Panel
+from upswing.data.totals import carried_forward
 from upswing.inputs.matching import area_labels
 from upswing.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
 from upswing.quality.sampling import sampling

@@ -2,7 +2,8 @@
 
 from typing import Unpack
 
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import Panel, require_panel
 from upswing.estimating.registry import find_method
 from upswing.inputs.matching import Matcher
 from upswing.nowcasting.completion import Correction, completed

@@ -7,7 +7,8 @@ from numbers import Integral
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import TOTAL, UNASSIGNED, Panel, day_number
+from upswing.data.dates import day_number
+from upswing.data.panel import TOTAL, UNASSIGNED, Panel
 from upswing.data.strata import for_each
 from upswing.estimating.table import estimate
 from upswing.inputs.matching import Matcher
@@ -52,7 +53,7 @@ def _strata(growth: pl.DataFrame) -> list[pl.DataFrame]:
     return tables
 
 
-def _increases(growth: pl.DataFrame) -> np.ndarray:
+def increases(growth: pl.DataFrame) -> np.ndarray:
     method, rate = growth["method"][0], growth["growth_rate"].to_numpy()
     if method == TREND:
         return growth["level"].to_numpy() * np.expm1(HORIZON_DAYS * rate)
@@ -117,7 +118,7 @@ def _picks(
     growth: pl.DataFrame, free: pl.Series, capacity: int | None, threshold: float | None, by: str
 ) -> pl.DataFrame:
     flags = pl.col("flags").fill_null("").str.split(FLAG_SEPARATOR)
-    candidates = growth.with_columns(expected_increase=_increases(growth)).filter(
+    candidates = growth.with_columns(expected_increase=increases(growth)).filter(
         pl.col("area").is_in(free.implode()),
         pl.col("status") == OK,
         ~flags.list.contains(UNASSIGNED),

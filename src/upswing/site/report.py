@@ -7,7 +7,8 @@ from html import escape
 from pathlib import Path
 from typing import Any, Unpack
 
-from upswing.data.panel import DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import Panel, require_panel
 from upswing.data.strata import Panels
 from upswing.estimating.registry import find_method
 from upswing.nowcasting.correction import Correction

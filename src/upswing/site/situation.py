@@ -14,7 +14,7 @@ from upswing.nowcasting.completion import completed
 from upswing.quality.direction import NOT_CHANGING
 from upswing.quality.periods import period_counts
 from upswing.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
-from upswing.ranking.picks import _increases as expected_increases
+from upswing.ranking.picks import increases as expected_increases
 from upswing.site.recipe import Recipe
 from upswing.site.weekly import weekly_values
 from upswing.trending.estimate import QUIET_WEEKS, estimate_trends

@@ -11,7 +11,9 @@ from numbers import Integral
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT, PLACE, TOTAL, Panel, day_number, running_totals
+from upswing.data.dates import day_number
+from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
+from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
 from upswing.inputs.panels.sums import is_sum
 from upswing.nowcasting.correction import Correction

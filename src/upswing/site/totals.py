@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT, TOTAL, Panel, running_totals
+from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.plan import Plan
+from upswing.data.totals import running_totals
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.parents import WHOLE, with_totals
 from upswing.site.weekly import week_ends, weekly_values

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from upswing.data.panel import COUNT, Panel, running_totals
+from upswing.data.panel import COUNT, Panel
+from upswing.data.totals import running_totals
 from upswing.forecasting.series import period_values
 
 YEAR_WEEKS = 52

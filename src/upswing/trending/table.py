@@ -7,7 +7,8 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT, DateLike, Panel, require_panel
+from upswing.data.dates import DateLike
+from upswing.data.panel import COUNT, Panel, require_panel
 from upswing.data.strata import for_each
 from upswing.nowcasting.completion import Correction
 from upswing.quality.delays import sagging_tail

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import Panel, carried_forward
+from upswing.data.panel import Panel
+from upswing.data.totals import carried_forward
 from upswing.forecasting.autoregression.error_bars import deflation, with_error_bars
 from upswing.forecasting.autoregression.grids import Point, grid_for
 from upswing.forecasting.autoregression.regressions import fit_county, make_plan, predict_increases

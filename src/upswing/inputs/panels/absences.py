@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from upswing.data.panel import COUNT, running_totals
+from upswing.data.panel import COUNT
+from upswing.data.totals import running_totals
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.support.errors import UpswingError

@@ -5,7 +5,8 @@ from pathlib import PurePath
 
 import numpy as np
 
-from upswing.data.panel import SUPPRESSED, Panel, day_number, to_date
+from upswing.data.dates import day_number, to_date
+from upswing.data.panel import SUPPRESSED, Panel
 from upswing.data.plan import NONE, Plan, flag
 from upswing.inputs import limits
 from upswing.inputs.panels.archives import from_archive

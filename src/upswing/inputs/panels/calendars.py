@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import date_index
+from upswing.data.dates import date_index
 from upswing.inputs import limits
 from upswing.inputs.panels.layouts import TRIANGLE
 from upswing.inputs.panels.ledger import Ledger

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import NON_DETECT, Panel, own_values
+from upswing.data.panel import NON_DETECT, Panel
+from upswing.data.totals import own_values
 from upswing.data.versions import Versions
 
 

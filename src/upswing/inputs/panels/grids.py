@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from upswing.data.panel import COUNT, SUPPRESSED, Panel, own_values, running_totals
+from upswing.data.panel import COUNT, SUPPRESSED, Panel
+from upswing.data.totals import own_values, running_totals
 from upswing.inputs.panels.absences import omits_zeros, settle_absent, to_cumulative
 from upswing.inputs.panels.calendars import Calendar
 from upswing.inputs.panels.kinds import settle_kind

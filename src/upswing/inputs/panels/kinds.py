@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from upswing.data.panel import carried_forward
+from upswing.data.totals import carried_forward
 from upswing.inputs.panels.layouts import TRIANGLE
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.measures import value_header

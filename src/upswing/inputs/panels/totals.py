@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT, TOTAL, Panel, carried_forward
+from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.plan import NONE
+from upswing.data.totals import carried_forward
 from upswing.inputs.matching import Matcher
 from upswing.inputs.panels.columns import free_columns
 from upswing.inputs.panels.layouts import AREAS_ACROSS

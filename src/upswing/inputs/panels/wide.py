@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from upswing.data.panel import day_number, to_date
+from upswing.data.dates import day_number, to_date
 from upswing.data.plan import Plan
 from upswing.inputs.panels.columns import free_columns, holds_numbers
 from upswing.inputs.panels.ledger import Ledger

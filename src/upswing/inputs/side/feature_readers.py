@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
+from upswing.data.dates import day_number
 from upswing.data.features import FeatureTable
-from upswing.data.panel import day_number
 from upswing.geography import us
 from upswing.inputs.side.feature_columns import (
     PUBLISHED,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.data.panel import day_number
+from upswing.data.dates import day_number
 from upswing.inputs.tables.month_names import is_weekday
 
 NO_DATE = np.iinfo(np.int32).min

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import epiweeks
 
-from upswing.data.panel import day_number
+from upswing.data.dates import day_number
 from upswing.inputs.tables.days import NO_DATE, YEARS, full_year
 from upswing.inputs.tables.guesses import Guess
 from upswing.support.errors import UpswingError

@@ -1,0 +1,32 @@
+"""Dates as users give them, and their places in a panel."""
+
+import datetime as dt
+
+import numpy as np
+
+from upswing.support.errors import UpswingError
+
+DateLike = str | dt.date | np.datetime64
+
+
+def to_date(value: DateLike, option: str = "as-of") -> dt.date:
+    try:
+        return dt.date.fromisoformat(str(value).strip()[:10])
+    except ValueError:
+        raise UpswingError(f"The {option} date {value!r} is not a date. Write it as YYYY-MM-DD.") from None
+
+
+def day_number(date: dt.date) -> int:
+    return (date - dt.date(1970, 1, 1)).days
+
+
+def date_index(days: np.ndarray, step: int, date: DateLike, option: str = "as-of") -> int:
+    """The last of `days` that is not after `date`."""
+    index = (day_number(to_date(date, option)) - int(days[0])) // step
+    if not 0 <= index < len(days):
+        first, last = days[[0, -1]].astype("datetime64[D]")
+        raise UpswingError(
+            f"The {option} date {to_date(date, option)} is outside the data, which run from {first} to {last}. "
+            "Choose a date in that span."
+        )
+    return index

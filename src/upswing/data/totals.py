@@ -1,0 +1,29 @@
+"""Between each date's own values and their running totals, as [areas, dates] with gaps."""
+
+import numpy as np
+
+_EXACT_DIGITS = 13
+
+
+def carried_forward(cumulative: np.ndarray) -> np.ndarray:
+    """Each gap filled with the last count before it, or with 0."""
+    filled = cumulative.copy()
+    gappy = np.flatnonzero(np.isnan(filled).any(axis=1))
+    rows = filled[gappy]
+    latest = np.maximum.accumulate(np.where(np.isnan(rows), 0, np.arange(rows.shape[1])), axis=1)
+    filled[gappy] = np.nan_to_num(np.take_along_axis(rows, latest, axis=1))
+    return filled
+
+
+def running_totals(new: np.ndarray) -> np.ndarray:
+    """Of [areas, dates], and NaN where `new` is."""
+    return np.where(np.isnan(new), np.nan, np.nancumsum(new, axis=1))
+
+
+def own_values(totals: np.ndarray) -> np.ndarray:
+    """The inverse of `running_totals`. Rounding takes out the error that sums of fractions gather."""
+    new = np.where(np.isnan(totals), np.nan, np.diff(carried_forward(totals), prepend=0))
+    fractional = np.mod(new, 1) > 0
+    scale = 10 ** (_EXACT_DIGITS - np.ceil(np.log10(np.abs(totals[fractional]) + np.abs(new[fractional]))))
+    new[fractional] = np.round(new[fractional] * scale) / scale
+    return new
