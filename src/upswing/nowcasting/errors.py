@@ -22,7 +22,7 @@ LEAST_MATURITY = 0.15
 UNTRIED, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
 LARGEST_ERROR = 8  # times the usual. A larger one counts as this
 WIDEN = 0.15  # Systematic errors are taken to be this much larger, since no record yet holds the longest delays.
-NARROW = 0.25  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
+NARROW = 0.33  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
 # The errors' shape is Student's t, whose mean size is 1, until this many of them have shown their own. The tails are
 # never thinner than its, since the worst errors are the likeliest to be still hidden.
 DEGREES, SHAPE_ERRORS = 4, 30
