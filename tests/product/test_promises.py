@@ -34,6 +34,7 @@ def python_surface():
         }
     surface |= {name: list(named[name].__annotations__) for name in ("Explanation", "Findings", "Simulation")}
     panel = ["areas", "dates", "step", "cases", "deaths", "notes", "as_of", "to_frame"]
+    panel += ["values", "measure", "label", "plan", "known_on"]
     surface["Panel"] = [name for name in panel if name in upswing.Panel.__annotations__ or hasattr(upswing.Panel, name)]
     return surface | {
         "names": upswing.__all__,
@@ -53,12 +54,18 @@ def flags(command=None, name="upswing"):
 
 def columns(panel, folder):
     growth, then, few = upswing.estimate(panel, trees=4), {"start": "2024-03-30", "end": "2024-03-30"}, {"trees": 4}
+    delayed = upswing.simulate(100, states=["DE"], disease="flat").with_delays(3)
     tables = {
         name: upswing.forecast(panel, model="zero", format=name, as_of="2024-03-30")
         for name in ("tidy", "hubverse", "covidhub")
     }
     tables |= {
         "estimate": growth,
+        "trend": upswing.trend(panel, generation_time=(5, 2)),
+        "alarms": upswing.alarms(panel),
+        "clusters": upswing.alarms(panel, clusters=True, permutations=9),
+        "nowcast": upswing.nowcast(delayed),
+        "explain trend": upswing.explain(panel, "Bergen", "trend").weights,
         "rank": upswing.rank(growth, 1),
         "score": upswing.score(tables["tidy"], panel),
         "check": upswing.check(panel).table,
@@ -68,6 +75,9 @@ def columns(panel, folder):
     }
     listed = growth.head(1).select("area").with_columns(opened=panel.dates[89].item(), closed=panel.last_date)
     backtests = {
+        "trend": upswing.backtest_trend(panel, "no-change", out=folder / "trend", start="2024-03-20"),
+        "alarms": upswing.backtest_alarms(panel, "ears-c1", out=folder / "alarms", repeats=1),
+        "nowcast": upswing.backtest_nowcast(delayed, out=folder / "nowcast", start="2024-03-01", end="2024-03-01"),
         "growth": upswing.backtest_growth(panel, out=folder / "growth", **then, **few),
         "forecast": upswing.backtest_forecast(panel, "zero", out=folder / "forecast", **then),
         "sensitivity": upswing.backtest_sensitivity(panel, "zero", out=folder / "sensitivity", noise=[0, 1]),
@@ -84,3 +94,10 @@ def test_nothing_that_was_released_is_gone(part, small_panel, tmp_path):
         # An argument that was required may have gained a default.
         kept = [item if item in released else item.partition("=")[0] for item in now[name]]
         assert [item for item in kept if item in released] == released, name
+
+
+def test_a_saved_configuration_of_format_1_is_read(write):
+    weeks = "".join(f"2025-W0{week};Nordheim;jung;{week}\n2025-W0{week};Nordheim;alt;10\n" for week in (1, 2, 3))
+    write(f"Woche;Kreis;Alter;Faelle\n{weeks}", "weeks.csv")
+    panel = upswing.read(config=write((ROOT / "tests/fixtures/config-1.toml").read_text(), "upswing.toml"))
+    assert (panel.values.tolist(), panel.label, str(panel.last_date)) == ([[11, 12, 13]], "admissions", "2025-01-19")
