@@ -12,7 +12,8 @@ from scipy.special import ndtri
 from upswing.alarming.series import Series
 from upswing.alarming.tails import at_least, on_grid, upper_limit
 from upswing.alarming.verdict import Comparison, Question, Verdict, plain_verdict
-from upswing.support.compiled import in_threads, inner_kernel, kernel, spans
+from upswing.support.compiled import inner_kernel, kernel
+from upswing.support.parallel import in_threads, spans
 
 YEAR, YEARS, HALF_WINDOW, PERIODS, WEEKS_LEFT_OUT, OUTLIER = 52, 5, 3, 10, 26, 2.58
 YEARS_FOR_TREND = 3  # Farrington et al. (1996)

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.alarming.circles import Circles
-from upswing.support.compiled import in_threads, inner_kernel, kernel, spans
+from upswing.support.compiled import inner_kernel, kernel
+from upswing.support.parallel import in_threads, spans
 from upswing.support.progress import progress
 
 _PERMUTATIONS_AT_ONCE = 8

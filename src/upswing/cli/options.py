@@ -66,9 +66,9 @@ def _guess(help: str, metavar: str) -> Any:
 
 def _warm_up() -> None:
     """Loading Numba takes nearly as long as reading a national file, and the two can overlap."""
-    from upswing.support.compiled import start_compiler
+    from upswing.support.compiled import start_runtime
 
-    start_compiler()
+    start_runtime()
 
 
 Text = str | None

@@ -19,7 +19,7 @@ from upswing.learning.covariates import covariate_tables
 from upswing.learning.engine import forest_settings
 from upswing.quality.incidence import incidence
 from upswing.settings import Settings
-from upswing.support.compiled import in_threads
+from upswing.support.parallel import in_threads
 
 OWN_LABELS = ["Two-point slope", "Zero crossing of that line", "Day", "ln I the day before"]
 

@@ -7,7 +7,7 @@ from upswing.data.totals import carried_forward
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import ceiling_of, period_values
 from upswing.settings import Settings
-from upswing.support.compiled import in_threads, spans
+from upswing.support.parallel import in_threads, spans
 
 _PATHS = 2_000
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from upswing.support.compiled import kernel
+from upswing.support.compiled import lean_kernel
 
 MISSING = 0
 MOST_BINS = 256
@@ -23,11 +23,8 @@ def bin_edges(values: np.ndarray, bins: int = MOST_BINS) -> np.ndarray:
     return ordered[rises] / 2 + ordered[rises + 1] / 2
 
 
-@kernel
-def fill_bins(values: np.ndarray, edges: np.ndarray, bins: np.ndarray) -> None:
-    """A value goes to bin 1 + the number of edges below it."""
-    padded = np.full(MOST_BINS, np.inf)
-    padded[: len(edges)] = edges
+@lean_kernel
+def _search(values: np.ndarray, padded: np.ndarray, bins: np.ndarray) -> None:
     for row in range(len(values)):
         value = values[row]
         place = np.uint64(0)
@@ -35,3 +32,8 @@ def fill_bins(values: np.ndarray, edges: np.ndarray, bins: np.ndarray) -> None:
             stride = np.uint64(1 << power)
             place += stride * np.uint64(padded[place + stride - np.uint64(1)] < value)
         bins[row] = MISSING if np.isnan(value) else place + np.uint64(1)
+
+
+def fill_bins(values: np.ndarray, edges: np.ndarray, bins: np.ndarray) -> None:
+    """A value goes to bin 1 + the number of edges below it."""
+    _search(values, np.concatenate([edges, np.full(MOST_BINS - len(edges), np.inf)]), bins)

@@ -11,7 +11,8 @@ import numpy as np
 
 from upswing.forest.binning import MOST_BINS, bin_edges, fill_bins
 from upswing.forest.bits import WORD
-from upswing.support.compiled import in_threads, inner_kernel
+from upswing.support.compiled import inner_kernel
+from upswing.support.parallel import in_threads
 
 UNGROUPED = -1
 

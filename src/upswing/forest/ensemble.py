@@ -10,7 +10,7 @@ from upswing.forest.design import Design
 from upswing.forest.growing import LEAF, Rules, grow_trees
 from upswing.forest.predicting import NO_LEAF, Trees
 from upswing.forest.relabelling import Target, mean_target
-from upswing.support.compiled import in_threads, spans
+from upswing.support.parallel import in_threads, spans
 
 _ROWS_PER_TASK = 1_000_000
 _CENTRING_LEAVES = 1_000

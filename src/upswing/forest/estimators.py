@@ -13,8 +13,8 @@ from sklearn.utils.validation import check_is_fitted, check_random_state, valida
 from upswing.forest.design import Design, Table, build_design
 from upswing.forest.ensemble import ForestSettings, centred, grow
 from upswing.forest.relabelling import Target, effect_target, mean_target, quantile_target
-from upswing.support.compiled import spans
 from upswing.support.errors import UpswingError
+from upswing.support.parallel import spans
 
 _QUERIES_AT_ONCE = 20_000
 _QUANTILE_GRADES = 8_192

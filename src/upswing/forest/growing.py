@@ -9,7 +9,7 @@ from upswing.forest.design import Design
 from upswing.forest.draws import LEFT, RIGHT, ROOT, derive, draw_features, draw_halves
 from upswing.forest.relabelling import MEAN, QUANTILE_SAMPLE, Target, relabel
 from upswing.forest.splitting import NO_SPLIT, Scratch, best_split, new_scratch, partition
-from upswing.support.compiled import inlined, inner_kernel, kernel
+from upswing.support.compiled import inlined, inner_kernel, lean_kernel
 
 LEAF, UNGROWN = -1, -2
 
@@ -102,7 +102,7 @@ def _bypass(kept: np.ndarray, dropped: np.ndarray) -> None:
         dropped[field] = kept[field]
 
 
-@inner_kernel
+@inlined
 def _grow_tree(
     design: Design,
     target: Target,
@@ -157,7 +157,31 @@ def _grow_tree(
     return n_nodes, n_members
 
 
-@kernel
+@lean_kernel
+def _fill_trees(
+    design: Design,
+    target: Target,
+    rules: Rules,
+    first: int,
+    pool: np.ndarray,
+    queries: np.ndarray,
+    work: _Buffers,
+    scratch: Scratch,
+    nodes: np.ndarray,
+    members: np.ndarray,
+    sizes: np.ndarray,
+) -> None:
+    n_nodes = n_members = 0
+    for tree in range(len(sizes)):
+        for place in range(len(queries)):
+            work.queries[0, place] = queries[place]
+        sizes[tree, 0], sizes[tree, 1] = _grow_tree(
+            design, target, rules, first + tree, pool, len(queries), work, scratch, nodes[n_nodes:], members[n_members:]
+        )
+        n_nodes += sizes[tree, 0]
+        n_members += sizes[tree, 1]
+
+
 def grow_trees(
     design: Design, target: Target, rules: Rules, first: int, count: int, pool: np.ndarray, queries: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -176,16 +200,8 @@ def grow_trees(
         np.empty(rules.mtry, np.int64),
         np.empty(rules.mtry, np.int64),
     )
-    scratch = new_scratch(design)
     nodes, members = np.empty(count * 2 * most_leaves, NODE), np.empty(count * room, np.uint32)
     sizes = np.empty((count, 2), np.int64)
-    n_nodes = n_members = 0
-    for tree in range(count):
-        for place in range(len(queries)):
-            work.queries[0, place] = queries[place]
-        sizes[tree, 0], sizes[tree, 1] = _grow_tree(
-            design, target, rules, first + tree, pool, len(queries), work, scratch, nodes[n_nodes:], members[n_members:]
-        )
-        n_nodes += sizes[tree, 0]
-        n_members += sizes[tree, 1]
+    _fill_trees(design, target, rules, first, pool, queries, work, new_scratch(design), nodes, members, sizes)
+    n_nodes, n_members = sizes.sum(axis=0)
     return nodes[:n_nodes].copy(), members[:n_members].copy(), sizes

@@ -10,7 +10,7 @@ from upswing.forest.design import Design, bin_of
 from upswing.forest.draws import sample_word
 from upswing.forest.growing import LEAF, Rules
 from upswing.forest.splitting import goes_left
-from upswing.support.compiled import inlined, inner_kernel, kernel
+from upswing.support.compiled import inlined, inner_kernel, kernel, lean_kernel
 
 NO_LEAF = -1
 
@@ -38,7 +38,7 @@ def _members(trees: Trees, tree: int, leaf: int) -> np.ndarray:
     return trees.members[first : first + trees.nodes[leaf]["size"]]
 
 
-@inner_kernel
+@lean_kernel
 def find_leaves(trees: Trees, first: int, design: Design, rows: np.ndarray, leaves: np.ndarray) -> None:
     """Fill `leaves` [trees from `first`, rows] with node numbers, or NO_LEAF where a tree has nothing to say."""
     for tree in range(len(leaves)):
@@ -78,16 +78,16 @@ def out_of_bag_means(
     return total / count
 
 
-@kernel
-def weighted_quantiles(
-    trees: Trees, leaves: np.ndarray, member_codes: np.ndarray, code_values: np.ndarray, levels: np.ndarray
-) -> np.ndarray:
-    """[queries, rising levels]: the smallest value whose cumulative forest weight reaches each level.
-
-    `member_codes` runs beside `trees.members` and points into the rising `code_values`, so nothing is sorted here.
-    """
-    result = np.full((leaves.shape[1], len(levels)), np.nan)
-    weights = np.zeros(len(code_values))
+@lean_kernel
+def _fill_quantiles(
+    trees: Trees,
+    leaves: np.ndarray,
+    member_codes: np.ndarray,
+    code_values: np.ndarray,
+    levels: np.ndarray,
+    weights: np.ndarray,
+    result: np.ndarray,
+) -> None:
     for query in range(leaves.shape[1]):
         total = 0
         for tree in range(len(leaves)):
@@ -104,6 +104,17 @@ def weighted_quantiles(
             while level < len(levels) and reached > 0 and reached >= levels[level] * total - 1e-9:
                 result[query, level] = code_values[code]
                 level += 1
+
+
+def weighted_quantiles(
+    trees: Trees, leaves: np.ndarray, member_codes: np.ndarray, code_values: np.ndarray, levels: np.ndarray
+) -> np.ndarray:
+    """[queries, rising levels]: the smallest value whose cumulative forest weight reaches each level.
+
+    `member_codes` runs beside `trees.members` and points into the rising `code_values`, so nothing is sorted here.
+    """
+    result = np.full((leaves.shape[1], len(levels)), np.nan)
+    _fill_quantiles(trees, leaves, member_codes, code_values, levels, np.zeros(len(code_values)), result)
     return result
 
 

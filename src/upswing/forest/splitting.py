@@ -7,7 +7,7 @@ import numpy as np
 from upswing.forest.binning import MISSING, MOST_BINS
 from upswing.forest.bits import WORD, lowest_bit, nonzero_bits, rarely
 from upswing.forest.design import UNGROUPED, Design
-from upswing.support.compiled import inlined, inner_kernel, kernel
+from upswing.support.compiled import inlined, inner_kernel
 
 NO_SPLIT = -1
 
@@ -22,7 +22,6 @@ class Scratch(NamedTuple):
     n_present: np.ndarray  # [tables]: how many; 0 until a feature of the table is tried
 
 
-@kernel
 def new_scratch(design: Design) -> Scratch:
     shape = (len(design.groups), design.most_groups + 1)
     return Scratch(

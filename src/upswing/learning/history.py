@@ -7,20 +7,24 @@ import numpy as np
 
 from upswing.geography.neighbours import Neighbours
 from upswing.quality.repair import STALE, Repaired
-from upswing.support.compiled import kernel
+from upswing.support.compiled import lean_kernel
 
 # Above this many a week, dates without a report mean a batch to come and not an absence of cases.
 BATCH_AWARE_FROM = 15
 MARGIN_WEEKS = 9
 
 
-@kernel
-def sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.ndarray:
-    sums = np.zeros((len(start) - 1, values.shape[1]), np.float32)
+@lean_kernel
+def _add_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None:
     for group in range(len(sums)):
         for member in members[start[group] : start[group + 1]]:
             for date in range(values.shape[1]):
                 sums[group, date] += values[member, date]
+
+
+def sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.ndarray:
+    sums = np.zeros((len(start) - 1, values.shape[1]), np.float32)
+    _add_rows(values, start, members, sums)
     return sums
 
 

@@ -19,6 +19,7 @@ BREAK_SHARE, BREAK_LEAST = 0.5, 100
 REBOUND_SHARE = 0.5  # of the fall, beyond what was due anyway
 STALE_EXPECTED = 30  # Silence is a fault only where this many cases were due.
 CATCH_UP_DAYS = 15
+NOT_YET_NEEDED = -1.0
 
 
 class Reports(NamedTuple):
@@ -84,7 +85,13 @@ def pace_of_batches(reports: Reports, count: int, week: int) -> Pace:
     rate, rhythm = _rate(reports, count, week), 0
     for report in range(max(0, count - 3), count):
         rhythm = max(rhythm, int(reports.covers[report]))
-    return Pace(rate, min(rate, _rate(reports, count, 4 * week)), rhythm)
+    return Pace(rate, NOT_YET_NEEDED, rhythm)
+
+
+@step_kernel
+def with_slow_rate(pace: Pace, reports: Reports, count: int, week: int) -> Pace:
+    """It is costly, and only a silence needs it."""
+    return Pace(pace.rate, min(pace.rate, _rate(reports, count, 4 * week)), pace.rhythm)
 
 
 @step_kernel

@@ -7,26 +7,34 @@ import numpy as np
 from upswing.data.panel import COUNT, Panel
 from upswing.data.totals import carried_forward
 from upswing.settings import HORIZON_DAYS, Settings
-from upswing.support.compiled import kernel
+from upswing.support.compiled import lean_kernel
 
 _ABOVE_ZERO = 1e-9  # the default floor of shares and levels, for which 20 would mean nothing
 
 
-@kernel
-def _incidence(cumulative: np.ndarray, window: int, smoothing: int, ahead: int) -> np.ndarray:
-    """The trailing mean of C(t) - C(t - window), if C stood still for the `ahead` dates after t."""
-    result = np.empty(cumulative.shape)
-    margin = window + smoothing
-    level = np.zeros(margin + cumulative.shape[1])
+@lean_kernel
+def _add_windows(
+    cumulative: np.ndarray, ends: np.ndarray, starts: np.ndarray, level: np.ndarray, sums: np.ndarray
+) -> None:
+    """`level` is room for an area's totals after a margin of zeros, and `ends` and `starts` count dates back."""
+    margin = len(level) - cumulative.shape[1]
     for area in range(len(cumulative)):
         for date in range(cumulative.shape[1]):
-            now = margin + date
-            level[now] = level[now - 1] if np.isnan(cumulative[area, date]) else cumulative[area, date]
-            total = 0.0
-            for back in range(smoothing):
-                total += level[now + min(ahead - back, 0)] - level[now + min(ahead - back - window, 0)]
-            result[area, date] = total / smoothing
-    return result
+            total = cumulative[area, date]
+            level[margin + date] = level[margin + date - 1] if np.isnan(total) else total
+        for window in range(len(ends)):
+            later, earlier = level[margin - ends[window] :], level[margin - starts[window] :]
+            for date in range(cumulative.shape[1]):
+                sums[area, date] += later[date] - earlier[date]
+
+
+def _incidence(cumulative: np.ndarray, window: int, smoothing: int, ahead: int) -> np.ndarray:
+    """The trailing mean of C(t) - C(t - window), if C stood still for the `ahead` dates after t."""
+    sums, back = np.zeros(cumulative.shape), np.arange(smoothing) - ahead
+    level = np.zeros(window + smoothing + cumulative.shape[1])
+    _add_windows(cumulative, np.maximum(back, 0), np.maximum(back + window, 0), level, sums)
+    sums /= smoothing
+    return sums
 
 
 @dataclass(frozen=True)

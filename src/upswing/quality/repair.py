@@ -11,7 +11,8 @@ import numpy as np
 from upswing.data.panel import Panel
 from upswing.quality import faults
 from upswing.quality.faults import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Fall, Pace, Reports
-from upswing.support.compiled import in_threads, inner_kernel, kernel, spans, step_kernel
+from upswing.support.compiled import inlined, lean_kernel, step_kernel
+from upswing.support.parallel import in_threads, spans
 
 _LONGEST_SPAN = 30_000  # fits in 16 bits
 
@@ -63,7 +64,7 @@ def _take_rebound(
     return max(amount - fall.size, min(amount, rate * covers)), rate
 
 
-@inner_kernel
+@inlined
 def _repair_area(
     cumulative: np.ndarray,
     first_row: int,
@@ -86,6 +87,8 @@ def _repair_area(
         else:
             amount, level = cumulative[date] - level, cumulative[date]
         reports.reported[date] = amount
+        if amount <= 0 and pace.slow_rate == faults.NOT_YET_NEEDED:
+            pace = faults.with_slow_rate(pace, reports, count, week)
 
         if amount < 0:
             fall, pace = _take_fall(out, area, date, reports.amount[:count], -amount, level, pace)
@@ -103,7 +106,7 @@ def _repair_area(
             if faults.is_catch_up(events, date, (date - last_change) * step):
                 events[date] |= CATCH_UP
                 kept, covers = kept * min(covers, week) / covers, min(covers, week)
-            elif date >= week:
+            elif date >= week and (known[date] or kept > faults.BACKLOG_LEAST):
                 usual = faults.usual_rate(reports, count, rate, week) * covers
                 largest = faults.largest_ordinary(new, events, reports.reported, date, week, usual)
                 if known[date] or faults.is_backlog(kept, largest, usual):
@@ -125,7 +128,7 @@ def _repair_area(
         out.silence[area, date], out.rhythm[area, date] = min(silence, _LONGEST_SPAN), min(pace.rhythm, _LONGEST_SPAN)
 
 
-@kernel
+@lean_kernel
 def _repair_areas(
     cumulative: np.ndarray,
     first_rows: np.ndarray,
@@ -135,11 +138,10 @@ def _repair_areas(
     parents: np.ndarray,
     parent_events: np.ndarray,
     out: Repaired,
+    reports: Reports,
     first: int,
     last: int,
 ) -> None:
-    length = cumulative.shape[1]
-    reports = Reports(np.empty(length), np.empty(length), np.empty(length))
     for area in range(first, last):
         of_parent = parent_events[parents[area]]
         _repair_area(
@@ -147,16 +149,14 @@ def _repair_areas(
         )
 
 
-@kernel
-def _sum_by_parent(cumulative: np.ndarray, parents: np.ndarray, counted: np.ndarray) -> np.ndarray:
-    sums = np.zeros((parents.max() + 1, cumulative.shape[1]))
-    for area in np.flatnonzero(counted):
+@lean_kernel
+def _add_to_parents(cumulative: np.ndarray, parents: np.ndarray, counted: np.ndarray, sums: np.ndarray) -> None:
+    for area in counted:
         level = 0.0
         for date in range(cumulative.shape[1]):
             if not np.isnan(cumulative[area, date]):
                 level = cumulative[area, date]
             sums[parents[area], date] += level
-    return sums
 
 
 def repair(panel: Panel, target: str = "cases", threads: int | None = None) -> Repaired:
@@ -174,11 +174,16 @@ def _repair(panel: Panel, target: str, threads: int | None) -> Repaired:
         kinds = (np.float32, np.float32, np.int16, np.int16, np.uint8, np.float32)
         out = Repaired(*(np.zeros(counts.shape, kind) for kind in kinds))
         arguments = (counts, first_rows, panel.given_cumulative, panel.step, known, parents, of_parents, out)
-        in_threads(lambda span: _repair_areas(*arguments, span.start, span.stop), spans(len(counts), 512), threads)
+
+        def mend(span: slice) -> None:
+            _repair_areas(*arguments, Reports(*np.empty((3, counts.shape[1]))), span.start, span.stop)
+
+        in_threads(mend, spans(len(counts), 512), threads)
         return out
 
     cumulative, parents = np.ascontiguousarray(panel.counts(target)), panel.parent_numbers()
-    totals = _sum_by_parent(cumulative, parents, np.array(panel.is_place))
+    totals = np.zeros((parents.max() + 1, len(panel.dates)))
+    _add_to_parents(cumulative, parents, np.flatnonzero(panel.is_place), totals)
     zeros = np.zeros(len(totals), np.int64)
     of_parents = run(totals, zeros, np.zeros(totals.shape, bool), zeros, np.zeros(totals.shape, np.uint8))
     known = np.zeros(cumulative.shape, bool)

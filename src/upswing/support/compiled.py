@@ -1,22 +1,20 @@
-"""How kernels are compiled and spread over threads.
+"""How kernels are compiled and loaded.
 
 What comes from `numba.core` is private to Numba. Without it kernels are slower, and give the same results.
 """
 
 import logging
-import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Item = TypeVar("Item")
-Result = TypeVar("Result")
 
 _GONE = (ImportError, AttributeError, TypeError, ValueError)  # how a private name fails once it has moved or changed
+_CHECKED_NUMBAS = [(0, 68)]  # A wrong shortcut in loading would crash, not raise, so other releases go without it.
 
 
 def _reference_counting(wanted: bool) -> dict[str, bool]:
@@ -29,32 +27,59 @@ def _reference_counting(wanted: bool) -> dict[str, bool]:
     return {}
 
 
+def _options(counts_references: bool) -> dict[str, Any]:
+    return {"error_model": "numpy", "no_cfunc_wrapper": True, **_reference_counting(counts_references)}
+
+
+def _load_without_the_compiler(compiled: Any) -> None:
+    """Numba sets up its whole compiler, for most of a second, even to load a kernel that needs only its runtime."""
+    from numba.core.runtime import rtsys
+
+    cache, initialize = compiled._cache, rtsys.initialize
+    load, guard = cache._load_overload, cache._guard_against_spurious_io_errors
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        initialize(context)
+        with guard():
+            return load(signature, context)
+
+    cache.load_overload = load_overload
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # Neither the package's folder nor the user's cache folder can be written.
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(nogil=True, **options)(function))
+    if numba.version_info.short in _CHECKED_NUMBAS:
+        with suppress(*_GONE):
+            _load_without_the_compiler(compiled)
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the result on disk, and release the GIL."""
-    return _compile(function, **_reference_counting(True))
+    return _compile(function, **_options(True))
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. It compiles sooner, and skips the atomic reference counts of its arrays."""
+    return _compile(function, **_options(False))
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so can skip the atomic reference counts of its arrays."""
-    return _compile(function, **_reference_counting(False))
+    """A helper that allocates nothing. It is compiled for the kernels that call it, and stays plain for Python."""
+    return cast(Function, register_jitable(**_options(False))(function))
 
 
 def step_kernel(function: Function) -> Function:
-    """An inner kernel that names one step of a hot loop. It is compiled once, and costs its callers no call."""
-    return _compile(function, forceinline=True, **_reference_counting(False))
+    """An inner kernel that names one step of a hot loop, and costs its callers no call."""
+    return cast(Function, register_jitable(forceinline=True, **_options(False))(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper that is pasted into its callers, as one that returns a view of an array must be."""
-    return _compile(function, inline="always")
+    return cast(Function, numba.njit(inline="always", error_model="numpy")(function))
 
 
 def _announce_compiling() -> None:
@@ -79,32 +104,13 @@ with suppress(*_GONE):
     _announce_compiling()
 
 
-def start_compiler() -> None:
+def start_runtime() -> None:
     """Numba's set-up, which the first kernel would otherwise wait for."""
     with suppress(*_GONE):
         from numba.core.registry import cpu_target
+        from numba.core.runtime import rtsys
 
-        cpu_target.target_context.refresh()
-
-
-def thread_count(threads: int | None) -> int:
-    """`threads`, or every core that this process may use."""
-    if threads:
-        return threads
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: int | None) -> list[Result]:
-    """`work` on each item, in order. Items should be short, since Ctrl-C waits for the running ones."""
-    if thread_count(threads) == 1:
-        return [work(item) for item in items]
-    pool = ThreadPoolExecutor(thread_count(threads))
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def spans(length: int, size: int) -> list[slice]:
-    """Consecutive slices of at most `size` that cover `length`; one empty slice if there is nothing."""
-    return [slice(start, min(start + size, length)) for start in range(0, max(length, 1), size)]
+        if numba.version_info.short in _CHECKED_NUMBAS:
+            rtsys.initialize(cpu_target.target_context)
+        else:
+            cpu_target.target_context.refresh()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from upswing.support.compiled import in_threads, spans
+from upswing.support.parallel import in_threads, spans
 from upswing.trending.filtering import LINES, Dynamics, Evidence, run_filter
 
 _SAMPLE_WEEKS = 3_000

@@ -10,7 +10,7 @@ from upswing.alarming.adaptive.models import bank, design
 from upswing.alarming.adaptive.pooling import pool_dispersion
 from upswing.alarming.adaptive.reports import Reports, covered, deferred
 from upswing.alarming.series import Series, ratio
-from upswing.support.compiled import in_threads, spans
+from upswing.support.parallel import in_threads, spans
 
 WEEKDAY_MEMORY = 0.95  # for each week, since schedules of reporting change
 WEEKDAY_PRIOR_CASES = 10  # An area's own weekdays count for half once each has had this many cases.

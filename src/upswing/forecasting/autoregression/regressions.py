@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.forecasting.autoregression.grids import FIXED, Point
-from upswing.support.compiled import in_threads, inner_kernel, kernel, spans
+from upswing.support.compiled import inner_kernel, kernel
+from upswing.support.parallel import in_threads, spans
 
 # On inputs scaled to unit length. It changes no well-posed fit, and gives a singular one its shortest solution.
 RIDGE = 1e-9
