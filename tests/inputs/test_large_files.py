@@ -10,7 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import upswing
-from upswing.inputs.tables import blocks, compact
+from upswing.inputs.panels.entries import _earliest_rows
+from upswing.inputs.tables import blocks, compact, long_arrays
 from upswing.inputs.tables.loading import open_table
 from upswing.inputs.tables.numbers import read_numbers
 from upswing.inputs.tables.table import distinct
@@ -61,9 +62,31 @@ def test_blocks_give_the_same_table(tmp_path_factory, oddities, line_end, encodi
     assert_same(in_blocks(path), open_table(path))
 
 
-def test_a_large_table_takes_four_bytes_a_cell(write):
+def test_a_large_table_takes_at_most_four_bytes_a_cell(write):
     table = in_blocks(write("\n".join(["area,code,date,cases", *ROWS])))
-    assert table.frame.drop("date").dtypes == [pl.Categorical, pl.Int32, pl.Int32]
+    assert [cells.to_physical().dtype for cells in table.frame.drop("date")] == [pl.UInt16, pl.Int32, pl.Int32]
+
+
+def test_a_column_keeps_more_texts_than_two_bytes_can_number(write):
+    rows = [f"a{row // 3},1,2020-01-01,1" for row in range(210_000)]
+    path = write("\n".join(["area,code,date,cases", *rows]))
+    assert_same(in_blocks(path, 200_000), in_blocks(path, 10**9))
+
+
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 3), st.booleans()), min_size=1, max_size=40))
+def test_work_in_pieces_equals_that_on_the_whole(rows):
+    numbers, order, kept = map(np.array, zip(*rows, strict=True))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(long_arrays, "PIECE", 7)
+        np.testing.assert_equal(long_arrays.tally(numbers, 0, 5), np.bincount(numbers, minlength=6))
+        np.testing.assert_equal(long_arrays.looked_up(np.arange(6) * 3, numbers), numbers * 3)
+        lines = long_arrays.Numbering(2, len(rows))
+        np.testing.assert_equal(long_arrays.selected(lines, kept), np.flatnonzero(kept) + 2)
+        some = numbers[: len(rows) // 3] * 6 % len(rows)
+        assert long_arrays.gathered(pl.Series(order), some).to_list() == order[some].tolist()
+        earliest = _earliest_rows(numbers, order)
+    for number in set(numbers):
+        assert earliest[number] == min(np.flatnonzero(numbers == number), key=order.__getitem__)
 
 
 def test_a_large_parquet_file_gives_the_same_table(write, tmp_path):

@@ -66,7 +66,7 @@ def _panels(tables: list[Table], unfiltered: Unfiltered, sides: list[Table], eac
     panels, too_early = {}, []
     for stratum, (own, own_ledger) in strata.items():
         try:
-            panels[stratum] = _panel(own, unfiltered, sides, own_ledger)
+            panels[stratum] = _panel(list(own), unfiltered, sides, own_ledger)
         except TooEarlyError as error:
             too_early.append(error)
         except UpswingError as error:
@@ -93,7 +93,7 @@ def _read(source: Sources, features: Sources, plan: Plan) -> Panel | Panels:
     sides = opening.side_tables(extras)
     tables, anomalies = opening.count_tables(sources, ledger)
     sides += anomalies
-    unfiltered, tables = Unfiltered(tables), opening.wanted_rows(tables, ledger)
+    unfiltered, tables = Unfiltered(tables if plan.each or plan.where else []), opening.wanted_rows(tables, ledger)
     result = (
         _panels(tables, unfiltered, sides, plan.each, ledger)
         if plan.each

@@ -48,7 +48,8 @@ def _refuse_too_early(dated: list[Dated], as_of: int) -> None:
 
 def _records(tables: list[Table], source: str, ledger: Ledger, as_of: int | None) -> list[Records]:
     dated = [date_rows(table, layout, ledger, as_of) for table, layout in _laid_out(tables, ledger)]
-    parts = [to_records(own, ledger, as_of) for own in dated if not own.is_empty]
+    tables.clear()
+    parts = [to_records(own, ledger, as_of).without_read_columns() for own in dated if not own.is_empty]
     if not (parts := [part for part in parts if len(part)]):
         if as_of is not None:
             _refuse_too_early(dated, as_of)
@@ -72,7 +73,10 @@ def _with_whole_span(parts: list[Records], unfiltered: Unfiltered, plan: Plan) -
 
 
 def assemble(tables: list[Table], unfiltered: Unfiltered, ledger: Ledger) -> Panel:
-    """Rows and releases after the as-of date are dropped before anything is inferred from the values."""
+    """Rows and releases after the as-of date are dropped before anything is inferred from the values.
+
+    It empties `tables`, so that their memory is free before the panel's is taken.
+    """
     as_of = None if ledger.plan.as_of is None else day_number(to_date(ledger.plan.as_of))
     source = listing(PurePath(table.source).name or table.source for table in tables)
     parts = _with_whole_span(_records(tables, source, ledger, as_of), unfiltered, ledger.plan)

@@ -13,6 +13,7 @@ from upswing.inputs.panels.layouts import TRIANGLE
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.strays import most_misplaced, stray_days, usual_weekday
+from upswing.inputs.tables.long_arrays import tally
 from upswing.inputs.vocabulary import words
 from upswing.support.errors import UpswingError, listing, plural
 
@@ -42,7 +43,7 @@ def iso(day: int) -> str:
 
 def _rows_by_day(parts: list[Records]) -> tuple[np.ndarray, int]:
     first, last = min(int(part.day.min()) for part in parts), max(int(part.day.max()) for part in parts)
-    return np.sum([np.bincount(part.day - first, minlength=last - first + 1) for part in parts], axis=0), first
+    return np.sum([tally(part.day, first, last) for part in parts], axis=0), first
 
 
 def _without_strays(parts: list[Records], ledger: Ledger) -> list[Records]:

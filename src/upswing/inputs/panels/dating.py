@@ -13,6 +13,7 @@ from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.strays import stray_days
 from upswing.inputs.tables.date_columns import read_dates
 from upswing.inputs.tables.dates import NO_DATE, require_dates, settle_dates
+from upswing.inputs.tables.long_arrays import selected, tally
 from upswing.inputs.tables.numbers import read_numbers
 from upswing.inputs.tables.table import Table
 from upswing.inputs.vocabulary import is_total
@@ -142,7 +143,7 @@ def _without_side_rows(table: Table, layout: Layout, ledger: Ledger) -> Table:
 
 def _span(days: np.ndarray, known: np.ndarray | None, keep_strays: bool) -> Span:
     first = int(days.min())
-    rows = np.bincount(days - first)
+    rows = tally(days, first, int(days.max()))
     usual = np.flatnonzero(rows if keep_strays else rows * ~stray_days(rows)) + first
     weekly = len(usual) > 1 and not (np.diff(usual) % 7).any()
     known = usual if known is None else known
@@ -170,7 +171,8 @@ def date_rows(table: Table, layout: Layout, ledger: Ledger, as_of: int | None) -
         table = _without_side_rows(table, layout, ledger)
     else:
         days, week_ends = _column_days(table, layout, "date", ledger)
-        table, days = table.rows(days != NO_DATE), days[days != NO_DATE]
+        if not (has_date := days != NO_DATE).all():
+            table, days = table.rows(has_date), selected(days, has_date)
     if "version" in layout.roles:
         known, _ = _column_days(table, layout, "version", ledger)
         if not (released := known != NO_DATE).all():

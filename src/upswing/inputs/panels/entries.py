@@ -5,6 +5,7 @@ import polars as pl
 
 from upswing.inputs import limits
 from upswing.inputs.panels.columns import AREA_ROLES
+from upswing.inputs.tables.long_arrays import gathered, looked_up, pieces
 from upswing.inputs.tables.numbers import parse_numbers
 from upswing.inputs.tables.table import Table, distinct, tidy_text
 
@@ -22,13 +23,16 @@ def _combined(numbers: np.ndarray, columns: list[pl.Series]) -> np.ndarray:
 
 def _earliest_rows(numbers: np.ndarray, order: np.ndarray | None) -> np.ndarray:
     """The first row of each number among those that come first in `order`; past the end for one that has none."""
-    rows = np.arange(len(numbers), dtype=np.int32)
-    if order is not None:
-        least = np.full(numbers.max() + 1, order.max())
-        np.minimum.at(least, numbers, order)
-        rows = rows[order == least[numbers]]
-    earliest = np.full(numbers.max() + 1, len(numbers), np.int32)
-    np.minimum.at(earliest, numbers[rows], rows)
+    size = numbers.max() + 1
+    least, earliest = np.full(size, np.iinfo(np.int64).max), np.full(size, len(numbers))
+    for piece in pieces(len(numbers)):
+        own = numbers[piece]
+        places = np.zeros(len(own), np.int64) if order is None else order[piece].astype(np.int64)
+        if len(sooner := np.flatnonzero(places < least.take(own))):
+            np.minimum.at(least, own[sooner], places[sooner])
+            rows = sooner[places[sooner] == least[own[sooner]]]
+            earliest[own[rows]] = len(numbers)
+            np.minimum.at(earliest, own[rows], piece.start + rows)
     return earliest
 
 
@@ -39,19 +43,19 @@ def area_entries(
     if "area" not in roles:
         return named_entries(["area"]), np.zeros(len(table.frame), np.int32)
     numbers, first_rows = distinct(table.frame[roles["area"]])
-    codes = tidy_text(table.frame[roles["area"]].gather(first_rows)).fill_null("")
+    codes = tidy_text(gathered(table.frame[roles["area"]], first_rows)).fill_null("")
     # Where a code is missing, is a name or is a state's, it takes the name and the parent to tell areas apart.
     is_vague = (codes.is_in(_NO_CODE) | ~codes.str.contains(r"\d..")).to_numpy()
     described = [roles[role] for role in _TEXT_ROLES[1:] if role in roles]
     if is_vague.any() and described:
-        vague = is_vague[numbers]
+        vague = looked_up(is_vague, numbers)
         numbers[vague] = _combined(numbers[vague], [table.frame[column].filter(vague) for column in described]) + len(
             first_rows
         )
     limits.check_limit(table.source, numbers.max(), 2 * limits.AREAS, "areas", "Check --area-column.")
     earliest = _earliest_rows(numbers, order)
     used = earliest < len(numbers)
-    firsts = table.frame[earliest[used]]
+    firsts = gathered(table.frame, earliest[used])
     columns = []
     for role in AREA_ROLES:
         cells = firsts[roles[role]] if role in roles else pl.Series([None] * len(firsts), dtype=pl.String)
@@ -61,7 +65,7 @@ def area_entries(
             place = f"{table.source}, column {cells.name!r},"
             values = parse_numbers(cells, place, table.separator, whole=role == "population").values
             columns.append(pl.Series(role, values, nan_to_null=True))
-    return pl.DataFrame(columns), (np.cumsum(used, dtype=np.int32) - 1)[numbers]
+    return pl.DataFrame(columns), numbers if used.all() else looked_up(np.cumsum(used, dtype=np.int32) - 1, numbers)
 
 
 def named_entries(names: list[str]) -> pl.DataFrame:

@@ -13,6 +13,7 @@ from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.repeats import merge_repeats, repeated
 from upswing.inputs.panels.splits import refuse_strata
+from upswing.inputs.tables.long_arrays import pieces
 from upswing.support.errors import UpswingError
 
 
@@ -90,11 +91,19 @@ def _absent_is_zero(grids: _Grids, part: Records, listed: np.ndarray, ledger: Le
     return zero
 
 
+def _cells(part: Records, calendar: Calendar) -> np.ndarray:
+    """Each record's place in a flat grid. The limit on cells keeps it within 32 bits."""
+    cells = np.empty(len(part), np.int32)
+    for piece in pieces(len(part)):
+        cells[piece] = part.entry[piece] * len(calendar.days) + calendar.position(part.day[piece])
+    return cells
+
+
 def from_grids(parts: list[Records], blank: Panel, calendar: Calendar, ledger: Ledger) -> Panel:
     """`blank` has the areas and dates, but no values yet."""
     grids = _Grids(blank)
-    for part in parts:  # The limit on cells keeps their numbers within 32 bits.
-        grids.add(part, part.entry * len(calendar.days) + calendar.position(part.day), ledger)
+    for part in parts:
+        grids.add(part, _cells(part, calendar), ledger)
     values, kinds = grids.values, grids.kinds
     if np.isnan(values["cases"]).all():
         raise UpswingError(f"{blank.source} has no counts: every cell is empty. Check --cases-column.")

@@ -1,6 +1,7 @@
 """Whether the numbers of a table are running totals or new counts."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -50,6 +51,18 @@ def _are_scattered(values: np.ndarray) -> bool:
     return len(values) >= 3 and 0 < len(given) < values.size / 3 and given.min() > 0 and np.median(given) <= 5
 
 
+def _evidence(part: Records, target: str, values: np.ndarray, of_cases: str | None) -> Iterator[tuple[str | None, str]]:
+    """Each kind that something speaks for, and why. The surest comes first."""
+    yield of_cases if target == "denominators" else None, ""
+    yield _kind_from_header(part, target), "by the header"
+    by_numbers = _kind_from_numbers(values)
+    yield by_numbers, "since they seldom fall" if by_numbers == "cumulative" else "since they often fall"
+    yield "cumulative" if "total" in _header(part, target) else None, "by the header"
+    yield of_cases, ""
+    yield "new" if _are_scattered(values) else None, "since they are few and scattered"
+    yield None if np.nan_to_num(values).any() else "cumulative", "though zeros read the same either way"
+
+
 def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | None, ledger: Ledger) -> str:
     """The kind of `values` [areas, dates]. `of_cases` is that of the cases, if it is settled."""
     if not part.adds_up:
@@ -62,17 +75,7 @@ def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | 
     if stated or part.lists_cases or part.layout.shape == TRIANGLE or ledger.so_far("versions") == "add":
         ledger.settle(counts=stated or "new")
         return stated or "new"
-    by_numbers = _kind_from_numbers(values)
-    evidence = (
-        (of_cases if target == "denominators" else None, ""),
-        (_kind_from_header(part, target), "by the header"),
-        (by_numbers, "since they seldom fall" if by_numbers == "cumulative" else "since they often fall"),
-        ("cumulative" if "total" in _header(part, target) else None, "by the header"),
-        (of_cases, ""),
-        ("new" if not by_numbers and _are_scattered(values) else None, "since they are few and scattered"),
-        (None if np.nan_to_num(values).any() else "cumulative", "though zeros read the same either way"),
-    )
-    for kind, reason in evidence:
+    for kind, reason in _evidence(part, target, values, of_cases):
         if kind:
             ledger.settle(counts=kind)
             if kind != of_cases:

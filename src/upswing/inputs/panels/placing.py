@@ -10,6 +10,7 @@ from upswing.inputs.panels.identity import identify
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.spellings import respelt
+from upswing.inputs.tables.long_arrays import looked_up
 from upswing.support.errors import listing, plural
 
 
@@ -28,7 +29,7 @@ def _merged(identified: list[pl.DataFrame]) -> pl.DataFrame:
 
 def _uncoded_repeats(part: Records, area: np.ndarray, by_name: np.ndarray) -> np.ndarray:
     """The records that lack a code, on a date on which their area also has a row with one."""
-    twice = np.flatnonzero(np.isin(area, np.intersect1d(area[by_name], area[~by_name]))[part.entry])
+    twice = np.flatnonzero(looked_up(np.isin(area, np.intersect1d(area[by_name], area[~by_name])), part.entry))
     cells, uncoded = (
         area[part.entry[twice]].astype(np.int64) << 32 | part.day[twice].astype(np.uint32),
         by_name[part.entry[twice]],
@@ -49,7 +50,7 @@ def _placed(part: Records, identified: pl.DataFrame, areas: pl.DataFrame, ledger
     by_name = identified["by_name"].to_numpy()
     if by_name.any() and not by_name.all() and not part.lists_cases and part.known is None:
         part = part.without(_uncoded_repeats(part, area, by_name), "without a code, repeating a row with one", ledger)
-    return replace(part, entries=areas, entry=area[part.entry])
+    return replace(part, entries=areas, entry=looked_up(area, part.entry))
 
 
 def place_records(parts: list[Records], ledger: Ledger) -> tuple[list[Records], pl.DataFrame]:

@@ -15,6 +15,7 @@ from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.measures import Measure
 from upswing.inputs.panels.values import read_values
 from upswing.inputs.panels.wide import common_prefix
+from upswing.inputs.tables.long_arrays import Numbering, RowNumbers, selected, tally
 from upswing.inputs.tables.table import Table
 
 _FEWEST_ONES = 10  # Fewer may all be 1 by chance.
@@ -31,7 +32,7 @@ class Records:
     entry: np.ndarray  # [records]: its row of `entries`
     day: np.ndarray
     known: np.ndarray | None  # the day of its release
-    row: np.ndarray  # its row of the table
+    row: RowNumbers  # its row of the table
     counts: dict[str, np.ndarray]
     marks: dict[str, np.ndarray]
     lists_cases: bool = False  # each row is a case, or a few
@@ -49,12 +50,12 @@ class Records:
             return self
         return replace(
             self,
-            entry=self.entry[kept],
-            day=self.day[kept],
-            known=None if self.known is None else self.known[kept],
-            row=self.row[kept],
-            counts={target: values[kept] for target, values in self.counts.items()},
-            marks={name: marked[kept] for name, marked in self.marks.items()},
+            entry=selected(self.entry, kept),
+            day=selected(self.day, kept),
+            known=None if self.known is None else selected(self.known, kept),
+            row=selected(self.row, kept),
+            counts={target: selected(values, kept) for target, values in self.counts.items()},
+            marks={name: selected(marked, kept) for name, marked in self.marks.items()},
         )
 
     def without(self, dropped: np.ndarray, why: str, ledger: Ledger) -> Self:
@@ -63,11 +64,16 @@ class Records:
         ledger.leave_out(int(dropped.sum()), "cell" if self.layout.across else "row", float(amount), why)
         return self.only(~dropped)
 
+    def without_read_columns(self) -> Self:
+        """Their cells are in the records by now, and would only fill the memory."""
+        read = self.layout.used - {*self.layout.strata, self.table.sheet_column}
+        return replace(self, table=replace(self.table, frame=self.table.frame.drop(read, strict=False)))
+
     def lines(self, chosen: np.ndarray) -> str:
         return lines_of(self.table, self.row[chosen])
 
     def with_used_entries(self) -> Self:
-        used = np.bincount(self.entry, minlength=len(self.entries)) > 0
+        used = tally(self.entry, 0, len(self.entries) - 1) > 0
         if used.all():
             return self
         return replace(self, entries=self.entries.filter(used), entry=(np.cumsum(used, dtype=np.int32) - 1)[self.entry])
@@ -114,7 +120,7 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
         entry,
         day=np.repeat(days, n_rows) if layout.shape == DATES_ACROSS else _tiled(days, n_columns),
         known=None if dated.known is None else _tiled(dated.known, n_columns),
-        row=_tiled(np.arange(n_rows, dtype=np.int32), n_columns),
+        row=Numbering(0, n_rows) if n_columns == 1 else np.tile(np.arange(n_rows, dtype=np.int32), n_columns),
         counts=counts,
         marks=marks,
         lists_cases=layout.shape == LINE_LIST,

@@ -27,6 +27,8 @@ _STRATUM = re.compile(r"age|alter|edad|sex|gender|geschlecht|race|ethnic|group|g
 def _telling_columns(part: Records, cells: np.ndarray, repeats: np.ndarray) -> list[str]:
     """The fewest unused columns that tell the repeated rows apart."""
     table = part.table
+    if not table.frame.width:
+        return []
     repeats = repeats[np.argsort(cells[repeats], kind="stable")[:_EXAMINED]]
     rows, most = table.rows(part.row[repeats]), min(_MOST_STRATA, max(4, len(table.frame) / 2))
     candidates = {

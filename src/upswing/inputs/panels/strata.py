@@ -9,6 +9,7 @@ from upswing.inputs.panels.columns import free_columns
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.sums import is_sum
+from upswing.inputs.tables.long_arrays import gathered
 from upswing.inputs.tables.table import Table, distinct, tidy_text
 from upswing.inputs.vocabulary import is_total_stratum
 from upswing.support.errors import UpswingError, listing
@@ -21,7 +22,7 @@ _RANGE = re.compile(r"\D*?(\d+)\s*(?:(?:-|_|to|\u2013)\s*\D?(\d+)|(\+|plus))\D*"
 def stratum_numbers(table: Table, column: str) -> tuple[np.ndarray, list[str]]:
     """Each row's number, and the text of each number. Letter case and padding make no stratum."""
     numbers, first_rows = distinct(table.frame[column])
-    texts = tidy_text(table.frame[column].gather(first_rows)).fill_null("")
+    texts = tidy_text(gathered(table.frame[column], first_rows)).fill_null("")
     merged, firsts = distinct(texts.str.to_lowercase())
     return merged[numbers], texts.gather(firsts).to_list()
 

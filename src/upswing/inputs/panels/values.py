@@ -11,6 +11,7 @@ from upswing.inputs.panels.columns import free_columns
 from upswing.inputs.panels.layouts import Layout
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.measures import Measure, by_header, settle_measure, stated_measure, value_header
+from upswing.inputs.tables.long_arrays import gathered
 from upswing.inputs.tables.numbers import Numbers, read_numbers
 from upswing.inputs.tables.table import Table, distinct, tidy_text
 from upswing.inputs.vocabulary import words
@@ -36,7 +37,8 @@ def _read(table: Table, columns: list[str], measure: str | None, layout: Layout,
 
 
 def _checked(table: Table, columns: list[str], numbers: Numbers, measure: str, ledger: Ledger) -> Numbers:
-    too_large = np.flatnonzero(np.abs(numbers.values) > (limits.LARGEST_COUNT if measure == COUNT else 1e30))
+    largest = limits.LARGEST_COUNT if measure == COUNT else 1e30
+    too_large = np.flatnonzero((numbers.values > largest) | (numbers.values < -largest))
     for wrong in (numbers.unreadable, too_large):
         if len(wrong):
             column, row = divmod(int(wrong[0]), len(table.frame))
@@ -62,7 +64,7 @@ def _said_not_detected(table: Table, layout: Layout) -> np.ndarray:
         yes_or_no = _BELOW_LIMIT.search(words(column))
         if yes_or_no or not table.frame[column].dtype.is_numeric():
             numbers, first_rows = distinct(table.frame[column])
-            texts = tidy_text(table.frame[column].gather(first_rows)).fill_null("")
+            texts = tidy_text(gathered(table.frame[column], first_rows)).fill_null("")
             said |= texts.str.contains(r"(?i)^(yes|y|true|1|ja)$" if yes_or_no else _NOT_DETECTED).to_numpy()[numbers]
     return said
 

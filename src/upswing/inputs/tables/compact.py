@@ -1,4 +1,4 @@
-"""The columns of a large table in 4 bytes a cell, where text takes 16 or more."""
+"""The columns of a large table in 2 or 4 bytes a cell, where text takes 16 or more."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +9,7 @@ import polars as pl
 
 LARGE_ROWS = 200_000
 MOST_COLUMNS = 500  # A wider table has too few rows in a block to judge by.
+_LONG_RUN, _RUNS_EXAMINED = 8, 1_000  # Where cells come in such runs, as dates do, each run is looked up once.
 
 
 def _as_integers(text: pl.Series) -> pl.Series | None:
@@ -43,9 +44,20 @@ class _Column:
     """Gathers text block by block: as integers while all of it is, or else as categories if its values repeat."""
 
     def __init__(self, first: pl.Series) -> None:
-        self._kind = pl.Categorical if _repeats(first) else pl.String
+        self._kind = pl.Categorical(pl.Categories.random(physical=pl.UInt16)) if _repeats(first) else pl.String()
         self._all_integers = True
         self._parts: list[pl.Series] = []
+
+    def _as_kind(self, text: pl.Series) -> pl.Series:
+        if self._kind != pl.String and len(text.head(_RUNS_EXAMINED).rle()) < _RUNS_EXAMINED / _LONG_RUN:
+            runs = text.rle()
+            values, lengths = (runs.struct.field(name) for name in ("value", "len"))
+            return (
+                values.cast(self._kind)
+                .gather(np.repeat(np.arange(len(runs), dtype=np.uint32), lengths))
+                .alias(text.name)
+            )
+        return text.cast(self._kind)
 
     def add(self, text: pl.Series) -> None:
         if self._all_integers:
@@ -53,8 +65,14 @@ class _Column:
                 self._parts.append(integers)
                 return
             self._all_integers = False
-            self._parts = [part.cast(pl.String).cast(self._kind) for part in self._parts]
-        self._parts.append(text.cast(self._kind))
+            earlier, self._parts = self._parts, []
+            for part in earlier:
+                self.add(part.cast(pl.String))
+        try:
+            self._parts.append(self._as_kind(text))
+        except pl.exceptions.PolarsError:  # More categories than two bytes can number.
+            self._kind = pl.Categorical()
+            self._parts = [part.cast(pl.String).cast(self._kind) for part in (*self._parts, text)]
 
     def whole(self) -> pl.Series:
         return pl.concat(self._parts)

@@ -8,6 +8,7 @@ import polars as pl
 
 from upswing.inputs.tables import coarse
 from upswing.inputs.tables.dates import Dates, distinct_texts, is_written_date, plain, settle_dates
+from upswing.inputs.tables.long_arrays import gathered
 from upswing.inputs.tables.marks import is_missing
 from upswing.inputs.tables.month_names import is_month
 from upswing.inputs.tables.table import Table, distinct, tidy_text
@@ -123,7 +124,7 @@ def _joined_texts(table: Table, columns: list[str]) -> tuple[list[tuple[str, ...
         numbers, first_rows = distinct(table.frame[column])
         key = key * len(first_rows) + numbers
     numbers, first_rows = distinct(pl.Series(key))
-    cells = [tidy_text(table.frame[column].gather(first_rows)) for column in columns]
+    cells = [tidy_text(gathered(table.frame[column], first_rows)) for column in columns]
     return [tuple(plain(cell).removesuffix(".0") for cell in row) for row in zip(*cells, strict=True)], numbers
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from upswing.inputs.tables import coarse
 from upswing.inputs.tables.days import NO_DATE, NOT_A_DAY, month_words, read_day, read_range, week_end, without_time
 from upswing.inputs.tables.guesses import Guess, check_choice
+from upswing.inputs.tables.long_arrays import gathered, looked_up
 from upswing.inputs.tables.marks import is_missing
 from upswing.inputs.tables.month_names import is_month, month_numbers
 from upswing.inputs.tables.table import Table, distinct, tidy_text
@@ -31,7 +32,8 @@ class Dates(NamedTuple):
     guesses: tuple[Guess, ...]
 
     def take(self, numbers: np.ndarray) -> "Dates":
-        return self._replace(days=self.days[numbers], blank=self.blank[numbers], unreadable=self.unreadable[numbers])
+        days, blank, unreadable = (looked_up(values, numbers) for values in (self.days, self.blank, self.unreadable))
+        return self._replace(days=days, blank=blank, unreadable=unreadable)
 
 
 def plain(text: str | None) -> str:
@@ -183,7 +185,7 @@ def distinct_texts(table: Table, column: str) -> tuple[list[str | None], np.ndar
     if len(first_rows) > _MOST_DISTINCT:
         cells = tidy_text(cells).str.replace(r"[T ]\d{1,2}:\d{2}.*$", "")
         numbers, first_rows = distinct(cells)
-    return tidy_text(cells.gather(first_rows)).to_list(), numbers
+    return tidy_text(gathered(cells, first_rows)).to_list(), numbers
 
 
 def column_days(table: Table, column: str, order: str | None = None) -> np.ndarray:

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 
-import numpy as np
 import polars as pl
 
 from upswing.inputs import limits
 from upswing.inputs.tables import compact
 from upswing.inputs.tables.frames import POLARS_ERRORS
 from upswing.inputs.tables.headers import HEAD_ROWS, Row, column_names, filled, header_row, known_names
+from upswing.inputs.tables.long_arrays import Numbering
 from upswing.inputs.tables.table import Table
 from upswing.support.errors import UpswingError
 
@@ -82,7 +82,6 @@ def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Ta
         raise UpswingError(f"{source} has no header that Upswing can read. Save it as CSV, xlsx or Parquet.")
     header_line, header = head[header_row(source, [row for _, row in head], hints)]
     names = column_names(source, header)
-    lines: list[np.ndarray] = []
 
     def frames() -> Iterator[pl.DataFrame]:
         line = header_line
@@ -90,9 +89,8 @@ def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Ta
             if (line + len(block)) * len(names) > limits.TABLE_CELLS:
                 limits.check_cells(source, (line + block.count(b"\n")) * len(names), limits.TABLE_CELLS)
             frame = _rows(source, block, separator, names, 0 if number else header_line, line)
-            lines.append(np.arange(line + 1, line + 1 + len(frame), dtype=np.int32))
             line += len(frame)
             yield frame
 
     frame = compact.joined(frames())
-    return Table(source, frame, np.concatenate(lines), separator)
+    return Table(source, frame, Numbering(header_line + 1, len(frame)), separator)

@@ -10,6 +10,7 @@ import polars as pl
 from upswing.inputs import limits
 from upswing.inputs.tables import compact
 from upswing.inputs.tables.headers import column_names
+from upswing.inputs.tables.long_arrays import Numbering
 from upswing.inputs.tables.table import Table
 from upswing.support.errors import UpswingError
 
@@ -54,7 +55,7 @@ def _from_columns(source: str, columns: Iterable[pl.Series]) -> Table:
     )
     frame = pl.DataFrame([column if column.dtype.is_numeric() else compact.as_text(column) for column in usable])
     frame.columns = column_names(source, frame.columns)
-    return Table(source, frame, np.arange(1, len(frame) + 1, dtype=np.int32))
+    return Table(source, frame, Numbering(1, len(frame)))
 
 
 def from_frame(source: str, frame: pl.DataFrame) -> Table:

@@ -8,6 +8,7 @@ import polars as pl
 
 from upswing.inputs.tables import marks
 from upswing.inputs.tables.guesses import Guess, check_choice
+from upswing.inputs.tables.long_arrays import as_floats, gathered
 from upswing.inputs.tables.table import Table, distinct
 from upswing.support.errors import UpswingError, listing
 
@@ -119,14 +120,14 @@ def _read_cells(
     cells: pl.Series, place: str, separator: str, measure: str | None, decimal: str | None, missing: Sequence[str]
 ) -> Numbers:
     if cells.dtype.is_numeric():
-        values = cells.cast(pl.Float64).to_numpy(writable=True)
+        values = as_floats(cells)
         unreadable = np.flatnonzero(np.isinf(values))
         values[unreadable] = np.nan
         return Numbers(values, unreadable=unreadable)
     if cells.dtype == pl.String and (integers := _integers(cells)) is not None:
         return Numbers(integers)
     numbers, first_rows = distinct(cells)
-    texts = cells.gather(first_rows).cast(pl.String)
+    texts = gathered(cells, first_rows).cast(pl.String)
     if (integers := _integers(texts)) is not None:
         return Numbers(integers[numbers])
     read = _read_values(texts, place, separator, measure, decimal, missing)
@@ -171,7 +172,7 @@ def read_numbers(
     """The counts, shares or levels in these columns, end to end. `missing` adds to the usual marks for no value."""
     check_choice("--decimal", decimal, DECIMAL_MARKS)
     missing = [missing] if isinstance(missing, str) else [str(text) for text in missing]
-    cells = table.frame.select(columns)
+    cells = pl.DataFrame([table.frame[column] for column in columns])  # `select` would copy them.
     if len(set(cells.dtypes)) > 1:
         cells = cells.cast(pl.Float64 if all(kind.is_numeric() for kind in cells.dtypes) else pl.String)
     place = table.source + (f", column {columns[0]!r}," if len(columns) == 1 else "")

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NoReturn, Self
+from typing import NoReturn, Self, cast
 
 import numpy as np
 import polars as pl
 
 from upswing.inputs.tables.guesses import Guess
+from upswing.inputs.tables.long_arrays import Numbering, RowNumbers, gathered, pieces, selected
 from upswing.support.errors import UpswingError, listing, suggestion
 from upswing.support.text import fold
 
@@ -20,7 +21,7 @@ _FEW_CELLS, _LARGEST_CODE = 1_000, 2**22
 class Table:
     source: str
     frame: pl.DataFrame  # text or numbers; in a large table, text may be Categorical
-    lines: np.ndarray  # each row's line in the source
+    lines: RowNumbers  # each row's line in the source
     separator: str = ","
     guesses: tuple[Guess, ...] = ()  # about the encoding and the sheets
     sheet: str | None = None  # of a workbook, the only sheet that was read
@@ -56,8 +57,13 @@ class Table:
     def rows(self, kept: np.ndarray) -> Self:
         if kept.dtype == bool and kept.all():
             return self
-        frame = self.frame.filter(kept) if kept.dtype == bool else self.frame[kept]
-        return replace(self, frame=frame, lines=self.lines[kept])
+        if kept.dtype != bool:
+            return replace(self, frame=gathered(self.frame, kept), lines=self.lines[kept])
+        length = int(np.count_nonzero(kept))
+        if kept[:length].all():  # As when a file in order of date is cut. No cell is copied.
+            lines = Numbering(self.lines.first, length) if isinstance(self.lines, Numbering) else self.lines[:length]
+            return replace(self, frame=self.frame.head(length), lines=lines)
+        return replace(self, frame=self.frame.filter(kept), lines=selected(self.lines, kept))
 
     def where(self, conditions: Where) -> Self:
         table = self
@@ -85,9 +91,9 @@ class Table:
 
 
 def tidy_text(cells: pl.Series) -> pl.Series:
-    if cells.dtype == pl.Categorical and len(cells) > _FEW_CELLS:
+    if isinstance(cells.dtype, pl.Categorical) and len(cells) > _FEW_CELLS:
         numbers, first_rows = distinct(cells)
-        return tidy_text(cells.gather(first_rows).cast(pl.String)).gather(numbers)
+        return tidy_text(gathered(cells, first_rows).cast(pl.String)).gather(numbers)
     if cells.dtype.is_float():
         whole = cells.cast(pl.Int64, strict=False)
         cells = whole if (whole == cells.fill_nan(None)).all() else cells.fill_nan(None)
@@ -96,14 +102,28 @@ def tidy_text(cells: pl.Series) -> pl.Series:
     return text.replace("", None)
 
 
-def _small_codes(cells: pl.Series) -> np.ndarray | None:
-    """Categories and small integers can index an array, which is faster than hashing them. Null is 0."""
-    if len(cells) <= _FEW_CELLS or not (cells.dtype == pl.Categorical or cells.dtype in (pl.Int32, pl.Int64)):
+def _small_codes(cells: pl.Series) -> pl.Series | None:
+    """Categories and small integers can index an array, which is faster than hashing them."""
+    if len(cells) <= _FEW_CELLS or not (isinstance(cells.dtype, pl.Categorical) or cells.dtype in (pl.Int32, pl.Int64)):
         return None
     codes = cells.to_physical()
-    if not codes.is_between(0, _LARGEST_CODE).all():
-        return None
-    return (codes + 1).fill_null(0).to_numpy()
+    least, most = cast(int | None, codes.min()), cast(int | None, codes.max())
+    return codes if least is not None and most is not None and least >= 0 and most <= _LARGEST_CODE else None
+
+
+def _distinct_codes(codes: pl.Series) -> tuple[np.ndarray, np.ndarray]:
+    null = cast(int, codes.max()) + 1
+    by_code, numbers = np.full(null + 1, -1, np.int32), np.empty(len(codes), np.int32)
+    first_rows = np.empty(0, np.int64)
+    for piece in pieces(len(codes)):
+        own = codes[piece].cast(pl.Int64).fill_null(null).to_numpy()
+        numbers[piece] = by_code.take(own)
+        if len(unseen := np.flatnonzero(numbers[piece] < 0)):
+            firsts = np.sort(unseen[np.unique(own[unseen], return_index=True)[1]])
+            by_code[own[firsts]] = len(first_rows) + np.arange(len(firsts))
+            first_rows = np.concatenate([first_rows, piece.start + firsts])
+            numbers[piece] = by_code.take(own)
+    return numbers, first_rows
 
 
 def distinct(cells: pl.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -112,12 +132,7 @@ def distinct(cells: pl.Series) -> tuple[np.ndarray, np.ndarray]:
     Columns have millions of cells and few values, so all parsing is done on the values.
     """
     if (codes := _small_codes(cells)) is not None:
-        first_rows = np.full(codes.max() + 1, len(codes), np.int32)
-        np.minimum.at(first_rows, codes, np.arange(len(codes), dtype=np.int32))
-        first_rows = np.sort(first_rows[first_rows < len(codes)])
-        by_code = np.zeros(codes.max() + 1, np.int32)
-        by_code[codes[first_rows]] = np.arange(len(first_rows))
-        return by_code[codes], first_rows.astype(np.int64)
+        return _distinct_codes(codes)
     text = cells.cast(pl.String).fill_null("")
     values = text.unique(maintain_order=True)
     numbers = text.cast(pl.Enum(values)).to_physical().to_numpy().astype(np.int32)
