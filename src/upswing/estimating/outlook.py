@@ -95,12 +95,13 @@ def outlook(panel: Panel, settings: Settings) -> Growth:
     today = np.flatnonzero(dates == last)
     if not len(today):
         return Growth(*np.full((5, n_areas), np.nan))
+    counted = level.already_counted(np.ascontiguousarray(panel.cases))[areas, dates]
     around = Surroundings(panel, repair(panel, threads=settings.threads), min(first, last))
     expected, timing = _steady_pace(around, level, areas, dates)
-    counted = level.already_counted(np.ascontiguousarray(panel.cases))[areas, dates]
     frame = _Frame(level.values[areas, dates], counted, expected, least_incidence(level))
     ahead = np.where(dates < last, level.values[areas, np.minimum(dates + level.horizon, last)], np.nan)
     signals = count_signals(around, areas, dates) | season_signals(around, dates, 1) | timing
+    del around  # Its arrays are as large as the forest's, which come next.
     signals["Share of next week's I still to come"] = expected / np.maximum(counted + expected, frame.least)
     features = covariate_tables(panel, areas, dates) if panel.features else ([], [])
     examples = engine.Examples(signals, frame.ratio(ahead), panel.days[dates], len(today), HORIZON_DAYS, features)

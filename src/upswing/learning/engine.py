@@ -119,7 +119,7 @@ def fit(examples: Examples, recipe: Recipe, settings: Settings) -> Fitted:
     moderators = [line for line, label in enumerate(examples.signals) if label in (SIZE, REPORTING_DAYS)]
     weeks = 1 + np.ptp(examples.day[training]) / 7
     centre, spread = centre_and_spread(
-        list(examples.signals.values()), moderators, outcome, training, recipe.ridge / weeks
+        list(examples.signals.values()), moderators, outcome, training, recipe.ridge / weeks, settings.threads
     )
     signals = examples.signals | {"Linear guess": centre, "Linear guess at the spread": spread}
     centre = recipe.carried * centre

@@ -1,7 +1,6 @@
 """Repaired counts of each area and of its surroundings, arranged for quick sums over past dates."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -28,6 +27,15 @@ def sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.n
     return sums
 
 
+@lean_kernel
+def _sum_runs(values: np.ndarray, ends: np.ndarray, length: int, totals: np.ndarray) -> None:
+    for row in range(len(ends)):
+        total = 0.0
+        for value in values[ends[row] + 1 - length : ends[row] + 1]:
+            total += value
+        totals[row] = total
+
+
 @dataclass(frozen=True)
 class Series:
     """Arrays of [series, dates] that begin MARGIN_WEEKS early, so that looking back needs no bounds check."""
@@ -35,10 +43,6 @@ class Series:
     new: np.ndarray
     level: np.ndarray  # a week's count at the latest known pace
     week: int
-
-    @cached_property
-    def running(self) -> np.ndarray:
-        return np.cumsum(self.new, axis=1, dtype=np.float64)
 
     def grouped(self, groups: Neighbours) -> "Series":
         return Series(sum_rows(self.new, *groups), sum_rows(self.level, *groups), self.week)
@@ -64,8 +68,9 @@ class Rows:
         return self.take(self.series.new, back)
 
     def total(self, length: int, back: int = 0) -> np.ndarray:
-        running = self.series.running
-        return (self.take(running, back) - self.take(running, back + length)).astype(np.float32)
+        totals = np.empty(len(self.cells), np.float32)
+        _sum_runs(self.series.new.ravel(), self.cells - back, length, totals)
+        return totals
 
 
 def with_margin(values: np.ndarray, first: int, week: int) -> np.ndarray:
@@ -79,8 +84,9 @@ def own_series(repaired: Repaired, first: int, week: int) -> Series:
     level = new.copy()
     for back in range(1, week):
         level[:, back:] += new[:, :-back]
-    paced = (rate * week >= BATCH_AWARE_FROM) & (events & STALE == 0)
-    return Series(new, np.where(paced, rate * week, level), week)
+    rate *= week
+    np.copyto(level, rate, where=(rate >= BATCH_AWARE_FROM) & (events & STALE == 0))
+    return Series(new, level, week)
 
 
 def members_of(groups: np.ndarray, counted: np.ndarray) -> Neighbours:

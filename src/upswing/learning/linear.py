@@ -2,8 +2,11 @@
 
 import numpy as np
 
+from upswing.support.parallel import in_threads, spans
+
 _FIT_ROWS = 45_000
 _REWEIGHTINGS = 3
+_BLOCK_ROWS = 2_048  # that fit the processor's cache
 _CLIP, _MODERATOR_CLIP = 4, 2
 
 
@@ -22,30 +25,42 @@ def _standardised(columns: list[np.ndarray], sample: np.ndarray) -> np.ndarray:
     return matrix
 
 
-def _ridge(inputs: np.ndarray, gram: np.ndarray, weighted_values: np.ndarray, strength: float) -> np.ndarray:
-    penalty = np.full(len(inputs), strength + 10 / len(weighted_values))
+def _ridge(gram: np.ndarray, moments: np.ndarray, strength: float) -> np.ndarray:
+    penalty = np.full(len(gram), strength)
     penalty[-1] = 0
-    return np.linalg.solve(gram + np.diag(penalty), inputs @ weighted_values)
+    return np.linalg.solve(gram + np.diag(penalty), moments)
 
 
-def _fit(inputs: np.ndarray, values: np.ndarray, ridge: float) -> np.ndarray:
+def _gram(inputs: np.ndarray, weights: np.ndarray, threads: int | None) -> np.ndarray:
+    def of_block(block: slice) -> np.ndarray:
+        scaled = inputs[:, block] * np.sqrt(weights[block])
+        return scaled @ scaled.T
+
+    return np.sum(in_threads(of_block, spans(len(weights), _BLOCK_ROWS), threads), axis=0)
+
+
+def _fit(inputs: np.ndarray, values: np.ndarray, ridge: float, threads: int | None) -> np.ndarray:
     """[2, inputs]: least absolute deviations by reweighting, and then least squares of the log error."""
-    even_gram = inputs @ inputs.T / len(values)
-    gram, weights, scaled = even_gram, np.full(len(values), 1 / len(values)), np.empty(inputs.shape)
+    weights, strength = np.full(len(values), 1 / len(values)), ridge + 10 / len(values)
+    gram = even_gram = _gram(inputs, weights, threads)
     for rounds_left in reversed(range(_REWEIGHTINGS)):
-        coefficients = _ridge(inputs, gram, weights * values, ridge)
+        coefficients = _ridge(gram, inputs @ (weights * values), strength)
         errors = np.abs(values - coefficients @ inputs)
         cushion = max(float(np.median(errors)), 1e-3) / 2
         if rounds_left:
             weights = 1 / np.maximum(errors, cushion)
             weights /= weights.sum()
-            np.multiply(inputs, np.sqrt(weights), out=scaled)
-            gram = scaled @ scaled.T
-    return np.array([coefficients, _ridge(inputs, even_gram, np.log(errors + cushion) / len(values), ridge)])
+            gram = _gram(inputs, weights, threads)
+    return np.array([coefficients, _ridge(even_gram, inputs @ np.log(errors + cushion) / len(values), strength)])
 
 
 def centre_and_spread(
-    columns: list[np.ndarray], moderators: list[int], outcome: np.ndarray, training: np.ndarray, ridge: float
+    columns: list[np.ndarray],
+    moderators: list[int],
+    outcome: np.ndarray,
+    training: np.ndarray,
+    ridge: float,
+    threads: int | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """For every row: about the median of the outcome, and about the size of its error.
 
@@ -54,9 +69,13 @@ def centre_and_spread(
     rows = training[:: len(training) // _FIT_ROWS + 1]
     matrix = _standardised(columns, rows)
     factors = np.clip(matrix[[*moderators, -1]], -_MODERATOR_CLIP, _MODERATOR_CLIP)
-    inputs = factors.take(rows, axis=1)[:, np.newaxis] * matrix.take(rows, axis=1).astype(np.float64)
-    coefficients = _fit(inputs.reshape(-1, len(rows)), outcome[rows], ridge).astype(np.float32)
-    # Not a matrix product, whose rounding may depend on the number of threads.
-    by_factor = np.einsum("kfc,cr->kfr", coefficients.reshape(2, len(factors), -1), matrix)
-    centre, log_spread = (by_factor * factors).sum(axis=1, dtype=np.float64)
+    inputs = np.multiply(factors.take(rows, axis=1)[:, np.newaxis], matrix.take(rows, axis=1), dtype=np.float64)
+    coefficients = _fit(inputs.reshape(-1, len(rows)), outcome[rows], ridge, threads).astype(np.float32)
+
+    def predict(block: slice) -> np.ndarray:
+        # Not a matrix product, whose rounding may depend on the number of threads.
+        by_factor = np.einsum("kfc,cr->kfr", coefficients.reshape(2, len(factors), -1), matrix[:, block])
+        return (by_factor * factors[:, block]).sum(axis=1, dtype=np.float64)
+
+    centre, log_spread = np.hstack(in_threads(predict, spans(len(outcome), _BLOCK_ROWS), threads))
     return centre, np.exp(log_spread)
