@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.support.compiled import inlined, inner_kernel, kernel
+from upswing.support.compiled import inner_kernel, lean_kernel, step_kernel
 
 ORDINARY, BLIP, TURN = range(3)
 TURN_CHANCE = 0.03
@@ -43,62 +43,80 @@ LEVEL, SLOPE, LEVEL_VARIANCE, COVARIANCE, SLOPE_VARIANCE, PERSISTENCE, FITTED, G
 LINES = NOISE + 1
 
 
+class _Room(NamedTuple):
+    """Working memory."""
+
+    kept: np.ndarray  # [kinds of the latest week, lines]
+    kept_weights: np.ndarray
+    tried: np.ndarray  # [kinds of this week, kinds of the one before, lines]
+    fits: np.ndarray
+    weights: np.ndarray
+
+
 def mean_drift(dynamics: Dynamics) -> float:
     """Over ordinary weeks and turns."""
     return dynamics.drift + TURN_CHANCE * ((_UNUSUAL_TIMES - 1) * dynamics.drift + _TURN_VARIANCE)
 
 
-@inlined
+@step_kernel
 def _noise(dynamics: Dynamics, expected: float) -> float:
     return dynamics.noise + dynamics.clumping / (expected + 1)
 
 
-@inlined
+@step_kernel
 def _persistence(dynamics: Dynamics, slope: float, freedom: float) -> float:
     """A slope far beyond the ordinary ones came from a turn, and lasts as an epidemic's does."""
     of_turn = slope * slope / (slope * slope + _ORDINARY_SLOPES * (freedom * dynamics.drift + 1e-4))
     return dynamics.persistence + of_turn * max(_TURN_PERSISTENCE - dynamics.persistence, 0)
 
 
-@inner_kernel
+@step_kernel
 def _merge(states: np.ndarray, weights: np.ndarray, merged: np.ndarray) -> float:
-    """Write the mean and covariance of a mixture of states [n, lines] into `merged`, and give its weight."""
-    total = 1e-300
-    merged[:] = 0
-    for number in range(len(weights)):
-        total += weights[number]
-        for line in range(len(merged)):
-            merged[line] += weights[number] * states[number, line]
-    for line in range(len(merged)):
-        merged[line] /= total
-    for number in range(len(weights)):
-        level, slope = states[number, LEVEL] - merged[LEVEL], states[number, SLOPE] - merged[SLOPE]
-        merged[LEVEL_VARIANCE] += weights[number] / total * level * level
-        merged[COVARIANCE] += weights[number] / total * level * slope
-        merged[SLOPE_VARIANCE] += weights[number] / total * slope * slope
+    """Write the mean and covariance of a mixture of states [kinds, lines] into `merged`, and give its weight."""
+    total = weights[ORDINARY] + weights[BLIP] + weights[TURN] + 1e-300
+    shares = weights[ORDINARY] / total, weights[BLIP] / total, weights[TURN] / total
+    for line in range(LINES):
+        merged[line] = shares[0] * states[0, line] + shares[1] * states[1, line] + shares[2] * states[2, line]
+    for kind in range(3):
+        level, slope = states[kind, LEVEL] - merged[LEVEL], states[kind, SLOPE] - merged[SLOPE]
+        merged[LEVEL_VARIANCE] += shares[kind] * level * level
+        merged[COVARIANCE] += shares[kind] * level * slope
+        merged[SLOPE_VARIANCE] += shares[kind] * slope * slope
     return total
 
 
-@inner_kernel
+@step_kernel
+def _expectation(before: np.ndarray, exposure: float) -> tuple[float, float, float]:
+    """The level, slope and count a week after a state, whichever kind that week is."""
+    slope = before[PERSISTENCE] * before[SLOPE]
+    level = before[LEVEL] + slope
+    expected, least = exposure * math.exp(level), _LEAST_EXPECTED * min(exposure, 1.0)
+    if 0 < expected < least:
+        return level + math.log(least / expected), max(slope, 0.0), least
+    return level, slope, expected
+
+
+@step_kernel
 def _step(
-    before: np.ndarray, kind: int, dynamics: Dynamics, count: float, exposure: float, freedom: float, after: np.ndarray
-) -> float:
-    """Move a state on by a week of this kind. Gives the count's log likelihood, less what all states share."""
+    before: np.ndarray,
+    expectation: tuple[float, float, float],
+    kind: int,
+    dynamics: Dynamics,
+    count: float,
+    freedom: float,
+    after: np.ndarray,
+) -> tuple[float, float]:
+    """Move a state on by a week of this kind. Gives the count's relative likelihood, as a log and a factor."""
+    level, slope, expected = expectation
     keep, drift = before[PERSISTENCE], dynamics.drift
     if kind == TURN:
         drift = _UNUSUAL_TIMES * drift + _TURN_VARIANCE
-    slope = keep * before[SLOPE]
-    level = before[LEVEL] + slope
     slope_variance = keep * keep * before[SLOPE_VARIANCE] + freedom * drift
     covariance = keep * before[COVARIANCE] + slope_variance
     variance = before[LEVEL_VARIANCE] + 2 * keep * before[COVARIANCE] + slope_variance
     if variance > _MOST_LEVEL_VARIANCE:
         covariance *= _MOST_LEVEL_VARIANCE / variance
         variance = _MOST_LEVEL_VARIANCE
-    expected = exposure * math.exp(level)
-    if 0 < expected < _LEAST_EXPECTED * min(exposure, 1):
-        level, slope = level + math.log(_LEAST_EXPECTED * min(exposure, 1) / expected), max(slope, 0.0)
-        expected = _LEAST_EXPECTED * min(exposure, 1)
     noise = _noise(dynamics, expected)
     after[NOISE] = freedom * noise
     if kind == BLIP:
@@ -106,16 +124,16 @@ def _step(
     total = variance + freedom * noise
     shape = 1 / total
     surprise = math.log((shape + count) / (shape + expected))
-    learnt = (total - 1 / (shape + max(count, expected))) / (total * total)
-    after[LEVEL] = level + variance / total * surprise
-    after[SLOPE] = slope + covariance / total * surprise
+    learnt = (total - 1 / (shape + max(count, expected))) * shape * shape
+    after[LEVEL] = level + variance * shape * surprise
+    after[SLOPE] = slope + covariance * shape * surprise
     after[LEVEL_VARIANCE] = variance - variance * variance * learnt
     after[COVARIANCE] = covariance - variance * covariance * learnt
     after[SLOPE_VARIANCE] = slope_variance - covariance * covariance * learnt
     after[PERSISTENCE] = _persistence(dynamics, after[SLOPE], freedom)
     after[FITTED], after[GAIN] = level + surprise, variance * learnt
     # The negative binomial's, by Stirling's formula.
-    return (shape + count) * surprise + count * level - 0.5 * math.log1p(total * count)
+    return (shape + count) * surprise + count * level, 1 / math.sqrt(1 + total * count)
 
 
 @inner_kernel
@@ -128,42 +146,50 @@ def _start(dynamics: Dynamics, count: float, exposure: float, freedom: float, st
     state[PERSISTENCE], state[GAIN] = dynamics.persistence, 1
 
 
-@kernel
-def run_filter(evidence: Evidence, dynamics: Dynamics, first: int, last: int, result: np.ndarray) -> float:
-    """Fill `result` [series, weeks, lines] and give the log likelihood. Weeks before a first report take its state."""
-    lines = result.shape[2]
-    kept, kept_weights = np.empty((3, lines)), np.empty(3)  # by the kind of the latest week
-    tried, weights = np.empty((3, 3, lines)), np.empty((3, 3))  # by the kinds of this week and the one before
+@step_kernel
+def _next_week(room: _Room, dynamics: Dynamics, count: float, exposure: float, doubt: float, freedom: float) -> float:
+    """Try each kind of week after each kind, and merge them by the kind of this one. Gives the log likelihood."""
+    best, total = -np.inf, 0.0
+    chances = (1 - doubt) * (1 - TURN_CHANCE), doubt, (1 - doubt) * TURN_CHANCE
+    for before in range(3):
+        state = room.kept[before]
+        expectation = _expectation(state, exposure)
+        for kind in range(3):
+            fit, factor = _step(state, expectation, kind, dynamics, count, freedom, room.tried[kind, before])
+            room.fits[kind, before], best = fit, max(best, fit)
+            room.weights[kind, before] = chances[kind] * room.kept_weights[before] * factor
+    for kind in range(3):
+        for before in range(3):
+            room.weights[kind, before] *= math.exp(max(room.fits[kind, before] - best, -60.0))
+            total += room.weights[kind, before]
+    for kind in range(3):
+        room.kept_weights[kind] = max(_merge(room.tried[kind], room.weights[kind], room.kept[kind]) / total, 1e-30)
+    return best + math.log(total)
+
+
+@lean_kernel
+def _filter(evidence: Evidence, dynamics: Dynamics, first: int, last: int, room: _Room, result: np.ndarray) -> float:
     likelihood = 0.0
     for series in range(first, last):
-        started = False
+        unfilled = 0
         for week in range(result.shape[1]):
             count, exposure = evidence.counts[series, week], evidence.exposure[series, week]
             doubt, freedom = evidence.doubt[series, week], evidence.freedom[series, week]
-            if started:
-                best = -np.inf
-                for kind in range(3):
-                    for before in range(3):
-                        fit = _step(kept[before], kind, dynamics, count, exposure, freedom, tried[kind, before])
-                        weights[kind, before], best = fit, max(best, fit)
-                total = 0.0
-                for kind in range(3):
-                    chance = doubt if kind == BLIP else (1 - doubt) * (TURN_CHANCE if kind == TURN else 1 - TURN_CHANCE)
-                    for before in range(3):
-                        fit = max(weights[kind, before] - best, -60.0)
-                        weights[kind, before] = chance * kept_weights[before] * math.exp(fit)
-                        total += weights[kind, before]
-                for kind in range(3):
-                    kept_weights[kind] = max(_merge(tried[kind], weights[kind], kept[kind]) / total, 1e-30)
-                likelihood += best + math.log(total)
+            if unfilled:
+                likelihood += _next_week(room, dynamics, count, exposure, doubt, freedom)
             elif exposure > 0:
-                started = True
                 for kind in range(3):
-                    _start(dynamics, count, exposure, freedom, kept[kind])
-                    kept_weights[kind] = 1 / 3
-                for earlier in range(week):
-                    _merge(kept, kept_weights, result[series, earlier])
+                    _start(dynamics, count, exposure, freedom, room.kept[kind])
+                    room.kept_weights[kind] = 1 / 3
             else:
                 continue
-            _merge(kept, kept_weights, result[series, week])
+            for filled in range(unfilled, week + 1):
+                _merge(room.kept, room.kept_weights, result[series, filled])
+            unfilled = week + 1
     return likelihood
+
+
+def run_filter(evidence: Evidence, dynamics: Dynamics, first: int, last: int, result: np.ndarray) -> float:
+    """Fill `result` [series, weeks, lines] and give the log likelihood. Weeks before a first report take its state."""
+    room = _Room(np.empty((3, LINES)), np.empty(3), np.empty((3, 3, LINES)), np.empty((3, 3)), np.empty((3, 3)))
+    return _filter(evidence, dynamics, first, last, room, result)
