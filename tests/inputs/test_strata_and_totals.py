@@ -1,11 +1,19 @@
 """--sum, --each, --totals and --weekly."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import upswing
 from helpers import day, long_table, row
+from upswing.data.plan import Plan
+from upswing.inputs.panels.changes import archive_of
+from upswing.inputs.panels.ledger import Ledger
+from upswing.inputs.panels.parents import with_totals
 
 NAN = np.nan
 YOUNG, OLD = np.random.default_rng(4).integers(5, 60, (2, 2, 15))
@@ -115,3 +123,20 @@ def test_a_rare_disease_runs_to_the_end_of_its_line_list():
     chosen = upswing.read(cases, line_list=True, where={"disease": "measles"})
     for panel in (chosen, upswing.read(cases, line_list=True, each="disease")["measles"]):
         assert (panel.step, panel.last_date, panel.values.sum()) == (1, day(49), 4)
+
+
+@given(
+    st.lists(st.lists(st.sampled_from(["0", "3", "7", "<5", "", None]), min_size=5, max_size=5), min_size=4, max_size=4)
+)
+def test_the_totals_of_one_table_are_those_of_one_release(cells):
+    rows = [
+        (f"area {area}", f"region {area // 2}", day(date), cell, "1")
+        for area, own in enumerate([*cells, ["1"] * 5])
+        for date, cell in enumerate(own)
+        if cell is not None
+    ]
+    panel = upswing.read(pl.DataFrame(rows, ["area", "parent", "date", "cases", "deaths"], orient="row"), counts="new")
+    plain, released = (with_totals(own, Ledger(Plan())) for own in (panel, replace(panel, versions=archive_of(panel))))
+    assert plain.areas.equals(released.areas)
+    for name in ("cases", "deaths", "first_rows", "marks"):
+        np.testing.assert_equal(getattr(plain, name), getattr(released, name))

@@ -22,8 +22,9 @@ def running_totals(new: np.ndarray) -> np.ndarray:
 
 def own_values(totals: np.ndarray) -> np.ndarray:
     """The inverse of `running_totals`. Rounding takes out the error that sums of fractions gather."""
-    new = np.where(np.isnan(totals), np.nan, np.diff(carried_forward(totals), prepend=0))
-    fractional = np.mod(new, 1) > 0
+    new = totals.astype(np.float64)
+    new[:, 1:] -= carried_forward(totals)[:, :-1]
+    fractional = new > np.floor(new)
     scale = 10 ** (_EXACT_DIGITS - np.ceil(np.log10(np.abs(totals[fractional]) + np.abs(new[fractional]))))
     new[fractional] = np.round(new[fractional] * scale) / scale
     return new

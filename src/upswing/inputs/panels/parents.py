@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import AREA_SCHEMA, COUNT, PARTIAL, TOTAL, Panel
+from upswing.data.totals import own_values, running_totals
 from upswing.data.versions import Versions
 from upswing.geography import us
 from upswing.inputs.panels import changes
@@ -67,12 +68,49 @@ def _sums(versions: Versions, group_of: list[np.ndarray], averaged: bool) -> Ver
     return replace(sums.changes, values=values, marks=marks)
 
 
+def _with_sums_of_counts(panel: Panel, areas: pl.DataFrame, members: list[np.ndarray]) -> Panel:
+    """The same for counts without versions, which need not be sorted as changes. `areas` ends with the totals."""
+    first_rows = np.concatenate([panel.first_rows, [panel.first_rows[own].min() for own in members]])
+    listed = np.arange(len(panel.dates)) >= first_rows[:, np.newaxis]
+    order = areas["area"].arg_sort().to_numpy()
+
+    def by_group(grid: np.ndarray) -> np.ndarray:
+        counted = listed[: len(grid)] & ~np.isnan(grid)
+        return np.array([np.sum(grid[own], axis=0, where=counted[own]) for own in members])
+
+    reported, missing = by_group(~np.isnan(panel.cases)), by_group(np.isnan(panel.cases))
+    unreported = (reported == 0) & (missing > 0)
+
+    def with_sums(totals: np.ndarray) -> np.ndarray:
+        sums = running_totals(np.where(unreported, np.nan, by_group(own_values(totals))))
+        return np.concatenate([totals, sums])[order]
+
+    marks = {}
+    partial = (reported > 0) & (missing > 0)
+    for name in [*panel.marks, *([PARTIAL] if partial.any() else [])]:
+        marked = np.zeros(panel.cases.shape, bool)
+        marked[*panel.marks.get(name, np.empty((0, 2), int)).T] = True
+        of_totals = (by_group(marked) > 0) | (partial & (name == PARTIAL))
+        marks[name] = np.argwhere((np.concatenate([marked, of_totals]) & listed)[order])
+    deaths = None if panel.deaths is None else with_sums(panel.deaths)
+    return replace(
+        panel,
+        areas=areas[order],
+        cases=with_sums(panel.cases),
+        deaths=deaths,
+        first_rows=first_rows[order],
+        marks=marks,
+    )
+
+
 def with_totals(panel: Panel, ledger: Ledger) -> Panel:
     """A total is the sum of the areas that reported, and is marked `partial` where some did not."""
     groups = _groups(panel.areas)
     if not groups:
         return panel
     areas = pl.concat([panel.areas, pl.DataFrame([row for row, _ in groups], AREA_SCHEMA)])
+    if panel.versions is None and panel.measure == COUNT:
+        return _with_sums_of_counts(panel, areas, [members for _, members in groups])
     numbers = (areas["area"].rank("ordinal") - 1).to_numpy().astype(np.int32)
     group_of = [np.full(len(panel.areas), -1, np.int32) for _ in range(2)]
     for (row, members), number in zip(groups, numbers[len(panel.areas) :], strict=True):
