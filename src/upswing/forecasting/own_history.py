@@ -117,6 +117,7 @@ def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.n
     common = _rows(panel, around, request, settings)
     truth = per_unit * period_values(given, request.target, request.days)
     shares = around.weekday_shares(common.areas, common.dates) if request.days == 1 else None
+    binned = engine.binned(common.signals, settings.threads) if shares is None else {}
     cushion, weeks, trusts = CUSHION[request.days], [], []
     for weeks_before, days_before in enumerate(range(0, request.horizon * request.days, 7)):
         rows, ahead = common, np.array(week)
@@ -134,6 +135,7 @@ def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.n
             n_queries,
             days_before + 7,
             covariate_tables(panel, rows.areas, rows.dates) if panel.features else ([], []),
+            binned,
         )
         trust, expected = engine.trust_in_forest(examples), rows.level
         if request.days == 1 and trust == 1 and bears_a_regression(examples, counts):

@@ -18,10 +18,28 @@ UNGROUPED = -1
 
 
 @dataclass(frozen=True)
+class Binned:
+    """A column that several designs share, so that it is binned once."""
+
+    edges: np.ndarray
+    bins: np.ndarray
+
+    @classmethod
+    def of(cls, column: np.ndarray, most: int, edges: np.ndarray | None = None) -> "Binned":
+        values = np.ascontiguousarray(column, np.float64)
+        binned = cls(bin_edges(values, most) if edges is None else edges, np.empty(len(values), np.uint8))
+        fill_bins(values, binned.edges, binned.bins)
+        return binned
+
+    def __len__(self) -> int:
+        return len(self.bins)
+
+
+@dataclass(frozen=True)
 class Table:
     """Features with one value per row, or one per group if `groups` gives each row's group."""
 
-    columns: Sequence[np.ndarray]
+    columns: Sequence[np.ndarray | Binned]
     groups: np.ndarray | None = None
     bins: int = MOST_BINS
 
@@ -47,7 +65,7 @@ def build_design(
     tables: Sequence[Table], edges: Sequence[np.ndarray] | None = None, threads: int | None = None
 ) -> tuple[Design, list[np.ndarray]]:
     """Bin the tables, at `edges` if given. Returns the design and the edges."""
-    columns: list[tuple[np.ndarray, int]] = []
+    columns: list[tuple[np.ndarray | Binned, int]] = []
     table_of: list[int] = []
     groups: list[np.ndarray] = []
     most_groups = n_rows = 0
@@ -65,10 +83,10 @@ def build_design(
 
     def bin_column(feature: int) -> np.ndarray:
         column, most = columns[feature]
-        values = np.ascontiguousarray(column, np.float64)
-        column_edges = bin_edges(values, most) if edges is None else edges[feature]
-        fill_bins(values, column_edges, bins[start[feature] : start[feature + 1]])
-        return column_edges
+        if not isinstance(column, Binned):
+            column = Binned.of(column, most, None if edges is None else edges[feature])
+        bins[start[feature] : start[feature + 1]] = column.bins
+        return column.edges
 
     used = in_threads(bin_column, range(len(columns)), threads)
     words = np.array([(len(column_edges) + 1) // WORD + 1 for column_edges in used])

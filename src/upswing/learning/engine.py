@@ -1,10 +1,10 @@
 """From signals and past outcomes to calibrated quantiles for today's rows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from upswing.forest.design import Design, Table, build_design
+from upswing.forest.design import Binned, Design, Table, build_design
 from upswing.forest.ensemble import Forest, ForestSettings, grow
 from upswing.forest.relabelling import Target, mean_target, quantile_target
 from upswing.learning.calibration import CHECKED_LEVELS, observed_stretch, stretched
@@ -12,6 +12,7 @@ from upswing.learning.linear import centre_and_spread
 from upswing.learning.screening import telling_features
 from upswing.learning.signals import REPORTING_DAYS, SIZE, Signals
 from upswing.settings import Settings
+from upswing.support.parallel import in_threads
 
 FEWEST_ROWS = 60
 _GRADES = 1_024
@@ -43,6 +44,7 @@ class Examples:
     n_queries: int
     delay: int  # days until a row's outcome is known
     features: tuple[list[Table], list[str]] = ([], [])
+    binned: dict[str, Binned] = field(default_factory=dict)  # of signals that other examples have too
 
     @property
     def training(self) -> np.ndarray:
@@ -82,6 +84,12 @@ def sample_rows(chance: np.ndarray, most: int, seed: int) -> tuple[np.ndarray, n
     drawn = chance > np.random.default_rng(seed).random(chance.shape, np.float32) / np.float32(scale)
     dates, areas = np.nonzero(drawn)
     return areas, dates
+
+
+def binned(signals: Signals, threads: int | None) -> dict[str, Binned]:
+    return dict(
+        zip(signals, in_threads(lambda values: Binned.of(values, _BINS), signals.values(), threads), strict=True)
+    )
 
 
 def _grow(
@@ -130,7 +138,7 @@ def fit(examples: Examples, recipe: Recipe, settings: Settings) -> Fitted:
     else:
         centre, spread, errors = np.zeros(len(outcome)), np.ones(len(outcome)), outcome
         target = quantile_target(outcome, (0.3, 0.6, 0.9))
-    design, _ = build_design([Table(list(signals.values()), bins=_BINS)], threads=settings.threads)
+    design, _ = build_design([Table(list((signals | examples.binned).values()), bins=_BINS)], threads=settings.threads)
     options = forest_settings(settings)
     forest, leaves = _grow(design, target, options, recipe, training, queries)
     stretch = _stretch(examples, design, target, errors, options, recipe)

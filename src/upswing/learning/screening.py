@@ -24,7 +24,7 @@ def telling_features(
     tables: list[Table], labels: list[str], errors: np.ndarray, training: np.ndarray
 ) -> dict[str, np.ndarray]:
     """Hundreds of features would drown the signals, so one must go with the errors the same way in every period."""
-    columns = [(column, table.groups) for table in tables for column in table.columns]
+    columns = [(np.asarray(column), table.groups) for table in tables for column in table.columns]
     rows = training[:: len(training) // _SAMPLE + 1]
     if not columns or len(rows) < 30 * _PERIODS:
         return {}
