@@ -28,3 +28,11 @@ def own_values(totals: np.ndarray) -> np.ndarray:
     scale = 10 ** (_EXACT_DIGITS - np.ceil(np.log10(np.abs(totals[fractional]) + np.abs(new[fractional]))))
     new[fractional] = np.round(new[fractional] * scale) / scale
     return new
+
+
+def last_values(totals: np.ndarray, n_dates: int) -> np.ndarray:
+    """`own_values` of the last dates alone."""
+    recent = totals[:, -n_dates - 1 :].copy()
+    gappy = np.isnan(recent[:, 0]) & (totals.shape[1] > n_dates)
+    recent[gappy, 0] = carried_forward(totals[gappy, :-n_dates])[:, -1:].ravel()
+    return own_values(recent)[:, -n_dates:]

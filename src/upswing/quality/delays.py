@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from upswing.data.panel import COUNT, Panel
+from upswing.data.totals import last_values
 from upswing.inputs.matching import area_labels
 from upswing.quality.triangle import Triangle, pooled_areas
 from upswing.support.errors import listing, plural
@@ -88,7 +89,7 @@ def sagging_tail(panel: Panel) -> str | None:
     """A sentence with the cure, if counts without versions fall away at the end in all areas at once."""
     if panel.versions is not None or panel.measure != COUNT or len(panel.dates) < panel.steps(28):
         return None
-    new = panel.new[pooled_areas(panel), -panel.steps(28) :]
+    new = last_values(panel.cases, panel.steps(28))[pooled_areas(panel)]
     new = np.fmax(new[~np.isnan(new[:, -1])], 0)  # An area with no report for the last date has a gap, not a sag.
     total = new.sum(axis=0, keepdims=True)
     usual = _usual(total, panel.step)[0]

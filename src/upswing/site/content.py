@@ -1,8 +1,7 @@
 """The numbers of one disease's report. Every week's are made from the panel as it was known in that week."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from upswing.site.figures import in_units, plain
 from upswing.site.recipe import Recipe
 from upswing.site.situation import Situation, situation
 from upswing.site.totals import Totals
-from upswing.site.track_record import forecast_record, forecast_weeks, trend_record
+from upswing.site.track_record import earlier_fan, forecast_record, forecast_weeks, trend_record
 from upswing.site.unusual import alarms_by_week, clusters
 from upswing.site.weekly import (
     YEAR_WEEKS,
@@ -29,22 +28,14 @@ from upswing.site.weekly import (
     weekly_values,
     weeks_back,
 )
-from upswing.support.errors import UpswingWarning
+from upswing.support.errors import quietly
+from upswing.support.parallel import side_by_side
 from upswing.support.progress import progress
 
 _LONGEST_HISTORY, _SHORTEST_HISTORY = 4 * YEAR_WEEKS + WEEKS_AHEAD, 20  # weeks
 _HISTORY_VALUES = 1_200_000  # in a site, which is about 4 MB of them
 _TEXTS = ("trend", "status", "flags")
 _DIGITS = {"growth_rate": 4, "growth_lower": 4, "growth_upper": 4, "p_growing": 3, "height": 0, "past": 0}
-
-
-@contextmanager
-def _quiet_unless(is_latest: bool) -> Iterator[None]:
-    """What was amiss in an earlier week is no news."""
-    with warnings.catch_warnings():
-        if not is_latest:
-            warnings.simplefilter("ignore", UpswingWarning)
-        yield
 
 
 def _shown(panel: Panel, totals: Totals) -> np.ndarray:
@@ -111,29 +102,28 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
     }
 
 
+def _situation_and_week(panel: Panel, shown: np.ndarray, back: int, recipe: Recipe) -> tuple[Situation, dict[str, Any]]:
+    with quietly() if back else nullcontext():  # What was amiss in an earlier week is no news.
+        then = situation(as_known(panel, back), recipe)
+        week = _week(panel, shown, then, recipe) | {"back": back}
+    # Eight weeks of a nation's working arrays would not fit a laptop.
+    return replace(then, known=replace(then.known)) if back else then, week
+
+
 def report_content(panel: Panel, totals: Totals, recipe: Recipe) -> dict[str, Any]:
     shown, rare, backs = _shown(panel, totals), is_rare(panel, recipe.unit > 1), weeks_back(panel, recipe.weeks)
     checked = forecast_weeks(backs, panel.cases.size)
-    situations: dict[int, Situation] = {}
-    weeks, series, held = [], {}, np.zeros((WEEKS_AHEAD, 4), int)
-    with progress("Weeks and forecasts", len(backs) + 1 + len(targets_of(panel)) + len(checked)) as advance:
-        for back in backs:
-            with _quiet_unless(back == 0):
-                then = situations[back] = situation(as_known(panel, back), recipe)
-                weeks.append(_week(panel, shown, then, recipe) | {"back": back})
-            if back:
-                then.known.derived.clear()  # Eight weeks of a nation's working arrays would not fit a laptop.
-            advance(1)
-        with _quiet_unless(False):
-            alarms = alarms_by_week(panel, {back: then.known for back, then in situations.items()}, recipe)
-        advance(1)
-        for target in targets_of(panel):
-            series[target] = _series(panel, shown, target, recipe)
-            advance(1)
-        for back in checked:
-            with _quiet_unless(False):
-                held += forecast_record(situations[0], situations[back], back, recipe)
-            advance(1)
+    n_jobs = len(targets_of(panel)) + len(checked) + 1 + len(backs)
+    with progress("Weeks and forecasts", n_jobs) as advance, side_by_side(recipe.settings.threads, advance) as start:
+        by_target = {target: start(_series, panel, shown, target, recipe) for target in targets_of(panel)}
+        fans = {back: start(earlier_fan, panel, back, recipe) for back in checked}
+        judged = start(quietly()(alarms_by_week), panel, backs, recipe)
+        by_week = {back: start(_situation_and_week, panel, shown, back, recipe) for back in backs}
+    situations = {back: job.result()[0] for back, job in by_week.items()}
+    weeks, alarms = [job.result()[1] for job in by_week.values()], judged.result()
+    series, held = {target: job.result() for target, job in by_target.items()}, np.zeros((WEEKS_AHEAD, 4), int)
+    for back, job in fans.items():
+        held += forecast_record(situations[0], situations[back], back, job.result())
     if is_corrected(panel, recipe) and (late := late_weeks(panel, recipe)) is not None:
         lower, median, upper = (in_units(grid, panel, recipe.unit) for grid in np.moveaxis(late[shown], 2, 0))
         weeks[-1] |= {"expectedLower": lower, "expected": median, "expectedUpper": upper}

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT
+from upswing.data.panel import COUNT, Panel
 from upswing.quality.direction import TRENDS
 from upswing.quality.status import OK, STALE_STATUS
 from upswing.site.ahead import WEEKS_AHEAD, fan
 from upswing.site.recipe import Recipe
 from upswing.site.situation import Situation
-from upswing.site.weekly import in_rows_of, last_weeks
+from upswing.site.weekly import as_known, in_rows_of, last_weeks
+from upswing.support.errors import quietly
 
 _REFITTED_VALUES = 100_000  # Each earlier forecast is a costly fit, so only a small panel gets more than one.
 
@@ -47,10 +48,16 @@ def forecast_weeks(backs: list[int], n_values: int) -> list[int]:
     return ranked[: np.clip(_REFITTED_VALUES // n_values, 1, WEEKS_AHEAD)]
 
 
-def forecast_record(now: Situation, then: Situation, back: int, recipe: Recipe) -> np.ndarray:
+def earlier_fan(panel: Panel, back: int, recipe: Recipe) -> np.ndarray:
+    """What the page would have forecast that many weeks ago, for the weeks that have passed."""
+    with quietly():
+        return fan(as_known(panel, back), "cases", recipe, min(back, WEEKS_AHEAD))
+
+
+def forecast_record(now: Situation, then: Situation, back: int, forecasts: np.ndarray) -> np.ndarray:
     """[weeks ahead, 4]: the forecasts, those in their 50% and 95% ranges, and those that the outcome was above."""
     n_weeks, record = min(back, WEEKS_AHEAD), np.zeros((WEEKS_AHEAD, 4), int)
-    lowest, low, _, high, highest = np.moveaxis(fan(then.known, "cases", recipe, n_weeks), 2, 0)
+    lowest, low, _, high, highest = np.moveaxis(forecasts, 2, 0)
     outcome = _outcomes(now, then, back, 0)[:, :n_weeks]
     if now.known.measure == COUNT:
         outcome = outcome.round()

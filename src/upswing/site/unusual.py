@@ -15,7 +15,7 @@ from upswing.data.panel import COUNT, Panel
 from upswing.quality.status import OK
 from upswing.site.figures import in_units, plain
 from upswing.site.recipe import Recipe
-from upswing.site.weekly import by_week
+from upswing.site.weekly import as_known, by_week
 from upswing.support.errors import UpswingError, UpswingWarning
 
 _COMPARED = ("observed", "expected", "upper")
@@ -73,16 +73,16 @@ def _week_alarms(rows: pl.DataFrame, known: Panel, recipe: Recipe) -> dict[str, 
     }
 
 
-def alarms_by_week(panel: Panel, known: dict[int, Panel], recipe: Recipe) -> dict[int, dict[str, Any]]:
-    """For the panels as they were known so many weeks back. A large one is judged by week, or for two weeks."""
+def alarms_by_week(panel: Panel, backs: list[int], recipe: Recipe) -> dict[int, dict[str, Any]]:
+    """As the panel was known so many weeks back. A large one is judged by week, or for two weeks."""
     if panel.versions is not None or recipe.correction.is_stated:
         is_quick = panel.step == 7 and panel.cases.size <= _SMALL
-        judged = {back: own for back, own in known.items() if back < 2 or is_quick}
+        judged = {back: as_known(panel, back) for back in backs if back < 2 or is_quick}
         return {back: _week_alarms(_verdicts(own, 0, recipe), own, recipe) for back, own in judged.items()}
     if panel.cases.size > _LARGE and panel.step == 1 and panel.measure == COUNT:
         panel = by_week(panel)
-    rows = _verdicts(panel, max(known), recipe)
-    return {back: _week_alarms(rows.filter(date=own.last_date), panel, recipe) for back, own in known.items()}
+    rows, ends = _verdicts(panel, max(backs), recipe), panel.dates[:: -panel.steps(7)]
+    return {back: _week_alarms(rows.filter(date=ends[back].item()), panel, recipe) for back in backs}
 
 
 def clusters(panel: Panel, recipe: Recipe) -> dict[str, Any] | None:

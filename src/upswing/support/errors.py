@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class UpswingError(ValueError):
@@ -13,8 +15,22 @@ class UpswingWarning(UserWarning):
     """Something that was assumed, repaired or left out on the way to a result."""
 
 
+_QUIET: ContextVar[bool] = ContextVar("warnings are dropped", default=False)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, UpswingWarning, stacklevel=3)
+    if not _QUIET.get():
+        warnings.warn(message, UpswingWarning, stacklevel=3)
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Drop what `warn` says in this thread. Python's own filters would silence all threads."""
+    token = _QUIET.set(True)
+    try:
+        yield
+    finally:
+        _QUIET.reset(token)
 
 
 def listing(items: Iterable[object], most: int = 6) -> str:

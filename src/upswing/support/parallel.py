@@ -1,9 +1,10 @@
 """Work in pieces, and on threads."""
 
 import os
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -23,6 +24,27 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: i
     pool = ThreadPoolExecutor(thread_count(threads))
     try:
         return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def side_by_side(threads: int | None, advance: Callable[[int], None]) -> Iterator[Callable[..., Future[Any]]]:
+    """Gives a function that starts a job, and waits for all at the end. `advance` is told of each that is done.
+
+    Two run at once, so that one's threads fill the other's pauses. More would only take memory.
+    """
+    pool, jobs = ThreadPoolExecutor(min(2, thread_count(threads))), []
+
+    def start(work: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        jobs.append(pool.submit(work, *arguments))
+        return jobs[-1]
+
+    try:
+        yield start
+        for job in jobs:
+            job.result()
+            advance(1)
     finally:
         pool.shutdown(cancel_futures=True)
 
