@@ -94,7 +94,11 @@ def _by_day(rows: _Rows, shares: np.ndarray, n_areas: int, days: int, seed: int)
 def _recipe(request: Request, examples: engine.Examples, counts: np.ndarray) -> engine.Recipe:
     if request.days == 1:
         return DAILY
-    return SPARSE if np.mean(counts[examples.training] == 0) > _SPARSE else WEEKLY
+    recipe = SPARSE if np.mean(counts[examples.training] == 0) > _SPARSE else WEEKLY
+    if len(examples.training) < 2 * recipe.rows_per_tree:
+        return recipe
+    # Half the rows in leaves of half the size give as many leaves, and as good a forest, in half the time.
+    return replace(recipe, rows_per_tree=recipe.rows_per_tree // 2, min_leaf=recipe.min_leaf // 2)
 
 
 def _totals_as_places(panel: Panel) -> Panel:
