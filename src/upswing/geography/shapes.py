@@ -14,7 +14,12 @@ Rings = list[np.ndarray]
 
 def decode_arcs(arcs: list[Any], transform: dict[str, Any]) -> list[np.ndarray]:
     """TopoJSON's quantised steps as coordinates."""
-    return [np.cumsum(arc, axis=0) * transform["scale"] + transform["translate"] for arc in arcs]
+    if not arcs:
+        return []
+    steps, starts = np.array([step[:2] for arc in arcs for step in arc]), np.cumsum([0, *map(len, arcs)])
+    totals = np.cumsum(np.concatenate([[[0, 0]], steps]), axis=0)
+    points = totals[1:] - np.repeat(totals[starts[:-1]], np.diff(starts), axis=0)
+    return np.split(points * transform["scale"] + transform["translate"], starts[1:-1])
 
 
 def join_arcs(arcs: list[np.ndarray], ring: list[int]) -> np.ndarray:
