@@ -1,5 +1,6 @@
 """How the page's own claims of earlier weeks turned out, by the latest figures."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from upswing.site.weekly import as_known, in_rows_of, last_weeks
 from upswing.support.errors import quietly
 
 _REFITTED_VALUES = 100_000  # Each earlier forecast is a costly fit, so only a small panel gets more than one.
+_LARGE_VALUES, _TREES_OF_LARGE = 1_000_000, 50  # Over thousands of areas, the noise of fewer trees averages out.
 
 
 def _outcomes(now: Situation, then: Situation, back: int, before: int) -> np.ndarray:
@@ -50,6 +52,8 @@ def forecast_weeks(backs: list[int], n_values: int) -> list[int]:
 
 def earlier_fan(panel: Panel, back: int, recipe: Recipe) -> np.ndarray:
     """What the page would have forecast that many weeks ago, for the weeks that have passed."""
+    if panel.cases.size > _LARGE_VALUES:
+        recipe = replace(recipe, settings=replace(recipe.settings, trees=min(recipe.settings.trees, _TREES_OF_LARGE)))
     with quietly():
         return fan(as_known(panel, back), "cases", recipe, min(back, WEEKS_AHEAD))
 
