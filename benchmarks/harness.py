@@ -51,14 +51,15 @@ def seconds(work, repeats=1):
     return statistics.median(times)
 
 
-def run_command(*arguments, repeats=3):
+def run_command(*arguments, repeats=3, **environment):
     """The median seconds and the peak gigabytes of the whole command."""
     peaks = []
 
     def once():
         # A small go-between starts it, since a child's peak would include that of a large parent.
         line = [sys.executable, "-S", "-c", _MEASURE, sys.executable, "-m", "upswing", *map(str, arguments)]
-        peaks.append(int(subprocess.run(line, capture_output=True, check=True).stdout) * 1024 / 1e9)
+        done = subprocess.run(line, capture_output=True, check=True, env=os.environ | environment)
+        peaks.append(int(done.stdout) * 1024 / 1e9)
 
     return seconds(once, repeats), max(peaks)
 

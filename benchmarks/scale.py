@@ -1,9 +1,11 @@
-"""`estimate` and `forecast` on 1,000 simulated days, for the US and for ten times its areas."""
+"""Whole commands on simulated files of national size, and of ten times that."""
 
+import numpy as np
 import polars as pl
 
 import upswing
 from harness import RUNS, run_command, show
+from upswing.support.files import replacing
 
 
 def counts_file(copies):
@@ -29,19 +31,66 @@ def counts_file(copies):
     return path
 
 
-rows = []
-for name in ("estimate", "forecast"):
-    (small, small_peak), (large, large_peak) = (
-        run_command(name, counts_file(copies), repeats=3 if copies == 1 else 1) for copies in (1, 10)
-    )
-    rows.append(
-        {
-            "command": name,
-            "3,220 areas, s": small,
-            "GB": small_peak,
-            "32,200 areas, s": large,
-            "GB ": large_peak,
-            "ratio": large / small,
+def line_list_file(copies):
+    """A year of cases in the US counties, a million for each copy, with the dates of their reports."""
+    path = RUNS / f"line-list-{copies}.csv"
+    if not path.exists():
+        generator, size = np.random.default_rng(0), copies * 1_000_000
+        areas = upswing.simulate(2).panel.areas
+        people = areas["population"].fill_null(0).to_numpy()
+        onset = np.datetime64("2024-01-01") + np.sort(generator.integers(365, size=size))
+        cases = {
+            "case_id": "C" + pl.int_range(size, eager=True).cast(pl.String),
+            "fips": areas["area"].gather(generator.choice(len(areas), size, p=people / people.sum())),
+            "onset_date": onset,
+            "report_date": np.minimum(onset + generator.gamma(2, 3, size).astype(int), onset[-1]),
+            "age": generator.integers(100, size=size),
         }
+        with replacing(path) as partial:
+            pl.DataFrame(cases).write_csv(partial)
+    return path
+
+
+def releases_file(copies):
+    """Half a year of daily releases for 322 areas in each copy."""
+    path = RUNS / f"releases-{copies}.parquet"
+    if not path.exists():
+        made = upswing.simulate(180, states=["TX", "CO", "DE", "DC"]).with_delays(8)
+        changes = pl.DataFrame(
+            {
+                "area": made.areas["area"].gather(made.versions.area),
+                "date": made.dates[made.versions.date],
+                "as_of": made.dates[made.versions.release],
+                "new_cases": made.versions.values["cases"].astype("int32"),
+            }
+        )
+        with replacing(path) as partial:
+            pl.concat(changes.with_columns(area=f"{copy}-" + pl.col("area")) for copy in range(copies)).write_parquet(
+                partial
+            )
+    return path
+
+
+def grown(title, command, file, *options, sizes=(1, 10)):
+    (small, small_peak), (large, large_peak) = (
+        run_command(command, file(size), *options, repeats=3 if size == sizes[0] else 1) for size in sizes
     )
-show("Scale", rows, 1)
+    return {
+        "command": title,
+        "s": small,
+        "GB": small_peak,
+        "10x, s": large,
+        "10x, GB": large_peak,
+        "ratio": large / small,
+    }
+
+
+LISTED = ("--line-list", "--date-column", "onset_date", "--version-column", "report_date")
+rows = [
+    *(grown(name, name, counts_file) for name in ("estimate", "trend", "forecast")),
+    grown("alarms, weekly", "alarms", counts_file, "--weekly"),
+    grown("alarms, 120 days", "alarms", counts_file, "--as-of", "2024-04-29"),
+    grown("nowcast", "nowcast", releases_file, "--absent", "zero", sizes=(10, 100)),
+    grown("trend of a line list", "trend", line_list_file, *LISTED),
+]
+show("Scale", rows, 2)
