@@ -7,7 +7,7 @@ import pytest
 import typer
 
 import upswing
-from helpers import ROOT
+from helpers import ROOT, long_table
 from upswing.cli.app import app
 from upswing.estimating.registry import METHODS
 from upswing.forecasting.registry import MODELS
@@ -101,3 +101,10 @@ def test_a_saved_configuration_of_format_1_is_read(write):
     write(f"Woche;Kreis;Alter;Faelle\n{weeks}", "weeks.csv")
     panel = upswing.read(config=write((ROOT / "tests/fixtures/config-1.toml").read_text(), "upswing.toml"))
     assert (panel.values.tolist(), panel.label, str(panel.last_date)) == ([[11, 12, 13]], "admissions", "2025-01-19")
+
+
+def test_the_target_of_counts_is_cases_whatever_their_label():
+    panel = upswing.read(long_table(7, A=[5, 9, 4, 8] * 5).rename({"cases": "admissions"}), cases_column="admissions")
+    assert panel.label == "admissions"
+    assert set(upswing.forecast(panel, model="baseline")["target"]) == {"cases"}
+    assert set(upswing.forecast(panel, model="baseline", format="hubverse")["target"]) == {"wk inc case"}

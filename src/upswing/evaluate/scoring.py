@@ -11,7 +11,7 @@ from upswing.evaluate.tournament import pairwise_relative_wis
 from upswing.forecasting import baselines
 from upswing.forecasting.formats import tidy
 from upswing.forecasting.request import Request
-from upswing.forecasting.series import label_of, measure_of, period_values
+from upswing.forecasting.series import measure_of, name_of, period_values
 from upswing.inputs.side.forecast_files import KEY, read_forecasts
 from upswing.inputs.side.hub_locations import NATION, fips_codes
 from upswing.inputs.tables.loading import Source
@@ -127,7 +127,7 @@ def score(
         if baseline is None:
             ours = _baseline_rows(known, truth, target, days)
             units = with_baseline(units, unit_scores(_on_scale(ours, scale, truth, target)))
-        scored.append(units.with_columns(model=pl.lit(model), target=pl.lit(label_of(truth, target))).head(len(units)))
+        scored.append(units.with_columns(model=pl.lit(model), target=pl.lit(name_of(truth, target))).head(len(units)))
     if not sum(map(len, scored)):
         raise UpswingError(
             f"No forecast is for an area and date that the truth has ({truth.summary()}). Check that the areas are "

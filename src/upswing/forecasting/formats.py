@@ -8,7 +8,7 @@ import polars as pl
 
 from upswing.data.panel import COUNT, UNASSIGNED, Panel
 from upswing.forecasting.request import Request
-from upswing.forecasting.series import label_of, measure_of
+from upswing.forecasting.series import label_of, measure_of, name_of
 from upswing.inputs.side.hub_locations import fips_codes
 from upswing.support.errors import UpswingError, listing, plural, warn
 
@@ -21,7 +21,7 @@ _BEYOND_CDC_HUBS = ("60", "66", "69", "78")  # the territories other than Puerto
 def tidy(panel: Panel, request: Request, values: np.ndarray, first_horizon: int = 1) -> pl.DataFrame:
     area, period, level = np.indices(values.shape, np.int32).reshape(3, -1)
     return pl.DataFrame({"area": panel.areas["area"].gather(area)}).with_columns(
-        target=pl.lit(label_of(panel, request.target)),
+        target=pl.lit(name_of(panel, request.target)),
         as_of=pl.lit(panel.last_date),
         horizon=pl.Series(period + first_horizon, dtype=pl.Int64),
         target_date=pl.Series(panel.dates[-1] + (period + first_horizon) * request.days),
@@ -63,9 +63,9 @@ def _hub_locations(panel: Panel, format: str) -> dict[str, str]:
 
 
 def _placeholder(panel: Panel, target: str, format: str) -> str:
-    label = label_of(panel, target)
-    name = f"inc {label.removesuffix('s') if label in ('cases', 'deaths') else label}"
-    if format == "covidhub" and label in ("cases", "deaths"):
+    series = name_of(panel, target)
+    name = f"inc {series.removesuffix('s') if series == target else series}"
+    if format == "covidhub" and series == target == label_of(panel, target):
         return name
     name = f"wk {name}" if format == "hubverse" else name
     warn(f"The target's name, {name!r}, is a placeholder. Give the hub's own with --target-name, or use --hub.")

@@ -22,6 +22,11 @@ def label_of(panel: Panel, target: str) -> str:
     return panel.measure if panel.measure != COUNT and panel.label == "cases" else panel.label
 
 
+def name_of(panel: Panel, target: str) -> str:
+    """In results. Counts are `cases` or `deaths` whatever their label, since programs filter on that."""
+    return target if measure_of(panel, target) == COUNT else label_of(panel, target)
+
+
 def ceiling_of(panel: Panel, target: str) -> float:
     return panel.whole if measure_of(panel, target) == SHARE else np.inf
 
