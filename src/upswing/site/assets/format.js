@@ -43,7 +43,8 @@ const sentences = (...parts) => parts.filter(Boolean).join(" ");
 // "a, b and c", or "a, b and 4 more".
 function listed(texts, most = 4) {
   const shown = texts.length > most ? [...texts.slice(0, most - 1), `${whole(texts.length - most + 1)} more`] : texts;
-  return shown.length > 1 ? `${shown.slice(0, -1).join(", ")} and ${shown.at(-1)}` : shown.join("");
+  const between = shown.some((text) => text.includes(",")) ? "; " : ", ";
+  return shown.length > 1 ? `${shown.slice(0, -1).join(between)} and ${shown.at(-1)}` : shown.join("");
 }
 
 // Each column has a `title`, and `show` gives a row's cell. The first column heads its row.
