@@ -102,3 +102,12 @@ def test_a_side_table_describes_the_sites():
         upswing.read(long_table(P1=[1], P2=[2]), sites[:, :2].vstack(sites[:, :2]), counts="new").areas["name"][1]
         == "Hill"
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "label"),
+    [("flu-admissions", "value", "admissions"), ("flu-admissions", "cases", "cases"), ("flu", "value", "cases")],
+)
+def test_a_bare_header_takes_its_label_from_the_name_of_the_file(tmp_path, name, header, label):
+    long_table(A=[5, 9, 4, 8]).rename({"cases": header}).write_csv(tmp_path / f"{name}.csv")
+    assert upswing.read(tmp_path / f"{name}.csv", counts="new").label == label

@@ -1,6 +1,7 @@
 """What the values are: counts, shares or levels; and what to call them."""
 
 import re
+from pathlib import PurePath
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ _LEVEL = re.compile(
 )
 _MAYBE_LEVEL = re.compile(r"\b(incidence|inzidenz|incidencia|incidenza)\b")  # Some call new cases that.
 _OUTCOME = re.compile(r"admissions|hospitali[sz]ations|visits|consultations|deaths|notifications|calls|detections")
+_BARE_HEADERS = (*NAMES["value"], "count", "counts", "n")
 _FRACTIONAL_SHARE = 0.2  # of the values above zero; a few halves may be shared-out cases
 _PLURALS = {COUNT: "counts", SHARE: "shares", LEVEL: "levels"}
 
@@ -92,6 +94,16 @@ def _label(header: str, measure: str) -> str:
     return text if text and fold(text) not in (*NAMES["value"], *NAMES["cases"]) else measure
 
 
+def _label_by_name(source: str, header: str, ledger: Ledger) -> str:
+    """Of counts under a header that says nothing, such as `value`."""
+    name = words(PurePath(source).name)
+    found = _OUTCOME.search(name) if fold(header) in _BARE_HEADERS and "case" not in name else None
+    if not found or found[0] == "deaths" or ledger.plan.label:
+        return "cases"
+    ledger.assume(f"the counts are {found[0]}, by the file's name (--label)", routine=True)
+    return found[0]
+
+
 def _whole(header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> float:
     largest, text = np.nanmax(numbers.values, initial=0), words(header)
     out_of = ledger.plan.out_of or layout.published.defaults.out_of
@@ -104,7 +116,7 @@ def _whole(header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> flo
     return float(out_of)
 
 
-def settle_measure(header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> Measure:
+def settle_measure(source: str, header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> Measure:
     """`numbers` are the values as read before their measure was known."""
     measure = stated_measure(layout, ledger)
     if not measure:
@@ -119,6 +131,8 @@ def settle_measure(header: str, numbers: Numbers, layout: Layout, ledger: Ledger
         label, whole = f"% of {' '.join(layout.roles['denominator'].replace('_', ' ').split())}", 100.0
     else:
         label, whole = _label(header, measure), _whole(header, numbers, layout, ledger) if measure == SHARE else 100
+    if label == "cases" and not layout.published.defaults.label:
+        label = _label_by_name(source, header, ledger)
     label = ledger.plan.label or layout.published.defaults.label or label
     ledger.settle(measure=measure, label=label)
     return Measure(measure, label, whole)

@@ -112,13 +112,13 @@ def read_values(table: Table, layout: Layout, ledger: Ledger) -> Values:
     columns |= {target: [layout.roles[role]] for role, target in targets.items() if role in layout.roles}
     if "cases" not in columns and ledger.plan.line_list:
         ones = Numbers(np.ones(len(table.frame)))
-        return Values(settle_measure("", ones, layout, ledger), {"cases": ones.values}, {})
+        return Values(settle_measure(table.source, "", ones, layout, ledger), {"cases": ones.values}, {})
     header, first = value_header(table, layout), next(iter(columns))
     stated = None if "denominators" in columns else stated_measure(layout, ledger)
     # Values of which nothing is known are first read as counts, in which 1.234 may be over a thousand.
     expected = stated or by_header(header) or COUNT
     read = {first: _read(table, columns[first], expected, layout, ledger)}
-    measure = settle_measure(header, read[first], layout, ledger)
+    measure = settle_measure(table.source, header, read[first], layout, ledger)
     written = expected if "denominators" in columns else measure.name
     if written != expected:
         read[first] = _read(table, columns[first], written, layout, ledger)
