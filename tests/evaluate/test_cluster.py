@@ -65,3 +65,20 @@ def test_a_run_survives_a_killed_worker_and_equals_the_local_one(cluster, panel,
         spread = running.result(timeout=200)
     assert 0 < len(done) < 25
     assert all(spread[name].equals(local[name]) for name in local)
+
+
+def test_the_trend_the_nowcast_and_the_alarms_run_there_too_and_resume(cluster, tmp_path):
+    simulation = upswing.simulate(140, states=["DE", "RI"])
+    released, start = simulation.with_delays(3), simulation.panel.dates[70]
+    for backtest, panel, options in (
+        (upswing.backtest_trend, released, {"every": 14, "least": 10}),
+        (upswing.backtest_nowcast, released, {"every": 14}),
+        (upswing.backtest_alarms, simulation.panel, {"repeats": 3}),
+    ):
+        folder = tmp_path / backtest.__name__
+        local = backtest(panel, out=folder / "local", start=start, **options)
+        spread = backtest(panel, out=folder / "spread", start=start, scheduler=cluster[0], **options)
+        stored = {path: path.stat().st_mtime_ns for path in folder.glob("spread/*/*/*.parquet")}
+        resumed = backtest(panel, out=folder / "spread", start=start, **options)
+        assert stored and stored == {path: path.stat().st_mtime_ns for path in stored}
+        assert all(spread[name].equals(local[name]) and resumed[name].equals(local[name]) for name in local)
