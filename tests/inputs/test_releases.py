@@ -145,7 +145,7 @@ def test_a_ranking_backtest_sees_what_was_known(tmp_path):
 
 def test_an_earlier_second_date_is_not_offered_as_the_release():
     table = WHOLE.rename({"date": "onset", "as_of": "date"})
-    with pytest.raises(upswing.UpswingError, match=r"--sum onset.*--date-column onset --version-column date"):
+    with pytest.raises(upswing.UpswingError, match=r"--date-column onset --version-column date.*--sum onset"):
         upswing.read(table)
     assert upswing.read(table, sum="onset", counts="new").cases[0, -1] == 22
 
@@ -156,3 +156,12 @@ def test_releases_given_as_weeks_are_of_the_dates_system():
     )
     panel = upswing.read(table)
     assert panel.known_on == panel.last_date
+
+
+def test_reports_with_two_dates_may_add_or_restate_and_the_refusal_offers_both():
+    rows = [(day(date), day(date + delay), 5 + delay) for date in range(20) for delay in range(3)]
+    table = pl.DataFrame(rows, ["reference_date", "report_date", "confirm"], orient="row")
+    with pytest.raises(upswing.UpswingError, match=r"--date-column reference_date .* add if .* replace if"):
+        upswing.read(table)
+    panel = upswing.read(table, date_column="reference_date", version_column="report_date", counts="new")
+    assert panel.values[0, :20].tolist() == [7] * 20

@@ -16,7 +16,7 @@ region regionname bundesland province country countryregion"""
 _DATES = """date day reportdate datereported reportingdate weekending weekendingdate weekend weekenddate weekstart
 targetenddate timevalue specimendate submissiondate data datum fecha meldedatum meldewoche week yearweek isoweek"""
 _CASES = """cases confirmed confirmedcases cumulativecases casescumulative cumcases totalcases casestotal newcases
-casesnew dailycases weeklycases casecount totalecasi fallzahl anzahlfall casos admissions"""
+casesnew dailycases weeklycases casecount totalecasi fallzahl anzahlfall casos admissions confirm"""
 _DEATHS = """deaths cumulativedeaths deathscumulative cumdeaths totaldeaths deathstotal newdeaths deathsnew dailydeaths
 weeklydeaths deathcount fatalities deceduti"""
 _LESSER_AREAS = """jurisdiction geography geographicaggregation zip zipcode zcta postcode postalcode site siteid

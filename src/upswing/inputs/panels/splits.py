@@ -94,8 +94,10 @@ def _second_date(part: Records, column: str, date_order: str | None) -> str:
         and ((days < part.day[some]) & (days != NO_DATE)).sum() > (days > part.day[some]).sum()
     ):
         return (
-            f"Its dates are the earlier ones. Add the rows up with --sum {name}; or, to date the cases by it, give "
-            f"--date-column {name} --version-column {shell_word(part.layout.roles['date'])} --versions add."
+            f"Its dates are the earlier ones. To date the cases by it, give --date-column {name} --version-column "
+            f"{shell_word(part.layout.roles['date'])}, with --versions add if each row has further cases, or "
+            "--versions replace if it has the total so far. To keep the dates, and only if each row has further "
+            f"cases, give --sum {name}."
         )
     return (
         f"If it dates releases that each restate the value, give --version-column {name}; if it dates reports that "
