@@ -144,13 +144,21 @@ def _shape(table: Table, roles: dict[str, str], strata: tuple[str, ...], ledger:
     return Layout(LONG, with_values)
 
 
+def _is_one_area(table: Table, layout: Layout, keys: list[str]) -> bool:
+    """Its dates tell the rows apart, if need be with a second date, whose meaning is asked for later."""
+    if tell_rows_apart(table, [*keys, *layout.strata]):
+        return True
+    free = free_columns(table, layout.used)
+    return len(free) == 1 and holds_dates(table, free[0]) and tell_rows_apart(table, [*keys, *layout.strata, *free])
+
+
 def _missing_roles(table: Table, layout: Layout, among_others: bool) -> list[str]:
     if layout.shape in (DATES_ACROSS, AREAS_ACROSS):
         return []
     roles, missing = layout.roles, []
     keys = [roles[role] for role in ("date", "year", "version") if role in roles]
     named = any(table.frame[roles[role]].count() for role in ("area", "name", "parent") if role in roles)
-    if not named and layout.shape != LINE_LIST and not (keys and tell_rows_apart(table, [*keys, *layout.strata])):
+    if not named and layout.shape != LINE_LIST and not (keys and _is_one_area(table, layout, keys)):
         missing.append("area")
     if "date" not in roles:
         missing.append("date")
