@@ -47,7 +47,7 @@ rows = [
     compare("estimate", ["estimate", JHU]),
     compare("trend, against the earlier estimate", ["trend", JHU], ["estimate", JHU]),
     compare("report", ["report", JHU], turns=3),
-    compare("first estimate on a small file", ["estimate", SMALL], turns=1, is_first_run=True),
-    compare("first trend, against the same", ["trend", SMALL], ["estimate", SMALL], turns=1, is_first_run=True),
+    compare("first estimate on a small file", ["estimate", SMALL], turns=3, is_first_run=True),
+    compare("first trend, against the same", ["trend", SMALL], ["estimate", SMALL], turns=3, is_first_run=True),
 ]
 show(f"Against {COMMIT}", rows, 2)

@@ -9,9 +9,9 @@ days <- ncol(counts)
 mean_interval <- 4.7  # COVID-19's serial interval in days (Nishiura et al. 2020)
 sd_interval <- 2.9
 
-by_epiestim <- function(new) {
-  config <- make_config(list(t_start = days - 6, t_end = days, mean_si = mean_interval, std_si = sd_interval))
-  r <- estimate_R(as.numeric(new), method = "parametric_si", config = config)$R[["Mean(R)"]]
+by_epiestim <- function(new, ends) {
+  config <- make_config(list(t_start = ends - 6, t_end = ends, mean_si = mean_interval, std_si = sd_interval))
+  r <- tail(estimate_R(as.numeric(new), method = "parametric_si", config = config)$R[["Mean(R)"]], 1)
   (r^((sd_interval / mean_interval)^2) - 1) * mean_interval / sd_interval^2
 }
 
@@ -26,4 +26,9 @@ timed <- function(name, estimate) {
   seconds <- system.time(rates <- apply(counts, 1, one))[["elapsed"]]
   data.frame(method = name, row = seq_along(rates) - 1, growth_rate = rates, seconds = seconds / length(rates))
 }
-write.csv(rbind(timed("EpiEstim", by_epiestim), timed("GAM", by_gam)), paths[2], row.names = FALSE, na = "")
+found <- rbind(
+  timed("EpiEstim", function(new) by_epiestim(new, 8:days)),  # every week's window, as by default
+  timed("EpiEstim, last window only", function(new) by_epiestim(new, days)),
+  timed("GAM", by_gam)
+)
+write.csv(found, paths[2], row.names = FALSE, na = "")

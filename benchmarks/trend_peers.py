@@ -27,7 +27,9 @@ pl.DataFrame(np.nan_to_num(recent).clip(0).astype(int)).write_csv(given)
 subprocess.run(["Rscript", Path(__file__).with_suffix(".R"), given, found], check=True)
 peers = pl.read_csv(found).join(truth.select("date", "area").with_row_index("row").cast({"row": pl.Int64}), on="row")
 
-rows = scored_rows(pl.concat([ours, peers], how="diagonal"), truth, ["trend", "EpiEstim", "GAM"])
+rows = scored_rows(
+    pl.concat([ours, peers], how="diagonal"), truth, ["trend", *peers["method"].unique(maintain_order=True)]
+)
 median = rows.group_by("method").agg(median_error=7 * (pl.col("outcome") - pl.col("growth_rate")).abs().median())
 seconds, _ = run_command("trend", JHU, "--as-of", "2022-01-22")
 national = dict(peers.select("method", pl.col("seconds") * len(panel.areas)).unique().rows()) | {"trend": seconds}
