@@ -3,10 +3,12 @@
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import upswing
 from helpers import day, exponential, from_new, from_totals, long_table, new_counts, row
-from upswing.quality.repair import repair
+from upswing.quality.repair import repair, share_repair
 
 FLAT = [100] * 70
 
@@ -157,3 +159,17 @@ def test_check_lists_every_fault_with_its_date():
         ("stale", "B", day(60), 16),
     ]
     assert "2 areas, daily" in str(findings)
+
+
+@given(
+    st.lists(
+        st.lists(st.sampled_from([0, 0, 5, 60, 900, -700, None]), min_size=30, max_size=30), min_size=3, max_size=3
+    ),
+    st.integers(1, 28),
+)
+def test_a_shared_repair_equals_that_of_the_earlier_panel_alone(changes, last):
+    totals = np.where(np.isnan(np.array(changes, float)), None, np.abs(np.nancumsum(np.array(changes, float), axis=1)))
+    later = from_totals(A=totals[0], B=totals[1], C=totals[2], D=np.arange(30))
+    shared, alone = later.until(last), later.until(last)
+    share_repair(later, shared)
+    np.testing.assert_equal(tuple(repair(shared)), tuple(repair(alone)))

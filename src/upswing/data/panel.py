@@ -176,13 +176,14 @@ class Panel:
         if last == len(self.dates) - 1:
             return replace(self, features=features, versions=None)
         kept = self.first_rows <= last
+        rows = slice(None) if kept.all() else kept  # A slice copies nothing.
         return replace(
             self,
             areas=self.areas.filter(kept),
             dates=self.dates[: last + 1],
-            cases=self.cases[kept, : last + 1],
-            deaths=None if self.deaths is None else self.deaths[kept, : last + 1],
-            denominators=None if self.denominators is None else self.denominators[kept, : last + 1],
+            cases=self.cases[rows, : last + 1],
+            deaths=None if self.deaths is None else self.deaths[rows, : last + 1],
+            denominators=None if self.denominators is None else self.denominators[rows, : last + 1],
             first_rows=self.first_rows[kept],
             features=features,
             marks=self._marks_within(kept, 0, last),

@@ -165,7 +165,21 @@ def repair(panel: Panel, target: str = "cases", threads: int | None = None) -> R
     return panel.derived["repaired", target]
 
 
-def _repair(panel: Panel, target: str, threads: int | None) -> Repaired:
+def share_repair(later: Panel, earlier: Panel) -> None:
+    """Give `earlier`, which is `later` up to some date, the repair of its cases without doing it all again.
+
+    No later date has a say in it, except by a break or its undoing. So only the areas with one are done again.
+    """
+    n_dates, whole = len(earlier.dates), repair(later)
+    rows = np.flatnonzero(later.first_rows < n_dates)
+    broken = (whole.events[rows, max(0, n_dates - later.steps(14)) :] & BREAK).any(axis=1)
+    shared = Repaired(*(grid[rows, :n_dates] for grid in whole))
+    for grid, redone in zip(shared, _repair(earlier, "cases", 1, np.flatnonzero(broken)), strict=True):
+        grid[broken] = redone
+    earlier.derived["repaired", "cases"] = shared
+
+
+def _repair(panel: Panel, target: str, threads: int | None, rows: slice | np.ndarray = np.s_[:]) -> Repaired:
     """An area too small for its silence to be telling is stale when its whole parent is."""
 
     def run(
@@ -189,4 +203,4 @@ def _repair(panel: Panel, target: str, threads: int | None) -> Repaired:
     known = np.zeros(cumulative.shape, bool)
     if (marks := panel.marks.get(f"backlog of {target}")) is not None:
         known[marks[:, 0], marks[:, 1]] = True
-    return run(cumulative, panel.first_rows, known, parents, of_parents.events)
+    return run(cumulative[rows], panel.first_rows[rows], known[rows], parents[rows], of_parents.events)

@@ -6,7 +6,9 @@ import numpy as np
 
 from upswing.data.panel import COUNT, Panel
 from upswing.data.totals import running_totals
-from upswing.forecasting.series import period_values
+from upswing.forecasting.series import measure_of, period_values
+from upswing.quality.periods import period_counts
+from upswing.quality.repair import share_repair
 
 YEAR_WEEKS = 52
 # A disease is rare if few areas' weeks have cases enough for a trend, and the whole's can be followed up one by one.
@@ -27,7 +29,9 @@ def weekly_values(panel: Panel, target: str = "cases") -> np.ndarray:
     """[areas, weeks] in the panel's own units. A count is NaN unless its whole week was reported."""
     if len(panel.dates) < panel.steps(7):
         return np.full((len(panel.areas), 1), np.nan)
-    return week_ends(period_values(panel, target, 7), panel)
+    if measure_of(panel, target) == COUNT:
+        return period_counts(panel, target, 7, every=panel.steps(7))
+    return week_ends(period_values(panel, target, 7), panel).copy()
 
 
 def by_week(panel: Panel) -> Panel:
@@ -60,7 +64,12 @@ def weeks_back(panel: Panel, most: int) -> list[int]:
 
 def as_known(panel: Panel, back: int) -> Panel:
     """As it stood `back` weeks ago, before any later release."""
-    return panel.when_latest(len(panel.dates) - 1 - back * panel.steps(7)) if back else panel
+    if not back:
+        return panel
+    earlier = panel.when_latest(len(panel.dates) - 1 - back * panel.steps(7))
+    if panel.versions is None and panel.measure == COUNT:
+        share_repair(panel, earlier)
+    return earlier
 
 
 def is_rare(panel: Panel, is_rounded: bool) -> bool:
