@@ -48,6 +48,7 @@ def _blend(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
         return own
     curves = weekly_curves(panel, request.target, settings.threads)
     course, weeks = _course(curves, request, settings), len(curves.days)
+    del curves  # Its signals take as much memory as the forest's.
     if weeks < _SHORT_WEEKS:
         warn("The history is short, so the forecast leans on how epidemic curves usually go.")
     if request.teachers and panel.step == 7 and not panel.features and request.target == "cases":

@@ -19,13 +19,13 @@ def _dynamics(point: np.ndarray) -> Dynamics:
 
 def _sample(evidence: Evidence, series: np.ndarray) -> Evidence:
     """Series evenly spaced by the root of their size, so that large ones, which say most, are among them."""
-    recent = Evidence(*(values[series, -_LATEST_WEEKS:] for values in evidence))
-    sizes = np.sqrt(np.minimum(recent.counts, 300).sum(axis=1)) + 1e-6
-    order, wanted = np.argsort(sizes, kind="stable"), _SAMPLE_WEEKS // recent.counts.shape[1]
+    counts = evidence.counts[series, -_LATEST_WEEKS:]
+    sizes = np.sqrt(np.minimum(counts, 300).sum(axis=1)) + 1e-6
+    order, wanted = np.argsort(sizes, kind="stable"), _SAMPLE_WEEKS // counts.shape[1]
     if len(order) > wanted:
         reached = np.cumsum(sizes[order])
         order = order[np.unique(np.searchsorted(reached, (np.arange(wanted) + 0.5) / wanted * reached[-1]))]
-    return Evidence(*(np.ascontiguousarray(values[order]) for values in recent))
+    return Evidence(*(np.ascontiguousarray(values[series[order], -_LATEST_WEEKS:]) for values in evidence))
 
 
 def learn_dynamics(evidence: Evidence, series: np.ndarray, prior: Dynamics) -> Dynamics:

@@ -117,6 +117,7 @@ def filter_tiers(panel: Panel, weeks: Weeks, threads: int | None) -> dict[str, T
             evidence, np.unique(of_area[counted]), _PRIOR_OF_DEPARTURES if tiers else _PRIOR_OF_WHOLE
         )
         tiers[name] = Tier(dynamics, filtered(evidence, dynamics, threads), counts, groups, of_area, freedom)
+        del evidence, exposure, doubt  # They would stay while the next tier's are made.
         fitted_above += tiers[name].states[of_area, :, filtering.FITTED]
         size_above = np.where(np.diff(groups.start)[of_area, np.newaxis] > 0, size[of_area], size_above)
     return tiers
