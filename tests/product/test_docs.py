@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from helpers import ROOT
-from upswing.cli.app import app
+from upswing.cli.app import make_app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.S | re.M)
@@ -45,4 +45,4 @@ def test_every_flag_is_documented():
         return own.union(*map(flags, getattr(group, "commands", {}).values()))
 
     documented = set(re.findall(r"--[a-z-]+", " ".join(page.read_text() for page in PAGES)))
-    assert flags(typer.main.get_command(app)) <= documented
+    assert flags(typer.main.get_command(make_app())) <= documented

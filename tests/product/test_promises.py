@@ -8,7 +8,7 @@ import typer
 
 import upswing
 from helpers import ROOT, long_table
-from upswing.cli.app import app
+from upswing.cli.app import make_app
 from upswing.estimating.registry import METHODS
 from upswing.forecasting.registry import MODELS
 from upswing.settings import Options
@@ -45,7 +45,7 @@ def python_surface():
 
 
 def flags(command=None, name="upswing"):
-    command = command or typer.main.get_command(app)
+    command = command or typer.main.get_command(make_app())
     surface = {name: [flag for each in command.params for flag in each.opts if flag.startswith("-")]}
     for own_name, own in getattr(command, "commands", {}).items():
         surface |= flags(own, f"{name} {own_name}")

@@ -50,13 +50,13 @@ def expand_wildcards(arguments: list[str]) -> list[str]:
 
 def run(arguments: list[str]) -> int:
     """Run one command line, and give its exit code."""
-    from upswing.cli.app import app
+    from upswing.cli.app import make_app
 
     try:
         with warnings.catch_warnings():
             _speak_on_standard_error()
             try:
-                app(arguments, prog_name="upswing")
+                make_app(*arguments[:1])(arguments, prog_name="upswing")
             finally:
                 sys.stdout.flush()
     except SystemExit as done:

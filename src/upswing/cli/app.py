@@ -23,19 +23,6 @@ from upswing.cli import (
 from upswing.cli.output import emit
 from upswing.version import __version__
 
-app = typer.Typer(
-    help="Small-area epidemic surveillance: is it rising, is anything unusual, what is still to come, where to go?",
-    epilog="Example: upswing demo",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-backtests = typer.Typer(
-    help="See which method or model works on your data. A run that is stopped resumes in its folder.",
-    epilog="Example: upswing backtest trend counts.csv --every 14",
-    no_args_is_help=True,
-)
-
 
 def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
     """The docstring's last paragraph, the example, goes below the options."""
@@ -66,10 +53,6 @@ BACKTESTS: dict[str, Callable[..., None]] = {
     "sensitivity": backtest.sensitivity,
     "ranking": backtest.ranking,
 }
-for group, commands in ((app, COMMANDS), (backtests, BACKTESTS)):
-    for name, command in commands.items():
-        _add(group, name, command)
-app.add_typer(backtests, name="backtest")
 
 
 def _show_version(wanted: bool) -> None:
@@ -78,10 +61,34 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _before_any_command(
     version: Annotated[
         bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
     pass
+
+
+def make_app(first_argument: str = "") -> typer.Typer:
+    """With only the command that is named, if any is, since Typer takes a while over all their options."""
+    app = typer.Typer(
+        help="Small-area epidemic surveillance: is it rising, is anything unusual, what is still to come, where to go?",
+        epilog="Example: upswing demo",
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_before_any_command)
+    if first_argument in COMMANDS:
+        _add(app, first_argument, COMMANDS[first_argument])
+        return app
+    backtests = typer.Typer(
+        help="See which method or model works on your data. A run that is stopped resumes in its folder.",
+        epilog="Example: upswing backtest trend counts.csv --every 14",
+        no_args_is_help=True,
+    )
+    for group, commands in ((app, COMMANDS), (backtests, BACKTESTS)):
+        for name, command in commands.items():
+            _add(group, name, command)
+    app.add_typer(backtests, name="backtest")
+    return app
