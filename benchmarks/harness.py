@@ -58,12 +58,14 @@ def run_command(*arguments, repeats=3, **environment):
     def once():
         # A small go-between starts it, since a child's peak would include that of a large parent.
         line = [sys.executable, "-S", "-c", _MEASURE, sys.executable, "-m", "upswing", *map(str, arguments)]
-        done = subprocess.run(line, capture_output=True, check=True, env=os.environ | environment)
+        done = subprocess.run(line, capture_output=True, check=True, env=_AS_INSTALLED | environment)
         peaks.append(int(done.stdout) * 1024 / 1e9)
 
     return seconds(once, repeats), max(peaks)
 
 
+# An installed program starts from bytecode.
+_AS_INSTALLED = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 _MEASURE = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
