@@ -82,6 +82,7 @@ def test_work_in_pieces_equals_that_on_the_whole(rows):
         np.testing.assert_equal(long_arrays.looked_up(np.arange(6) * 3, numbers), numbers * 3)
         lines = long_arrays.Numbering(2, len(rows))
         np.testing.assert_equal(long_arrays.selected(lines, kept), np.flatnonzero(kept) + 2)
+        np.testing.assert_equal(long_arrays.selected(order.copy(), kept, in_place=True), order[kept])
         some = numbers[: len(rows) // 3] * 6 % len(rows)
         assert long_arrays.gathered(pl.Series(order), some).to_list() == order[some].tolist()
         earliest = _earliest_rows(numbers, order)

@@ -12,6 +12,7 @@ from upswing.inputs.vocabulary import FIPS, is_total, is_unassigned
 from upswing.support.text import fold
 
 Entry = dict[str, Any]
+_MOST_STATE_CODES = 500
 _ENOUGH_CODES = 5
 _ABOVE_STATES = re.compile(r"us|usa|unitedstates|national|(hhs|region|hhsregion)\d\d?")
 
@@ -40,7 +41,8 @@ def _scheme(entries: list[Entry], column: str) -> str | None:
     real = [entry for entry in entries if not is_unassigned(entry["name"] or entry["area"])]
     real = [entry for entry in real if not _ABOVE_STATES.fullmatch(fold(entry["area"] or ""))]
     coded = [(entry, digits) for entry in real if (digits := us.fips_digits(entry["area"]))]
-    states = _share([_agrees(us.find_state(entry["area"]), entry | {"parent": None}) for entry in real])
+    may_be_states = len({entry["area"] for entry in real}) <= _MOST_STATE_CODES
+    states = may_be_states and _share([_agrees(us.find_state(own["area"]), own | {"parent": None}) for own in real])
     if fold(column) in FIPS[:4]:
         return "states" if states >= 0.9 else "counties"
     named = any(entry["name"] for entry in real)

@@ -49,12 +49,13 @@ def _placed(part: Records, identified: pl.DataFrame, areas: pl.DataFrame, ledger
         part = part.without(area[part.entry] < 0, f"of {names}, the sum of the areas (--totals adds it)", ledger)
     by_name = identified["by_name"].to_numpy()
     if by_name.any() and not by_name.all() and not part.lists_cases and part.known is None:
-        part = part.without(_uncoded_repeats(part, area, by_name), "without a code, repeating a row with one", ledger)
+        repeats = _uncoded_repeats(part, area, by_name)
+        part = part.without(repeats, "without a code, repeating a row with one", ledger, in_place=True)
     return replace(part, entries=areas, entry=looked_up(area, part.entry))
 
 
 def place_records(parts: list[Records], ledger: Ledger) -> tuple[list[Records], pl.DataFrame]:
-    """The records, whose entries are now the panel's areas; and those areas."""
+    """The records, whose entries are now the panel's areas; and those areas. `parts` are spent."""
     parts = respelt(parts, ledger)
     identified, schemes = zip(*map(_identified, parts), strict=True)
     areas = _merged(list(identified))

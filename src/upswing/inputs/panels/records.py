@@ -1,6 +1,7 @@
 """A table in any layout, as one list of (area, day, release, values)."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -45,24 +46,26 @@ class Records:
         """Whether `counts` are numbers of events, as those of a share with denominators are."""
         return self.measure.name == COUNT or "denominators" in self.counts
 
-    def only(self, kept: np.ndarray) -> Self:
+    def only(self, kept: np.ndarray, in_place: bool = False) -> Self:
+        """`in_place` spoils these records, to save a copy."""
         if kept.all():
             return self
+        chosen = partial(selected, kept=kept, in_place=in_place)
         return replace(
             self,
-            entry=selected(self.entry, kept),
-            day=selected(self.day, kept),
-            known=None if self.known is None else selected(self.known, kept),
-            row=selected(self.row, kept),
-            counts={target: selected(values, kept) for target, values in self.counts.items()},
-            marks={name: selected(marked, kept) for name, marked in self.marks.items()},
+            entry=chosen(self.entry),
+            day=chosen(self.day),
+            known=None if self.known is None else chosen(self.known),
+            row=chosen(self.row),
+            counts={target: chosen(values) for target, values in self.counts.items()},
+            marks={name: chosen(marked) for name, marked in self.marks.items()},
         )
 
-    def without(self, dropped: np.ndarray, why: str, ledger: Ledger) -> Self:
+    def without(self, dropped: np.ndarray, why: str, ledger: Ledger, in_place: bool = False) -> Self:
         """And the ledger says so."""
         amount = np.nansum(self.counts["cases"][dropped]) if "cases" in self.counts else 0
         ledger.leave_out(int(dropped.sum()), "cell" if self.layout.across else "row", float(amount), why)
-        return self.only(~dropped)
+        return self.only(~dropped, in_place)
 
     def without_read_columns(self) -> Self:
         """Their cells are in the records by now, and would only fill the memory."""

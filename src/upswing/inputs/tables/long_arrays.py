@@ -1,6 +1,7 @@
 """Work on arrays with a value for each of millions of rows, without NumPy's and Polars' copies of the whole."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -57,13 +58,16 @@ def tally(values: np.ndarray, first: int, last: int) -> np.ndarray:
     return counts
 
 
-def selected(values: RowNumbers, kept: np.ndarray) -> np.ndarray:
-    """`values[kept]`, for a mask."""
+def selected(values: RowNumbers, kept: np.ndarray, in_place: bool = False) -> np.ndarray:
+    """`values[kept]`, for a mask. `in_place` may spoil `values`, to save a copy."""
     values = np.asarray(values)
     if len(kept) - np.count_nonzero(kept) > _FEW_DROPPED:
         return values[kept]
-    first, *others = np.split(values, np.flatnonzero(~kept))
-    return np.concatenate([first, *(run[1:] for run in others)])
+    result, filled = values if in_place and values.flags.writeable else np.empty_like(values), 0
+    for before, after in pairwise([-1, *np.flatnonzero(~kept), len(kept)]):
+        result[filled : filled + after - before - 1] = values[before + 1 : after]
+        filled += after - before - 1
+    return result[:filled]
 
 
 def as_floats(cells: pl.Series) -> np.ndarray:
