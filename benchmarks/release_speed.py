@@ -27,7 +27,7 @@ def measured(line, source, is_first_run):
         return run_command(*line, *out, repeats=1, PYTHONPATH=str(source / "src"), **cache)
 
 
-def compare(title, line, earlier_line=None, turns=5, is_first_run=False):
+def compare(title, line, earlier_line=None, turns=15, is_first_run=False):
     """In turns, so that a slow spell of the machine falls on both alike. The first turn may compile, and is dropped."""
     both = ((line, ROOT), (earlier_line or line, earlier))
     runs = np.array([[measured(*own, is_first_run) for own in both] for _ in range(turns + (not is_first_run))])
@@ -46,8 +46,8 @@ def compare(title, line, earlier_line=None, turns=5, is_first_run=False):
 rows = [
     compare("estimate", ["estimate", JHU]),
     compare("trend, against the earlier estimate", ["trend", JHU], ["estimate", JHU]),
-    compare("report", ["report", JHU], turns=3),
-    compare("first estimate on a small file", ["estimate", SMALL], turns=3, is_first_run=True),
-    compare("first trend, against the same", ["trend", SMALL], ["estimate", SMALL], turns=3, is_first_run=True),
+    compare("report", ["report", JHU], turns=5),
+    compare("first estimate on a small file", ["estimate", SMALL], turns=5, is_first_run=True),
+    compare("first trend, against the same", ["trend", SMALL], ["estimate", SMALL], turns=5, is_first_run=True),
 ]
 show(f"Against {COMMIT}", rows, 2)
