@@ -105,3 +105,9 @@ def test_neighbours_agree_with_the_census_bureaus_list(data):
     assert len(derived & listed) / len(derived) > 0.99
     # The Bureau also lists counties that meet at a point or across water.
     assert len(derived & listed) / sum(one != other for one, other in listed) > 0.93
+
+
+def test_a_code_in_full_width_digits_is_the_same_area(write):
+    rows = ["10003,2024-01-01", "\uff11\uff10\uff10\uff10\uff13,2024-01-01", "10001,2024-01-02"]
+    panel = upswing.read(write("\n".join(["area,date", *rows])), line_list=True)
+    assert dict(zip(panel.areas["area"], panel.cases[:, -1], strict=True)) == {"10001": 1, "10003": 2}

@@ -21,6 +21,12 @@ def _combined(numbers: np.ndarray, columns: list[pl.Series]) -> np.ndarray:
     return numbers
 
 
+def _plain_digits(codes: pl.Series) -> pl.Series:
+    """A code typed in full-width digits is the same area. Names stay as they are."""
+    plain = codes.str.normalize("NFKC")
+    return plain.zip_with(plain.str.contains(r"^[0-9]+$").fill_null(False), codes)
+
+
 def _earliest_rows(numbers: np.ndarray, order: np.ndarray | None) -> np.ndarray:
     """The first row of each number among those that come first in `order`; past the end for one that has none."""
     size = numbers.max() + 1
@@ -60,7 +66,7 @@ def area_entries(
     for role in AREA_ROLES:
         cells = firsts[roles[role]] if role in roles else pl.Series([None] * len(firsts), dtype=pl.String)
         if role in _TEXT_ROLES:
-            columns.append(tidy_text(cells).alias(role))
+            columns.append((_plain_digits(tidy_text(cells)) if role == "area" else tidy_text(cells)).alias(role))
         else:
             place = f"{table.source}, column {cells.name!r},"
             values = parse_numbers(cells, place, table.separator, whole=role == "population").values
