@@ -14,6 +14,7 @@ from upswing.estimating.tlgrf import combine_days, delta_dates
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
 from upswing.quality.incidence import incidence
+from upswing.quality.repair import with_repair_when_latest
 from upswing.settings import HORIZON_DAYS, Settings
 
 ESTIMATES = "estimates"
@@ -44,7 +45,7 @@ def rows_of(earlier: Panel, later: Panel) -> np.ndarray:
 
 
 def _estimate_one_date(settings: Settings, panel: Panel, task: Task) -> Tables:
-    known = panel.when_latest(task.date)
+    known = with_repair_when_latest(panel, task.date)
     growth = find_method(task.name).estimate(known, settings)
     tables = {ESTIMATES: known.areas.select("area").hstack(growth_columns(growth)).drop_nulls("growth_rate")}
     if growth.fit:

@@ -12,6 +12,7 @@ from upswing.estimating.table import growth_columns
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
 from upswing.nowcasting.completion import Correction
+from upswing.quality.repair import with_repair_when_latest
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, suggestion
 from upswing.trending.estimate import estimate_trends
@@ -35,7 +36,7 @@ def check_trend_method(name: str) -> None:
 
 
 def _estimate_one_date(settings: Settings, correction: Correction, panel: Panel, task: Task) -> Tables:
-    known = panel.when_latest(task.date)
+    known = with_repair_when_latest(panel, task.date)
     if task.name == TREND:
         numbers = trend_table(estimate_trends(known, settings, correction), settings)
     elif task.name in RULES:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.data.panel import Panel
+from upswing.data.panel import COUNT, Panel
 from upswing.quality import faults
 from upswing.quality.faults import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Fall, Pace, Reports
 from upswing.support.compiled import inlined, lean_kernel, step_kernel
@@ -177,6 +177,14 @@ def share_repair(later: Panel, earlier: Panel) -> None:
     for grid, redone in zip(shared, _repair(earlier, "cases", 1, np.flatnonzero(broken)), strict=True):
         grid[broken] = redone
     earlier.derived["repaired", "cases"] = shared
+
+
+def with_repair_when_latest(panel: Panel, date: int) -> Panel:
+    """`panel.when_latest(date)`, for a run over many dates. Releases change the past, so they share nothing."""
+    earlier = panel.when_latest(date)
+    if panel.versions is None and panel.measure == COUNT:
+        share_repair(panel, earlier)
+    return earlier
 
 
 def _repair(panel: Panel, target: str, threads: int | None, rows: slice | np.ndarray = np.s_[:]) -> Repaired:

@@ -8,7 +8,7 @@ from upswing.data.panel import COUNT, Panel
 from upswing.data.totals import running_totals
 from upswing.forecasting.series import measure_of, period_values
 from upswing.quality.periods import period_counts
-from upswing.quality.repair import share_repair
+from upswing.quality.repair import with_repair_when_latest
 
 YEAR_WEEKS = 52
 # A disease is rare if few areas' weeks have cases enough for a trend, and the whole's can be followed up one by one.
@@ -64,12 +64,7 @@ def weeks_back(panel: Panel, most: int) -> list[int]:
 
 def as_known(panel: Panel, back: int) -> Panel:
     """As it stood `back` weeks ago, before any later release."""
-    if not back:
-        return panel
-    earlier = panel.when_latest(len(panel.dates) - 1 - back * panel.steps(7))
-    if panel.versions is None and panel.measure == COUNT:
-        share_repair(panel, earlier)
-    return earlier
+    return with_repair_when_latest(panel, len(panel.dates) - 1 - back * panel.steps(7)) if back else panel
 
 
 def is_rare(panel: Panel, is_rounded: bool) -> bool:
