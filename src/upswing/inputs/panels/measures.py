@@ -26,7 +26,6 @@ _LEVEL = re.compile(
 )
 _MAYBE_LEVEL = re.compile(r"\b(incidence|inzidenz|incidencia|incidenza)\b")  # Some call new cases that.
 _OUTCOME = re.compile(r"admissions|hospitali[sz]ations|visits|consultations|deaths|notifications|calls|detections")
-_BARE_HEADERS = (*NAMES["value"], "count", "counts", "n")
 _FRACTIONAL_SHARE = 0.2  # of the values above zero; a few halves may be shared-out cases
 _PLURALS = {COUNT: "counts", SHARE: "shares", LEVEL: "levels"}
 
@@ -97,7 +96,7 @@ def _label(header: str, measure: str) -> str:
 def _label_by_name(source: str, header: str, ledger: Ledger) -> str:
     """Of counts under a header that says nothing, such as `value`."""
     name = words(PurePath(source).name)
-    found = _OUTCOME.search(name) if fold(header) in _BARE_HEADERS and "case" not in name else None
+    found = _OUTCOME.search(name) if fold(header) in NAMES["value"] and "case" not in name else None
     if not found or found[0] == "deaths" or ledger.plan.label:
         return "cases"
     ledger.assume(f"the counts are {found[0]}, by the file's name (--label)", routine=True)
