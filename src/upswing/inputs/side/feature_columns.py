@@ -8,7 +8,6 @@ import polars as pl
 from upswing.data.features import FeatureTable, Level, feature_table
 from upswing.inputs.matching import Matcher
 from upswing.inputs.tables.dates import NO_DATE, column_days, parse_dates, require_dates
-from upswing.inputs.tables.long_arrays import gathered
 from upswing.inputs.tables.numbers import Numbers, parse_numbers
 from upswing.inputs.tables.table import Table, distinct
 
@@ -49,7 +48,7 @@ def join_keys(
     parents = table.text(parent_column).fill_null("") if parent_column else cells.clear(len(cells)).fill_null("")
     numbers, first_rows = distinct(cells + "\x1f" + parents)
     keys = []
-    for text, parent in zip(gathered(cells, first_rows), parents.gather(first_rows), strict=True):
+    for text, parent in zip(cells.gather(first_rows), parents.gather(first_rows), strict=True):
         if level == "parent":
             keys.append(context.matcher.parent(text) or "")
         else:
