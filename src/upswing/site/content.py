@@ -1,7 +1,6 @@
 """The numbers of one disease's report. Every week's are made from the panel as it was known in that week."""
 
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -106,8 +105,9 @@ def _situation_and_week(panel: Panel, shown: np.ndarray, back: int, recipe: Reci
     with quietly() if back else nullcontext():  # What was amiss in an earlier week is no news.
         then = situation(as_known(panel, back), recipe)
         week = _week(panel, shown, then, recipe) | {"back": back}
-    # Eight weeks of a nation's working arrays would not fit a laptop.
-    return replace(then, known=replace(then.known)) if back else then, week
+    if back:
+        then.known.derived.clear()  # Eight weeks of a nation's working arrays would not fit a laptop.
+    return then, week
 
 
 def report_content(panel: Panel, totals: Totals, recipe: Recipe) -> dict[str, Any]:
