@@ -30,12 +30,14 @@ def test_kernels_run_on_a_numba_without_its_private_names():
 
 
 EVERY_KERNEL = """
-import sys, upswing
+import upswing
 
 panel = upswing.simulate(60, states=["DE", "NJ"]).panel
 tables = [upswing.estimate(panel, method, trees=8) for method in ("outlook", "tlgrf", "tcv", "window-3")]
 tables += [upswing.trend(panel), upswing.alarms(panel), upswing.alarms(panel, clusters=True, permutations=19)]
 tables += [upswing.forecast(panel, model="autoregression")]
+weeks = upswing.read(upswing.simulate(1_200, states=["DE"], disease="flat").panel.to_frame(), weekly=True)
+tables += [upswing.alarms(weeks, "farrington")]
 print("".join(table.write_csv() for table in tables))
 """
 
