@@ -84,3 +84,29 @@ def test_a_decimal_mark_is_said_only_when_it_was_in_doubt():
 def test_full_width_digits_are_digits_and_a_raised_footnote_is_not():
     numbers = read("\uff13\uff10", "30²")
     assert (values(numbers), numbers.unreadable.tolist()) == ([30, None], [1])
+
+
+@pytest.mark.parametrize(
+    ("cells", "measure", "expected", "other"),
+    [
+        (("1.250", "310"), "level", [1250, 310], "point"),
+        (("1.253", "310"), "level", [1.253, 310], "comma"),
+        (("1.250", "3100"), "level", [1.25, 3100], "comma"),
+        (("1.250", "0"), "level", [1.25, 0], "comma"),
+        (("1.250", "2.400"), "level", [1.25, 2.4], "comma"),
+        (("1,253", "310"), "level", [1253, 310], "comma"),
+        (("1,253", "31"), "share", [1.253, 31], "point"),
+        (("1.250", "310", "."), "count", [1250, 310, None], "point"),
+    ],
+)
+def test_numbers_that_read_either_way_are_told_with_the_option_that_turns_them(cells, measure, expected, other):
+    numbers = read(*cells, measure=measure)
+    assert values(numbers) == expected
+    assert numbers.guesses[0].note.endswith(f"--decimal {other} overrides this.")
+    assert values(read(*cells, measure=measure, decimal=other))[0] in (expected[0] * 1000, expected[0] / 1000)
+
+
+@pytest.mark.parametrize(("cells", "measure"), [(("1.253", "2.400"), "level"), (("1.250", "31"), "share")])
+def test_rates_with_three_decimals_are_what_they_seem(cells, measure):
+    numbers = read(*cells, measure=measure)
+    assert (values(numbers), numbers.guesses[0].note) == ([float(cell) for cell in cells], "")

@@ -7,14 +7,12 @@ import numpy as np
 import polars as pl
 
 from upswing.inputs.tables import marks
+from upswing.inputs.tables.decimal_marks import DECIMAL_MARKS, FORMS, Clues, infer_decimal
 from upswing.inputs.tables.guesses import Guess, check_choice
 from upswing.inputs.tables.long_arrays import as_floats, gathered
 from upswing.inputs.tables.table import Table, distinct
-from upswing.support.errors import UpswingError, listing
+from upswing.support.errors import listing
 
-DECIMAL_MARKS = ("point", "comma")
-_WITH_POINT = r"^[-+]?(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?(e[-+]?\d+)?$"
-_WITH_COMMA = r"^[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?(e[-+]?\d+)?$"
 _BOUND = r"^(<=|=<|≤|<|lessthan|fewerthan)([\d.,]+(?:e[-+]?\d+)?)$"
 _RANGE = r"^(\d{1,2})(?:-|to)(\d{1,2})$"  # Only small counts are hidden.
 _SENTINELS = (-9, -88, -99, -888, -999, -8888, -9999, -99999, -999999)
@@ -32,42 +30,11 @@ class Numbers(NamedTuple):
     guesses: tuple[Guess, ...] = ()
 
 
-def _infer_decimal(text: pl.Series, some_plain: bool, whole: bool, separator: str, place: str) -> Guess | None:
-    """None if no cell has a mark."""
-    point, comma = text.str.contains(_WITH_POINT), text.str.contains(_WITH_COMMA)
-    only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
-    if only_point or only_comma:
-        return Guess("decimal", "comma" if only_comma > only_point else "point")
-    # What is left reads either way, as 1.234 and 1,234 do.
-    marked = text.filter(point & text.str.contains(r"[.,]"))
-    if marked.is_empty():
-        return None
-    dotted = marked.str.contains(".", literal=True).any()
-    if not whole:
-        commas = separator == ";" and not dotted
-    elif not some_plain and marked.str.ends_with("000").all():
-        commas = not dotted
-    elif dotted and not some_plain and separator != ";":
-        raise UpswingError(
-            f"{place} has numbers such as {marked[0]!r}, where the point could mark decimals or thousands. "
-            "Give --decimal point for decimals, or --decimal comma for thousands."
-        )
-    else:
-        commas = dotted
-    mark, other = ("comma", "point") if commas else ("point", "comma")
-    if dotted and not commas and separator != ";" and not whole:
-        return Guess("decimal", mark)  # A rate of 1.234 is just what it seems.
-    sign, meaning = "point" if dotted else "comma", "thousands" if dotted == commas else "decimals"
-    return Guess(
-        "decimal", mark, f"Took the {sign} in {marked[0]} to mark {meaning}; --decimal {other} overrides this."
-    )
-
-
 def _to_floats(text: pl.Series, decimal: str) -> np.ndarray:
-    form, thousands = (_WITH_COMMA, ".") if decimal == "comma" else (_WITH_POINT, ",")
+    thousands = "." if decimal == "comma" else ","
     digits = text.str.replace_all(thousands, "", literal=True).str.replace(",", ".", literal=True)
     values = digits.cast(pl.Float64, strict=False).to_numpy(writable=True)
-    values[~text.str.contains(form).to_numpy() | np.isinf(values)] = np.nan
+    values[~text.str.contains(FORMS[decimal]).to_numpy() | np.isinf(values)] = np.nan
     return values
 
 
@@ -77,17 +44,16 @@ def _squeezed(cells: pl.Series) -> pl.Series:
 
 
 def _read_values(
-    cells: pl.Series, place: str, separator: str, measure: str | None, decimal: str | None, missing: Sequence[str]
+    cells: pl.Series, clues: Clues, measure: str | None, decimal: str | None, missing: Sequence[str]
 ) -> Numbers:
     """For cells that are all different. `suppressed`, `unreadable` and `nondetects` are masks here."""
     text = _squeezed(cells)
     text = text.set(text.is_in(missing), "")
     percent = bool(text.str.contains(r"\d%$|^%\d").any())
-    whole = measure == "count" and not percent
     text = text.str.strip_chars("%" if measure == "count" else "$%")
     bound = text.str.extract(_BOUND, 1)
     text = text.str.replace(_BOUND, "${2}")
-    guess = None if decimal else _infer_decimal(text, text.str.contains(r"^\d+$").any(), whole, separator, place)
+    guess = None if decimal else infer_decimal(text, "share" if percent and measure else measure, clues)
     values = _to_floats(text, decimal or str(guess.value if guess else "point"))
 
     bounded = bound.is_not_null().to_numpy() & ~np.isnan(values)
@@ -117,7 +83,7 @@ def _integers(text: pl.Series) -> np.ndarray | None:
 
 
 def _read_cells(
-    cells: pl.Series, place: str, separator: str, measure: str | None, decimal: str | None, missing: Sequence[str]
+    cells: pl.Series, clues: Clues, measure: str | None, decimal: str | None, missing: Sequence[str]
 ) -> Numbers:
     if cells.dtype.is_numeric():
         values = as_floats(cells)
@@ -130,7 +96,7 @@ def _read_cells(
     texts = gathered(cells, first_rows).cast(pl.String)
     if (integers := _integers(texts)) is not None:
         return Numbers(integers[numbers])
-    read = _read_values(texts, place, separator, measure, decimal, missing)
+    read = _read_values(texts, clues, measure, decimal, missing)
 
     def rows(mask: np.ndarray) -> np.ndarray:
         return np.flatnonzero(mask[numbers]) if mask.any() else _NO_ROWS
@@ -145,7 +111,7 @@ def _read_cells(
 
 def parse_numbers(cells: pl.Series, place: str, separator: str = ",", whole: bool = False) -> Numbers:
     """Any column of numbers, in which -99 may well be a longitude. `whole` says that they are counts."""
-    return _read_cells(cells, place, separator, "count" if whole else None, None, ())
+    return _read_cells(cells, Clues(place, separator), "count" if whole else None, None, ())
 
 
 def _find_sentinels(values: np.ndarray) -> list[int]:
@@ -179,7 +145,7 @@ def read_numbers(
     texts = _squeezed(pl.Series(missing, dtype=pl.String))
     given = _to_floats(texts, decimal or "point")  # A number is matched by its value, so -99 finds -99.0.
     words = texts.filter(np.isnan(given)).to_list()
-    numbers = _read_cells(pl.concat(cells.get_columns()), place, table.separator, measure, decimal, words)
+    numbers = _read_cells(pl.concat(cells.get_columns()), Clues(place, table.separator), measure, decimal, words)
 
     found = [] if "none" in missing else [code for code in _find_sentinels(numbers.values) if code not in given]
     if found:
