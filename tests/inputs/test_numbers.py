@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from upswing import UpswingError
-from upswing.inputs.tables.numbers import parse_numbers, read_numbers
+from upswing.inputs.tables.numbers import read_numbers
 from upswing.inputs.tables.table import Table
 
 
@@ -55,7 +55,6 @@ def test_a_revision_that_happens_to_be_minus_99_stays():
     assert values(read(500, -99, 800, -120, -3))[1] == -99
     assert values(read(50, -9, 80))[1] == -9
     assert values(read(500, -120, *[-99] * 10))[1:3] == [-120, None]
-    assert parse_numbers(pl.Series(["-99"] * 5), "longitude").values[0] == -99
 
 
 def test_percent_signs_are_reported_and_the_values_stay_as_written():

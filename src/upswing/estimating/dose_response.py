@@ -10,10 +10,17 @@ from upswing.estimating.tlgrf import fit_blocks, make_blocks
 from upswing.forest.design import Table
 from upswing.inputs import limits
 from upswing.inputs.tables.loading import load_table
-from upswing.inputs.tables.numbers import parse_numbers
+from upswing.inputs.tables.side_numbers import SideNumbers
 from upswing.learning.engine import forest_settings
 from upswing.settings import Settings
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, warn
+
+
+def _numbers(side: SideNumbers, column: str) -> np.ndarray:
+    numbers = side.warned(column)
+    if len(numbers.unreadable):
+        warn(side.strays(column, numbers.unreadable))
+    return numbers.values
 
 
 def _positions(doses: np.ndarray, name: str) -> tuple[np.ndarray, np.ndarray, float]:
@@ -42,10 +49,8 @@ def dose_response(
     response is not positive at `at` and at the dose before it gets null.
     """
     source = load_table(table, [group, dose, response])
-    doses, responses, *covariates = (
-        parse_numbers(source.frame[source.column(name)], source.source, source.separator).values
-        for name in (dose, response, *features)
-    )
+    side = SideNumbers(source)
+    doses, responses, *covariates = (_numbers(side, source.column(name)) for name in (dose, response, *features))
     levels, position, spacing = _positions(doses, dose)
     last = len(levels) - 1 if at is None else int(np.abs(levels - at).argmin())
     if at is not None and (abs(levels[last] - at) > 1e-5 * spacing or not last):

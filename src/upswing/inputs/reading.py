@@ -28,7 +28,7 @@ from upswing.inputs.side.joining import with_features, with_places
 from upswing.inputs.tables.loading import Source
 from upswing.inputs.tables.table import Table, Where
 from upswing.inputs.vocabulary import DESCRIPTORS
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, warn
 from upswing.support.text import fold
 
 Texts = str | Sequence[str]
@@ -38,9 +38,12 @@ def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
     """`area`, `population`, and the latest value of each feature in `source`."""
     columns = {"population": panel.areas["population"].to_numpy()}
     areas, days = np.arange(len(panel.areas)), np.full(len(panel.areas), panel.days[-1])
-    for table in with_features(replace(panel, features=()), opening.side_tables(source), Ledger(Plan())).features:
+    ledger = Ledger(Plan(), takes_options=False)
+    for table in with_features(replace(panel, features=()), opening.side_tables(source), ledger).features:
         records = table.records(panel.feature_keys(table.level), areas, days)
         columns |= dict(zip(table.labels, table.columns(records, days), strict=True))
+    for sentence in ledger.assumed:
+        warn(sentence)
     return pl.DataFrame(columns | {"area": panel.areas["area"]}, nan_to_null=True)
 
 

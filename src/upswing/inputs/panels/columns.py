@@ -5,7 +5,8 @@ from collections.abc import Iterable
 import polars as pl
 
 from upswing.inputs.tables.dates import is_written_date
-from upswing.inputs.tables.numbers import parse_numbers
+from upswing.inputs.tables.decimal_marks import Clues
+from upswing.inputs.tables.numbers import read_cells
 from upswing.inputs.tables.table import Table, tidy_text
 from upswing.inputs.vocabulary import FIPS, LESSER_AREAS, NAMES
 from upswing.support.text import fold
@@ -30,7 +31,7 @@ def holds_dates(table: Table, column: str, blank: str = "") -> bool:
 
 def holds_numbers(table: Table, column: str) -> bool:
     cells = table.frame[column].drop_nulls().head(_SAMPLE)
-    return len(parse_numbers(cells, table.source).unreadable) <= len(cells) / 2
+    return len(read_cells(cells, Clues(table.source)).unreadable) <= len(cells) / 2
 
 
 def varies(table: Table, column: str) -> bool:

@@ -5,12 +5,13 @@ import polars as pl
 
 from upswing.inputs import limits
 from upswing.inputs.panels.columns import AREA_ROLES
+from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.tables.long_arrays import gathered, looked_up, pieces
-from upswing.inputs.tables.numbers import parse_numbers
 from upswing.inputs.tables.table import Table, distinct, tidy_text
 
 _NO_CODE = ["", "0", "0.0", "00000", "NA", "N/A", "UNK", "nan", "NaN", "None", "null", "NULL"]
 _TEXT_ROLES = AREA_ROLES[:3]
+_LARGEST_DEGREES = {"latitude": 90, "longitude": 360}
 
 
 def _combined(numbers: np.ndarray, columns: list[pl.Series]) -> np.ndarray:
@@ -42,8 +43,20 @@ def _earliest_rows(numbers: np.ndarray, order: np.ndarray | None) -> np.ndarray:
     return earliest
 
 
+def _facts(firsts: Table, column: str, role: str, ledger: Ledger) -> np.ndarray:
+    """Populations or coordinates."""
+    source = ledger.side_numbers(firsts)
+    numbers = source.read(column, role)
+    ledger.take(numbers.guesses)
+    wrong = np.union1d(numbers.unreadable, np.flatnonzero(np.abs(numbers.values) > _LARGEST_DEGREES.get(role, np.inf)))
+    if len(wrong):
+        ledger.warn(source.strays(column, wrong, f"{role} in degrees" if role in _LARGEST_DEGREES else "number"))
+        numbers.values[wrong] = np.nan
+    return numbers.values
+
+
 def area_entries(
-    table: Table, roles: dict[str, str], order: np.ndarray | None = None
+    table: Table, roles: dict[str, str], ledger: Ledger, order: np.ndarray | None = None
 ) -> tuple[pl.DataFrame, np.ndarray]:
     """The distinct areas of a table, each described by its first row in `order`; and each row's number among them."""
     if "area" not in roles:
@@ -61,19 +74,17 @@ def area_entries(
     limits.check_limit(table.source, numbers.max(), 2 * limits.AREAS, "areas", "Check --area-column.")
     earliest = _earliest_rows(numbers, order)
     used = earliest < len(numbers)
-    firsts = gathered(table.frame, earliest[used])
-    columns = []
-    for role in AREA_ROLES:
-        cells = firsts[roles[role]] if role in roles else pl.Series([None] * len(firsts), dtype=pl.String)
-        if role in _TEXT_ROLES:
-            columns.append((_plain_digits(tidy_text(cells)) if role == "area" else tidy_text(cells)).alias(role))
-        else:
-            place = f"{table.source}, column {cells.name!r},"
-            values = parse_numbers(cells, place, table.separator, whole=role == "population").values
-            columns.append(pl.Series(role, values, nan_to_null=True))
-    return pl.DataFrame(columns), numbers if used.all() else looked_up(np.cumsum(used, dtype=np.int32) - 1, numbers)
+    firsts = table.rows(earliest[used])
+    entries = named_entries(_plain_digits(firsts.text(roles["area"]))).with_columns(
+        firsts.text(roles[role]).alias(role)
+        if role in _TEXT_ROLES
+        else pl.Series(role, _facts(firsts, roles[role], role, ledger), nan_to_null=True)
+        for role in AREA_ROLES[1:]
+        if role in roles
+    )
+    return entries, numbers if used.all() else looked_up(np.cumsum(used, dtype=np.int32) - 1, numbers)
 
 
-def named_entries(names: list[str]) -> pl.DataFrame:
+def named_entries(names: list[str] | pl.Series) -> pl.DataFrame:
     empty = [pl.lit(None, pl.String if role in _TEXT_ROLES else pl.Float64).alias(role) for role in AREA_ROLES[1:]]
     return pl.DataFrame({"area": names}).with_columns(empty)

@@ -8,7 +8,9 @@ from typing import Any, Self
 from upswing.data.account import Account, LeftOut
 from upswing.data.plan import Plan
 from upswing.inputs.tables.guesses import Guess
-from upswing.support.errors import plural
+from upswing.inputs.tables.side_numbers import SideNumbers
+from upswing.inputs.tables.table import Table
+from upswing.support.errors import plural, warn
 
 
 @dataclass
@@ -19,10 +21,18 @@ class Ledger:
     left_out: list[LeftOut] = field(default_factory=list)
     settled: defaultdict[str, set[Any]] = field(default_factory=lambda: defaultdict(set))
     routine: bool = True
+    takes_options: bool = True  # False where the user has no way to give any
+    counts_have_decimal_mark: bool = False
 
     def note(self, sentence: str) -> None:
         """For `check` alone."""
         self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        """Of a fault that only a change to the file can mend."""
+        if sentence not in self.notes:
+            self.note(sentence)
+            warn(sentence)
 
     def settle(self, **options: Any) -> None:
         """What these options came to. One on which two tables differ stays out of the plan."""
@@ -61,6 +71,12 @@ class Ledger:
         """What it has been settled as, if only as one thing."""
         values = self.settled.get(option, set())
         return next(iter(values)) if len(values) == 1 else None
+
+    def side_numbers(self, table: Table) -> SideNumbers:
+        """If the counts have a decimal mark, --decimal cannot give these the other one without spoiling them."""
+        return SideNumbers(
+            table, self.plan.decimal, has_option=self.takes_options and not self.counts_have_decimal_mark
+        )
 
     def close(self, counted: bool) -> tuple[Account, tuple[str, ...]]:
         """The account, and the notes. `counted`: the values add up, so the amounts left out mean something."""

@@ -111,7 +111,7 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
         entries = named_entries([column.removeprefix(prefix) for column in layout.across])
         entry = np.repeat(np.arange(n_columns, dtype=np.int32), n_rows)
     else:
-        entries, entry = area_entries(table, layout.roles, None if layout.shape == DATES_ACROSS else days)
+        entries, entry = area_entries(table, layout.roles, ledger, None if layout.shape == DATES_ACROSS else days)
         entry = _tiled(entry, n_columns)
     records = Records(
         table,

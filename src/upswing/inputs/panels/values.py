@@ -48,6 +48,7 @@ def _checked(table: Table, columns: list[str], numbers: Numbers, measure: str, l
                 "Correct it, leave the cell empty, or name it with --missing.",
             )
     ledger.take(numbers.guesses)
+    ledger.counts_have_decimal_mark |= any(guess.option == "decimal" for guess in numbers.guesses)
     return numbers
 
 

@@ -1,17 +1,15 @@
-"""What all readers of features share: numbers, dates and the join to the panel's areas."""
+"""What all readers of features share: dates, and the join to the panel's areas."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from upswing.data.features import FeatureTable, Level, feature_table
 from upswing.inputs.matching import Matcher
+from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.tables.dates import NO_DATE, column_days, parse_dates, require_dates
-from upswing.inputs.tables.numbers import Numbers, parse_numbers
 from upswing.inputs.tables.table import Table, distinct
 
-_MOST_CATEGORIES = 12
 PUBLISHED = ["publisheddate", "creationdate", "published", "publicationdate", "asof", "issue"]
 
 
@@ -20,24 +18,7 @@ class Context:
     matcher: Matcher
     codes: np.ndarray  # the panel's area codes
     date_order: str | None
-
-
-def mostly_numbers(numbers: Numbers) -> bool:
-    return len(numbers.unreadable) <= int(np.isfinite(numbers.values).sum()) / 4
-
-
-def feature_values(table: Table, column: str) -> np.ndarray | None:
-    """A column as numbers, with a few categories numbered in order; None for free text."""
-    numbers = parse_numbers(table.frame[column], f"{table.source}, column {column!r},", table.separator)
-    if mostly_numbers(numbers):
-        return numbers.values
-    text = table.text(column)
-    return text.rank("dense").cast(pl.Float64).to_numpy() if text.n_unique() <= _MOST_CATEGORIES else None
-
-
-def feature_columns(table: Table, labels: dict[str, str]) -> dict[str, np.ndarray]:
-    parsed = {label: feature_values(table, column) for column, label in labels.items()}
-    return {label: values for label, values in parsed.items() if values is not None}
+    ledger: Ledger
 
 
 def join_keys(

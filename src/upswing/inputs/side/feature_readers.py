@@ -13,16 +13,15 @@ from upswing.geography import us
 from upswing.inputs.side.feature_columns import (
     PUBLISHED,
     Context,
-    feature_columns,
-    feature_values,
     join_keys,
     required_days,
     start_days_of,
     to_features,
 )
+from upswing.inputs.side.feature_values import published_values
 from upswing.inputs.side.own_features import read_own_features
 from upswing.inputs.tables.dates import NO_DATE, is_written_date, parse_dates
-from upswing.inputs.tables.numbers import parse_numbers
+from upswing.inputs.tables.numbers import read_numbers
 from upswing.inputs.tables.table import Table
 from upswing.support.text import fold
 
@@ -72,11 +71,15 @@ def _words(column: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", column).lower()
 
 
+def _labelled(table: Table, labels: dict[str, str], context: Context) -> dict[str, np.ndarray]:
+    return {labels[column]: own for column, own in published_values(table, list(labels), context.ledger).items()}
+
+
 def _gazetteer(table: Table, context: Context) -> list[FeatureTable]:
     labels = _GAZETTEER | {"intptlat": "Latitude (Gazetteer)", "intptlong": "Longitude (Gazetteer)"}
     columns = {table.column(name): label for name, label in labels.items() if table.has(name)}
     return to_features(
-        table, "area", join_keys(table, table.column("geoid"), "area", context), feature_columns(table, columns)
+        table, "area", join_keys(table, table.column("geoid"), "area", context), _labelled(table, columns, context)
     )
 
 
@@ -87,7 +90,7 @@ def _svi(table: Table, context: Context) -> list[FeatureTable]:
         if kind in _SVI_KINDS:  # The authors dropped the M_ columns, which are margins of error.
             labels[column] = f"SVI: {_SVI_TOPICS.get(topic, topic.lower())} ({_SVI_KINDS[kind]})"
     columns = {
-        label: np.where(values == -999, np.nan, values) for label, values in feature_columns(table, labels).items()
+        label: np.where(values == -999, np.nan, values) for label, values in _labelled(table, labels, context).items()
     }
     return to_features(table, "area", join_keys(table, table.column("fips"), "area", context), columns)
 
@@ -109,14 +112,17 @@ def _cusp(table: Table, context: Context) -> list[FeatureTable]:
     keys = join_keys(table, state, "parent", context)
     starts: dict[str, np.ndarray] = {}
     by_period: dict[int | None, dict[str, np.ndarray]] = {}
+    labels = {}
     for column in table.frame.columns:
         if fold(column) not in ("state", "postcode", "fips"):
             described = [str(cell).strip() for cell in headers[column]]
             label = f"Policy: {' '.join(described[0].split()) if described else ''} [{column}]"
             if "date" in described or any(map(is_written_date, table.text(column))):
                 starts[label] = start_days_of(table, column, "mdy")
-            elif (values := feature_values(table, column)) is not None:
-                by_period.setdefault(_end_of_named_period(label), {})[label] = values
+            else:
+                labels[column] = label
+    for label, values in _labelled(table, labels, context).items():
+        by_period.setdefault(_end_of_named_period(label), {})[label] = values
     tables = to_features(table, "parent", keys, starts, start_days=True) + to_features(
         table, "parent", keys, by_period.get(None, {})
     )
@@ -127,11 +133,10 @@ def _cusp(table: Table, context: Context) -> list[FeatureTable]:
 
 def _covid_tracking(table: Table, context: Context) -> list[FeatureTable]:
     date, state = table.column("date"), table.column("state")
-    columns = feature_columns(
-        table, {name: f"Testing: {_words(name)}" for name in table.frame.columns if name not in (date, state)}
-    )
+    labels = {name: f"Testing: {_words(name)}" for name in table.frame.columns if name not in (date, state)}
+    columns = _labelled(table, labels, context)
     positive, tests = (
-        feature_values(table, table.column(name)) for name in ("positiveincrease", "totaltestresultsincrease")
+        columns.get(labels[table.column(name)]) for name in ("positiveincrease", "totaltestresultsincrease")
     )
     if positive is not None and tests is not None:
         usable = (tests > 0) & (positive >= 0) & (positive <= tests)
@@ -150,7 +155,7 @@ def _variants(table: Table, context: Context) -> list[FeatureTable]:
         {
             "region": table.text(table.column("usaorhhsregion")),
             "variant": table.text(table.column("variant")),
-            "share": parse_numbers(table.frame[table.column("share")], table.source, table.separator).values,
+            "share": read_numbers(table, [table.column("share")], measure="share").values,
             "week": weeks,
             "known": required_days(table, published, "mdy") if published else weeks + VARIANT_LAG_DAYS,
             "measured": table.text(model).str.to_lowercase().eq_missing("weighted") if model else False,
@@ -174,7 +179,7 @@ def _variants(table: Table, context: Context) -> list[FeatureTable]:
 
 def _vaccinations(table: Table, context: Context) -> list[FeatureTable]:
     shares = [name for name in table.frame.columns if fold(name).endswith("pct")]
-    columns = feature_columns(table, {name: f"Vaccination: {_words(name)}" for name in shares})
+    columns = _labelled(table, {name: f"Vaccination: {_words(name)}" for name in shares}, context)
     keys = join_keys(table, table.column("fips"), "area", context)
     return to_features(table, "area", keys, columns, required_days(table, table.column("date"), "mdy"))
 

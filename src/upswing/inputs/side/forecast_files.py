@@ -13,7 +13,7 @@ from upswing.inputs.side.feature_columns import required_days
 from upswing.inputs.side.hub_locations import Locator
 from upswing.inputs.side.target_names import Units, units_in
 from upswing.inputs.tables.loading import Source, load_table
-from upswing.inputs.tables.numbers import parse_numbers
+from upswing.inputs.tables.side_numbers import SideNumbers
 from upswing.inputs.tables.table import Table
 from upswing.support.errors import UpswingError, listing, plural, warn
 
@@ -29,7 +29,7 @@ KEY = ["model", "target", "area", "as_of", "horizon", "target_date", "quantile"]
 
 def _numbers(table: Table, name: str) -> np.ndarray:
     column = table.column(name)
-    values = parse_numbers(table.frame[column], table.source, table.separator).values
+    values = SideNumbers(table).warned(column).values
     if np.isnan(values).any():
         row = int(np.isnan(values).argmax())
         table.fail(

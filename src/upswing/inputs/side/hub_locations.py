@@ -9,6 +9,7 @@ from upswing.inputs.matching import Matcher
 from upswing.support.text import fold
 
 NATION = "US"
+LIST_HEADER = ("hsacounties", "state", "originallocationcode")  # of a hub's locations.csv
 _NATION_NAMES = ("us", "usa", "unitedstates", "national")
 
 

@@ -16,7 +16,7 @@ from upswing.inputs.side.feature_columns import Context
 from upswing.inputs.side.feature_readers import READERS, Reader
 from upswing.inputs.side.own_features import NoFeaturesError
 from upswing.inputs.tables.table import Table
-from upswing.support.errors import UpswingError, listing, plural, warn
+from upswing.support.errors import UpswingError, listing, plural
 
 
 def with_places(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
@@ -37,7 +37,7 @@ def _read(reader: Reader, table: Table, context: Context) -> list[FeatureTable]:
 
 
 def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
-    context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), ledger.plan.date_order)
+    context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), ledger.plan.date_order, ledger)
     features, marks = list(panel.features), dict(panel.marks)
     for table in tables:
         if table.has(*anomalies.HEADER):
@@ -52,12 +52,11 @@ def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
                 raise
             found = []
         features += found
-        ledger.note(f"{table.source} is {name}, with {plural(sum(len(own.labels) for own in found), 'feature')}.")
+        filled = sum(int((~np.isnan(own.values)).any(axis=0).sum()) for own in found)
+        ledger.note(f"{table.source} is {name}, with {plural(filled, 'feature')}.")
         if found and len(unjoined := panel.areas["area"].gather(panel.unjoined(found[0]))):
-            lacking = (
+            ledger.warn(
                 f"{PurePath(table.source).name} has no row for {plural(len(unjoined), 'area')} "
                 f"({listing(unjoined, 4)}); they stay in, with those features missing."
             )
-            ledger.note(lacking)
-            warn(lacking)
     return replace(panel, features=tuple(features), marks=marks)

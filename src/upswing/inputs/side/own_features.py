@@ -10,18 +10,17 @@ from upswing.inputs.panels.columns import holds_dates, sample
 from upswing.inputs.side.feature_columns import (
     PUBLISHED,
     Context,
-    feature_columns,
     join_keys,
-    mostly_numbers,
     required_days,
     start_days_of,
     to_features,
 )
+from upswing.inputs.side.feature_values import own_values, published_values
+from upswing.inputs.side.hub_locations import LIST_HEADER
 from upswing.inputs.tables.dates import is_date
-from upswing.inputs.tables.numbers import parse_numbers
 from upswing.inputs.tables.table import Table
 from upswing.inputs.vocabulary import NAMES, words
-from upswing.support.errors import UpswingError, listing, warn
+from upswing.support.errors import UpswingError, listing, plural
 
 _DATE_HEADER = re.compile(r"\b(date|began|begins?|start(s|ed)?|since|opened|closed|end(s|ed)?)\b")
 
@@ -67,28 +66,22 @@ def _holds_serial_dates(table: Table, column: str) -> bool:
     return bool(_DATE_HEADER.search(words(column)) and cells) and all(map(is_date, cells))
 
 
-def _warn_of_stray_text(table: Table, columns: list[str]) -> None:
-    for column in columns:
-        numbers = parse_numbers(table.frame[column], f"{table.source}, column {column!r},", table.separator)
-        if 0 < len(numbers.unreadable) <= 3 * np.isfinite(numbers.values).sum():
-            row = int(numbers.unreadable[0])
-            taken = "such cells are missing" if mostly_numbers(numbers) else "the column is not read as numbers"
-            warn(f"{table.place(row)}: {str(table.frame[column][row])[:40]!r} in {column!r} is no number, so {taken}.")
-
-
 def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
     dates = [column for names in (PUBLISHED, NAMES["date"]) if (column := table.find(names))]
     key, level = key_column(table, context, dates)
     parent = table.find(NAMES["parent"], [key])
     keys = join_keys(table, key, level, context, parent) if key else np.full(len(table.frame), "")
-    table, keys = table.rows((keys != "") | (key is None)), keys[(keys != "") | (key is None)]
+    if key and (unmatched := keys == "").any():
+        names = listing(table.text(key).filter(unmatched).fill_null("(empty)").unique(maintain_order=True), 4)
+        context.ledger.note(f"{table.source} has {plural(int(unmatched.sum()), 'row')} of no known {level}: {names}.")
+        table, keys = table.rows(~unmatched), keys[~unmatched]
     naming = {key, *dates, *(table.find(NAMES[role]) for role in ("area", "name", "parent"))}
     others = [column for column in table.frame.columns if column not in naming]
     starts = [column for column in others if holds_dates(table, column, "0") or _holds_serial_dates(table, column)]
-    _warn_of_stray_text(table, [column for column in others if column not in starts])
     days = [required_days(table, column, context.date_order) for column in dates]
     known_from = np.max(days, axis=0) if days else None
-    columns = feature_columns(table, {column: column for column in others if column not in starts})
+    values_of = published_values if table.has(*LIST_HEADER) else own_values
+    columns = values_of(table, [column for column in others if column not in starts], context.ledger)
     _refuse_conflicts(table, keys, days, columns)
     if len(days) > 1:  # A revision of an older date must not replace a newer value.
         order = np.lexsort((days[1], np.maximum(*days)))

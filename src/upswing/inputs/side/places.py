@@ -13,6 +13,7 @@ from upswing.inputs.panels.columns import free_columns
 from upswing.inputs.panels.entries import area_entries
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.side.feature_columns import PUBLISHED, Context, join_keys
+from upswing.inputs.side.hub_locations import LIST_HEADER
 from upswing.inputs.side.own_features import key_column
 from upswing.inputs.tables.table import Table
 from upswing.inputs.vocabulary import NAMES
@@ -25,7 +26,7 @@ _NAMES = NAMES | {"name": ["name", "displayname", "areaname", "locationname", "s
 
 def _hub_counties(table: Table, facts: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, tuple[str, ...]]]:
     """A hub's list of locations names the counties of each, and gives a whole state the code `All`."""
-    columns = [table.text(table.column(name)) for name in ("hsacounties", "state", "originallocationcode")]
+    columns = [table.text(table.column(name)) for name in LIST_HEADER]
     counties, rows = {}, []
     for row, names, state_name, code in zip(facts.to_dicts(), *columns, strict=True):
         state = us.find_state(state_name)
@@ -39,21 +40,21 @@ def _hub_counties(table: Table, facts: pl.DataFrame) -> tuple[pl.DataFrame, dict
     return pl.DataFrame(rows, {**facts.schema, "kind": pl.String}), counties
 
 
-def _facts(table: Table, panel: Panel) -> tuple[pl.DataFrame, dict[str, tuple[str, ...]]] | None:
+def _facts(table: Table, panel: Panel, ledger: Ledger) -> tuple[pl.DataFrame, dict[str, tuple[str, ...]]] | None:
     """A row for each area that the table describes, and their counties."""
     if table.has(*nssp.HEADER):
         return nssp.service_areas(table)
     if table.find(NAMES["date"] + PUBLISHED):
         return None
-    context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), None)
+    context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), None, ledger)
     key, level = key_column(table, context, [])
     if key is None or level != "area":
         return None
     roles = {role: column for role in _FACTS if (column := table.find(_NAMES[role], [key]))}
     codes = join_keys(table, key, "area", context, roles.get("parent"))
-    entries, entry = area_entries(table, roles | {"area": key})
+    entries, entry = area_entries(table, roles | {"area": key}, ledger)
     facts = entries[entry].with_columns(area=pl.Series(codes.tolist(), dtype=pl.String))
-    if table.has("hsacounties", "state", "originallocationcode"):
+    if table.has(*LIST_HEADER):
         return _hub_counties(table, facts)
     return facts, {}
 
@@ -68,7 +69,7 @@ def only_describes(table: Table) -> bool:
 
 def described(panel: Panel, table: Table, ledger: Ledger) -> Panel:
     """With what the counts lack filled in. US places keep what the built-in geography says."""
-    if panel.areas["place"].is_not_null().any() or not (found := _facts(table, panel)):
+    if panel.areas["place"].is_not_null().any() or not (found := _facts(table, panel, ledger)):
         return panel
     facts, counties = found
     theirs = panel.areas.select("area").join(

@@ -33,10 +33,12 @@ def marks_shown(text: pl.Series) -> dict[str, int]:
 
 
 def _told(mark: str, example: str, clues: Clues) -> Guess:
-    if clues.given:
-        return Guess("decimal", clues.given)
     sign = "point" if "." in example else "comma"
-    if clues.has_option:
+    if clues.given == mark:
+        return Guess("decimal", mark)
+    if clues.given:  # It may have been meant for another table.
+        mark, cure = clues.given, f"--decimal {clues.given} says so"
+    elif clues.has_option:
         cure = f"--decimal {_OTHER[mark]} overrides this"
     else:
         cure = "if it marks thousands, remove it" if sign == mark else f"if it marks decimals, write {example}0"
@@ -47,7 +49,7 @@ def _told(mark: str, example: str, clues: Clues) -> Guess:
 def _of_counts(marked: pl.Series, plain: pl.Series, sign: str, clues: Clues) -> Guess:
     if plain.is_empty() and marked.str.ends_with("000").all():
         return _told(sign, marked[0], clues)
-    if plain.is_empty() and sign == "point" and clues.separator != ";" and not clues.given:
+    if plain.is_empty() and sign == "point" and clues.separator != ";":
         raise UpswingError(
             f"{clues.place} has numbers such as {marked[0]!r}, where the point could mark decimals or thousands. "
             "Give --decimal point for decimals, or --decimal comma for thousands."
@@ -70,7 +72,10 @@ def _of_any_numbers(marked: pl.Series, plain: pl.Series, sign: str, clues: Clues
 
 
 def infer_decimal(text: pl.Series, measure: str | None, clues: Clues) -> Guess | None:
-    """None if no cell has a mark. The guess has a note only if there was doubt."""
+    """None if no cell has a mark. The guess has a note only if there was doubt.
+
+    `measure` is what the numbers are, if that is known: a count, share, level, population, latitude or longitude.
+    """
     if any((shown := marks_shown(text)).values()):
         return Guess("decimal", "comma" if shown["comma"] > shown["point"] else "point")
     marked = text.filter(text.str.contains(FORMS["point"]) & text.str.contains(r"\d[.,]"))
@@ -79,6 +84,10 @@ def infer_decimal(text: pl.Series, measure: str | None, clues: Clues) -> Guess |
     dotted = marked.filter(marked.str.contains(".", literal=True))
     marked, sign = (dotted, "point") if len(dotted) else (marked, "comma")
     plain = text.filter(text.str.contains(r"^[0-9]+$")).cast(pl.Float64)
+    if measure in ("latitude", "longitude"):
+        return Guess("decimal", sign)
+    if measure == "population":
+        return Guess("decimal", "point") if sign == "comma" else _told("comma", marked[0], clues)
     if measure == "share" and (plain <= 100).all():  # A share never reaches a thousand.
         return Guess("decimal", sign) if sign == "point" else _told(sign, marked[0], clues)
     return (_of_counts if measure == "count" else _of_any_numbers)(marked, plain, sign, clues)

@@ -39,6 +39,11 @@ def header_row(source: str, head: Sequence[Row], hints: frozenset[str]) -> int:
     return max([first, *below], key=lambda number: known_names(head[number], hints))
 
 
+def is_nameless(column: str) -> bool:
+    """By `column_names`, or by pandas."""
+    return bool(re.fullmatch(r"column \d+|Unnamed: \d+", column))
+
+
 def column_names(source: str, header: Row) -> list[str]:
     limits.check_limit(
         source, len(header), limits.COLUMNS, "columns", "Use a long table, with a row per area and date."

@@ -38,7 +38,7 @@ def _to_floats(text: pl.Series, decimal: str) -> np.ndarray:
     return values
 
 
-def _squeezed(cells: pl.Series) -> pl.Series:
+def squeezed(cells: pl.Series) -> pl.Series:
     text = cells.cast(pl.String).fill_null("").str.to_lowercase().str.replace_all('[\\s\'\u2019]|^="|"$', "")
     return text.str.replace_many(_PLAIN_SIGNS)
 
@@ -47,7 +47,7 @@ def _read_values(
     cells: pl.Series, clues: Clues, measure: str | None, decimal: str | None, missing: Sequence[str]
 ) -> Numbers:
     """For cells that are all different. `suppressed`, `unreadable` and `nondetects` are masks here."""
-    text = _squeezed(cells)
+    text = squeezed(cells)
     text = text.set(text.is_in(missing), "")
     percent = bool(text.str.contains(r"\d%$|^%\d").any())
     text = text.str.strip_chars("%" if measure == "count" else "$%")
@@ -82,9 +82,10 @@ def _integers(text: pl.Series) -> np.ndarray | None:
     return integers.cast(pl.Float64).to_numpy(writable=True) if integers.null_count() == text.null_count() else None
 
 
-def _read_cells(
-    cells: pl.Series, clues: Clues, measure: str | None, decimal: str | None, missing: Sequence[str]
+def read_cells(
+    cells: pl.Series, clues: Clues, measure: str | None = None, decimal: str | None = None, missing: Sequence[str] = ()
 ) -> Numbers:
+    """Any column of numbers, in which -99 may well be a longitude."""
     if cells.dtype.is_numeric():
         values = as_floats(cells)
         unreadable = np.flatnonzero(np.isinf(values))
@@ -109,12 +110,7 @@ def _read_cells(
     )
 
 
-def parse_numbers(cells: pl.Series, place: str, separator: str = ",", whole: bool = False) -> Numbers:
-    """Any column of numbers, in which -99 may well be a longitude. `whole` says that they are counts."""
-    return _read_cells(cells, Clues(place, separator), "count" if whole else None, None, ())
-
-
-def _find_sentinels(values: np.ndarray) -> list[int]:
+def find_sentinels(values: np.ndarray) -> list[int]:
     """Codes such as -99 that cannot be revisions, because real revisions would also fall near them."""
     negatives, times = np.unique(values[values < 0], return_counts=True)
     is_code = np.isin(negatives, _SENTINELS)
@@ -142,12 +138,12 @@ def read_numbers(
     if len(set(cells.dtypes)) > 1:
         cells = cells.cast(pl.Float64 if all(kind.is_numeric() for kind in cells.dtypes) else pl.String)
     place = table.source + (f", column {columns[0]!r}," if len(columns) == 1 else "")
-    texts = _squeezed(pl.Series(missing, dtype=pl.String))
+    texts = squeezed(pl.Series(missing, dtype=pl.String))
     given = _to_floats(texts, decimal or "point")  # A number is matched by its value, so -99 finds -99.0.
     words = texts.filter(np.isnan(given)).to_list()
-    numbers = _read_cells(pl.concat(cells.get_columns()), Clues(place, table.separator), measure, decimal, words)
+    numbers = read_cells(pl.concat(cells.get_columns()), Clues(place, table.separator), measure, decimal, words)
 
-    found = [] if "none" in missing else [code for code in _find_sentinels(numbers.values) if code not in given]
+    found = [] if "none" in missing else [code for code in find_sentinels(numbers.values) if code not in given]
     if found:
         note = f"Took {listing(found)} as a mark for a suppressed value; --missing none keeps it as a number."
         numbers = numbers._replace(guesses=(*numbers.guesses, Guess("missing", (*missing, *map(str, found)), note)))
