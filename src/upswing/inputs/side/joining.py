@@ -54,6 +54,8 @@ def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
         features += found
         filled = sum(int((~np.isnan(own.values)).any(axis=0).sum()) for own in found)
         ledger.note(f"{table.source} is {name}, with {plural(filled, 'feature')}.")
+        if found and not filled and not places.only_describes(table):
+            ledger.warn(f"{PurePath(table.source).name} has no value for any of these areas. Check its columns.")
         if found and len(unjoined := panel.areas["area"].gather(panel.unjoined(found[0]))):
             ledger.warn(
                 f"{PurePath(table.source).name} has no row for {plural(len(unjoined), 'area')} "
