@@ -75,6 +75,15 @@ def test_a_doubt_names_its_column_and_an_option_that_turns_it(write):
     assert (feature(again), said) == (feature(panel), "")
 
 
+def test_semicolons_speak_for_a_point_between_thousands(write):
+    panel, said = read(write("area;beds\nA;1.253\nB;2.417\nC;310\n"))
+    assert (feature(panel), "to mark thousands" in said) == ([1253, 2417, 310], True)
+
+
+def test_a_table_whose_features_are_all_empty_is_told(write):
+    assert "own.csv has no value for any of these areas" in read(write("area,beds\nA,\nB,\nC,\n", "own.csv"))[1]
+
+
 def test_the_counts_decimal_mark_is_neither_forced_on_the_features_nor_offered_for_them():
     counts = COUNTS.with_columns(new_cases=pl.Series(["4,0", "5,0", "6,0"]))
     assert feature(read(column("1.5", "2.25", "3"), counts, decimal="comma")[0]) == [1.5, 2.25, 3]

@@ -60,12 +60,15 @@ def _of_counts(marked: pl.Series, plain: pl.Series, sign: str, clues: Clues) -> 
 def _of_any_numbers(marked: pl.Series, plain: pl.Series, sign: str, clues: Clues) -> Guess:
     # No format with decimals writes both 310 and 1.250: it would pad the one, or trim the other.
     padded = marked.filter(marked.str.ends_with("0"))
-    if len(padded) and (plain >= 100).any() and (plain < 1000).all() and clues.shown != _OTHER[sign]:
+    among_hundreds = (plain >= 100).any() and (plain < 1000).all()
+    if len(padded) and among_hundreds and clues.shown != _OTHER[sign]:
         return _told(clues.shown or _OTHER[sign], padded[0], clues)
     if clues.shown == "comma" or (clues.shown and clues.separator != ";"):
         return Guess("decimal", clues.shown)
     if sign == "comma":
         return _told(clues.shown or ("comma" if clues.separator == ";" else "point"), marked[0], clues)
+    if clues.separator == ";" and among_hundreds and not clues.shown:
+        return _told("comma", marked[0], clues)
     if clues.separator == ";" or len(plain) or len(padded) == len(marked) > 1:
         return _told("point", marked[0], clues)
     return Guess("decimal", "point")  # A column of rates such as 1.234 is just what it seems.
