@@ -81,7 +81,7 @@ class Input:
     config: Annotated[Text, _input("Sources and options from a file that `check --save` wrote.", "FILE")] = None
     features: Annotated[Texts, _input("A file of features or of places, or a folder. Repeatable.", "PATH")] = None
     as_of: Annotated[Text, _input("Use only what was known on this date.", "DATE")] = None
-    counts: Annotated[Text, _input("cumulative or new, if it cannot be inferred.", "KIND")] = None
+    counts: Annotated[Text, _input("cumulative, new or year-to-date, if it cannot be inferred.", "KIND")] = None
     where: Annotated[Texts, _input("Keep the matching rows. Repeatable.", "COLUMN=VALUE")] = None
     date_order: Annotated[Text, _input("dmy or mdy, if the dates could be either.", "ORDER")] = None
     sum: Annotated[Texts, _input("Add up the strata of this column. Repeatable.", "COLUMN")] = None

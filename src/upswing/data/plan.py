@@ -14,9 +14,10 @@ from upswing.support.text import shell_word
 
 FORMAT_VERSION = 1
 NONE = "none"  # given for a column or a list, it says that there is none to look for
+YEAR_TO_DATE = "year-to-date"  # running totals that begin again with each year or season
 CHOICES = {
     "measure": ("count", "share", "level"),
-    "counts": ("cumulative", "new"),
+    "counts": ("cumulative", "new", YEAR_TO_DATE),
     "out_of": ("100", "1"),
     "versions": ("replace", "add"),
     "absent": ("zero", "unreported"),

@@ -19,6 +19,7 @@ from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.placing import place_records
 from upswing.inputs.panels.published import recognise
 from upswing.inputs.panels.records import Records, to_records
+from upswing.inputs.panels.restarts import without_restarts
 from upswing.inputs.panels.revisions import refuse_before_first
 from upswing.inputs.panels.splits import refuse_overlapping_sheets
 from upswing.inputs.panels.strata import without_total_strata
@@ -107,4 +108,4 @@ def assemble(tables: list[Table], unfiltered: Unfiltered, ledger: Ledger) -> Pan
         panel = from_grids(parts, blank, calendar, ledger)
     if suppressed := len(panel.marks.get(SUPPRESSED, ())):
         ledger.assume(f"{plural(suppressed, 'suppressed count')} lie in the middle of their range, or are unreported")
-    return with_totals_marked(panel, leading, ledger)
+    return with_totals_marked(without_restarts(panel, ledger), leading, ledger)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from upswing.data.panel import COUNT
+from upswing.data.plan import YEAR_TO_DATE
 from upswing.data.totals import carried_forward
 from upswing.inputs.panels.layouts import TRIANGLE
 from upswing.inputs.panels.ledger import Ledger
@@ -15,6 +17,8 @@ from upswing.support.errors import UpswingError
 
 _FEWEST_CHANGES = 5
 _AREAS_EXAMINED = 500
+_SO_FAR = re.compile(r"\b(ytd|(year|season) to date)\b")
+_TOLD = {"cumulative": "running totals", "new": "new", YEAR_TO_DATE: "totals of the year or season so far"}
 
 
 def _header(part: Records, target: str) -> str:
@@ -24,6 +28,8 @@ def _header(part: Records, target: str) -> str:
 
 def _kind_from_header(part: Records, target: str) -> str | None:
     header = _header(part, target)
+    if _SO_FAR.search(header):
+        return YEAR_TO_DATE if part.known is None and part.measure.name == COUNT else "cumulative"
     if "cum" in header.replace("document", ""):
         return "cumulative"
     if re.search(r"new|daily|weekly|\b(inc|incident)\b", header):
@@ -64,25 +70,25 @@ def _evidence(part: Records, target: str, values: np.ndarray, of_cases: str | No
 
 
 def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | None, ledger: Ledger) -> str:
-    """The kind of `values` [areas, dates]. `of_cases` is that of the cases, if it is settled."""
+    """`new` or `cumulative`, of `values` [areas, dates]. `of_cases` is that of the cases, if it is settled."""
+    said_totals = ledger.plan.counts not in (None, "new")
     if not part.adds_up:
-        if ledger.plan.counts == "cumulative":
+        if said_totals:
             raise UpswingError(f"A {part.measure.name} has no running total. Drop --counts, or give --measure count.")
         return "new"
-    if part.lists_cases and ledger.plan.counts == "cumulative":
-        raise UpswingError("A line list has no running totals. Drop --counts cumulative or --line-list.")
+    if part.lists_cases and said_totals:
+        raise UpswingError(f"A line list has no running totals. Drop --counts {ledger.plan.counts} or --line-list.")
     stated = ledger.plan.counts or part.layout.published.defaults.counts
     if stated or part.lists_cases or part.layout.shape == TRIANGLE or ledger.so_far("versions") == "add":
         ledger.settle(counts=stated or "new")
-        return stated or "new"
+        return "new" if stated in (None, "new") else "cumulative"
     for kind, reason in _evidence(part, target, values, of_cases):
         if kind:
             ledger.settle(counts=kind)
             if kind != of_cases:
                 what = "deaths" if target == "deaths" else "counts"
-                told = "running totals" if kind == "cumulative" else "new"
-                ledger.assume(f"the {what} are {told}, {reason} (--counts)", routine=True)
-            return kind
+                ledger.assume(f"the {what} are {_TOLD[kind]}, {reason} (--counts)", routine=True)
+            return "new" if kind == "new" else "cumulative"
     raise UpswingError(
         f"The {target} in {part.table.source} could be running totals or new counts. "
         "Say which with --counts cumulative or --counts new."

@@ -152,7 +152,7 @@ def _is_list_of_ones(records: Records, ledger: Ledger) -> bool:
         return False
     if (
         records.measure.name != COUNT
-        or ledger.plan.counts == "cumulative"
+        or ledger.plan.counts not in (None, "new")
         or ledger.plan.duplicates in ("drop", "mean")
     ):
         return False
