@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.panel import COUNT, LEVEL, SHARE
+from upswing.inputs.panels.dating import Dated
+from upswing.inputs.panels.derived import overlapping_window, without_logarithm
 from upswing.inputs.panels.layouts import AREAS_ACROSS, LINE_LIST, Layout
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.wide import common_prefix
@@ -85,7 +87,7 @@ def _by_values(numbers: Numbers, ledger: Ledger) -> tuple[str, str]:
 
 
 def _label(header: str, measure: str) -> str:
-    text = " ".join(header.replace("_", " ").split())
+    text = " ".join((without_logarithm(header) if measure == LEVEL else header).replace("_", " ").split())
     if measure == COUNT:
         if re.search(r"\bhosp\b", text):
             return "admissions"
@@ -115,8 +117,9 @@ def _whole(header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> flo
     return float(out_of)
 
 
-def settle_measure(source: str, header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> Measure:
+def settle_measure(source: str, header: str, numbers: Numbers, dated: Dated, ledger: Ledger) -> Measure:
     """`numbers` are the values as read before their measure was known."""
+    layout = dated.layout
     measure = stated_measure(layout, ledger)
     if not measure:
         measure, why = by_header(header) or "", f"by the name {header!r}"
@@ -124,6 +127,8 @@ def settle_measure(source: str, header: str, numbers: Numbers, layout: Layout, l
             measure, why = _by_values(numbers, ledger)
         if measure == SHARE and (numbers.values > 100).mean() > 0.01:
             measure, why = LEVEL, "since some are above 100"
+        if measure == COUNT and not ledger.plan.counts and (window := overlapping_window(header, dated.days)):
+            measure, why = LEVEL, f"since each covers {window} days, by the name {header!r}, and so overlaps the next"
         if measure != COUNT:
             ledger.assume(f"the values are {_PLURALS[measure]}, {why} (--measure)")
     if "denominator" in layout.roles:

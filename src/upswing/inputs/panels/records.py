@@ -104,7 +104,7 @@ def _tiled(of_rows: np.ndarray, n_columns: int) -> np.ndarray:
 
 def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
     table, layout, days = dated.table, dated.layout, dated.days
-    measure, counts, marks = read_values(table, layout, ledger)
+    measure, counts, marks = read_values(dated, ledger)
     n_rows, n_columns = len(table.frame), len(layout.across) or 1
     if layout.shape == AREAS_ACROSS:
         prefix = "" if measure.name == COUNT else common_prefix(layout.across)

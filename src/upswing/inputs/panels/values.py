@@ -8,6 +8,8 @@ import numpy as np
 from upswing.data.panel import COUNT, LEVEL, NON_DETECT, SHARE, SUPPRESSED
 from upswing.inputs import limits
 from upswing.inputs.panels.columns import free_columns
+from upswing.inputs.panels.dating import Dated
+from upswing.inputs.panels.derived import undo_logarithm, warn_if_cumulative
 from upswing.inputs.panels.layouts import Layout
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.measures import Measure, by_header, settle_measure, stated_measure, value_header
@@ -107,19 +109,20 @@ def _as_numerators(table: Table, layout: Layout, header: str, counts: dict[str, 
     cases[unknown] = denominators[unknown] = np.nan
 
 
-def read_values(table: Table, layout: Layout, ledger: Ledger) -> Values:
+def read_values(dated: Dated, ledger: Ledger) -> Values:
+    table, layout = dated.table, dated.layout
     columns = {layout.across_target: layout.across} if layout.across else {}
     targets = {"cases": "cases", "deaths": "deaths", "denominator": "denominators"}
     columns |= {target: [layout.roles[role]] for role, target in targets.items() if role in layout.roles}
     if "cases" not in columns and ledger.plan.line_list:
         ones = Numbers(np.ones(len(table.frame)))
-        return Values(settle_measure(table.source, "", ones, layout, ledger), {"cases": ones.values}, {})
+        return Values(settle_measure(table.source, "", ones, dated, ledger), {"cases": ones.values}, {})
     header, first = value_header(table, layout), next(iter(columns))
     stated = None if "denominators" in columns else stated_measure(layout, ledger)
     # Values of which nothing is known are first read as counts, in which 1.234 may be over a thousand.
     expected = stated or by_header(header) or COUNT
     read = {first: _read(table, columns[first], expected, layout, ledger)}
-    measure = settle_measure(table.source, header, read[first], layout, ledger)
+    measure = settle_measure(table.source, header, read[first], dated, ledger)
     written = expected if "denominators" in columns else measure.name
     if written != expected:
         read[first] = _read(table, columns[first], written, layout, ledger)
@@ -134,6 +137,9 @@ def read_values(table: Table, layout: Layout, ledger: Ledger) -> Values:
     marks = {SUPPRESSED: _mask(np.concatenate([own.suppressed for own in read.values()]), len(counts[first]))}
     if measure.name == LEVEL:
         marks[NON_DETECT] = _non_detects(table, layout, header, read[first], ledger)
+        undo_logarithm(header, counts[first], marks[NON_DETECT], ledger)
     if "denominators" in counts:
         _as_numerators(table, layout, header, counts, ledger)
+    elif measure.name != COUNT:
+        warn_if_cumulative(header, ledger)
     return Values(measure, counts, {name: marked for name, marked in marks.items() if marked.any()})
