@@ -227,3 +227,11 @@ def test_later_rows_do_not_decide_which_columns_are_areas():
     total = np.where(np.arange(40) < 25, sum(COUNTS.values()), 0)
     panel = upswing.read(WIDE.with_columns(Total_cases=total, avlidna=OTHER[0]), as_of=day(24))
     assert kinds(panel) == dict.fromkeys(COUNTS, "place") | {"Total_cases": "total"}
+
+
+@pytest.mark.parametrize("header", ["Current week", "week_number_ill"])
+def test_a_row_for_each_area_and_date_is_no_line_list(header):
+    rows = [(area, day(7 * week), week + len(area)) for area in ("Ash", "Beech", "Cedar") for week in range(12)]
+    with pytest.raises(upswing.UpswingError, match="--area-column 'Reporting Area'") as refusal:
+        upswing.read(pl.DataFrame(rows, ["Reporting Area", "date", header], orient="row"))
+    assert "--line-list" not in str(refusal.value)

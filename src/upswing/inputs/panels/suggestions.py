@@ -24,7 +24,7 @@ _ATTRIBUTE = re.compile(
     r"\b(age|alter|edad|id|index|row|year|week|month|day|delay|zip|code|fips|sex|gender"
     r"|lat|latitude|long?|longitude|column \d+)\b"
 )
-_QUANTITY = re.compile(r"\b(per|cases|count|avg|total|new)\b")
+_QUANTITY = re.compile(r"\b(per|cases|count|avg|total|new|cumulative|ytd|(current|this) week)\b")
 _KIND_OF_ROW = re.compile(r"\b(disease|pathogen|condition|diagnosis|organism|classification|status|case definition)\b")
 _REPORT = re.compile(r"report|notif|melde|confirm|sample|publi|release|received")
 _CASE_IDS = ["caseid", "id", "patientid", "recordid"]
@@ -62,7 +62,10 @@ def _looks_like_line_list(table: Table, roles: dict[str, str], candidates: dict[
     """Dates repeat within an area, and no number could be a count."""
     dates = [roles["date"]] if "date" in roles else candidates["date"][:1]
     keys = [*dates, *(roles[role] for role in ("area", "year") if role in roles)]
-    return bool(dates) and not candidates["cases"] and not tell_rows_apart(table, keys)
+    if not dates or candidates["cases"] or tell_rows_apart(table, keys):
+        return False
+    unnamed = [] if "area" in roles else set(candidates["area"]) - set(personal_columns(table))
+    return not any(tell_rows_apart(table, [*keys, column]) for column in unnamed)
 
 
 def _event_and_report(dated: list[str]) -> list[str]:
