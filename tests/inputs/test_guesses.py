@@ -235,3 +235,9 @@ def test_a_row_for_each_area_and_date_is_no_line_list(header):
     with pytest.raises(upswing.UpswingError, match="--area-column 'Reporting Area'") as refusal:
         upswing.read(pl.DataFrame(rows, ["Reporting Area", "date", header], orient="row"))
     assert "--line-list" not in str(refusal.value)
+
+
+def test_sampling_sites_within_a_county_are_offered_as_the_areas():
+    rows = [("Ash", plant, day(number), 1.5 + number) for plant in ("North", "South") for number in range(5)]
+    with pytest.raises(upswing.UpswingError, match="if they are the areas, give --area-column sewershed"):
+        upswing.read(pl.DataFrame(rows, ["county", "sewershed", "date", "value"], orient="row"))

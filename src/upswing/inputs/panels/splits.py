@@ -21,7 +21,9 @@ _NOT_ADDED = re.compile(
     rf"\b({'|'.join(DESCRIPTORS)}|disease|pathogen|virus|outcome|variable|level|source|model"
     r"|version|release|issue|revision|run|scenario|quantile|statistic)\b"
 )
-_STRATUM = re.compile(r"age|alter|edad|sex|gender|geschlecht|race|ethnic|group|gruppe|type|status|categor|class")
+_STRATUM = re.compile(
+    r"age|alter|edad|sex|gender|geschlecht|race|ethnic|group|gruppe|type|\btyp\b|status|categor|class"
+)
 
 
 def _telling_columns(part: Records, cells: np.ndarray, repeats: np.ndarray) -> list[str]:
@@ -80,8 +82,12 @@ def _choices(part: Records, telling: list[str]) -> list[str]:
             choices.append(
                 f"run each apart with --each {shell_word(column)}" + (f" {summed}" if apart and summed else "")
             )
-    if len(telling) == 1 and not apart and not _STRATUM.search(words(telling[0])):
-        choices.append(f"if they are the areas, give --area-column {shell_word(telling[0])}")
+    places = [
+        column for column in telling if not _STRATUM.search(words(column)) and not _NOT_ADDED.search(words(column))
+    ]
+    if len(places) == 1 and not (part.adds_up and apart):
+        which = "they are" if len(telling) == 1 else f"{places[0]!r} has"
+        choices.append(f"if {which} the areas, give --area-column {shell_word(places[0])}")
     return choices
 
 
