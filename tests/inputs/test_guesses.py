@@ -241,3 +241,9 @@ def test_sampling_sites_within_a_county_are_offered_as_the_areas():
     rows = [("Ash", plant, day(number), 1.5 + number) for plant in ("North", "South") for number in range(5)]
     with pytest.raises(upswing.UpswingError, match="if they are the areas, give --area-column sewershed"):
         upswing.read(pl.DataFrame(rows, ["county", "sewershed", "date", "value"], orient="row"))
+
+
+def test_dashes_that_may_be_zeros_are_warned_of():
+    table = pl.DataFrame({"area": "A", "date": [day(number) for number in range(8)], "cases": list("2-1-3-12")})
+    with pytest.warns(upswing.UpswingWarning, match="3 cells among small counts are empty or a dash"):
+        assert np.isnan(upswing.read(table, counts="new").values[0, 1])

@@ -14,7 +14,7 @@ from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.repeats import merge_repeats, repeated
 from upswing.inputs.panels.splits import refuse_strata
 from upswing.inputs.tables.long_arrays import pieces
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, plural
 
 
 @dataclass
@@ -74,6 +74,18 @@ class _Grids:
             self.marks[name] = np.concatenate([self.marks.get(name, cells[:0]), cells[marked]])
 
 
+def _warn_of_empty_zeros(grids: _Grids, ledger: Ledger) -> None:
+    """In a long table a cell that is there but empty usually means no report, so it is never taken for zero."""
+    cases = grids.values["cases"]
+    empty = grids.has_row["cases"] & np.isnan(cases)
+    empty.reshape(-1)[grids.marks.get(SUPPRESSED, [])] = False
+    if empty.any() and omits_zeros(cases, ~empty):
+        ledger.warn(
+            f"No count is 0, and {plural(int(empty.sum()), 'cell')} among small counts are empty or a dash. They are "
+            "taken as unreported. If they mean no cases, write 0 in them."
+        )
+
+
 def _absent_is_zero(grids: _Grids, part: Records, listed: np.ndarray, ledger: Ledger) -> bool:
     cases, kind = grids.values["cases"], grids.kinds["cases"]
     if kind == "cumulative" or part.measure.name != COUNT:
@@ -88,6 +100,8 @@ def _absent_is_zero(grids: _Grids, part: Records, listed: np.ndarray, ledger: Le
     zero = settle_absent(part, kind, omits_zeros(cases, written), has_gaps, ledger)
     if zero and part.layout.across:
         cases[~written] = 0
+    elif not part.layout.across:
+        _warn_of_empty_zeros(grids, ledger)
     return zero
 
 
