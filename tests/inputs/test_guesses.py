@@ -247,3 +247,10 @@ def test_dashes_that_may_be_zeros_are_warned_of():
     table = pl.DataFrame({"area": "A", "date": [day(number) for number in range(8)], "cases": list("2-1-3-12")})
     with pytest.warns(upswing.UpswingWarning, match="3 cells among small counts are empty or a dash"):
         assert np.isnan(upswing.read(table, counts="new").values[0, 1])
+
+
+def test_a_header_may_shorten_its_word_for_the_start_of_a_week():
+    panel = upswing.read(
+        long_table(7, A=[5, 3, 6, 2]).rename({"date": "data_iniSE"}), date_column="data_iniSE", counts="new"
+    )
+    assert panel.dates[0] == np.datetime64(day(6))

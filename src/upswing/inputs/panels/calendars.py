@@ -20,7 +20,7 @@ from upswing.support.errors import UpswingError, listing, plural
 _YEARS_APART = 3 * 366
 _FEWEST_DATES = 4  # to tell the spacing from the past alone
 _WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # from 1970-01-01
-_START = re.compile(r"start|begin|commenc|debut|inicio|inizio|anfang|\b(from|wc|w c|week of|monday)\b")
+_START = re.compile(r"start|begin|commenc|debut|inicio|inizio|anfang|\b(ini|from|wc|w c|week of|monday)\b")
 _END = re.compile(r"weekend|\b(end|ending|ended|ende|fin|fine|we|w e)\b")
 _WEEK = re.compile(r"week|woche|semana|semaine|settimana|vecka")
 
