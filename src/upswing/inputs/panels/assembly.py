@@ -16,6 +16,7 @@ from upswing.inputs.panels.dating import Dated, Unfiltered, date_rows
 from upswing.inputs.panels.grids import from_grids
 from upswing.inputs.panels.layouts import TRIANGLE, Layout, find_layout, named_columns
 from upswing.inputs.panels.ledger import Ledger
+from upswing.inputs.panels.outlines import filled_down
 from upswing.inputs.panels.placing import place_records
 from upswing.inputs.panels.published import recognise
 from upswing.inputs.panels.records import Records, to_records
@@ -33,7 +34,8 @@ def _laid_out(tables: list[Table], ledger: Ledger) -> list[tuple[Table, Layout]]
     for table in tables:
         skipped = [table.column(name, "--skip-column") for name in ledger.plan.skip_column or () if name != NONE]
         table, published = recognise(replace(table, frame=table.frame[free_columns(table, skipped)]), ledger)
-        found.append((table, find_layout(table, published, ledger, among_others=len(tables) > 1)))
+        layout = find_layout(table, published, ledger, among_others=len(tables) > 1)
+        found.append((filled_down(table, layout, ledger), layout))
     for role, column in named_columns(ledger.plan).items():
         if not any(role in layout.roles for _, layout in found):
             tables[0].column(column, flag(f"{role}_column"))
