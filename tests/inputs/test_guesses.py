@@ -254,3 +254,19 @@ def test_a_header_may_shorten_its_word_for_the_start_of_a_week():
         long_table(7, A=[5, 3, 6, 2]).rename({"date": "data_iniSE"}), date_column="data_iniSE", counts="new"
     )
     assert panel.dates[0] == np.datetime64(day(6))
+
+
+@pytest.mark.parametrize(
+    ("units", "told"),
+    [(["L", "L", "mL", "L", "L", "L"], True), (["L", "L", "L", "mL", "mL", "mL"], False), (["L", None] * 3, False)],
+)
+def test_a_change_of_unit_within_an_area_is_told(units, told):
+    panel = upswing.read(long_table(A=[5, 3, 6], B=[4, 2, 7]).with_columns(pcr_units=pl.Series(units)), measure="level")
+    assert ("though their 'pcr_units' changes: L, mL" in " ".join(panel.account.lines())) == told
+
+
+def test_a_line_list_of_negative_and_positive_tests_is_told():
+    tests = pl.DataFrame(
+        {"area": "A", "date": [day(0), day(0), day(1)], "result": ["Positive", "Negative", "Positive"]}
+    )
+    assert "All rows count, whatever their result" in upswing.read(tests, line_list=True).account.lines()[0]

@@ -22,7 +22,7 @@ from upswing.inputs.panels.published import recognise
 from upswing.inputs.panels.records import Records, to_records
 from upswing.inputs.panels.restarts import without_restarts
 from upswing.inputs.panels.revisions import refuse_before_first
-from upswing.inputs.panels.splits import refuse_overlapping_sheets
+from upswing.inputs.panels.splits import refuse_overlapping_sheets, tell_of_mixed_series
 from upswing.inputs.panels.strata import without_total_strata
 from upswing.inputs.panels.totals import with_totals_marked
 from upswing.inputs.tables.table import Table
@@ -66,6 +66,8 @@ def _records(tables: list[Table], source: str, ledger: Ledger, as_of: int | None
     for part in parts:
         if part.lists_cases:
             refuse_overlapping_sheets(part)
+        else:
+            tell_of_mixed_series(part, ledger)
     return parts
 
 

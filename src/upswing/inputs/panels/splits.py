@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from upswing.inputs.panels.columns import free_columns, holds_dates, holds_numbers
+from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.strata import counted_twice, stratum_numbers
 from upswing.inputs.tables.dates import NO_DATE, column_days
@@ -21,6 +22,7 @@ _NOT_ADDED = re.compile(
     rf"\b({'|'.join(DESCRIPTORS)}|disease|pathogen|virus|outcome|variable|level|source|model"
     r"|version|release|issue|revision|run|scenario|quantile|statistic)\b"
 )
+_WHAT_IS_MEASURED = re.compile(rf"\b({'|'.join(DESCRIPTORS)}|disease|pathogen|virus|organism|condition)$")
 _STRATUM = re.compile(
     r"age|alter|edad|sex|gender|geschlecht|race|ethnic|group|gruppe|type|\btyp\b|status|categor|class"
 )
@@ -124,6 +126,20 @@ def refuse_strata(part: Records, cells: np.ndarray, repeats: np.ndarray, date_or
     values = "; ".join(listing(sorted(stratum_numbers(table, column)[1]), 8) for column in telling)
     verb = f"s {shown} tell" if len(telling) > 1 else f" {shown} tells"
     table.fail(row, f"{opening}{verb} the rows apart ({values}). You can " + "; or ".join(_choices(part, telling)))
+
+
+def tell_of_mixed_series(part: Records, ledger: Ledger) -> None:
+    """A change of unit or of disease leaves no two rows with the same date, and so meets no refusal."""
+    for column in free_columns(part.table, part.layout.used):
+        if _WHAT_IS_MEASURED.search(words(column)) and not holds_numbers(part.table, column):
+            numbers, names = stratum_numbers(part.table, column)
+            named = np.array([bool(name) for name in names])[numbers[part.row]]
+            pairs = np.unique((part.entry.astype(np.int64) * len(names) + numbers[part.row])[named])
+            if len(np.unique(pairs // len(names))) < len(pairs):
+                ledger.assume(
+                    f"an area's rows are one series, though their {column!r} changes: "
+                    f"{listing(sorted(filter(None, names)), 4)} (--where or --each)"
+                )
 
 
 def refuse_overlapping_sheets(part: Records) -> None:

@@ -25,7 +25,9 @@ _ATTRIBUTE = re.compile(
     r"|lat|latitude|long?|longitude|column \d+)\b"
 )
 _QUANTITY = re.compile(r"\b(per|cases|count|avg|total|new|cumulative|ytd|(current|this) week)\b")
-_KIND_OF_ROW = re.compile(r"\b(disease|pathogen|condition|diagnosis|organism|classification|status|case definition)\b")
+_KIND_OF_ROW = re.compile(
+    r"\b(disease|pathogen|condition|diagnosis|organism|classification|status|result|case definition)\b"
+)
 _REPORT = re.compile(r"report|notif|melde|confirm|sample|publi|release|received")
 _CASE_IDS = ["caseid", "id", "patientid", "recordid"]
 _MEANING = {"area": "areas", "date": "dates", "cases": "values"}
