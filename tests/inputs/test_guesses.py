@@ -270,3 +270,11 @@ def test_a_line_list_of_negative_and_positive_tests_is_told():
         {"area": "A", "date": [day(0), day(0), day(1)], "result": ["Positive", "Negative", "Positive"]}
     )
     assert "All rows count, whatever their result" in upswing.read(tests, line_list=True).account.lines()[0]
+
+
+def test_a_code_that_lost_its_zero_in_some_rows_is_the_same_area():
+    table = long_table(**{"02134": [5, None, None], "2134": [None, 3, 6], "07": [1, 2, 1], "007": [4, 2, 3]})
+    panel = upswing.read(table, counts="new")
+    assert panel.areas["area"].to_list() == ["007", "02134", "07"]
+    assert panel.values[1].tolist() == [5, 3, 6]
+    assert "'2134' is '02134' (--exact-names)" in panel.account.lines()[0]

@@ -17,7 +17,9 @@ _DISTINCT_OVERLAP = 0.5  # Two spellings that both have most of the dates are tw
 
 
 def _key(text: str) -> str:
-    """In a code, punctuation counts: 1.11 is not 11.1."""
+    """In a code, punctuation counts: 1.11 is not 11.1. Leading zeros do not, since spreadsheets drop them."""
+    if text.isdecimal():
+        return text.lstrip("0")
     if re.search(r"\d", text):
         return text.casefold() if len(text) > 4 else text
     plain = _LATIN_ACCENTS.sub("", unicodedata.normalize("NFKD", text.casefold()))
@@ -36,10 +38,16 @@ def _are_two(parts: list[Records], role: str, usual: str, other: str) -> bool:
     return len(days & _days_of(parts, role, other)) > _DISTINCT_OVERLAP * len(days)
 
 
+def _preference(text: str, rows: int) -> tuple[int, int, bool, str]:
+    """Least for the spelling to keep: a code with its zeros, or else the commonest."""
+    return -len(text) if text.isdecimal() else 0, -rows, text.isupper() or text.islower(), text
+
+
 def _corrections(parts: list[Records], role: str) -> dict[str, str]:
     """Each rarer spelling, and the usual one."""
     texts = pl.concat(part.entries[role] for part in parts).drop_nulls().unique()
-    texts = texts.filter(~texts.str.contains(r"^\d+$"))
+    if not texts.str.starts_with("0").any():
+        texts = texts.filter(~texts.str.contains(r"^\d+$"))
     if len(set(map(_key, texts))) == len(texts):
         return {}
     rows: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(int))
@@ -49,7 +57,7 @@ def _corrections(parts: list[Records], role: str) -> dict[str, str]:
             rows[_key(text)][text] += count
     corrections: dict[str, str] = {}
     for counts in rows.values():
-        usual, *others = sorted(counts, key=lambda text: (-counts[text], text.isupper() or text.islower(), text))
+        usual, *others = sorted(counts, key=lambda text: _preference(text, counts[text]))
         corrections |= {other: usual for other in others if not _are_two(parts, role, usual, other)}
     return corrections
 
