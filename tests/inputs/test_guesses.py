@@ -278,3 +278,15 @@ def test_a_code_that_lost_its_zero_in_some_rows_is_the_same_area():
     assert panel.areas["area"].to_list() == ["007", "02134", "07"]
     assert panel.values[1].tolist() == [5, 3, 6]
     assert "'2134' is '02134' (--exact-names)" in panel.account.lines()[0]
+
+
+@pytest.mark.parametrize("step", [1, 7])
+def test_dates_that_a_spreadsheet_turned_round_are_refused(step):
+    table = long_table(step, A=np.arange(120 // step) % 5)
+    date = pl.col("date")
+    turned = table.with_columns(
+        date=pl.when(date.dt.day() > 12).then(date.dt.strftime("%d/%m/%Y")).otherwise(date.dt.strftime("%m/%d/%Y"))
+    )
+    with pytest.raises(upswing.UpswingError, match=r"with day and month exchanged.*--keep-strays"):
+        upswing.read(turned, counts="new")
+    assert np.nansum(upswing.read(turned, counts="new", keep_strays=True).values) == table["cases"].sum()

@@ -12,12 +12,13 @@ from upswing.inputs import limits
 from upswing.inputs.panels.layouts import TRIANGLE
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
-from upswing.inputs.panels.strays import most_misplaced, stray_days, usual_weekday
+from upswing.inputs.panels.strays import most_misplaced, stray_days, swapped_days, usual_weekday
 from upswing.inputs.tables.long_arrays import tally
 from upswing.inputs.vocabulary import words
 from upswing.support.errors import UpswingError, listing, plural
 
 _YEARS_APART = 3 * 366
+_FEWEST_SWAPPED = 3  # dates; fewer may fit by chance
 _FEWEST_DATES = 4  # to tell the spacing from the past alone
 _WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # from 1970-01-01
 _START = re.compile(r"start|begin|commenc|debut|inicio|inizio|anfang|\b(ini|from|wc|w c|week of|monday)\b")
@@ -71,6 +72,18 @@ def _refuse_years_apart(parts: list[Records], days: np.ndarray) -> None:
             part = next(part for part in parts if (part.day == stray).any())
             problem = f"the date {iso(stray)} lies years from all the others. Correct its year, or give --keep-strays."
             part.table.fail(int(part.row[(part.day == stray).argmax()]), problem)
+
+
+def _refuse_swapped(parts: list[Records]) -> None:
+    rows, first = _rows_by_day(parts)
+    if len(swapped := swapped_days(first + np.flatnonzero(rows))) >= _FEWEST_SWAPPED:
+        part = next(part for part in parts if (part.day == swapped[0]).any())
+        part.table.fail(
+            int(part.row[(part.day == swapped[0]).argmax()]),
+            f"{listing(map(iso, swapped), 3)} would lie among the other dates with day and month exchanged, as happens "
+            "when a spreadsheet opens a file from another country. Export it again with dates as YYYY-MM-DD, or give "
+            "--keep-strays if they are right.",
+        )
 
 
 def _shares_its_week(part: Records, nearest: np.ndarray) -> np.ndarray:
@@ -161,6 +174,7 @@ def settle_calendar(
 ) -> tuple[list[Records], Calendar]:
     """And the records that lie on it."""
     if not ledger.plan.keep_strays:
+        _refuse_swapped(parts)
         parts = [part for part in _without_strays(parts, ledger) if len(part)]
         rows, first = _rows_by_day(parts)
         weekday = usual_weekday(rows, first)

@@ -53,3 +53,19 @@ def usual_weekday(rows: np.ndarray, first: int) -> int | None:
 def most_misplaced(rows: int) -> float:
     """How many rows off the beat may share their week with another before the table counts as daily."""
     return min(max(2, _STRAY_SHARE * rows), _LARGEST_SHARE * rows / 2)
+
+
+def swapped_days(days: np.ndarray) -> np.ndarray:
+    """Those of the distinct `days` that would lie among the others with their day and month exchanged.
+
+    A spreadsheet does that to every date that it can read both ways. Empty unless it would halve their span.
+    """
+    dates = days.astype("datetime64[D]")
+    years, months = dates.astype("datetime64[Y]"), dates.astype("datetime64[M]")
+    month, day = (months - years).astype(int), (dates - months).astype(int)  # from 0
+    either_way = day < 12
+    turned = ((years + day.astype("timedelta64[M]")).astype("datetime64[D]") + month).astype(np.int64)
+    turned = np.where(either_way, turned, days)
+    if either_way.all() or np.ptp(turned) >= np.ptp(days) / 2:
+        return days[:0]
+    return days[(days < turned.min()) | (days > turned.max())]
