@@ -5,7 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
-from upswing.inputs.panels.columns import free_columns, holds_dates, holds_numbers
+from upswing.inputs.panels.columns import free_columns, holds_dates, holds_numbers, varies
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.records import Records
 from upswing.inputs.panels.strata import counted_twice, stratum_numbers
@@ -131,7 +131,11 @@ def refuse_strata(part: Records, cells: np.ndarray, repeats: np.ndarray, date_or
 def tell_of_mixed_series(part: Records, ledger: Ledger) -> None:
     """A change of unit or of disease leaves no two rows with the same date, and so meets no refusal."""
     for column in free_columns(part.table, part.layout.used):
-        if _WHAT_IS_MEASURED.search(words(column)) and not holds_numbers(part.table, column):
+        if (
+            _WHAT_IS_MEASURED.search(words(column))
+            and varies(part.table, column)
+            and not holds_numbers(part.table, column)
+        ):
             numbers, names = stratum_numbers(part.table, column)
             named = np.array([bool(name) for name in names])[numbers[part.row]]
             pairs = np.unique((part.entry.astype(np.int64) * len(names) + numbers[part.row])[named])

@@ -9,6 +9,7 @@ _DAYS_BEHIND = 300  # An early case may well be months before the next, but hard
 _YEAR = 365
 _TIMES_USUAL_GAP = 5
 _FEWEST_WEEKS = 4
+_FEWEST_TO_TURN = 10  # Of fewer dates, the span may halve by chance.
 
 
 def _beyond_gap(days: np.ndarray, rows: np.ndarray, budget: float, least_gap: float) -> int:
@@ -66,6 +67,6 @@ def swapped_days(days: np.ndarray) -> np.ndarray:
     either_way = day < 12
     turned = ((years + day.astype("timedelta64[M]")).astype("datetime64[D]") + month).astype(np.int64)
     turned = np.where(either_way, turned, days)
-    if either_way.all() or np.ptp(turned) >= np.ptp(days) / 2:
+    if len(days) < _FEWEST_TO_TURN or either_way.all() or np.ptp(turned) >= np.ptp(days) / 2:
         return days[:0]
     return days[(days < turned.min()) | (days > turned.max())]
