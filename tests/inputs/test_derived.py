@@ -47,6 +47,10 @@ def test_a_logarithm_of_unknown_base_is_warned_of_and_an_impossible_one_is_refus
         read("log10_copies", [45_000, 3.5])
 
 
-def test_a_cumulative_rate_is_warned_of():
-    with pytest.warns(upswing.UpswingWarning, match="'Cumulative Rate' seems to be cumulative"):
-        read("Cumulative Rate", [1.5, 2.5, 4])
+@pytest.mark.parametrize(
+    ("header", "fault"),
+    [("Cumulative Rate", "be cumulative"), ("Ct_value", "hold cycle thresholds"), ("percent_change", "hold changes")],
+)
+def test_values_that_do_not_follow_the_disease_are_warned_of(header, fault):
+    with pytest.warns(upswing.UpswingWarning, match=f"{header!r} seems to {fault}"):
+        read(header, [1.5, 2.5, 4])

@@ -13,6 +13,9 @@ _WINDOW = re.compile(
 )
 _NO_WINDOW = re.compile(r"within|death|mortal|readmi")  # `deaths within 28 days` of a test
 _LOGARITHM = re.compile(r"\b(log ?10|log ?2|ln|log)\b")
+_CUMULATIVE = re.compile(r"\b(cum|cumul\w*|ytd)\b")
+_CYCLE_THRESHOLD = re.compile(r"\bc[tq] (values?|mean)\b|^(mean |avg )?c[tq]$|cycle threshold")
+_CHANGE = re.compile(r"\b(change|ptc)\b")
 _BASES = {"log10": 10.0, "log2": 2.0, "ln": np.e}
 _LARGEST_LEVEL = 1e20
 
@@ -51,10 +54,15 @@ def undo_logarithm(header: str, values: np.ndarray, nondetects: np.ndarray, ledg
     ledger.assume(f"{header!r} holds logarithms, which are turned back into levels; another header keeps them")
 
 
-def warn_if_cumulative(header: str, ledger: Ledger) -> None:
-    """Of shares and levels, which are never differenced."""
-    if re.search(r"\b(cum|cumul\w*|ytd)\b", words(header)):
-        ledger.warn(
-            f"{header!r} seems to be cumulative, and so will always seem to grow. Choose each date's own values with "
-            "--value-column."
-        )
+def warn_of_false_trend(header: str, ledger: Ledger) -> None:
+    """Of shares and levels that do not rise and fall with the disease."""
+    text = words(header)
+    if _CUMULATIVE.search(text):
+        fault = "seems to be cumulative, and so will always seem to grow. Choose each date's own values"
+    elif _CYCLE_THRESHOLD.search(text):
+        fault = "seems to hold cycle thresholds, which fall as the virus rises. Choose a concentration"
+    elif _CHANGE.search(text):
+        fault = "seems to hold changes, whose trend is not that of the disease. Choose the values themselves"
+    else:
+        return
+    ledger.warn(f"{header!r} {fault} with --value-column.")

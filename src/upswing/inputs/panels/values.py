@@ -9,7 +9,7 @@ from upswing.data.panel import COUNT, LEVEL, NON_DETECT, SHARE, SUPPRESSED
 from upswing.inputs import limits
 from upswing.inputs.panels.columns import free_columns
 from upswing.inputs.panels.dating import Dated
-from upswing.inputs.panels.derived import undo_logarithm, warn_if_cumulative
+from upswing.inputs.panels.derived import undo_logarithm, warn_of_false_trend
 from upswing.inputs.panels.layouts import Layout
 from upswing.inputs.panels.ledger import Ledger
 from upswing.inputs.panels.measures import Measure, by_header, settle_measure, stated_measure, value_header
@@ -141,5 +141,5 @@ def read_values(dated: Dated, ledger: Ledger) -> Values:
     if "denominators" in counts:
         _as_numerators(table, layout, header, counts, ledger)
     elif measure.name != COUNT:
-        warn_if_cumulative(header, ledger)
+        warn_of_false_trend(header, ledger)
     return Values(measure, counts, {name: marked for name, marked in marks.items() if marked.any()})
