@@ -111,3 +111,12 @@ def test_a_side_table_describes_the_sites():
 def test_a_bare_header_takes_its_label_from_the_name_of_the_file(tmp_path, name, header, label):
     long_table(A=[5, 9, 4, 8]).rename({"cases": header}).write_csv(tmp_path / f"{name}.csv")
     assert upswing.read(tmp_path / f"{name}.csv", counts="new").label == label
+
+
+def test_fractions_among_or_in_place_of_percentages_are_not_passed_over():
+    table = pl.DataFrame({"area": "A", "date": [day(0), day(1), day(2)]})
+    with pytest.raises(upswing.UpswingError, match=r"also 0\.065, which could be out of 1"):
+        upswing.read(table.with_columns(value=pl.Series(["7.1%", "0.065", "0"])))
+    assert upswing.read(table.with_columns(value=pl.Series(["7.1%", "6.5", "0"]))).values.tolist() == [[7.1, 6.5, 0]]
+    small = upswing.read(table.with_columns(percent=pl.Series([0.07, 0.06, 0.1])), value_column="percent")
+    assert "out of 100, by their name, though none is above 1 (--out-of)" in small.account.lines()[0]

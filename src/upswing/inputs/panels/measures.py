@@ -111,6 +111,8 @@ def _whole(header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> flo
     if not out_of:
         percent = numbers.percent or largest > 1 or re.search("percent|pct|perc|prozent", text)
         out_of = "100" if percent else "1"
+        if percent and largest <= 1 and not numbers.percent:
+            ledger.assume("the shares are out of 100, by their name, though none is above 1 (--out-of)", routine=True)
         if not percent and not _PROPORTION.search(text):
             ledger.assume("the shares are out of 1, since none is above it (--out-of)")
     ledger.settle(out_of=out_of)

@@ -11,7 +11,7 @@ from upswing.inputs.tables.decimal_marks import DECIMAL_MARKS, FORMS, Clues, inf
 from upswing.inputs.tables.guesses import Guess, check_choice
 from upswing.inputs.tables.long_arrays import as_floats, gathered
 from upswing.inputs.tables.table import Table, distinct
-from upswing.support.errors import listing
+from upswing.support.errors import UpswingError, listing
 
 _BOUND = r"^(<=|=<|≤|<|lessthan|fewerthan)([\d.,]+(?:e[-+]?\d+)?)$"
 _RANGE = r"^(\d{1,2})(?:-|to)(\d{1,2})$"  # Only small counts are hidden.
@@ -43,6 +43,16 @@ def squeezed(cells: pl.Series) -> pl.Series:
     return text.str.replace_many(_PLAIN_SIGNS)
 
 
+def _refuse_bare_fractions(text: pl.Series, place: str) -> None:
+    """A spreadsheet writes 6.5% as 0.065 in the cells that have lost their format."""
+    bare = text.filter(text.str.contains(r"^[0-9.,]*[1-9][0-9.,]*$"))
+    if len(bare) and bare.str.contains(r"^0?[.,]").all():
+        raise UpswingError(
+            f"{place} has percentages with their sign, and also {bare[0]}, which could be out of 1 or out of 100. "
+            "Write them all in one way."
+        )
+
+
 def _read_values(
     cells: pl.Series, clues: Clues, measure: str | None, decimal: str | None, missing: Sequence[str]
 ) -> Numbers:
@@ -50,6 +60,8 @@ def _read_values(
     text = squeezed(cells)
     text = text.set(text.is_in(missing), "")
     percent = bool(text.str.contains(r"\d%$|^%\d").any())
+    if percent and measure == "share":
+        _refuse_bare_fractions(text, clues.place)
     text = text.str.strip_chars("%" if measure == "count" else "$%")
     bound = text.str.extract(_BOUND, 1)
     text = text.str.replace(_BOUND, "${2}")
