@@ -90,6 +90,13 @@ def test_work_in_pieces_equals_that_on_the_whole(rows):
         assert earliest[number] == min(np.flatnonzero(numbers == number), key=order.__getitem__)
 
 
+def test_line_numbers_end_where_an_array_would():
+    lines = long_arrays.Numbering(2, 3)
+    assert (list(lines), lines[-1]) == ([2, 3, 4], 4)
+    with pytest.raises(IndexError):
+        lines[np.array([0, 3])]
+
+
 def test_a_large_parquet_file_gives_the_same_table(write, tmp_path):
     frame = pl.read_csv(write("\n".join(["area,code,date,cases", *ROWS])), try_parse_dates=True)
     frame.with_columns(month=pl.col("date").dt.month_start().shift()).write_parquet(tmp_path / "large")

@@ -30,7 +30,10 @@ class Numbering:
     def __getitem__(self, rows: Any) -> Any:
         if isinstance(rows, slice) or np.asarray(rows).dtype == bool:
             return np.asarray(self)[rows]
-        return self.first + np.asarray(rows) % self.length
+        rows = np.asarray(rows)
+        if rows.size and not -self.length <= rows.min() <= rows.max() < self.length:
+            raise IndexError(f"There are only {self.length} rows.")
+        return self.first + rows % self.length
 
 
 RowNumbers = np.ndarray | Numbering
