@@ -173,3 +173,11 @@ def test_a_shared_repair_equals_that_of_the_earlier_panel_alone(changes, last):
     shared, alone = later.until(last), later.until(last)
     share_repair(later, shared)
     np.testing.assert_equal(tuple(repair(shared)), tuple(repair(alone)))
+
+
+def test_a_shared_repair_keeps_to_its_threads(monkeypatch):
+    asked = set()
+    monkeypatch.setattr("upswing.support.parallel.thread_count", lambda threads: asked.add(threads) or 1)
+    later = from_new(A=[5] * 30)
+    share_repair(later, later.until(20), threads=1)
+    assert asked == {1}

@@ -45,7 +45,7 @@ def rows_of(earlier: Panel, later: Panel) -> np.ndarray:
 
 
 def _estimate_one_date(settings: Settings, panel: Panel, task: Task) -> Tables:
-    known = with_repair_when_latest(panel, task.date)
+    known = with_repair_when_latest(panel, task.date, settings.threads)
     growth = find_method(task.name).estimate(known, settings)
     tables = {ESTIMATES: known.areas.select("area").hstack(growth_columns(growth)).drop_nulls("growth_rate")}
     if growth.fit:

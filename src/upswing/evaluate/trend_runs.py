@@ -36,7 +36,10 @@ def check_trend_method(name: str) -> None:
 
 
 def _estimate_one_date(settings: Settings, correction: Correction, panel: Panel, task: Task) -> Tables:
-    known = panel.when_latest(task.date) if task.name in RULES else with_repair_when_latest(panel, task.date)
+    if task.name in RULES:
+        known = panel.when_latest(task.date)
+    else:
+        known = with_repair_when_latest(panel, task.date, settings.threads)
     if task.name == TREND:
         numbers = trend_table(estimate_trends(known, settings, correction), settings)
     elif task.name in RULES:

@@ -165,12 +165,12 @@ def repair(panel: Panel, target: str = "cases", threads: int | None = None) -> R
     return panel.derived["repaired", target]
 
 
-def share_repair(later: Panel, earlier: Panel) -> None:
+def share_repair(later: Panel, earlier: Panel, threads: int | None = None) -> None:
     """Give `earlier`, which is `later` up to some date, the repair of its cases without doing it all again.
 
     No later date has a say in it, except by a break or its undoing. So only the areas with one are done again.
     """
-    n_dates, whole = len(earlier.dates), repair(later)
+    n_dates, whole = len(earlier.dates), repair(later, threads=threads)
     rows = np.flatnonzero(later.first_rows < n_dates)
     broken = (whole.events[rows, max(0, n_dates - later.steps(14)) :] & BREAK).any(axis=1)
     shared = Repaired(*(grid[rows, :n_dates] for grid in whole))
@@ -179,11 +179,11 @@ def share_repair(later: Panel, earlier: Panel) -> None:
     earlier.derived["repaired", "cases"] = shared
 
 
-def with_repair_when_latest(panel: Panel, date: int) -> Panel:
+def with_repair_when_latest(panel: Panel, date: int, threads: int | None) -> Panel:
     """`panel.when_latest(date)`, for a run over many dates. Releases change the past, so they share nothing."""
     earlier = panel.when_latest(date)
     if panel.versions is None and panel.measure == COUNT:
-        share_repair(panel, earlier)
+        share_repair(panel, earlier, threads)
     return earlier
 
 

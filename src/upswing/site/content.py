@@ -103,7 +103,7 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
 
 def _situation_and_week(panel: Panel, shown: np.ndarray, back: int, recipe: Recipe) -> tuple[Situation, dict[str, Any]]:
     with quietly() if back else nullcontext():  # What was amiss in an earlier week is no news.
-        then = situation(as_known(panel, back), recipe)
+        then = situation(as_known(panel, back, recipe.settings.threads), recipe)
         week = _week(panel, shown, then, recipe) | {"back": back}
     if back:
         then.known.derived.clear()  # Eight weeks of a nation's working arrays would not fit a laptop.

@@ -55,7 +55,7 @@ def earlier_fan(panel: Panel, back: int, recipe: Recipe) -> np.ndarray:
     if panel.cases.size > _LARGE_VALUES:
         recipe = replace(recipe, settings=replace(recipe.settings, trees=min(recipe.settings.trees, _TREES_OF_LARGE)))
     with quietly():
-        return fan(as_known(panel, back), "cases", recipe, min(back, WEEKS_AHEAD))
+        return fan(as_known(panel, back, recipe.settings.threads), "cases", recipe, min(back, WEEKS_AHEAD))
 
 
 def forecast_record(now: Situation, then: Situation, back: int, forecasts: np.ndarray) -> np.ndarray:

@@ -77,7 +77,7 @@ def alarms_by_week(panel: Panel, backs: list[int], recipe: Recipe) -> dict[int, 
     """As the panel was known so many weeks back. A large one is judged by week, or for two weeks."""
     if panel.versions is not None or recipe.correction.is_stated:
         is_quick = panel.step == 7 and panel.cases.size <= _SMALL
-        judged = {back: as_known(panel, back) for back in backs if back < 2 or is_quick}
+        judged = {back: as_known(panel, back, recipe.settings.threads) for back in backs if back < 2 or is_quick}
         return {back: _week_alarms(_verdicts(own, 0, recipe), own, recipe) for back, own in judged.items()}
     if panel.cases.size > _LARGE and panel.step == 1 and panel.measure == COUNT:
         panel = by_week(panel)

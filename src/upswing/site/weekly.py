@@ -62,9 +62,9 @@ def weeks_back(panel: Panel, most: int) -> list[int]:
     return np.flatnonzero(ended)[::-1].tolist()
 
 
-def as_known(panel: Panel, back: int) -> Panel:
+def as_known(panel: Panel, back: int, threads: int | None = None) -> Panel:
     """As it stood `back` weeks ago, before any later release."""
-    return with_repair_when_latest(panel, len(panel.dates) - 1 - back * panel.steps(7)) if back else panel
+    return with_repair_when_latest(panel, len(panel.dates) - 1 - back * panel.steps(7), threads) if back else panel
 
 
 def is_rare(panel: Panel, is_rounded: bool) -> bool:
