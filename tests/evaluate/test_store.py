@@ -110,7 +110,8 @@ def test_a_folder_from_before_a_place_was_known_still_opens(tmp_path, monkeypatc
         patch.setattr("upswing.evaluate.store.__version__", "1.0.0")
         stored = pl.DataFrame({"date": panel.dates, "area": then[0]})
         Store(tmp_path, "growth", earlier, Settings()).write("steady", panel.dates, {"rows": stored})
-    found = Store(tmp_path, "growth", panel, Settings()).read("rows", "steady", panel.dates)
+    with pytest.warns(upswing.UpswingWarning, match="can differ a little from what 1.0.0 would give"):
+        found = Store(tmp_path, "growth", panel, Settings()).read("rows", "steady", panel.dates)
     assert found["area"].to_list() == [panel.areas["area"][row]]
     with pytest.raises(upswing.UpswingError, match="other data"):
         Store(tmp_path, "growth", replace(panel, cases=panel.cases + 1), Settings())

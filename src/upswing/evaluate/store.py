@@ -109,6 +109,11 @@ class Store:
             return True
         codes = former_codes(panel, found.get("input_hash")) if found.get("upswing_version") == "1.0.0" else None
         self._present_codes = codes or {}
+        if codes is not None:
+            warn(
+                f"Upswing now knows the names, populations or coordinates of areas that lacked them in {self.folder}. "
+                "Its results are kept, and further dates from a forest can differ a little from what 1.0.0 would give."
+            )
         return codes is not None
 
     def _parts(self, table: str, name: str) -> list[Path]:
