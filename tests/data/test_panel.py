@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 import upswing
 from helpers import day, panel_of, released
+from upswing.data.totals import last_values, running_totals
 
 NAN = np.nan
 
@@ -42,3 +43,9 @@ def test_only_dates_on_which_a_release_ended_can_be_replayed():
     assert panel.was_latest.tolist() == [False, True, False, True]
     assert panel.when_latest(1).values.tolist() == [[4, 2]]
     assert panel.until(1).values.tolist() == [[5, 6]]
+
+
+@given(st.lists(st.integers(0, 9) | st.just(np.nan), min_size=1, max_size=12), st.integers(1, 14))
+def test_the_last_values_come_back_from_their_totals_across_gaps(new, n_dates):
+    new = np.array([new], float)
+    np.testing.assert_array_equal(last_values(running_totals(new), n_dates), new[:, -n_dates:])
