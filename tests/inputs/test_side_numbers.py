@@ -107,6 +107,7 @@ def test_the_counts_decimal_mark_is_neither_forced_on_the_features_nor_offered_f
         (("1", "1", "2+"), [1, 1, 2], "taken as categories, numbered from 1: 1, 2+"),
         (("12", "<5", "30"), [12, 2.5, 30], "'<5' is taken as 2.5"),
         ((12, -999, 30), [12, None, 30], "took -999 to mark no value; --missing none keeps it"),
+        ((12, -99, 30), [12, -99, 30], "-99 is taken as a number"),
         ((44200, 0, 44230), [44200, 0, 44230], "could be a spreadsheet's dates"),
     ],
 )
@@ -116,9 +117,8 @@ def test_a_cell_that_is_no_plain_number_is_told(cells, expected, told):
     assert told in said
 
 
-def test_minus_99_can_be_a_number():
-    assert feature(read(column(12, -99, 30), missing="none")[0]) == [12, -99, 30]
-    assert feature(read(column(-3, -99, 30, header="lon"))[0], "lon") == [-3, -99, 30]
+def test_minus_999_can_be_kept_as_a_number():
+    assert feature(read(column(12, -999, 30), missing="none")[0]) == [12, -999, 30]
 
 
 def test_the_notes_account_for_every_row_and_column(write):

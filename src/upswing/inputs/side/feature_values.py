@@ -11,6 +11,7 @@ from upswing.inputs.tables.table import Table
 from upswing.support.errors import listing, plural
 
 _MOST_CATEGORIES = 12
+_NO_VALUE = (-999, -9999, -99_999, -999_999)
 _SERIAL_DAYS = (36_526, 54_789)  # how spreadsheets number the days from 2000 to 2050
 _LONGEST_SPAN = 5 * 365
 
@@ -48,6 +49,18 @@ def _may_be_serial_dates(values: np.ndarray) -> bool:
     return bool(((days % 1 == 0) & (days >= _SERIAL_DAYS[0]) & (days < _SERIAL_DAYS[1])).all())
 
 
+def _without_codes(name: str, values: np.ndarray, ledger: Ledger) -> np.ndarray:
+    """Each cell is judged alone, so that no later row decides what an earlier one was."""
+    coded = np.isin(values, _NO_VALUE)
+    if coded.any():
+        cure = "; --missing none keeps it as a number" if ledger.takes_options else ""
+        ledger.assume(f"in {name}, took {listing(np.unique(values[coded]).astype(int))} to mark no value{cure}")
+    values = np.where(coded, np.nan, values)
+    if doubtful := find_sentinels(values):
+        ledger.warn(f"In {name}, {listing(doubtful)} is taken as a number. If it marks no value, empty those cells.")
+    return values
+
+
 def _quantities(source: SideNumbers, column: str, numbers: Numbers, ledger: Ledger) -> np.ndarray:
     values = numbers.values
     ledger.take(numbers.guesses)
@@ -65,12 +78,7 @@ def _quantities(source: SideNumbers, column: str, numbers: Numbers, ledger: Ledg
             f"{source.name(column)} is taken as quantities, though {np.nanmax(values):g} and the like could be a "
             "spreadsheet's dates. If they are, add the word `date` to its header."
         )
-    keeps_codes = "none" in (ledger.plan.missing or ()) or fact_named(column) == "longitude"
-    if not keeps_codes and (codes := find_sentinels(values)):
-        cure = "; --missing none keeps it as a number" if ledger.takes_options else ""
-        ledger.assume(f"in {source.name(column)}, took {listing(codes)} to mark no value{cure}")
-        return np.where(np.isin(values, codes), np.nan, values)
-    return values
+    return values if "none" in (ledger.plan.missing or ()) else _without_codes(source.name(column), values, ledger)
 
 
 def _categories(source: SideNumbers, column: str, numbers: Numbers, ledger: Ledger) -> np.ndarray | None:
