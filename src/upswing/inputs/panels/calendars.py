@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 import polars as pl
@@ -47,8 +47,26 @@ def _rows_by_day(parts: list[Records]) -> tuple[np.ndarray, int]:
     return np.sum([tally(part.day, first, last) for part in parts], axis=0), first
 
 
+def _fail_on(parts: list[Records], day: int, problem: str) -> NoReturn:
+    """At the first row with that date."""
+    part = next(part for part in parts if (part.day == day).any())
+    part.table.fail(int(part.row[(part.day == day).argmax()]), problem)
+
+
+def _refuse_swapped(parts: list[Records], days: np.ndarray) -> None:
+    if len(swapped := swapped_days(days)) >= _FEWEST_SWAPPED:
+        _fail_on(
+            parts,
+            swapped[0],
+            f"{listing(map(iso, swapped), 3)} would lie among the other dates with day and month exchanged, as happens "
+            "when a spreadsheet opens a file from another country. Export it again with dates as YYYY-MM-DD, or give "
+            "--keep-strays if they are right.",
+        )
+
+
 def _without_strays(parts: list[Records], ledger: Ledger) -> list[Records]:
     rows, first = _rows_by_day(parts)
+    _refuse_swapped(parts, first + np.flatnonzero(rows))
     stray, kept = stray_days(rows), []
     if not stray.any():
         return parts
@@ -69,21 +87,8 @@ def _refuse_years_apart(parts: list[Records], days: np.ndarray) -> None:
         before = int(gaps.argmax()) + 1
         stray = days[before - 1] if before <= len(days) - before else days[before]
         if min(before, len(days) - before) <= 3:
-            part = next(part for part in parts if (part.day == stray).any())
             problem = f"the date {iso(stray)} lies years from all the others. Correct its year, or give --keep-strays."
-            part.table.fail(int(part.row[(part.day == stray).argmax()]), problem)
-
-
-def _refuse_swapped(parts: list[Records]) -> None:
-    rows, first = _rows_by_day(parts)
-    if len(swapped := swapped_days(first + np.flatnonzero(rows))) >= _FEWEST_SWAPPED:
-        part = next(part for part in parts if (part.day == swapped[0]).any())
-        part.table.fail(
-            int(part.row[(part.day == swapped[0]).argmax()]),
-            f"{listing(map(iso, swapped), 3)} would lie among the other dates with day and month exchanged, as happens "
-            "when a spreadsheet opens a file from another country. Export it again with dates as YYYY-MM-DD, or give "
-            "--keep-strays if they are right.",
-        )
+            _fail_on(parts, stray, problem)
 
 
 def _shares_its_week(part: Records, nearest: np.ndarray) -> np.ndarray:
@@ -174,7 +179,6 @@ def settle_calendar(
 ) -> tuple[list[Records], Calendar]:
     """And the records that lie on it."""
     if not ledger.plan.keep_strays:
-        _refuse_swapped(parts)
         parts = [part for part in _without_strays(parts, ledger) if len(part)]
         rows, first = _rows_by_day(parts)
         weekday = usual_weekday(rows, first)
