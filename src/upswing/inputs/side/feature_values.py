@@ -16,13 +16,20 @@ _SERIAL_DAYS = (36_526, 54_789)  # how spreadsheets number the days from 2000 to
 _LONGEST_SPAN = 5 * 365
 
 
+def _mostly_numbers(numbers: Numbers) -> bool:
+    return len(numbers.unreadable) <= int(np.isfinite(numbers.values).sum()) / 4
+
+
+def _partly_numbers(numbers: Numbers) -> bool:
+    return len(numbers.unreadable) <= 3 * int(np.isfinite(numbers.values).sum())
+
+
 def _are_quantities(numbers: Numbers) -> bool:
     """A few stray words do not make categories of them, nor do many where the numbers seldom repeat."""
-    found = numbers.values[np.isfinite(numbers.values)]
-    if len(numbers.unreadable) <= len(found) / 4:
+    if _mostly_numbers(numbers):
         return True
-    different = len(np.unique(found))
-    return len(numbers.unreadable) <= 3 * len(found) and different > min(_MOST_CATEGORIES, len(found) / 2)
+    found = numbers.values[np.isfinite(numbers.values)]
+    return _partly_numbers(numbers) and len(np.unique(found)) > min(_MOST_CATEGORIES, len(found) / 2)
 
 
 def _numbered(text: pl.Series) -> np.ndarray | None:
@@ -34,7 +41,7 @@ def published_values(table: Table, columns: list[str], ledger: Ledger) -> dict[s
     source, values = ledger.side_numbers(table), {}
     for column in columns:
         numbers = source.read(column)
-        if len(numbers.unreadable) <= np.isfinite(numbers.values).sum() / 4:
+        if _mostly_numbers(numbers):
             ledger.take(numbers.guesses)
             values[column] = numbers.values
         elif (numbered := _numbered(table.text(column))) is not None:
@@ -90,14 +97,14 @@ def _categories(source: SideNumbers, column: str, numbers: Numbers, ledger: Ledg
         taken = (
             f"is taken as categories, numbered from 1: {listing(text.drop_nulls().unique().sort(), _MOST_CATEGORIES)}"
         )
-    if len(numbers.unreadable) <= 3 * np.isfinite(numbers.values).sum():
+    if _partly_numbers(numbers):
         ledger.warn(source.strays(column, numbers.unreadable, so=f"the column {taken}"))
     else:
         ledger.note(f"{source.name(column)} {taken}.")
     return numbered
 
 
-def own_values(table: Table, columns: list[str], ledger: Ledger) -> dict[str, np.ndarray]:
+def users_values(table: Table, columns: list[str], ledger: Ledger) -> dict[str, np.ndarray]:
     """Of the user's own table, with an account of all that is not a plain number."""
     source, values = ledger.side_numbers(table), {}
     for column in columns:

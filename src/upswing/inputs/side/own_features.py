@@ -15,7 +15,7 @@ from upswing.inputs.side.feature_columns import (
     start_days_of,
     to_features,
 )
-from upswing.inputs.side.feature_values import own_values, published_values
+from upswing.inputs.side.feature_values import published_values, users_values
 from upswing.inputs.side.hub_locations import LIST_HEADER
 from upswing.inputs.tables.dates import is_date
 from upswing.inputs.tables.table import Table
@@ -80,7 +80,7 @@ def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
     starts = [column for column in others if holds_dates(table, column, "0") or _holds_serial_dates(table, column)]
     days = [required_days(table, column, context.date_order) for column in dates]
     known_from = np.max(days, axis=0) if days else None
-    values_of = published_values if table.has(*LIST_HEADER) else own_values
+    values_of = published_values if table.has(*LIST_HEADER) else users_values
     columns = values_of(table, [column for column in others if column not in starts], context.ledger)
     _refuse_conflicts(table, keys, days, columns)
     if len(days) > 1:  # A revision of an older date must not replace a newer value.
