@@ -38,8 +38,10 @@ class SideNumbers:
 
     def read(self, column: str, fact: str | None = None) -> Numbers:
         """With the doubtful guesses only. `fact` says that it is a population, a latitude or a longitude."""
-        clues = Clues(self.table.source, self.table.separator, self._shown, self.decimal, self.has_option)
-        numbers = read_cells(self.table.frame[column], clues, fact or fact_named(column))
+        cells, fact = self.table.frame[column], fact or fact_named(column)
+        shown = None if fact or cells.dtype.is_numeric() else self._shown  # These need no other column's help.
+        clues = Clues(self.table.source, self.table.separator, shown, self.decimal, self.has_option)
+        numbers = read_cells(cells, clues, fact)
         doubts = (guess for guess in numbers.guesses if guess.note)
         told = (own._replace(note=f"In {self.name(column)}, {own.note[0].lower()}{own.note[1:]}") for own in doubts)
         return numbers._replace(guesses=tuple(told))
