@@ -6,6 +6,7 @@ import pytest
 
 from upswing import UpswingError
 from upswing.inputs.tables.numbers import read_numbers
+from upswing.inputs.tables.side_numbers import SideNumbers
 from upswing.inputs.tables.table import Table
 
 
@@ -55,6 +56,8 @@ def test_a_revision_that_happens_to_be_minus_99_stays():
     assert values(read(500, -99, 800, -120, -3))[1] == -99
     assert values(read(50, -9, 80))[1] == -9
     assert values(read(500, -120, *[-99] * 10))[1:3] == [-120, None]
+    longitudes = Table("The frame", pl.DataFrame({"longitude": ["-99"] * 5}), np.arange(5))
+    assert SideNumbers(longitudes).read("longitude").values[0] == -99
 
 
 def test_percent_signs_are_reported_and_the_values_stay_as_written():
