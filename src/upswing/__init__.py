@@ -20,15 +20,15 @@ if TYPE_CHECKING:
     from upswing.estimating.table import estimate
     from upswing.evaluate.scoring import score
     from upswing.forecasting.table import forecast, inspect_autoregression
-    from upswing.inputs.reading import read
-    from upswing.inputs.remote.downloads import fetch
     from upswing.nowcasting.table import nowcast
     from upswing.quality.findings import Findings, check
     from upswing.ranking.explaining import explain
     from upswing.ranking.explanation import Explanation
     from upswing.ranking.picks import rank
+    from upswing.reading.reading import read
+    from upswing.reading.remote.downloads import fetch
+    from upswing.reports.report import report
     from upswing.simulation import Simulation, simulate
-    from upswing.site.report import report
     from upswing.trending.table import trend
 
 __all__ = [
@@ -77,12 +77,12 @@ _HOMES = {
     "forecasting.table": ("forecast", "inspect_autoregression"),
     "estimating.dose_response": ("dose_response",),
     "estimating.table": ("estimate",),
-    "inputs.remote.downloads": ("fetch",),
-    "inputs.reading": ("read",),
+    "reading.remote.downloads": ("fetch",),
+    "reading.reading": ("read",),
     "data.panel": ("Panel",),
     "data.strata": ("Panels",),
     "simulation": ("Simulation", "simulate"),
-    "site.report": ("report",),
+    "reports.report": ("report",),
     "quality.findings": ("Findings", "check"),
     "ranking.explaining": ("explain",),
     "ranking.explanation": ("Explanation",),

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import upswing
-from upswing.inputs.boundaries.reading import read_boundaries
+from upswing.reading.boundaries.reading import read_boundaries
 
 
 def areas(*names, codes=None, parents=None):
@@ -157,7 +157,7 @@ def test_each_broken_file_gets_its_cause(tmp_path, write, geojson):
 
 
 def test_without_the_extra_geojson_works_and_the_rest_says_what_to_install(monkeypatch, write, geojson):
-    monkeypatch.delitem(sys.modules, "upswing.inputs.boundaries.gis_files", raising=False)
+    monkeypatch.delitem(sys.modules, "upswing.reading.boundaries.gis_files", raising=False)
     for library in ("pyogrio", "pyproj", "shapely"):
         monkeypatch.setitem(sys.modules, library, None)
     assert lefts(geojson(label=["A", "B"]), areas("B")) == {"B": 1}

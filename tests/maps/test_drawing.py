@@ -11,7 +11,7 @@ from upswing.geography import own_maps, us
 from upswing.geography.boundaries import us_map
 from upswing.geography.own_maps import dot_map, outline_map
 from upswing.geography.shapes import joint_outline, us_outlines
-from upswing.site.maps import report_map
+from upswing.reports.maps import report_map
 
 
 def box(west, east, south=-5, north=5):

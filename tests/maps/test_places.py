@@ -4,7 +4,7 @@ import pytest
 import upswing
 from upswing.geography import us
 from upswing.geography.neighbours import find_neighbours
-from upswing.inputs.matching import Matcher
+from upswing.reading.matching import Matcher
 
 
 @pytest.mark.parametrize(

@@ -22,8 +22,8 @@ from upswing.evaluate.alarm_runs import QUIET, run_repeat
 from upswing.evaluate.alarm_scores import alarm_scores
 from upswing.evaluate.runner import Task, backtest_dates, pending, run
 from upswing.evaluate.store import Store
+from upswing.reports.alarms_backtest import ALARMS
 from upswing.settings import Options, Settings
-from upswing.site.alarms_backtest import ALARMS
 from upswing.support.errors import UpswingError
 
 ENOUGH_OUTBREAKS = 2_000  # for a standard error of about one point

@@ -11,7 +11,7 @@ from typing import Any, Concatenate, Protocol, cast
 from upswing.data.panel import Panel
 from upswing.data.strata import Arguments, Panels
 from upswing.evaluate.store import Tables
-from upswing.site import backtest_pages
+from upswing.reports import backtest_pages
 from upswing.support.files import replacing
 
 Folder = str | os.PathLike[str]

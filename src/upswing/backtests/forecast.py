@@ -19,8 +19,8 @@ from upswing.forecasting.request import Tiers, make_request
 from upswing.forecasting.series import measure_of
 from upswing.forecasting.teachers import LearnFrom, read_teachers
 from upswing.nowcasting.correction import Correction
+from upswing.reports import backtest_pages
 from upswing.settings import Options, Settings
-from upswing.site import backtest_pages
 from upswing.support.errors import UpswingError
 
 _WARM_UP_DAYS = 28

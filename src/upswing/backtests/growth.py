@@ -17,12 +17,12 @@ from upswing.evaluate.growth_scores import growth_scores
 from upswing.evaluate.replay import LARGEST, Replay
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.store import Store
-from upswing.inputs.matching import Matcher
-from upswing.inputs.reading import area_attributes
-from upswing.inputs.side.investigations import read_investigations
-from upswing.inputs.tables.loading import Source
+from upswing.reading.matching import Matcher
+from upswing.reading.reading import area_attributes
+from upswing.reading.side.investigations import read_investigations
+from upswing.reading.tables.loading import Source
+from upswing.reports import backtest_pages
 from upswing.settings import HORIZON_DAYS, Options, Settings
-from upswing.site import backtest_pages
 
 
 def _growth_dates(

@@ -17,8 +17,8 @@ from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.store import Store
 from upswing.nowcasting.history import ENOUGH_RELEASES
 from upswing.nowcasting.request import make_request
+from upswing.reports.nowcast_backtest import NOWCAST
 from upswing.settings import Options, Settings
-from upswing.site.nowcast_backtest import NOWCAST
 from upswing.support.errors import UpswingError, suggestion
 
 

@@ -16,8 +16,8 @@ from upswing.evaluate.store import Store
 from upswing.evaluate.trend_runs import check_trend_method, trend_estimates
 from upswing.evaluate.trend_scores import outcomes, scored_rows, trend_scores
 from upswing.nowcasting.completion import Correction
+from upswing.reports.trend_backtest import TREND
 from upswing.settings import Options, Settings
-from upswing.site.trend_backtest import TREND
 from upswing.support.errors import UpswingError
 
 _WARM_UP_DAYS, _OUTCOME_DAYS = 42, 14

@@ -5,7 +5,7 @@ import typer
 import upswing
 from upswing.cli.options import option
 from upswing.cli.output import emit
-from upswing.inputs.remote.sources import SOURCES
+from upswing.reading.remote.sources import SOURCES
 
 
 def fetch(

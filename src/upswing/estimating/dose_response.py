@@ -8,10 +8,10 @@ import polars as pl
 
 from upswing.estimating.tlgrf import fit_blocks, make_blocks
 from upswing.forest.design import Table
-from upswing.inputs import limits
-from upswing.inputs.tables.loading import load_table
-from upswing.inputs.tables.side_numbers import SideNumbers
 from upswing.learning.engine import forest_settings
+from upswing.reading import limits
+from upswing.reading.tables.loading import load_table
+from upswing.reading.tables.side_numbers import SideNumbers
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, warn
 

@@ -13,8 +13,8 @@ from upswing.forecasting.formats import tidy
 from upswing.forecasting.registry import find_model
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import period_values
-from upswing.inputs.matching import area_labels
 from upswing.nowcasting.completion import Correction, completed
+from upswing.reading.matching import area_labels
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 

@@ -9,10 +9,10 @@ from upswing.estimating.registry import find_method
 from upswing.evaluate import decisions
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.store import Tables
-from upswing.inputs.matching import area_labels
-from upswing.inputs.side.investigations import Investigations
 from upswing.quality.incidence import incidence
 from upswing.ranking.picks import expected_increase, increase_days
+from upswing.reading.matching import area_labels
+from upswing.reading.side.investigations import Investigations
 from upswing.support.errors import UpswingError
 
 LARGEST = "largest"  # the policy that picks by incidence alone

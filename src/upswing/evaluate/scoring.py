@@ -12,9 +12,9 @@ from upswing.forecasting import baselines
 from upswing.forecasting.formats import tidy
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import measure_of, name_of, period_values
-from upswing.inputs.side.forecast_files import KEY, read_forecasts
-from upswing.inputs.side.hub_locations import NATION, fips_codes
-from upswing.inputs.tables.loading import Source
+from upswing.reading.side.forecast_files import KEY, read_forecasts
+from upswing.reading.side.hub_locations import NATION, fips_codes
+from upswing.reading.tables.loading import Source
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, listing, plural, suggestion, warn
 

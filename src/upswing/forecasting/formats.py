@@ -9,7 +9,7 @@ import polars as pl
 from upswing.data.panel import COUNT, UNASSIGNED, Panel
 from upswing.forecasting.request import Request
 from upswing.forecasting.series import label_of, measure_of, name_of
-from upswing.inputs.side.hub_locations import fips_codes
+from upswing.reading.side.hub_locations import fips_codes
 from upswing.support.errors import UpswingError, listing, plural, warn
 
 FORMATS = ("tidy", "hubverse", "covidhub")

@@ -9,8 +9,8 @@ import polars as pl
 from upswing.data.panel import COUNT, SHARE, Panel
 from upswing.forecasting.formats import WEEK
 from upswing.forecasting.series import label_of, measure_of
-from upswing.inputs.side.hub_locations import Locator
-from upswing.inputs.side.hub_tasks import HubTask
+from upswing.reading.side.hub_locations import Locator
+from upswing.reading.side.hub_tasks import HubTask
 from upswing.support.errors import UpswingError, listing, plural, suggestion, warn
 
 _END_COLUMNS = ("target_end_date", "target_date")

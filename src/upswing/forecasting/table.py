@@ -17,11 +17,11 @@ from upswing.forecasting.late_reports import last_period
 from upswing.forecasting.registry import YARDSTICKS, find_model
 from upswing.forecasting.request import COUNTY_LEVELS, Request, Tiers, make_request
 from upswing.forecasting.teachers import LearnFrom, read_teachers
-from upswing.inputs.matching import Matcher
-from upswing.inputs.side.hub_tasks import HubSource, read_hub_tasks
 from upswing.nowcasting.completion import Correction, completed
 from upswing.quality.delays import sagging_tail
 from upswing.quality.status import target_status, with_flag
+from upswing.reading.matching import Matcher
+from upswing.reading.side.hub_tasks import HubSource, read_hub_tasks
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, warn
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from upswing.data.dates import day_number
 from upswing.data.panel import Panel
 from upswing.data.strata import Panels
-from upswing.inputs.reading import read
-from upswing.inputs.tables.loading import Source
+from upswing.reading.reading import read
+from upswing.reading.tables.loading import Source
 from upswing.support.errors import UpswingError, warn
 
 LearnFrom = Source | Panel | Panels | Sequence[Source | Panel | Panels] | None

@@ -6,8 +6,8 @@ import numpy as np
 
 from upswing.data.panel import COUNT, Panel
 from upswing.data.totals import last_values
-from upswing.inputs.matching import area_labels
 from upswing.quality.triangle import Triangle, pooled_areas
+from upswing.reading.matching import area_labels
 from upswing.support.errors import listing, plural
 
 AFTER_DAYS = {1: (1, 3, 7, 14), 7: (0, 7, 14)}  # by the panel's step

@@ -5,10 +5,10 @@ import polars as pl
 
 from upswing.data.panel import SHARE, SUPPRESSED, Panel
 from upswing.data.totals import carried_forward
-from upswing.inputs.matching import area_labels
 from upswing.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
 from upswing.quality.sampling import sampling
 from upswing.quality.status import is_batched, reported_elsewhere
+from upswing.reading.matching import area_labels
 
 RHYTHM_WEEKS = 8
 _SPIKES = {

@@ -5,10 +5,10 @@ from typing import Unpack
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.estimating.registry import find_method
-from upswing.inputs.matching import Matcher
 from upswing.nowcasting.completion import Correction, completed
 from upswing.ranking.explanation import Explanation, explain_estimate
 from upswing.ranking.trend_explanation import explain_trend
+from upswing.reading.matching import Matcher
 from upswing.settings import Options, Settings
 from upswing.trending.table import TREND
 

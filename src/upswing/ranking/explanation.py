@@ -10,11 +10,11 @@ from upswing.data.panel import Panel
 from upswing.estimating.registry import find_method
 from upswing.estimating.result import ForestFit
 from upswing.estimating.table import growth_table
-from upswing.inputs.matching import area_labels
 from upswing.quality.incidence import Incidence, incidence
 from upswing.quality.periods import period_counts
 from upswing.quality.status import OK
 from upswing.ranking.words import estimate_words, flag_lines
+from upswing.reading.matching import area_labels
 from upswing.settings import Settings
 
 RECENT_DATES = 14

@@ -11,11 +11,11 @@ from upswing.data.dates import day_number
 from upswing.data.panel import TOTAL, UNASSIGNED, Panel
 from upswing.data.strata import for_each
 from upswing.estimating.table import estimate
-from upswing.inputs.matching import Matcher
-from upswing.inputs.side.investigations import read_investigations
-from upswing.inputs.tables.loading import Source
 from upswing.nowcasting.completion import Correction, completed
 from upswing.quality.status import FLAG_SEPARATOR, OK
+from upswing.reading.matching import Matcher
+from upswing.reading.side.investigations import read_investigations
+from upswing.reading.tables.loading import Source
 from upswing.settings import HORIZON_DAYS, Options, Settings
 from upswing.support.errors import UpswingError, listing, warn
 from upswing.trending.table import TREND, trend

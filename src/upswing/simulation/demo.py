@@ -6,7 +6,7 @@ from dataclasses import replace
 import polars as pl
 
 from upswing.data.strata import Panels
-from upswing.inputs.reading import read
+from upswing.reading.reading import read
 from upswing.simulation.outbreak import simulate
 from upswing.support.errors import UpswingWarning
 

@@ -1,0 +1,186 @@
+"""Anyone's quantile forecasts, in the tidy, hubverse or older hub format."""
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path, PurePath
+
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import Panel
+from upswing.reading.side.feature_columns import required_days
+from upswing.reading.side.hub_locations import Locator
+from upswing.reading.side.target_names import Units, units_in
+from upswing.reading.tables.loading import Source, load_table
+from upswing.reading.tables.side_numbers import SideNumbers
+from upswing.reading.tables.table import Table
+from upswing.support.errors import UpswingError, listing, plural, warn
+
+_FORMATS = {
+    "tidy": "area target as_of horizon target_date quantile value",
+    "hubverse": "reference_date target horizon target_end_date location output_type output_type_id value",
+    "covidhub": "forecast_date target target_end_date location type quantile value",
+}
+_NOT_BY_PERIOD = r"\bcum\b|peak|\bday\b|daily"
+_SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet")
+KEY = ["model", "target", "area", "as_of", "horizon", "target_date", "quantile"]
+
+
+def _numbers(table: Table, name: str) -> np.ndarray:
+    column = table.column(name)
+    values = SideNumbers(table).warned(column).values
+    if np.isnan(values).any():
+        row = int(np.isnan(values).argmax())
+        table.fail(
+            row, f"{table.text(column)[row] or ''!r} in column {column!r} is not a number. Correct or remove the row."
+        )
+    return values
+
+
+class NothingToScore(UpswingError):
+    """A file that is sound, but has no forecast of this truth. Among others it is skipped."""
+
+
+def _units(name: str, truth: Panel) -> Units:
+    """A target that is named as the truth is labelled has the truth's units."""
+    return Units(truth.measure) if name == truth.label != "cases" else units_in(name)
+
+
+def _is_deaths(name: str, truth: Panel) -> bool:
+    return "death" in name and (truth.deaths is not None or "death" not in truth.label.lower())
+
+
+def _fits(name: str, truth: Panel) -> bool:
+    return _is_deaths(name, truth) or _units(name, truth).measure in (None, truth.measure)
+
+
+def _target_names(table: Table) -> pl.Series:
+    return table.text(table.column("target")).fill_null("").str.replace(r"^\d+ wk ahead ", "")
+
+
+def _quantile_rows(table: Table, kind: str, target_name: str | None, truth: Panel) -> Table:
+    """Without point forecasts, samples, and targets that are not the truth's."""
+    targets = _target_names(table)
+    kept = targets.str.ends_with(target_name) if target_name else ~targets.str.contains(_NOT_BY_PERIOD)
+    if kind == "tidy" and not target_name:
+        kept |= targets == truth.label
+    elif kind != "tidy":
+        types = table.text(table.column("output_type" if kind == "hubverse" else "type"))
+        kept &= types.str.to_lowercase().eq_missing("quantile")
+    if not kept.any():
+        raise NothingToScore(
+            f"{table.source} has no quantiles to score. Its targets are {listing(targets.unique().sort())}."
+        )
+    names = targets.filter(kept).unique().sort()
+    fitting = [name for name in names if _fits(name, truth)]
+    if not fitting:
+        found = listing(f"{_units(name, truth).measure}s ({name})" for name in names)
+        raise NothingToScore(
+            f"{table.source} forecasts {found}, and the truth has {truth.measure}s ({truth.label}). Give the truth "
+            "that was forecast, or correct its reading with --measure."
+        )
+    return table.rows((kept & targets.is_in(fitting)).to_numpy())
+
+
+def _values(table: Table, truth: Panel) -> np.ndarray:
+    """In the truth's units, where one has percentages and the other proportions."""
+    targets = _target_names(table)
+    factors = {name: truth.whole / (_units(name, truth).whole or truth.whole) for name in targets.unique()}
+    if converted := sorted(name for name, factor in factors.items() if factor != 1):
+        kind = "percentages" if truth.whole == 100 else "proportions"
+        warn(f"Forecasts of {listing(converted)} are scored as {kind}, which the truth has.")
+    return _numbers(table, "value") * targets.replace_strict(factors, return_dtype=pl.Float64).to_numpy()
+
+
+def _timing(table: Table, kind: str, date_order: str | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The last day of the period, the horizon from 1, and the days in a period."""
+    end = required_days(table, table.column("target_date" if kind == "tidy" else "target_end_date"), date_order)
+    if kind == "covidhub":
+        horizon = (
+            table.text(table.column("target")).str.extract(r"^(\d{1,3}) wk").cast(pl.Float64).fill_null(0).to_numpy()
+        )
+    else:
+        horizon = _numbers(table, "horizon").clip(-1e4, 1e4) + (kind == "hubverse")
+    days = np.full(len(end), 7.0)
+    if kind == "tidy":
+        days = (end - required_days(table, table.column("as_of"), date_order)) / np.maximum(horizon, 1)
+        if (wrong := ~np.isin(days, (1, 7))).any():
+            table.fail(int(wrong.argmax()), "target_date is not `horizon` days or weeks after as_of. Correct the row.")
+    return end, horizon.astype(np.int64), days.astype(np.int64)
+
+
+def _read_file(
+    source: Source, truth: Panel, locator: Locator, target_name: str | None, date_order: str | None
+) -> pl.DataFrame:
+    """The model is the file's name less a leading date. An area that the truth lacks is null."""
+    table = load_table(source, " ".join(_FORMATS.values()).split())
+    kind = next((name for name, columns in _FORMATS.items() if table.has(*columns.replace("_", "").split())), None)
+    if not kind:
+        wanted = "; ".join(f"{name}: {columns.replace(' ', ', ')}" for name, columns in _FORMATS.items())
+        raise UpswingError(
+            f"{table.source} has the columns {listing(table.frame.columns, 12)}. Forecasts need those of one format "
+            f"({wanted})."
+        )
+    table = _quantile_rows(table, kind, target_name, truth)
+    end, horizon, days = _timing(table, kind, date_order)
+    levels = _numbers(table, "output_type_id" if kind == "hubverse" else "quantile").round(9)
+    if (wrong := (levels <= 0) | (levels >= 1)).any():
+        table.fail(
+            int(wrong.argmax()), f"the quantile level {levels[wrong][0]:g} is not between 0 and 1. Correct the row."
+        )
+    places, model = (
+        table.text(table.column("area" if kind == "tidy" else "location")).fill_null(""),
+        table.find(["model", "modelid"]),
+    )
+    found, names = locator.areas(places.unique().to_list(), of_hub=kind != "tidy"), _target_names(table)
+    deaths = [name for name in names.unique() if _is_deaths(name, truth)]
+    rows = pl.DataFrame({"area": places.replace_strict(found, default=None, return_dtype=pl.String)}).with_columns(
+        model=table.text(model)
+        if model
+        else pl.lit(re.sub(r"^\d{4}-\d\d-\d\d-|(\.(csv|tsv|gz|zip|parquet|xlsx))+$", "", PurePath(table.source).name)),
+        target=pl.when(names.is_in(deaths)).then(pl.lit("deaths")).otherwise(pl.lit("cases")),
+        as_of=(end - horizon * days).astype("datetime64[D]"),
+        horizon=horizon,
+        target_date=end.astype("datetime64[D]"),
+        quantile=levels,
+        value=_values(table, truth),
+        location=places,
+        days=days,
+    )
+    if rows.select("location", "target").n_unique() < rows.select("location", "target", names.alias("name")).n_unique():
+        raise UpswingError(
+            f"{table.source} has the targets {listing(names.unique().sort())}. Choose one with --target-name."
+        )
+    return rows.filter(pl.col("horizon") >= 1)
+
+
+def _files(source: Source) -> list[Source]:
+    """A folder stands for the tables in and below it, and a hub's for those in its model-output."""
+    if not isinstance(source, str | os.PathLike) or not Path(source).is_dir():
+        return [source]
+    folder = next(own for own in (Path(source) / "model-output", Path(source)) if own.is_dir())
+    files = [path for path in sorted(folder.rglob("[!.]*")) if path.suffix.lower() in _SUFFIXES and path.is_file()]
+    if not files:
+        raise UpswingError(f"The folder {source} has no CSV or Parquet file. Check the path.")
+    return list(files)
+
+
+def read_forecasts(
+    sources: Sequence[Source], truth: Panel, target_name: str | None, date_order: str | None
+) -> pl.DataFrame:
+    """Tidy rows with a `model`, and the `days` of a period."""
+    locator, parts, skipped = Locator(truth), [], []
+    for source in (file for given in sources for file in _files(given)):
+        try:
+            parts.append(_read_file(source, truth, locator, target_name, date_order))
+        except NothingToScore as reason:
+            skipped.append(reason)
+    if not parts:
+        raise UpswingError(str(skipped[0]) if skipped else "No forecasts were given. Name a file or a folder.")
+    if skipped:
+        warn(f"Skipped {plural(len(skipped), 'file')} with nothing to score. {skipped[0]}")
+    rows = pl.concat(parts)
+    if len(unknown := rows.filter(pl.col("area").is_null())["location"].unique().sort()):
+        warn(f"The forecasts have {plural(len(unknown), 'area')} that the truth lacks: {listing(unknown)}.")
+    return rows.drop_nulls("area").drop("location")

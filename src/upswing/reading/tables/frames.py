@@ -1,0 +1,62 @@
+"""Sources that have their own columns and types: Parquet, and Polars and pandas frames."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from upswing.reading import limits
+from upswing.reading.tables import compact
+from upswing.reading.tables.headers import column_names
+from upswing.reading.tables.long_arrays import Numbering
+from upswing.reading.tables.table import Table
+from upswing.support.errors import UpswingError
+
+POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
+
+
+def from_parquet(source: str, content: bytes) -> Table:
+    try:
+        scan = pl.scan_parquet(io.BytesIO(content))
+        rows, names = scan.select(pl.len()).collect().item(), scan.collect_schema().names()
+        limits.check_cells(source, rows * len(names), limits.TABLE_CELLS)
+        if rows <= compact.LARGE_ROWS or len(names) > compact.MOST_COLUMNS:
+            return from_frame(source, scan.collect())
+        # One by one, so that only one is ever held as full text.
+        return _from_columns(source, (scan.select(pl.nth(place)).collect().to_series() for place in range(len(names))))
+    except (*POLARS_ERRORS, OSError) as error:
+        raise UpswingError(f"{source} cannot be read as Parquet ({error}). Copy or write it again.") from None
+
+
+def from_pandas(frame: Any) -> pl.DataFrame:
+    """Column by column, since Polars' own conversion needs PyArrow."""
+    if any(frame.index.names) or frame.index.dtype.kind == "M":
+        frame = frame.rename_axis([name or "date" for name in frame.index.names]).reset_index()
+    columns = []
+    for name, (_, cells) in zip(column_names("The frame", list(map(str, frame.columns))), frame.items(), strict=True):
+        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "iuf":
+            columns.append(pl.Series(name, cells.to_numpy(), nan_to_null=True))
+        else:
+            columns.append(
+                pl.Series(name, cells.astype(str).tolist(), pl.String, strict=False).set(
+                    pl.Series(cells.isna().to_numpy()), None
+                )
+            )
+    return pl.DataFrame(columns)
+
+
+def _from_columns(source: str, columns: Iterable[pl.Series]) -> Table:
+    usable = (
+        column
+        for column in columns
+        if not column.dtype.is_nested() and column.dtype not in (pl.Object, pl.Binary, pl.Duration)
+    )
+    frame = pl.DataFrame([column if column.dtype.is_numeric() else compact.as_text(column) for column in usable])
+    frame.columns = column_names(source, frame.columns)
+    return Table(source, frame, Numbering(1, len(frame)))
+
+
+def from_frame(source: str, frame: pl.DataFrame) -> Table:
+    return _from_columns(source, frame)

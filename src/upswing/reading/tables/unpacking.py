@@ -1,0 +1,116 @@
+"""From a path to plain bytes: standard input, gzip and zip."""
+
+import io
+import sys
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import IO, Any
+
+from isal import igzip, isal_zlib
+
+from upswing.reading import limits
+from upswing.reading.tables.encodings import to_utf8
+from upswing.support.errors import UpswingError, listing, suggestion, warn
+
+_CHUNK = 2**24
+_KEPT_UNCHECKED = 2**28
+DAMAGE: tuple[Any, ...] = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+    isal_zlib.error,
+)
+
+
+def check_size(name: str, size: int) -> None:
+    cure = "Keep only the columns and dates that you need, or save it as Parquet."
+    limits.check_limit(name, size, limits.UNPACKED_BYTES, "bytes when unpacked", cure)
+
+
+def file_bytes(path: Path) -> bytes:
+    """The file as stored; `-` is standard input."""
+    if str(path) == "-":
+        return sys.stdin.buffer.read()
+    try:
+        check_size(str(path), path.stat().st_size)
+        return path.read_bytes()
+    except FileNotFoundError:
+        siblings = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
+        raise UpswingError(f"There is no file {path}. Check the path.{suggestion(path.name, siblings)}") from None
+    except IsADirectoryError:
+        raise UpswingError(f"{path} is a folder. Name the file or files in it.") from None
+    except OSError as error:
+        raise UpswingError(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+
+
+def _inflate(name: str, open_stream: Callable[[], IO[bytes] | Any]) -> bytes:
+    """A small stream is kept as it is read. A large one is first measured, so that a refusal costs no memory."""
+    with open_stream() as stream:
+        head = stream.read(_KEPT_UNCHECKED)
+        size = len(head)
+        while chunk := stream.read(_CHUNK):
+            size += len(chunk)
+            check_size(name, size)
+    if size == len(head):
+        return head
+    with open_stream() as stream:
+        return stream.read(size)
+
+
+def _gunzip(name: str, content: bytes) -> bytes:
+    """Most files inflate in one call, which copies less than a stream does."""
+    inflater = isal_zlib.decompressobj(wbits=31)
+    plain = inflater.decompress(content, _KEPT_UNCHECKED)
+    if inflater.eof and not inflater.unused_data:
+        return plain
+    del plain
+    return _inflate(name, lambda: igzip.open(io.BytesIO(content)))
+
+
+def is_workbook(content: bytes) -> bool:
+    if content.startswith(b"PK\x03\x04"):
+        return b"xl/workbook." in content[-(2**20) :] or b"opendocument.spreadsheet" in content[:100]
+    return content.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def _unzip(name: str, content: bytes) -> bytes:
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    check_size(name, sum(member.file_size for member in archive.infolist()))
+    if is_workbook(content):
+        return content
+    members = [
+        member for member in archive.namelist() if not member.endswith("/") and not Path(member).name.startswith(".")
+    ]
+    tables = [member for member in members if not Path(member).name.lower().startswith(("readme", "licen"))]
+    if len(tables) != 1:
+        raise UpswingError(f"{name} holds {listing(members) or 'no file'}. Unpack it, and name the files to read.")
+    return _inflate(name, lambda: archive.open(tables[0]))
+
+
+def unpack(name: str, content: bytes) -> bytes:
+    """Undo gzip or zip, known by the first bytes and not by the file's name."""
+    try:
+        if content.startswith(b"\x1f\x8b"):
+            return _gunzip(name, content)
+        if content.startswith(b"PK\x03\x04"):
+            return _unzip(name, content)
+    except UpswingError:
+        raise
+    except DAMAGE as error:
+        raise UpswingError(
+            f"{name} cannot be unpacked ({error}). It may be cut short: copy or fetch it again."
+        ) from None
+    return content
+
+
+def as_utf8(name: str, content: bytes) -> bytes:
+    """The text of a file that has no option for its encoding."""
+    content, guess = to_utf8(name, content, None)
+    if guess and guess.note:
+        warn(f"{guess.note.partition('; --')[0]}. If names look wrong, save it as UTF-8.")
+    return content

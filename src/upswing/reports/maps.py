@@ -1,0 +1,68 @@
+"""A report's map: from a boundary file, else from the built-in US outlines, else as dots."""
+
+import os
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import Panel
+from upswing.geography.boundaries import Map, us_map
+from upswing.geography.own_maps import dot_map, looks_like_degrees
+from upswing.reading.boundaries.reading import read_boundaries
+from upswing.reading.matching import area_labels
+from upswing.reports.svg import svg_map
+from upswing.support.errors import listing, plural, warn
+
+_US_CREDIT = " County shapes: US Census Bureau, by way of us-atlas."
+_DOTS_CREDIT = " Dots are at the areas' coordinates, moved a little where they would hide each other."
+
+
+@dataclass(frozen=True)
+class ReportMap:
+    drawing: dict[str, Any] | None  # for map.js
+    unmapped: list[str]  # the labels of the areas that the drawing lacks
+    credit: str
+
+
+def _last_reports(panel: Panel) -> dict[str, int]:
+    reported = np.nan_to_num(panel.new) != 0
+    latest = np.where(reported.any(axis=1), len(panel.dates) - reported[:, ::-1].argmax(axis=1), 0)
+    return dict(zip(panel.areas["area"], latest.tolist(), strict=True))
+
+
+def _dots(areas: pl.DataFrame) -> Map | None:
+    points = areas.select("longitude", "latitude").to_numpy()
+    places = {area: point for area, point in zip(areas["area"], points, strict=True) if np.isfinite(point).all()}
+    return dot_map(places, looks_like_degrees([np.array(list(places.values()))])) if places else None
+
+
+def with_every_area(panels: list[Panel]) -> Panel:
+    """A panel to draw one map by, for strata that each lack some areas. Its values mean nothing."""
+    areas = pl.concat(panel.areas for panel in panels).unique("area", keep="first").sort("area")
+    largest = max(panels, key=lambda panel: len(panel.areas))
+    if len(largest.areas) == len(areas):
+        return largest
+    counties = {area: own for panel in panels for area, own in panel.counties.items()}
+    first_rows = np.zeros(len(areas), np.int64)
+    return Panel(areas, largest.dates[:1], 1, np.ones((len(areas), 1)), None, first_rows, counties=counties)
+
+
+def report_map(panel: Panel, boundaries: str | os.PathLike[str] | None) -> ReportMap:
+    areas = panel.areas.filter(panel.is_place)
+    if boundaries is not None:
+        shapes, credit = read_boundaries(boundaries, areas), ""
+    elif shapes := us_map(areas, _last_reports(panel), panel.counties):
+        credit = _US_CREDIT
+    else:
+        shapes, credit = _dots(areas), _DOTS_CREDIT
+    if shapes is None:
+        return ReportMap(None, [], "")
+    unmapped = area_labels(areas.filter(~areas["area"].is_in(list(shapes.areas)))).to_list()
+    if unmapped and boundaries is None:  # The reader of boundaries has its own, longer word.
+        warn(
+            f"The map lacks {plural(len(unmapped), 'area')} ({listing(map(repr, unmapped), 3)}). The rest of the "
+            "report has them."
+        )
+    return ReportMap(svg_map(shapes), unmapped, credit)

@@ -1,0 +1,156 @@
+"""`report`: the static site."""
+
+import json
+import os
+from dataclasses import replace
+from html import escape
+from pathlib import Path
+from typing import Any, Unpack
+
+from upswing.data.dates import DateLike
+from upswing.data.panel import Panel, require_panel
+from upswing.data.strata import Panels
+from upswing.estimating.registry import find_method
+from upswing.nowcasting.correction import Correction
+from upswing.ranking.words import FLAG_MEANINGS
+from upswing.reports.content import report_content
+from upswing.reports.maps import report_map, with_every_area
+from upswing.reports.publishing import earlier_files, publish
+from upswing.reports.recipe import Recipe
+from upswing.reports.resources import asset, filled
+from upswing.reports.suppression import check_suppression, in_weeks, public_copy
+from upswing.reports.totals import Totals, totalled
+from upswing.settings import Options, Settings
+from upswing.support.errors import UpswingError, listing, warn
+from upswing.trending.table import TREND, warn_of_sag
+from upswing.version import __version__
+
+STYLES = ("base.css", "graphics.css", "report.css", "print.css")
+SCRIPTS = (
+    *("format.js", "model.js", "view.js", "units.js", "scales.js", "words.js"),
+    *("series.js", "plot.js", "chart.js", "colourings.js", "map.js"),
+    *("profile.js", "summary.js", "priorities.js", "unusual.js", "overview.js", "record.js"),
+    *("search.js", "download.js", "explorer.js", "main.js"),
+)
+MOST_WEEKS = 104
+_MOST_BYTES = 15e6  # about what an e-mail can carry
+_MOST_UNMAPPED = 12  # named on the page
+_SIMULATED = (
+    '<p class="simulated" role="note"><strong>Simulated data.</strong> '
+    "These cases are made up. Only the counties are real.</p>"
+)
+
+
+def _about_method(method: str, panel: Panel, settings: Settings) -> str:
+    if method == TREND:
+        return (
+            "The trend is the growth of the underlying level now: the next two weeks against the last two. It looks "
+            "past chance, holidays and backlogs, and an area with few cases borrows from its surroundings."
+        )
+    smoothing = f", averaged over {settings.smoothing} days" if panel.steps(settings.smoothing) > 1 else ""
+    growth = (
+        "the change in incidence that a random forest expects over the coming week"
+        if method == "outlook"
+        else "the daily change in the logarithm of incidence"
+    )
+    return (
+        f"The method is {method}. Its trend is {growth}. Incidence is the sum of the last "
+        f"{panel.steps(settings.window) * panel.step} days{smoothing}, so it turns later than the weekly figure. An "
+        f"area is estimated when its incidence is at least {settings.min_incidence:g}."
+    )
+
+
+def _as_of(panel: Panel, as_of: DateLike | None) -> Panel:
+    panel = require_panel(panel).as_of(as_of)
+    if not panel.is_place.any():
+        raise UpswingError(
+            f"{panel.source} has only totals or unassigned counts, and no area to report on. Check --area-column."
+        )
+    return panel
+
+
+def _prepared(panel: Panel, recipe: Recipe) -> tuple[Panel, Totals, Recipe]:
+    """All that the report may see of a panel."""
+    if recipe.unit == 1:
+        return *totalled(panel), recipe
+    warn_of_sag(panel, recipe.correction)  # The copy lacks the days that would show it.
+    return *public_copy(panel, recipe.unit), replace(recipe, correction=in_weeks(recipe.correction, panel))
+
+
+def _write(folder: Path, content: dict[str, Any], **fields: str) -> Path:
+    assets = {name: asset(name) for name in (*STYLES, *SCRIPTS)}
+    assets["data.js"] = f"const DATA = JSON.parse({json.dumps(json.dumps(content, separators=(',', ':')))});"
+    if (size := sum(map(len, assets.values()))) > _MOST_BYTES:
+        warn(f"The site takes {size / 1e6:.0f} MB, and will be slow to open. Give fewer --weeks, or --where.")
+
+    def page(addresses: dict[str, str], file_list: str) -> str:
+        return filled(
+            "report.html",
+            file_list=file_list,
+            styles="\n".join(f'<link rel="stylesheet" href="{addresses[name]}">' for name in STYLES),
+            scripts="\n".join(f'<script defer src="{addresses[name]}"></script>' for name in ("data.js", *SCRIPTS)),
+            banner=_SIMULATED if content["simulated"] else "",
+            version=__version__,
+            **{name: escape(text) for name, text in fields.items()},
+        )
+
+    return publish(folder, assets, page)
+
+
+def report(
+    panel: Panel | Panels,
+    out: str | os.PathLike[str],
+    *,
+    method: str = TREND,
+    weeks: int = 8,
+    boundaries: str | os.PathLike[str] | None = None,
+    title: str = "Outbreak report",
+    credit: str | None = None,
+    as_of: DateLike | None = None,
+    suppress_below: int | None = None,
+    nowcast: bool = True,
+    delay: float | None = None,
+    incomplete: int | None = None,
+    **options: Unpack[Options],
+) -> Path:
+    """Write a site that needs no server or network into the folder `out`, and return the path of its page.
+
+    `Panels` give one site for all their diseases. `boundaries` is a shapefile, GeoPackage, GeoJSON or TopoJSON of the
+    areas, and `credit` names the source of the data. With `suppress_below`, the site is made from weekly counts that
+    are rounded down to multiples of that number. `nowcast`, `delay` and `incomplete` are as for `trend`.
+    """
+    settings, correction, folder = Settings(**options), Correction(nowcast, delay, incomplete), Path(out)
+    if not 1 <= weeks <= MOST_WEEKS:
+        raise UpswingError(f"--weeks is {weeks}. Give a number from 1 to {MOST_WEEKS}.")
+    if method != TREND:
+        find_method(method)
+    panels = (
+        panel.answers(lambda _, one: _as_of(one, as_of)) if isinstance(panel, Panels) else {"": _as_of(panel, as_of)}
+    )
+    if suppress_below is not None:
+        check_suppression(suppress_below, panels)
+    earlier_files(folder)  # Refuse a foreign folder before the work, not after it.
+    recipe = Recipe(method, weeks, settings, correction, int(suppress_below or 1), len(panels))
+    prepared = {name: _prepared(one, recipe) for name, one in panels.items()}
+    visible = [one for one, _, _ in prepared.values()]
+    mapped = report_map(with_every_area(visible), boundaries)
+    missing = listing((label.replace(",", "") for label in mapped.unmapped), _MOST_UNMAPPED)
+    content = {
+        "method": method,
+        "unit": recipe.unit,
+        "simulated": visible[0].simulated,
+        "stratum": panel.column if isinstance(panel, Panels) else None,
+        "flagMeanings": FLAG_MEANINGS,
+        "map": mapped.drawing,
+        "reports": [report_content(*own) | {"name": name} for name, own in prepared.items()],
+    }
+    return _write(
+        folder,
+        content,
+        title=f"{title} (simulated)" if visible[0].simulated else title,
+        as_of=str(max(one.last_date for one in visible)),
+        credit=credit or visible[0].source or "not named",
+        about_method=_about_method(method, visible[0], settings),
+        unmapped=f"Missing from the map, but in the table: {missing}." if mapped.unmapped else "",
+        shapes_credit=mapped.credit,
+    )

@@ -1,0 +1,107 @@
+"""Every area's level and direction in one week, from nothing but the panel as it was known then."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import COUNT, Panel
+from upswing.estimating.registry import find_method
+from upswing.estimating.table import growth_table
+from upswing.nowcasting.completion import completed
+from upswing.quality.direction import NOT_CHANGING
+from upswing.quality.periods import period_counts
+from upswing.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
+from upswing.ranking.picks import increases as expected_increases
+from upswing.reading.side.feature_readers import VACCINATED_LABEL
+from upswing.reports.recipe import Recipe
+from upswing.reports.weekly import weekly_values
+from upswing.trending.estimate import QUIET_WEEKS, estimate_trends
+from upswing.trending.table import TREND, trend_table
+
+FEWEST_PAST_WEEKS = 8
+CLEAR_DOUBLING_DAYS = 56  # A method that gives no chance of growth is taken to call anything faster.
+LEAST_UNITS = 2  # of a rounded count. With less, the rounding could make a trend by itself.
+
+
+@dataclass(frozen=True)
+class Situation:
+    known: Panel
+    table: pl.DataFrame  # a row for each area of `known`
+    reported: np.ndarray  # [areas, weeks]
+    expected: np.ndarray  # the same, once all reports are in
+
+
+def _growth(known: Panel, recipe: Recipe) -> tuple[pl.DataFrame, Panel]:
+    """The method's table, and the completed panel that it was made from."""
+    if recipe.method == TREND:
+        trends = estimate_trends(known, recipe.settings, recipe.correction)
+        return trend_table(trends, recipe.settings), trends.panel
+    done = completed(known, recipe.settings, recipe.correction).panel
+    growth = find_method(recipe.method).estimate(done, recipe.settings)
+    rate, clear = pl.col("growth_rate"), math.log(2) / CLEAR_DOUBLING_DAYS
+    by_pace = (
+        pl.when(rate > clear)
+        .then(pl.lit("growing"))
+        .when(rate < -clear)
+        .then(pl.lit("declining"))
+        .when(rate.is_not_null())
+        .then(pl.lit(NOT_CHANGING))
+    )
+    table = growth_table(done, recipe.method, growth, recipe.settings)
+    return table.with_columns(trend=pl.coalesce("trend", by_pace)), done
+
+
+def _without_small(table: pl.DataFrame, known: Panel, unit: int) -> pl.DataFrame:
+    small = pl.lit(pl.Series(period_counts(known, "cases", 7)[:, -1] < LEAST_UNITS * unit))
+    return table.with_columns(
+        pl.when(~small).then(pl.col("growth_rate", "growth_lower", "growth_upper", "p_growing", "trend")),
+        status=pl.when(small).then(pl.lit(TOO_FEW)).otherwise("status"),
+        flags=pl.when(small).then(pl.lit("")).otherwise("flags"),
+    )
+
+
+def _have_stopped(table: pl.DataFrame, reported: np.ndarray) -> pl.Series:
+    """An area that stopped before all that the method looks back on seems to it to have no history."""
+    known = ~np.isnan(reported)
+    return (table["status"] == TOO_SHORT) & pl.Series(known.any(axis=1) & ~known[:, -QUIET_WEEKS:].any(axis=1))
+
+
+def _against_the_past(expected: np.ndarray) -> list[pl.Series]:
+    """How many earlier weeks there are, and the percentage of them that were lower than the last."""
+    earlier, last = expected[:, :-1], expected[:, -1:]
+    past = (~np.isnan(earlier)).sum(axis=1)
+    lower = 100 * (earlier < last - 1e-9).sum(axis=1) // np.maximum(past, 1)
+    height = np.where((past >= FEWEST_PAST_WEEKS) & ~np.isnan(last[:, 0]), lower, np.nan)
+    return [pl.Series("past", past), pl.Series("height", height, nan_to_null=True).cast(pl.Int64)]
+
+
+def _vaccinated(panel: Panel) -> np.ndarray | None:
+    areas, days = np.arange(len(panel.areas)), np.full(len(panel.areas), panel.days[-1])
+    for table in panel.features:
+        for line, label in enumerate(table.labels):
+            if label == VACCINATED_LABEL or "vaccinated" in label.lower():
+                shares = table.columns(table.records(panel.feature_keys(table.level), areas, days), days)[line]
+                if 0 < (most := np.nan_to_num(shares).max()) <= 100:
+                    return shares * 100 if most <= 1 else shares
+    return None
+
+
+def situation(known: Panel, recipe: Recipe) -> Situation:
+    table, done = _growth(known, recipe)
+    if recipe.unit > 1:
+        table = _without_small(table, known, recipe.unit)
+    reported, expected = weekly_values(known), weekly_values(done)
+    table = table.with_columns(
+        status=pl.when(_have_stopped(table, reported)).then(pl.lit(STALE_STATUS)).otherwise("status")
+    )
+    # A nowcast of 0.3 cases is no higher than the weeks that had none.
+    comparable = expected.round() if known.measure == COUNT else expected
+    table = table.with_columns(increase=pl.Series(expected_increases(table), nan_to_null=True))
+    table = table.with_columns(_against_the_past(comparable)).with_columns(
+        height=pl.when(pl.col("status") != STALE_STATUS).then("height")
+    )
+    if (vaccinated := _vaccinated(known)) is not None:
+        table = table.with_columns(vaccinated=pl.Series(vaccinated, nan_to_null=True))
+    return Situation(known, table, reported, expected)

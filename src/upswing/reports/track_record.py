@@ -1,0 +1,76 @@
+"""How the page's own claims of earlier weeks turned out, by the latest figures."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import COUNT, Panel
+from upswing.quality.direction import TRENDS
+from upswing.quality.status import OK, STALE_STATUS
+from upswing.reports.ahead import WEEKS_AHEAD, fan
+from upswing.reports.recipe import Recipe
+from upswing.reports.situation import Situation
+from upswing.reports.weekly import as_known, in_rows_of, last_weeks
+from upswing.support.errors import quietly
+
+_REFITTED_VALUES = 100_000  # Each earlier forecast is a costly fit, so only a small panel gets more than one.
+_LARGE_VALUES, _TREES_OF_LARGE = 1_000_000, 50  # Over thousands of areas, the noise of fewer trees averages out.
+
+
+def _outcomes(now: Situation, then: Situation, back: int, before: int) -> np.ndarray:
+    """[areas of then, weeks] from `before` weeks up to then, and on to now. NaN for what cannot be scored."""
+    weeks = in_rows_of(then.known, now.known, last_weeks(now.expected, back + before))
+    reporting = in_rows_of(then.known, now.known, (now.table["status"] != STALE_STATUS).to_numpy()) == 1
+    return np.where((then.known.is_place & reporting)[:, np.newaxis], weeks, np.nan)
+
+
+def trend_record(situations: dict[int, Situation]) -> list[dict[str, Any]]:
+    """For each word: how often it was said, and how often the next two weeks were above or below the last two."""
+    calls = []
+    for back, then in situations.items():
+        if back >= 2:
+            weeks = _outcomes(situations[0], then, back, 2)
+            change = pl.Series("change", weeks[:, 2:4].sum(axis=1) - weeks[:, :2].sum(axis=1), nan_to_null=True)
+            said = then.table.with_columns(change).filter(
+                pl.col("status") == OK, ~pl.col("flags").str.contains("no recent cases|none detected")
+            )
+            calls.append(said.select("trend", pl.col("change").round(6)).drop_nulls())
+    if not calls:
+        return []
+    by_word = pl.concat(calls).group_by(pl.col("trend").cast(pl.Enum(list(TRENDS))))
+    rose, fell = pl.col("change") > 0, pl.col("change") < 0
+    return by_word.agg(said=pl.len(), rose=rose.sum(), fell=fell.sum()).sort("trend").to_dicts()
+
+
+def forecast_weeks(backs: list[int], n_values: int) -> list[int]:
+    """The earlier weeks whose forecasts are checked. The newest that can be checked in full comes first."""
+    ranked = sorted((back for back in backs if back), key=lambda back: (back < WEEKS_AHEAD, abs(back - WEEKS_AHEAD)))
+    return ranked[: np.clip(_REFITTED_VALUES // n_values, 1, WEEKS_AHEAD)]
+
+
+def earlier_fan(panel: Panel, back: int, recipe: Recipe) -> np.ndarray:
+    """What the page would have forecast that many weeks ago, for the weeks that have passed."""
+    if panel.cases.size > _LARGE_VALUES:
+        recipe = replace(recipe, settings=replace(recipe.settings, trees=min(recipe.settings.trees, _TREES_OF_LARGE)))
+    with quietly():
+        return fan(as_known(panel, back, recipe.settings.threads), "cases", recipe, min(back, WEEKS_AHEAD))
+
+
+def forecast_record(now: Situation, then: Situation, back: int, forecasts: np.ndarray) -> np.ndarray:
+    """[weeks ahead, 4]: the forecasts, those in their 50% and 95% ranges, and those that the outcome was above."""
+    n_weeks, record = min(back, WEEKS_AHEAD), np.zeros((WEEKS_AHEAD, 4), int)
+    lowest, low, _, high, highest = np.moveaxis(forecasts, 2, 0)
+    outcome = _outcomes(now, then, back, 0)[:, :n_weeks]
+    if now.known.measure == COUNT:
+        outcome = outcome.round()
+    scored = ~np.isnan(outcome + lowest)
+    tests = (
+        scored,
+        (low <= outcome) & (outcome <= high),
+        (lowest <= outcome) & (outcome <= highest),
+        outcome > highest,
+    )
+    record[:n_weeks] = np.sum(tests, axis=1).T
+    return record

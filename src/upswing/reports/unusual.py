@@ -1,0 +1,104 @@
+"""A report's alarms and clusters."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from upswing.alarming.delays import corrected_series
+from upswing.alarming.registry import DEFAULT, find_detector
+from upswing.alarming.rows import BACKLOG_STATUS, verdict_rows
+from upswing.alarming.table import ALPHA, alarms, least_cases
+from upswing.alarming.verdict import Question
+from upswing.data.panel import COUNT, Panel
+from upswing.quality.status import OK
+from upswing.reports.figures import in_units, plain
+from upswing.reports.recipe import Recipe
+from upswing.reports.weekly import as_known, by_week
+from upswing.support.errors import UpswingError, UpswingWarning
+
+_COMPARED = ("observed", "expected", "upper")
+# Sizes in values. Judging a year of a nation's days costs more than all its trends, and with late reports each week
+# of the slider needs a fit of its own.
+_SMALL, _LARGE = 25_000, 500_000
+
+
+def _verdicts(panel: Panel, back: int, recipe: Recipe) -> pl.DataFrame:
+    """The places' rows of `alarms` from `back` weeks ago, without its costly look for where each run began."""
+    detector, series = find_detector(DEFAULT), corrected_series(panel, recipe.settings, recipe.correction)
+    first, least = len(panel.dates) - 1 - back * panel.steps(7), least_cases(panel, detector, None)
+    question = Question(first, ALPHA, least, recipe.settings.threads, limits=recipe.unit > 1)
+    rows = verdict_rows(panel, series, detector.judge(series, question), question, detector.skips_backlogs)
+    return rows.join(panel.areas.filter(panel.is_place), on="area", how="semi")
+
+
+def _excess(prefix: str) -> pl.Expr:
+    expected = pl.col(f"{prefix}expected")
+    return ((pl.col(f"{prefix}observed") - expected) / expected.sqrt()).fill_null(0)
+
+
+def _week_alarms(rows: pl.DataFrame, known: Panel, recipe: Recipe) -> dict[str, Any]:
+    """Those with an alarm, the most unusual first; and those that were judged, by parent."""
+    # The page is about weeks, so it tells of the last day only where that stands out far more.
+    by_sum = 2 * _excess("recent_") > _excess("").clip(0)
+    raised = (
+        rows.filter("alarm")
+        .sort("p_value", pl.col("expected") - pl.col("observed"), "area")
+        .select(
+            "area",
+            *(pl.when(by_sum).then(f"recent_{name}").otherwise(name).alias(name) for name in _COMPARED),
+            days=pl.when(by_sum).then("recent_days").otherwise(known.step),
+        )
+    )
+    if recipe.unit > 1:  # Rounding took up to N - 1 from each usual week, so that much of an excess may be none.
+        raised = raised.filter(pl.col("observed") - pl.col("upper") >= recipe.unit)
+    observed, expected = (raised[name].to_numpy() for name in ("observed", "expected"))
+    are_counts = known.measure == COUNT or known.denominators is not None
+    if not are_counts:
+        figures = in_units(observed, known, 1), in_units(expected, known, 1)
+    elif recipe.unit > 1:
+        figures = plain(observed), plain(np.rint(expected / recipe.unit) * recipe.unit)
+    else:
+        figures = plain(observed), plain(expected, 1)
+    judged = rows.filter(status=OK).group_by("parent").agg(areas=pl.len(), chance=pl.col("chance").sum().round(3))
+    return {
+        "raised": [
+            {"area": area, "days": days, "observed": seen, "expected": due}
+            for area, days, seen, due in zip(raised["area"], raised["days"], *figures, strict=True)
+        ],
+        "judged": judged.sort("parent").to_dicts(),
+        "backlogs": sorted(rows.filter(status=BACKLOG_STATUS)["area"]),
+        "areCounts": are_counts,
+    }
+
+
+def alarms_by_week(panel: Panel, backs: list[int], recipe: Recipe) -> dict[int, dict[str, Any]]:
+    """As the panel was known so many weeks back. A large one is judged by week, or for two weeks."""
+    if panel.versions is not None or recipe.correction.is_stated:
+        is_quick = panel.step == 7 and panel.cases.size <= _SMALL
+        judged = {back: as_known(panel, back, recipe.settings.threads) for back in backs if back < 2 or is_quick}
+        return {back: _week_alarms(_verdicts(own, 0, recipe), own, recipe) for back, own in judged.items()}
+    if panel.cases.size > _LARGE and panel.step == 1 and panel.measure == COUNT:
+        panel = by_week(panel)
+    rows, ends = _verdicts(panel, max(backs), recipe), panel.dates[:: -panel.steps(7)]
+    return {back: _week_alarms(rows.filter(date=ends[back].item()), panel, recipe) for back in backs}
+
+
+def clusters(panel: Panel, recipe: Recipe) -> dict[str, Any] | None:
+    """Those beyond chance, or None where there can be no scan: it needs coordinates, history and single cases."""
+    if recipe.unit > 1:
+        return None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UpswingWarning)
+        try:
+            table = alarms(panel, clusters=True, **recipe.options)
+        except UpswingError:
+            return None
+    found = table.filter("alarm").select(
+        "observed",
+        pl.col("areas").str.split("; "),
+        (pl.col("start") - pl.duration(days=panel.step - 1)).cast(pl.String),
+        pl.col("expected", "radius_km").round(1),
+    )
+    return {"found": found.to_dicts(), "clumped": any("too small" in str(each.message) for each in caught)}
