@@ -6,9 +6,9 @@ import numpy as np
 
 import upswing
 from harness import NYT, ROOT, seconds, show
-from upswing.forecasting.autoregression.grids import grid_for
-from upswing.forecasting.autoregression.model import VALIDATION_DAYS, Autoregression
-from upswing.forecasting.request import make_request
+from upswing.papers.autoregression.grids import grid_for
+from upswing.papers.autoregression.model import VALIDATION_DAYS
+from upswing.questions.forecast.request import make_request
 from upswing.settings import Settings
 
 sys.path.insert(0, str(ROOT / "tests"))
@@ -17,9 +17,9 @@ from plain_autoregression import death_increases
 SAMPLE = 8  # counties of each tier
 panel = upswing.read(NYT, as_of="2020-09-01")
 request = make_request(panel, ["autoregression"], None, "day", 14, None)
-model = Autoregression(panel, request, Settings(threads=2))
-model.quantiles()
-ours = seconds(lambda: Autoregression(panel, request, Settings(threads=2)).quantiles(), 3)
+model = fit_autoregression(panel, request, Settings(threads=2))
+model.quantiles(request.quantiles)
+ours = seconds(lambda: fit_autoregression(panel, request, Settings(threads=2)).quantiles(request.quantiles), 3)
 
 
 def plain(tier):

@@ -9,8 +9,8 @@ from sklearn.ensemble import RandomForestRegressor
 
 import upswing
 from harness import FEATURES, JHU, run_command, seconds, show
-from upswing.estimating.tlgrf import block_design, fit_blocks
 from upswing.forest.ensemble import ForestSettings
+from upswing.papers.growth.tlgrf import block_design, fit_blocks
 from upswing.settings import Settings
 
 DAY, TREES, THREADS = "2021-12-31", 200, 2

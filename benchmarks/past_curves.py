@@ -9,7 +9,7 @@ import polars as pl
 import upswing
 from harness import DATA, JHU
 from upswing.data.totals import running_totals
-from upswing.forecasting.series import period_values
+from upswing.questions.forecast.series import period_values
 
 LAST_WEEKLY_DATE, LAST_COUNTY_DATE = dt.date(2025, 6, 30), dt.date(2021, 6, 30)
 WINTER, ALL_YEAR = (10, 11, 12, 1, 2, 3, 4), range(1, 13)

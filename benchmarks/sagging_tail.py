@@ -7,7 +7,7 @@ import numpy as np
 import upswing
 from harness import DATA, JHU, show
 from upswing.data.totals import running_totals
-from upswing.quality.delays import sagging_tail
+from upswing.questions.nowcast.delays import sagging_tail
 
 WEEKS_NEEDED = 4
 

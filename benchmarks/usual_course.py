@@ -8,11 +8,11 @@ from past_curves import other_curves, weekly_files
 from scipy.optimize import minimize
 
 from harness import show
-from upswing.forecasting.baselines import baseline
-from upswing.forecasting.course import rule
-from upswing.forecasting.course.coefficients import CENTRE, LOG_SPREAD
-from upswing.forecasting.course.curves import weekly_curves
-from upswing.forecasting.request import Request
+from upswing.questions.forecast.baselines import baseline
+from upswing.questions.forecast.course import rule
+from upswing.questions.forecast.course.coefficients import CENTRE, LOG_SPREAD
+from upswing.questions.forecast.course.curves import weekly_curves
+from upswing.questions.forecast.request import Request
 from upswing.settings import Settings
 
 # Five levels stand in for the hubs' 23.

@@ -4,7 +4,7 @@ import polars as pl
 
 import upswing
 from harness import DATA, JHU, RUNS, by_period, show
-from upswing.forecasting.request import COUNTY_LEVELS
+from upswing.questions.forecast.request import COUNTY_LEVELS
 
 
 def pooled(title, daily):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from upswing.forecasting.autoregression.grids import FIXED
-from upswing.forecasting.autoregression.regressions import RIDGE
+from upswing.papers.autoregression.grids import FIXED
+from upswing.papers.autoregression.regressions import RIDGE
 
 
 def inputs(totals, lags, days):

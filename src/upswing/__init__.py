@@ -8,7 +8,6 @@ from upswing.version import __version__
 
 if TYPE_CHECKING:
     from upswing import forest
-    from upswing.alarming.table import alarms
     from upswing.backtests.alarms import backtest_alarms
     from upswing.backtests.forecast import backtest_forecast, backtest_sensitivity
     from upswing.backtests.growth import backtest_growth, backtest_ranking
@@ -16,20 +15,21 @@ if TYPE_CHECKING:
     from upswing.backtests.trend import backtest_trend
     from upswing.data.panel import Panel
     from upswing.data.strata import Panels
-    from upswing.estimating.dose_response import dose_response
-    from upswing.estimating.table import estimate
     from upswing.evaluate.scoring import score
-    from upswing.forecasting.table import forecast, inspect_autoregression
-    from upswing.nowcasting.table import nowcast
-    from upswing.quality.findings import Findings, check
-    from upswing.ranking.explaining import explain
-    from upswing.ranking.explanation import Explanation
-    from upswing.ranking.picks import rank
+    from upswing.papers.growth.dose_response import dose_response
+    from upswing.papers.growth.table import estimate
+    from upswing.questions.alarms.table import alarms
+    from upswing.questions.check.findings import Findings, check
+    from upswing.questions.forecast.table import forecast, inspect_autoregression
+    from upswing.questions.nowcast.table import nowcast
+    from upswing.questions.rank.explaining import explain
+    from upswing.questions.rank.explanation import Explanation
+    from upswing.questions.rank.picks import rank
+    from upswing.questions.trend.table import trend
     from upswing.reading.reading import read
     from upswing.reading.remote.downloads import fetch
     from upswing.reports.report import report
     from upswing.simulation import Simulation, simulate
-    from upswing.trending.table import trend
 
 __all__ = [
     "Explanation",
@@ -67,27 +67,27 @@ __all__ = [
 
 _HOMES = {
     "forest": ("forest",),
-    "alarming.table": ("alarms",),
+    "questions.alarms.table": ("alarms",),
     "backtests.alarms": ("backtest_alarms",),
     "backtests.forecast": ("backtest_forecast", "backtest_sensitivity"),
     "backtests.growth": ("backtest_growth", "backtest_ranking"),
     "evaluate.scoring": ("score",),
-    "nowcasting.table": ("nowcast",),
+    "questions.nowcast.table": ("nowcast",),
     "backtests.nowcast": ("backtest_nowcast",),
-    "forecasting.table": ("forecast", "inspect_autoregression"),
-    "estimating.dose_response": ("dose_response",),
-    "estimating.table": ("estimate",),
+    "questions.forecast.table": ("forecast", "inspect_autoregression"),
+    "papers.growth.dose_response": ("dose_response",),
+    "papers.growth.table": ("estimate",),
     "reading.remote.downloads": ("fetch",),
     "reading.reading": ("read",),
     "data.panel": ("Panel",),
     "data.strata": ("Panels",),
     "simulation": ("Simulation", "simulate"),
     "reports.report": ("report",),
-    "quality.findings": ("Findings", "check"),
-    "ranking.explaining": ("explain",),
-    "ranking.explanation": ("Explanation",),
-    "ranking.picks": ("rank",),
-    "trending.table": ("trend",),
+    "questions.check.findings": ("Findings", "check"),
+    "questions.rank.explaining": ("explain",),
+    "questions.rank.explanation": ("Explanation",),
+    "questions.rank.picks": ("rank",),
+    "questions.trend.table": ("trend",),
     "backtests.trend": ("backtest_trend",),
 }
 if not TYPE_CHECKING:

@@ -9,8 +9,8 @@ import typer
 import upswing
 from helpers import ROOT, long_table
 from upswing.cli.app import make_app
-from upswing.estimating.registry import METHODS
-from upswing.forecasting.registry import MODELS
+from upswing.papers.growth.registry import METHODS
+from upswing.questions.forecast.registry import MODELS
 from upswing.settings import Options
 
 PINNED = json.loads((ROOT / "tests/fixtures/public-surface.json").read_text())

@@ -6,7 +6,7 @@ import pytest
 
 import upswing
 from helpers import row
-from upswing.estimating.tlgrf import block_design
+from upswing.papers.growth.tlgrf import block_design
 from upswing.settings import Settings
 
 

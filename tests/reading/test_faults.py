@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import upswing
 from helpers import day, exponential, from_new, from_totals, long_table, new_counts, row
-from upswing.quality.repair import repair, share_repair
+from upswing.data.quality.repair import repair, share_repair
 
 FLAT = [100] * 70
 

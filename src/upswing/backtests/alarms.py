@@ -9,19 +9,19 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.alarming.farrington import HALF_WINDOW, LEAST_YEARS, YEAR, YEARS
-from upswing.alarming.registry import DETECTORS, find_detector, suits
-from upswing.alarming.series import are_counts
-from upswing.alarming.table import ALPHA, check_test
 from upswing.backtests.folders import Folder, in_each_folder, publish
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
-from upswing.estimating.registry import name_list
 from upswing.evaluate.alarm_outbreaks import ROOM_DAYS, Seeding, seeded_areas
 from upswing.evaluate.alarm_runs import QUIET, run_repeat
 from upswing.evaluate.alarm_scores import alarm_scores
 from upswing.evaluate.runner import Task, backtest_dates, pending, run
 from upswing.evaluate.store import Store
+from upswing.papers.growth.registry import name_list
+from upswing.questions.alarms.farrington import HALF_WINDOW, LEAST_YEARS, YEAR, YEARS
+from upswing.questions.alarms.registry import DETECTORS, find_detector, suits
+from upswing.questions.alarms.series import are_counts
+from upswing.questions.alarms.table import ALPHA, check_test
 from upswing.reports.alarms_backtest import ALARMS
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError

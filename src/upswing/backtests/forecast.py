@@ -9,16 +9,16 @@ import polars as pl
 from upswing.backtests.folders import Folder, in_each_folder, publish
 from upswing.data.dates import DateLike
 from upswing.data.panel import COUNT, Panel, require_panel
-from upswing.estimating.registry import name_list
 from upswing.evaluate.forecast_runs import complete_forecasts, forecast_scores
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.sensitivity import plan_trials, sensitivity_scores
 from upswing.evaluate.store import Store, input_hash
-from upswing.forecasting.registry import find_model
-from upswing.forecasting.request import Tiers, make_request
-from upswing.forecasting.series import measure_of
-from upswing.forecasting.teachers import LearnFrom, read_teachers
-from upswing.nowcasting.correction import Correction
+from upswing.papers.growth.registry import name_list
+from upswing.questions.forecast.registry import find_model
+from upswing.questions.forecast.request import Tiers, make_request
+from upswing.questions.forecast.series import measure_of
+from upswing.questions.forecast.teachers import LearnFrom, read_teachers
+from upswing.questions.nowcast.correction import Correction
 from upswing.reports import backtest_pages
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError

@@ -10,13 +10,13 @@ import polars as pl
 from upswing.backtests.folders import Folder, in_each_folder, publish
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
-from upswing.estimating.noncounts import warn_unless_counts
-from upswing.estimating.registry import find_method, name_list
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.growth_scores import growth_scores
 from upswing.evaluate.replay import LARGEST, Replay
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.store import Store
+from upswing.papers.growth.noncounts import warn_unless_counts
+from upswing.papers.growth.registry import find_method, name_list
 from upswing.reading.matching import Matcher
 from upswing.reading.reading import area_attributes
 from upswing.reading.side.investigations import read_investigations

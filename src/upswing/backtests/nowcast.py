@@ -10,13 +10,13 @@ import polars as pl
 from upswing.backtests.folders import Folder, in_each_folder, publish
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
-from upswing.estimating.registry import name_list
 from upswing.evaluate.nowcast_runs import MODELS, as_settled, complete_nowcasts, dates_to_settle
 from upswing.evaluate.nowcast_scores import nowcast_scores
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.store import Store
-from upswing.nowcasting.history import ENOUGH_RELEASES
-from upswing.nowcasting.request import make_request
+from upswing.papers.growth.registry import name_list
+from upswing.questions.nowcast.history import ENOUGH_RELEASES
+from upswing.questions.nowcast.request import make_request
 from upswing.reports.nowcast_backtest import NOWCAST
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, suggestion

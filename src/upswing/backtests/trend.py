@@ -10,12 +10,12 @@ import polars as pl
 from upswing.backtests.folders import Folder, in_each_folder, publish
 from upswing.data.dates import DateLike
 from upswing.data.panel import COUNT, Panel, require_panel
-from upswing.estimating.registry import name_list
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.store import Store
 from upswing.evaluate.trend_runs import check_trend_method, trend_estimates
 from upswing.evaluate.trend_scores import outcomes, scored_rows, trend_scores
-from upswing.nowcasting.completion import Correction
+from upswing.papers.growth.registry import name_list
+from upswing.questions.nowcast.completion import Correction
 from upswing.reports.trend_backtest import TREND
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError

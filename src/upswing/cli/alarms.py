@@ -61,9 +61,9 @@ def alarms(
 
     Example: upswing alarms notifications.csv --each disease
     """
-    from upswing.alarming import shortlist, words
-    from upswing.alarming.registry import DEFAULT, find_detector
-    from upswing.alarming.table import check_test
+    from upswing.questions.alarms import shortlist, words
+    from upswing.questions.alarms.registry import DEFAULT, find_detector
+    from upswing.questions.alarms.table import check_test
 
     check_out(out, *sources)
     check_test(testing.alpha, testing.min_cases)

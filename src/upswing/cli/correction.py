@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from upswing.cli.options import option
-from upswing.nowcasting.correction import Correction
+from upswing.questions.nowcast.correction import Correction
 
 _PANEL = "Late reports"
 Delay = Annotated[float | None, option("The mean delay of reports, for data without versions.", "DAYS", _PANEL)]

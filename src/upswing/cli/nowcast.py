@@ -7,7 +7,7 @@ from upswing.cli.backtest import End, Run, finish
 from upswing.cli.correction import Delay, Incomplete
 from upswing.cli.options import Counts, Input, Out, Tuning, grouped, numbers, option
 from upswing.cli.output import brief, check_out, write
-from upswing.nowcasting.correction import Correction
+from upswing.questions.nowcast.correction import Correction
 
 if TYPE_CHECKING:
     import polars as pl

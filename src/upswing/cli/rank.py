@@ -38,8 +38,8 @@ def rank(
 
     Example: upswing rank counts.csv --capacity 2 --within CO --exclude Denver --method trend
     """
-    from upswing.nowcasting.correction import Correction
-    from upswing.ranking.picks import check_ranking, growth_to_rank
+    from upswing.questions.nowcast.correction import Correction
+    from upswing.questions.rank.picks import check_ranking, growth_to_rank
 
     check_out(out, *sources, investigations)
     check_ranking(capacity, threshold, by)

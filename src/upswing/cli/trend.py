@@ -35,7 +35,7 @@ def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
 
 
 def _tally(table: "pl.DataFrame") -> str:
-    from upswing.quality.direction import TRENDS
+    from upswing.stats.direction import TRENDS
 
     words = table.filter(~table["flags"].str.contains("total|unassigned"))["trend"].fill_null("without an estimate")
     counts = dict(words.value_counts().rows())
@@ -57,7 +57,7 @@ def trend(
 
     Example: upswing trend counts.csv --generation-time 3.2,1.6 --out trends.csv
     """
-    from upswing.trending.table import check_generation_time
+    from upswing.questions.trend.table import check_generation_time
 
     check_out(out, *sources)
     generation = None if generation_time is None else check_generation_time(generation_time)

@@ -6,14 +6,14 @@ The store files results by date, so repeat n is filed under the panel's date n.
 import numpy as np
 import polars as pl
 
-from upswing.alarming.registry import find_detector
-from upswing.alarming.series import as_series
-from upswing.alarming.table import least_cases
-from upswing.alarming.verdict import Question
 from upswing.data.panel import Panel
 from upswing.evaluate.alarm_outbreaks import Outbreaks, Seeding, seeded_areas, with_outbreaks
 from upswing.evaluate.runner import Task
 from upswing.evaluate.store import Tables
+from upswing.questions.alarms.registry import find_detector
+from upswing.questions.alarms.series import as_series
+from upswing.questions.alarms.table import least_cases
+from upswing.questions.alarms.verdict import Question
 from upswing.settings import Settings
 
 QUIET, OUTBREAKS = "quiet", "evidence"

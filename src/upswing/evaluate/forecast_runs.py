@@ -9,11 +9,11 @@ from upswing.data.panel import PLACE, Panel
 from upswing.evaluate.quantile_scores import observed, summarise, unit_scores, with_baseline, with_size
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
-from upswing.forecasting.formats import tidy
-from upswing.forecasting.registry import find_model
-from upswing.forecasting.request import Request
-from upswing.forecasting.series import period_values
-from upswing.nowcasting.completion import Correction, completed
+from upswing.questions.forecast.formats import tidy
+from upswing.questions.forecast.registry import find_model
+from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.series import period_values
+from upswing.questions.nowcast.completion import Correction, completed
 from upswing.reading.matching import area_labels
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError

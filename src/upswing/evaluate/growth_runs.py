@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
-from upswing.estimating.registry import find_method
-from upswing.estimating.result import ForestFit, Growth, per_area
-from upswing.estimating.table import growth_columns
-from upswing.estimating.tlgrf import combine_days, delta_dates
+from upswing.data.quality.incidence import incidence
+from upswing.data.quality.repair import with_repair_when_latest
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
-from upswing.quality.incidence import incidence
-from upswing.quality.repair import with_repair_when_latest
+from upswing.papers.growth.registry import find_method
+from upswing.papers.growth.result import ForestFit, Growth, per_area
+from upswing.papers.growth.table import growth_columns
+from upswing.papers.growth.tlgrf import combine_days, delta_dates
 from upswing.settings import HORIZON_DAYS, Settings
 
 ESTIMATES = "estimates"

@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
+from upswing.data.quality.incidence import incidence
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.sizes import SIZE_NAMES, size_fifths
 from upswing.evaluate.store import Tables
-from upswing.quality.direction import TRENDS
-from upswing.quality.incidence import incidence
 from upswing.settings import HORIZON_DAYS
+from upswing.stats.direction import TRENDS
 from upswing.support.errors import UpswingError
 
 _MEDIANS = (pl.col("mae", "rmse", "mape").median(), pl.len().alias("days"))

@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
+from upswing.data.quality.triangle import Triangle, pooled_areas
 from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
-from upswing.nowcasting.history import CHAIN_LADDER, NOWCAST, POOLED_LADDER, learn
-from upswing.nowcasting.request import Request
-from upswing.nowcasting.table import tidy
-from upswing.quality.triangle import Triangle, pooled_areas
+from upswing.questions.nowcast.history import CHAIN_LADDER, NOWCAST, POOLED_LADDER, learn
+from upswing.questions.nowcast.request import Request
+from upswing.questions.nowcast.table import tidy
 
 NOWCASTS = "nowcasts"
 UNCORRECTED = "uncorrected"

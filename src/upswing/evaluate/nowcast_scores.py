@@ -4,12 +4,12 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
+from upswing.data.quality.triangle import pooled_areas
 from upswing.evaluate.nowcast_runs import NOWCASTS, UNCORRECTED
 from upswing.evaluate.quantile_scores import INTERVALS, UNIT, observed, unit_scores
 from upswing.evaluate.store import Store, Tables
-from upswing.nowcasting.request import Request
-from upswing.nowcasting.table import period_values
-from upswing.quality.triangle import pooled_areas
+from upswing.questions.nowcast.request import Request
+from upswing.questions.nowcast.table import period_values
 from upswing.reading.matching import area_labels
 from upswing.support.errors import UpswingError
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from upswing.estimating.registry import find_method
+from upswing.data.quality.incidence import incidence
 from upswing.evaluate import decisions
 from upswing.evaluate.growth_runs import GrowthRuns
 from upswing.evaluate.store import Tables
-from upswing.quality.incidence import incidence
-from upswing.ranking.picks import expected_increase, increase_days
+from upswing.papers.growth.registry import find_method
+from upswing.questions.rank.picks import expected_increase, increase_days
 from upswing.reading.matching import area_labels
 from upswing.reading.side.investigations import Investigations
 from upswing.support.errors import UpswingError

@@ -8,10 +8,10 @@ import polars as pl
 from upswing.data.panel import COUNT, PLACE, SHARE, Panel, require_panel
 from upswing.evaluate.quantile_scores import UNIT, observed, summarise, unit_scores, with_baseline, with_size
 from upswing.evaluate.tournament import pairwise_relative_wis
-from upswing.forecasting import baselines
-from upswing.forecasting.formats import tidy
-from upswing.forecasting.request import Request
-from upswing.forecasting.series import measure_of, name_of, period_values
+from upswing.questions.forecast import baselines
+from upswing.questions.forecast.formats import tidy
+from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.series import measure_of, name_of, period_values
 from upswing.reading.side.forecast_files import KEY, read_forecasts
 from upswing.reading.side.hub_locations import NATION, fips_codes
 from upswing.reading.tables.loading import Source

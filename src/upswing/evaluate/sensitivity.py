@@ -15,10 +15,10 @@ from upswing.evaluate.forecast_runs import scored_rows
 from upswing.evaluate.quantile_scores import summarise, unit_scores, with_baseline
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
-from upswing.forecasting.formats import tidy
-from upswing.forecasting.registry import find_model
-from upswing.forecasting.request import Request
-from upswing.forecasting.series import period_values
+from upswing.questions.forecast.formats import tidy
+from upswing.questions.forecast.registry import find_model
+from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.series import period_values
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 

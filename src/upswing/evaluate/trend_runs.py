@@ -6,18 +6,18 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
-from upswing.estimating.registry import find_method
-from upswing.estimating.result import Growth
-from upswing.estimating.table import growth_columns
+from upswing.data.quality.repair import with_repair_when_latest
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
-from upswing.nowcasting.completion import Correction
-from upswing.quality.repair import with_repair_when_latest
+from upswing.papers.growth.registry import find_method
+from upswing.papers.growth.result import Growth
+from upswing.papers.growth.table import growth_columns
+from upswing.questions.nowcast.completion import Correction
+from upswing.questions.trend.estimate import estimate_trends
+from upswing.questions.trend.rules import RULES
+from upswing.questions.trend.table import TREND, trend_table
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, suggestion
-from upswing.trending.estimate import estimate_trends
-from upswing.trending.rules import RULES
-from upswing.trending.table import TREND, trend_table
 
 ESTIMATES = "estimates"
 NUMBERS = ("growth_rate", "growth_lower", "growth_upper", "p_growing")

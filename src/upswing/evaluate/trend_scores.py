@@ -8,8 +8,8 @@ import polars as pl
 from upswing.data.panel import Panel
 from upswing.evaluate.sizes import SIZE_NAMES, size_fifths
 from upswing.evaluate.store import Tables
-from upswing.quality.direction import NOT_CHANGING, TRENDS, trend_word
-from upswing.trending.rules import week_values
+from upswing.questions.trend.rules import week_values
+from upswing.stats.direction import NOT_CHANGING, TRENDS, trend_word
 
 CLEAR_CHANGE = 0.1  # per week: a rise or a fall
 _ODD_FACTOR = 2

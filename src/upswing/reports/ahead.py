@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
-from upswing.forecasting.table import forecast
-from upswing.nowcasting.table import nowcast
-from upswing.quality.status import STALE_STATUS
+from upswing.data.quality.status import STALE_STATUS
+from upswing.questions.forecast.table import forecast
+from upswing.questions.nowcast.table import nowcast
 from upswing.reports.recipe import Recipe
 from upswing.support.errors import UpswingError
 

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
-from upswing.forecasting.series import label_of
 from upswing.geography import us
-from upswing.quality.delays import sagging_tail
+from upswing.questions.forecast.series import label_of
+from upswing.questions.nowcast.delays import sagging_tail
 from upswing.reports.ahead import LATE_WEEKS, WEEKS_AHEAD, fan, is_corrected, late_weeks
 from upswing.reports.figures import in_units, plain
 from upswing.reports.recipe import Recipe

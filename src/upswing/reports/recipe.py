@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass, field
 from typing import cast
 
-from upswing.nowcasting.correction import Correction
+from upswing.questions.nowcast.correction import Correction
+from upswing.questions.trend.table import TREND
 from upswing.settings import Options, Settings
-from upswing.trending.table import TREND
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,10 @@ from typing import Any, Unpack
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.data.strata import Panels
-from upswing.estimating.registry import find_method
-from upswing.nowcasting.correction import Correction
-from upswing.ranking.words import FLAG_MEANINGS
+from upswing.papers.growth.registry import find_method
+from upswing.questions.nowcast.correction import Correction
+from upswing.questions.rank.words import FLAG_MEANINGS
+from upswing.questions.trend.table import TREND, warn_of_sag
 from upswing.reports.content import report_content
 from upswing.reports.maps import report_map, with_every_area
 from upswing.reports.publishing import earlier_files, publish
@@ -22,7 +23,6 @@ from upswing.reports.suppression import check_suppression, in_weeks, public_copy
 from upswing.reports.totals import Totals, totalled
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, listing, warn
-from upswing.trending.table import TREND, warn_of_sag
 from upswing.version import __version__
 
 STYLES = ("base.css", "graphics.css", "report.css", "print.css")

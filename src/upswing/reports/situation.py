@@ -7,18 +7,18 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import COUNT, Panel
-from upswing.estimating.registry import find_method
-from upswing.estimating.table import growth_table
-from upswing.nowcasting.completion import completed
-from upswing.quality.direction import NOT_CHANGING
-from upswing.quality.periods import period_counts
-from upswing.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
-from upswing.ranking.picks import increases as expected_increases
+from upswing.data.periods import period_counts
+from upswing.data.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
+from upswing.papers.growth.registry import find_method
+from upswing.papers.growth.table import growth_table
+from upswing.questions.nowcast.completion import completed
+from upswing.questions.rank.picks import increases as expected_increases
+from upswing.questions.trend.estimate import QUIET_WEEKS, estimate_trends
+from upswing.questions.trend.table import TREND, trend_table
 from upswing.reading.side.feature_readers import VACCINATED_LABEL
 from upswing.reports.recipe import Recipe
 from upswing.reports.weekly import weekly_values
-from upswing.trending.estimate import QUIET_WEEKS, estimate_trends
-from upswing.trending.table import TREND, trend_table
+from upswing.stats.direction import NOT_CHANGING
 
 FEWEST_PAST_WEEKS = 8
 CLEAR_DOUBLING_DAYS = 56  # A method that gives no chance of growth is taken to call anything faster.

@@ -13,10 +13,10 @@ import polars as pl
 
 from upswing.data.dates import day_number
 from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
+from upswing.data.periods import period_counts
 from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
-from upswing.nowcasting.correction import Correction
-from upswing.quality.periods import period_counts
+from upswing.questions.nowcast.correction import Correction
 from upswing.reading.panels.sums import is_sum
 from upswing.reports.totals import Totals, totalled
 from upswing.reports.weekly import as_known, in_rows_of, last_weeks, targets_of, week_ends, weeks_back

@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import COUNT, Panel
-from upswing.quality.direction import TRENDS
-from upswing.quality.status import OK, STALE_STATUS
+from upswing.data.quality.status import OK, STALE_STATUS
 from upswing.reports.ahead import WEEKS_AHEAD, fan
 from upswing.reports.recipe import Recipe
 from upswing.reports.situation import Situation
 from upswing.reports.weekly import as_known, in_rows_of, last_weeks
+from upswing.stats.direction import TRENDS
 from upswing.support.errors import quietly
 
 _REFITTED_VALUES = 100_000  # Each earlier forecast is a costly fit, so only a small panel gets more than one.

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from upswing.alarming.delays import corrected_series
-from upswing.alarming.registry import DEFAULT, find_detector
-from upswing.alarming.rows import BACKLOG_STATUS, verdict_rows
-from upswing.alarming.table import ALPHA, alarms, least_cases
-from upswing.alarming.verdict import Question
 from upswing.data.panel import COUNT, Panel
-from upswing.quality.status import OK
+from upswing.data.quality.status import OK
+from upswing.questions.alarms.delays import corrected_series
+from upswing.questions.alarms.registry import DEFAULT, find_detector
+from upswing.questions.alarms.rows import BACKLOG_STATUS, verdict_rows
+from upswing.questions.alarms.table import ALPHA, alarms, least_cases
+from upswing.questions.alarms.verdict import Question
 from upswing.reports.figures import in_units, plain
 from upswing.reports.recipe import Recipe
 from upswing.reports.weekly import as_known, by_week

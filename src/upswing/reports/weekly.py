@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from upswing.data.panel import COUNT, Panel
+from upswing.data.periods import period_counts
+from upswing.data.quality.repair import with_repair_when_latest
 from upswing.data.totals import running_totals
-from upswing.forecasting.series import measure_of, period_values
-from upswing.quality.periods import period_counts
-from upswing.quality.repair import with_repair_when_latest
+from upswing.questions.forecast.series import measure_of, period_values
 
 YEAR_WEEKS = 52
 # A disease is rare if few areas' weeks have cases enough for a trend, and the whole's can be followed up one by one.

@@ -9,8 +9,8 @@ import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 
 from upswing.data.panel import AREA_SCHEMA, PLACE, Panel
+from upswing.data.quality.incidence import incidence
 from upswing.geography import us
-from upswing.quality.incidence import incidence
 from upswing.settings import HORIZON_DAYS, Settings
 from upswing.simulation import delays
 from upswing.simulation.diseases import DISEASES

@@ -1,0 +1,1 @@
+"""A package for each question that an epidemiologist asks."""

@@ -1,0 +1,88 @@
+"""What the default detector takes from the reports: no backlogs, and each batch set against the dates it covers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from upswing.data.quality.repair import MISSING
+from upswing.questions.alarms.adaptive.filtering import Weeks
+from upswing.questions.alarms.series import RECENT_DAYS, Series, ratio, shifted, trailing_sum
+from upswing.support.compiled import kernel
+
+# Silence is taken for no report once this many cases are due, by the dates' step. Chance seldom gives such a zero.
+SILENT_CASES = {1: 5.0, 7: 20.0}
+LONGEST_WAIT_DAYS = 28
+# A share or level is scaled so that its first value above 0 is this many cases, whose Poisson noise is only 5%.
+FIRST_VALUE_CASES = 400
+
+
+class Reports(NamedTuple):
+    """[areas, dates]"""
+
+    counts: np.ndarray
+    exposure: np.ndarray
+    awaited: np.ndarray  # whether the date's cases must come with a later report
+    unit: np.ndarray  # [areas, 1]: the cases that stand for 1 of a share or level, at an exposure of 1
+
+
+def _as_cases(series: Series) -> Reports:
+    """A share or level that has been 0 moves in steps, so its least value above 0 then stands for a single case."""
+    first = np.take_along_axis(series.counts, (series.counts > 0).argmax(axis=1, keepdims=True), axis=1)
+    unit = ratio(np.full(first.shape, FIRST_VALUE_CASES), first, 1)
+    cases = series.counts * unit
+    least = shifted(np.minimum.accumulate(np.where(cases > 0, cases, np.inf), axis=1), 1, np.inf)
+    has_been_zero = np.maximum.accumulate((cases == 0) & (series.exposure > 0), axis=1)
+    step = np.where(has_been_zero, np.clip(least, 1, FIRST_VALUE_CASES), 1)
+    return Reports(cases / step, series.exposure / step, np.zeros(cases.shape, bool), unit)
+
+
+def usable_reports(series: Series) -> Reports:
+    if not series.are_counts:
+        return _as_cases(series)
+    awaited = (series.events & MISSING > 0) & series.listed & series.gaps_are_made_up
+    counts = np.where(series.backlog, 0, series.counts - series.rebound)
+    exposure = np.where(series.backlog, 0, np.where(awaited, 1, series.exposure))
+    return Reports(counts, exposure, awaited, np.ones((len(counts), 1)))
+
+
+@kernel
+def _deferred(
+    amounts: np.ndarray, due: np.ndarray, counts: np.ndarray, awaited: np.ndarray, telling: float, longest: int
+) -> np.ndarray:
+    moved = amounts.copy()
+    for area in range(len(amounts)):
+        owed = missed = 0.0
+        waited = 0
+        for date in range(amounts.shape[1]):
+            if counts[area, date] > 0 or not amounts[area, date] > 0:
+                moved[area, date] += owed if counts[area, date] > 0 else 0.0
+                owed, missed, waited = 0.0, 0.0, 0
+                continue
+            missed, waited = missed + due[area, date], waited + 1
+            if awaited[area, date] or (missed >= telling and waited <= longest):
+                owed, moved[area, date] = owed + amounts[area, date], 0.0
+    return moved
+
+
+def deferred(series: Series, reports: Reports, amounts: np.ndarray, due: np.ndarray) -> np.ndarray:
+    """`amounts`, with those of the dates that had no report moved to the next report. `due` is in cases."""
+    if not series.are_counts:
+        return amounts
+    longest = LONGEST_WAIT_DAYS // series.step
+    return _deferred(amounts, due, reports.counts, reports.awaited, SILENT_CASES[series.step], longest)
+
+
+def covered(series: Series, reports: Reports) -> np.ndarray:
+    """The exposure that each date's report covers."""
+    recent = RECENT_DAYS // series.step
+    rate = shifted(ratio(trailing_sum(reports.counts, recent), trailing_sum(reports.exposure, recent)), 1)
+    return deferred(series, reports, reports.exposure, rate * reports.exposure)
+
+
+def as_weeks(series: Series, reports: Reports) -> Weeks:
+    week, exposure = 7 // series.step, covered(series, reports)
+    total = trailing_sum(exposure, week)
+    # The errors of neighbouring dates' known shares go together, so their deviations add up.
+    deviation = ratio(trailing_sum(exposure * np.sqrt(series.doubt), week), total)
+    total[:, : week - 1] = 0
+    return Weeks(trailing_sum(reports.counts, week), total, deviation**2)

@@ -1,0 +1,98 @@
+"""Judges each date as it would have been judged then, and looks back to where each run of alarms began."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from upswing.data.dates import day_number
+from upswing.data.panel import Panel
+from upswing.questions.alarms.delays import corrected_series
+from upswing.questions.alarms.registry import Detector
+from upswing.questions.alarms.rows import verdict_rows
+from upswing.questions.alarms.series import Series
+from upswing.questions.alarms.verdict import Question
+from upswing.questions.nowcast.correction import Correction
+from upswing.settings import Settings
+from upswing.support.progress import progress
+
+SAME_RUN_DAYS = 7  # Alarms this close are one run, so that a weekend or a weekly report does not make an old one new.
+
+
+@dataclass(frozen=True)
+class Replay:
+    panel: Panel
+    detector: Detector
+    question: Question
+    settings: Settings
+    correction: Correction
+
+    @cached_property
+    def _series(self) -> Series:
+        return corrected_series(self.panel, self.settings, self.correction)
+
+    @cached_property
+    def _dates(self) -> np.ndarray:
+        """The dates that can be judged."""
+        return np.flatnonzero(self.panel.was_latest)
+
+    def _judge(self, panel: Panel, first: int, only: pl.Series | None = None) -> pl.DataFrame:
+        """With `only`, no more is needed than whether those areas had alarms."""
+        series = self._series if panel is self.panel else corrected_series(panel, self.settings, self.correction)
+        wanted = None if only is None else panel.areas["area"].is_in(only.implode()).to_numpy()
+        question = replace(self.question, first=first, limits=only is None, wanted=wanted)
+        verdict = self.detector.judge(series, question)
+        return verdict_rows(panel, series, verdict, question, self.detector.skips_backlogs)
+
+    def _as_known(self, date: int, only: pl.Series | None = None) -> pl.DataFrame:
+        known = self.panel if date == len(self.panel.dates) - 1 else self.panel.when_latest(date)
+        return self._judge(known, len(known.dates) - 1, only)
+
+    def _asked(self) -> pl.DataFrame:
+        if self.panel.versions is None:
+            return self._judge(self.panel, self.question.first)
+        dates, parts = self._dates[self._dates >= self.question.first], []
+        with progress("Releases", len(dates) if len(dates) > 1 else 0) as advance:
+            for date in dates:
+                parts.append(self._as_known(int(date)))
+                advance(1)
+        return pl.concat(parts)
+
+    def _earlier(self, only: pl.Series) -> Iterator[tuple[int, pl.DataFrame]]:
+        """Ever earlier dates, each with the rows from it to the date before."""
+        reached = self.question.first
+        if self.panel.versions is not None:
+            for date in self._dates[self._dates < reached][::-1]:
+                yield int(date), self._as_known(int(date), only)
+            return
+        while reached:
+            first = max(0, reached - 2 * (self.question.first - reached + self.panel.steps(SAME_RUN_DAYS)))
+            yield first, self._judge(self.panel, first, only).filter(pl.col("date") < self.panel.dates[reached].item())
+            reached = first
+
+    def _with_since(self, alarms: pl.DataFrame) -> pl.DataFrame:
+        place = pl.lit(pl.Series(self.panel.dates[self._dates])).search_sorted(pl.col("date")).cast(pl.Int64)
+        goes_on = (pl.col("date").diff().dt.total_days() <= SAME_RUN_DAYS) | (place.diff() == 1)
+        goes_on &= pl.col("area") == pl.col("area").shift()
+        since = pl.when(~goes_on.fill_null(False)).then("date").forward_fill()
+        return alarms.sort("area", "date").with_columns(since=since)
+
+    def _could_go_back(self, runs: pl.DataFrame, reached: int) -> bool:
+        """Whether a run that touches the dates asked for could have begun before `reached`."""
+        began = runs.filter(pl.col("date") >= self.panel.dates[self.question.first].item())["since"]
+        earlier = self._dates[self._dates < reached]
+        if began.is_empty() or not len(earlier):
+            return False
+        day, days = day_number(began.sort()[0]), self.panel.days
+        return day - days[earlier[-1]] <= SAME_RUN_DAYS or day == days[self._dates[len(earlier)]]
+
+    def rows(self) -> pl.DataFrame:
+        rows, reached = self._asked(), self.question.first
+        runs = self._with_since(rows.filter("alarm").select("area", "date"))
+        earlier = self._earlier(runs["area"].unique())
+        while self._could_go_back(runs, reached):
+            reached, more = next(earlier)
+            runs = self._with_since(pl.concat([runs.drop("since"), more.filter("alarm").select("area", "date")]))
+        return rows.join(runs, ["area", "date"], "left", maintain_order="left")

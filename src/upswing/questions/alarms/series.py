@@ -1,0 +1,121 @@
+"""A panel as the detectors see it: counts, and how much exposure lies behind each."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from upswing.data.panel import COUNT, TOTAL, Panel
+from upswing.data.quality.repair import BACKLOG, CATCH_UP, repair
+
+# A backlog is cases held back from a steady stream. With fewer a week than this there is none, and a leap is news.
+STREAM_CASES = 10
+RECENT_DAYS = 28
+CATCH_UP_CASES = 25  # A smaller report after a long silence is more likely the disease's return.
+# Where this share of all counts so far are zeros, an area without rows had no cases. Elsewhere it was not reporting.
+SPARSE_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class Series:
+    """The arrays are [areas, dates] unless marked. No cell depends on a later date."""
+
+    counts: np.ndarray  # 0 where there is no exposure. Shares without denominators, and levels, are as given
+    exposure: np.ndarray  # the denominator, or 1, times the share reported so far; 0 where nothing usable was reported
+    known: np.ndarray  # that share
+    doubt: np.ndarray  # the variance of its log
+    events: np.ndarray  # the bits of `quality.repair`
+    backlog: np.ndarray  # whether the count is taken for a backlog
+    rebound: np.ndarray  # the part of a count that only undoes an earlier fall
+    listed: np.ndarray  # whether the area had entered the input
+    is_part: np.ndarray  # [areas]: not a total of other areas
+    days: np.ndarray  # [dates]
+    step: int
+    are_counts: bool
+    gaps_are_made_up: bool  # whether the report after a gap includes the gap's cases
+    derived: dict[str, Any] = field(default_factory=dict)  # what a detector has fitted, for its next question
+
+    @property
+    def reported(self) -> np.ndarray:
+        return np.where(self.exposure > 0, self.counts, np.nan)
+
+
+def are_counts(panel: Panel) -> bool:
+    return panel.measure == COUNT or panel.denominators is not None
+
+
+def trailing_sum(values: np.ndarray, length: int) -> np.ndarray:
+    """Of the `length` dates that end on each date, or of as many as there are."""
+    sums = values.astype(np.float64)
+    for back in range(1, min(length, values.shape[1])):
+        sums[:, back:] += values[:, :-back]
+    return sums
+
+
+def shifted(values: np.ndarray, by: int, fill: float = 0) -> np.ndarray:
+    """What each date had `by` dates earlier."""
+    return np.pad(values, ((0, 0), (by, 0)), constant_values=fill)[:, : values.shape[1]]
+
+
+def ratio(above: np.ndarray, below: np.ndarray, otherwise: float = 0) -> np.ndarray:
+    shape = np.broadcast_shapes(np.shape(above), np.shape(below))
+    return np.divide(above, below, out=np.full(shape, float(otherwise)), where=below > 0)
+
+
+def _before_reporting(panel: Panel, listed: np.ndarray) -> np.ndarray:
+    """The dates before an area joined a table in which the others were reporting all along."""
+    if not are_counts(panel):
+        return ~listed
+    zeros, cells = ((panel.new == 0) & listed).sum(axis=0).cumsum(), listed.sum(axis=0).cumsum()
+    sparse = (zeros >= SPARSE_SHARE * cells)[np.maximum(panel.first_rows - 1, 0)]
+    return ~listed & ~sparse[:, np.newaxis]
+
+
+def _backlogs(panel: Panel, counts: np.ndarray, events: np.ndarray) -> np.ndarray:
+    """Those that the publisher marked, reports after a long silence, and leaps in a steady stream of reports.
+
+    A leap in a weekly table of new counts is what that table is kept to find, so it is not one of them.
+    """
+    backlog = (events & CATCH_UP > 0) & (counts >= CATCH_UP_CASES)
+    if panel.step == 1 or panel.given_cumulative:
+        ordinary = np.where(events & (BACKLOG | CATCH_UP) > 0, 0, counts)
+        before = shifted(trailing_sum(ordinary, panel.steps(RECENT_DAYS)), 1)
+        days_before = np.minimum(np.arange(counts.shape[1]) * panel.step, RECENT_DAYS)
+        backlog |= (events & BACKLOG > 0) & (7 * before >= STREAM_CASES * days_before)
+    if (marks := panel.marks.get("backlog of cases")) is not None:
+        backlog[marks[:, 0], marks[:, 1]] = True
+    return backlog
+
+
+def as_series(
+    panel: Panel, known_share: np.ndarray | float = 1, doubt: np.ndarray | float = 0, threads: int | None = None
+) -> Series:
+    listed = np.arange(len(panel.dates)) >= panel.first_rows[:, np.newaxis]
+    usable = (panel.new >= 0) & ~_before_reporting(panel, listed)
+    if panel.given_cumulative:
+        usable[:, 0] = False  # A first running total spans an unknown time.
+    exposure = np.where(usable, known_share * (1.0 if panel.denominators is None else panel.denominators), 0)
+    exposure = np.ascontiguousarray(np.where(exposure > 0, exposure, 0.0))
+    counts = np.ascontiguousarray(np.where(exposure > 0, panel.new, 0))
+    events, backlog, rebound = np.zeros(counts.shape, np.uint8), np.zeros(counts.shape, bool), np.zeros(counts.shape)
+    if are_counts(panel):
+        repaired = repair(panel, threads=threads)
+        events = repaired.events
+        if panel.denominators is None:  # A denominator leaps with its backlog, and so explains it.
+            backlog = _backlogs(panel, counts, events)
+            rebound = np.where(events & (BACKLOG | CATCH_UP) > 0, 0, np.clip(np.round(repaired.excess), 0, counts))
+    return Series(
+        counts=counts,
+        exposure=exposure,
+        known=np.broadcast_to(known_share, counts.shape),
+        doubt=np.broadcast_to(doubt, counts.shape),
+        events=events,
+        backlog=backlog,
+        rebound=rebound,
+        listed=listed,
+        is_part=(panel.areas["kind"] != TOTAL).to_numpy(),
+        days=panel.days,
+        step=panel.step,
+        are_counts=are_counts(panel),
+        gaps_are_made_up=panel.given_cumulative,
+    )

@@ -1,0 +1,1 @@
+"""`check`: what was read, and what looks wrong in it."""

@@ -1,0 +1,122 @@
+"""The findings of `check` that rest on the values: faults in counts, and how shares and levels come in."""
+
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import SHARE, SUPPRESSED, Panel
+from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
+from upswing.data.quality.sampling import sampling
+from upswing.data.quality.status import is_batched, reported_elsewhere
+from upswing.data.totals import carried_forward
+from upswing.reading.matching import area_labels
+
+RHYTHM_WEEKS = 8
+_SPIKES = {
+    "revised down": (FALL, "the models take it as no new count"),
+    "break": (BREAK, "the models rescale the history before it"),
+    "backlog": (BACKLOG, "the models cap it"),
+    "catch-up": (CATCH_UP, "the models spread it over the time before"),
+}
+_SPELLS = {"gap": "unreported, which is not zero", "stale": "no report, though some were due"}
+
+
+def finding_rows(panel: Panel, finding: str, areas: np.ndarray, **columns: object) -> pl.DataFrame:
+    rows = pl.DataFrame({"area": panel.areas["area"].gather(areas), "name": area_labels(panel.areas).gather(areas)})
+    given = (
+        pl.Series(name, values) if isinstance(values, np.ndarray) else pl.lit(values).alias(name)
+        for name, values in columns.items()
+    )
+    return rows.with_columns(*given, finding=pl.lit(finding))
+
+
+def _spells(panel: Panel, finding: str, during: np.ndarray, silence: np.ndarray | None = None) -> pl.DataFrame:
+    """With `silence`, a spell began after the last report, well before it could be told."""
+    edges = np.diff(during.astype(np.int8), prepend=0, append=0)
+    (areas, starts), (_, ends) = np.nonzero(edges > 0), np.nonzero(edges < 0)
+    if silence is not None:
+        starts = starts - silence[areas, starts] + 1
+    span = {"date": panel.dates[starts], "end_date": panel.dates[ends - 1]}
+    return finding_rows(panel, finding, areas, value=ends - starts, detail=_SPELLS[finding], **span)
+
+
+def _faults(panel: Panel, target: str, repaired: Repaired) -> list[pl.DataFrame]:
+    changes, found = np.diff(carried_forward(panel.counts(target)), prepend=0), []
+    for finding, (bit, detail) in _SPIKES.items():
+        areas, dates = np.nonzero(repaired.events & bit)
+        found.append(
+            finding_rows(
+                panel,
+                finding,
+                areas,
+                target=target,
+                date=panel.dates[dates],
+                value=changes[areas, dates],
+                detail=detail,
+            )
+        )
+    # A hidden count is a report all the same.
+    reported = np.zeros(changes.shape, bool)
+    reported[tuple(panel.marks.get(SUPPRESSED, np.empty((0, 2), int)).T)] = True
+    gaps = _spells(panel, "gap", (repaired.events & MISSING > 0) & ~reported)
+    stale = _spells(panel, "stale", (repaired.events & STALE > 0) & ~reported, repaired.silence)
+    return [*found, *(rows.with_columns(target=pl.lit(target)) for rows in (gaps, stale))]
+
+
+def _rhythms(panel: Panel, repaired: Repaired) -> np.ndarray:
+    """How each area has reported in the last weeks."""
+    recent = repaired.silence[:, -panel.steps(7 * RHYTHM_WEEKS) :] == 0
+    per_week = recent.mean(axis=1) * panel.steps(7)
+    busy = repaired.new[:, -recent.shape[1] :].mean(axis=1) >= 5  # Enough that a date without a case is no chance.
+    choices = {
+        "silent": per_week == 0,
+        "weekly": (per_week >= 0.8)
+        if panel.step == 7
+        else (np.abs(per_week - 1.1) < 0.4) & is_batched(panel, repaired),
+        "daily": per_week > 6,
+        "on some days": busy | (per_week > 3.5),
+    }
+    return np.select(list(choices.values()), list(choices), "too few cases to tell")
+
+
+def about_counts(panel: Panel) -> list[pl.DataFrame]:
+    cases = repair(panel)
+    found = _faults(panel, "cases", cases)
+    if panel.deaths is not None:
+        found += _faults(panel, "deaths", repair(panel, "deaths"))
+    elsewhere = np.flatnonzero(reported_elsewhere(panel, cases))
+    return [
+        *found,
+        finding_rows(panel, "rhythm", np.arange(len(panel.areas)), detail=_rhythms(panel, cases)),
+        finding_rows(panel, "reported elsewhere", elsewhere, detail="part of a larger unit"),
+    ]
+
+
+def about_measurements(panel: Panel) -> list[pl.DataFrame]:
+    """Of shares and levels, which have no backlogs or falls."""
+    sampled, values, everyone = sampling(panel), panel.values, np.arange(len(panel.areas))
+    per_week = (~np.isnan(values[:, -panel.steps(7 * RHYTHM_WEEKS) :])).mean(axis=1) * panel.steps(7)
+    rhythms = np.select(
+        [per_week == 0, per_week < 0.7, per_week < 1.4, per_week < 6],
+        ["silent", "less than weekly", "weekly", "on some days"],
+        "daily",
+    )
+    stale = np.flatnonzero(sampled.stale)
+    since = np.maximum(sampled.last + 1, panel.first_rows)[stale]
+    span = {
+        "date": panel.dates[since],
+        "end_date": np.full(len(stale), panel.dates[-1]),
+        "value": len(panel.dates) - since,
+    }
+    areas, dates = np.nonzero((values < 0) | (values > (panel.whole if panel.measure == SHARE else np.inf)))
+    found = [
+        finding_rows(panel, "rhythm", everyone, detail=rhythms),
+        finding_rows(panel, "stale", stale, detail=_SPELLS["stale"], **span),
+        finding_rows(
+            panel, "out of range", areas, date=panel.dates[dates], value=values[areas, dates], detail="kept as written"
+        ),
+    ]
+    if panel.step == 7 or np.median(sampled.interval) <= 1:  # Days between samples are no gaps.
+        begun = np.logical_or.accumulate(~np.isnan(values), axis=1)
+        between = begun & (np.arange(len(panel.dates)) < sampled.last[:, np.newaxis])
+        found.append(_spells(panel, "gap", np.isnan(values) & between))
+    return found

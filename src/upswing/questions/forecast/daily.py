@@ -1,0 +1,73 @@
+"""What a forecast by day needs besides: how lumpy the reports are, and a better guess at a day's mean."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from upswing.stats.learning.engine import Examples
+from upswing.stats.learning.signals import Signals, Surroundings, log_ratio
+
+_SAME_DAYS = 4  # past days of the same weekday
+_FIT_ROWS = 40_000
+_STEPS, _RIDGE = 4, 100
+_HALF_LIFE_DAYS = 21  # habits of reporting change
+_DISPERSION = 0.5  # of the negative binomial, whose variance is the mean plus this times its square
+_LEAST_MEAN = 0.005
+_FURTHEST_DAYS, _HISTORY_PER_DAY_AHEAD = 14, 3
+
+
+def lumpiness(
+    around: Surroundings, areas: np.ndarray, dates: np.ndarray, day: np.ndarray, level: np.ndarray
+) -> Signals:
+    """Signals for the `day`, from 1 to 7, after each date. `level` is its count if nothing changes."""
+    own, parent = around.rows(areas, dates), around.rows(areas, dates, "parent")
+    same_day, parents_same_day = (
+        np.array([rows.new(7 * weeks - day) for weeks in range(1, _SAME_DAYS + 1)]) for rows in (own, parent)
+    )
+    reports, usual = np.count_nonzero([own.new(back) for back in range(21)], axis=0), own.total(21) / 21
+    return {
+        "Zeros on that weekday, beyond chance": (same_day == 0).mean(axis=0) - np.exp(-level),
+        "That weekday against the level": log_ratio(same_day.mean(axis=0), level, 0.3),
+        "Zeros on that weekday, parent": (parents_same_day == 0).mean(axis=0),
+        "That weekday's median, parent": log_ratio(np.median(parents_same_day, axis=0), parent.total(28) / 28, 0.5),
+        "Size of a report": log_ratio(21 * usual, reports, 1),
+        "Days with a report, against chance": log_ratio(reports / 21, 1 - np.exp(-usual), 0.05),
+        "Three weeks against the last, parent": log_ratio(parent.total(21) / 3, parent.total(7)),
+    }
+
+
+def bears_a_regression(examples: Examples, counts: np.ndarray) -> bool:
+    """One that has seen only a wave's rise carries it on, so it is kept to horizons that are short beside the past."""
+    days = examples.day[examples.training]
+    by_day = np.bincount(days - days[0], counts[examples.training])
+    telling_days = by_day.sum() ** 2 / ((by_day**2).sum() or 1)
+    return examples.delay <= min(_FURTHEST_DAYS, telling_days / _HISTORY_PER_DAY_AHEAD)
+
+
+def _log_factor(examples: Examples, counts: np.ndarray, level: np.ndarray) -> np.ndarray:
+    """A negative binomial regression of the counts on the signals, with `level` as its offset and backlogs capped."""
+    inputs = np.ones((len(examples.signals) + 1, len(level)), np.float32)
+    for line, signal in zip(inputs, examples.signals.values(), strict=False):
+        known = np.nan_to_num(signal)
+        line[:] = np.clip((known - known.mean()) / (known.std() + 1e-6), -4, 4)
+    rows = examples.training[:: len(examples.training) // _FIT_ROWS + 1]
+    sample, coefficients = inputs[:, rows].astype(np.float64), np.zeros(len(inputs))
+    recency = np.exp2((examples.day[rows] - examples.day[rows[-1]]) / _HALF_LIFE_DAYS)
+    for _ in range(_STEPS):
+        mean = level[rows] * np.exp(np.clip(coefficients @ sample, -5, 5))
+        weights = recency / (1 + _DISPERSION * mean)
+        slope = sample @ (weights * (np.minimum(counts[rows], 4 * mean + 3) - mean)) - _RIDGE * coefficients
+        coefficients += np.linalg.solve((sample * (weights * mean)) @ sample.T + _RIDGE * np.eye(len(inputs)), slope)
+    # Not a matrix product, whose rounding may depend on the number of threads.
+    return np.clip(np.einsum("s,sr->r", coefficients.astype(np.float32), inputs), -3, 2)
+
+
+def about_the_mean(
+    examples: Examples, more: Signals, counts: np.ndarray, level: np.ndarray, cushion: float
+) -> tuple[Examples, np.ndarray]:
+    """The examples with their outcomes measured from a regression's mean in place of `level`, and that mean."""
+    examples, level = replace(examples, signals=examples.signals | more), level + _LEAST_MEAN
+    log_factor = _log_factor(examples, counts, level)
+    mean = level * np.exp(log_factor)
+    signals = examples.signals | {"Regression's mean": np.log(mean + 0.02), "Its factor on the level": log_factor}
+    return replace(examples, signals=signals, outcome=log_ratio(counts, mean, cushion)), mean

@@ -1,0 +1,131 @@
+"""How far to trust a nowcast, judged by how the earlier ones have turned out so far.
+
+No final values are needed. An earlier nowcast is compared with today's of the same dates, and the difference is scaled
+up for the part of its reports that is still out. The constants were chosen on Germany's hospitalisations and on
+simulations.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.special import stdtr
+
+from upswing.questions.nowcast.history import History
+from upswing.questions.nowcast.sums import Sums
+
+HALF_LIFE = {1: 28, 7: 26}  # of an error's weight, in the panel's steps
+# An error counts once this much of what was out has come in.
+LEAST_MATURITY = 0.15
+# Without a record, errors are taken to be this many times the model's own. Then come the numbers of errors at which the
+# record of all areas, of an age or size, and of one area count for as much as what was thought before.
+UNTRIED, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
+LARGEST_ERROR = 8  # times the usual. A larger one counts as this
+WIDEN = 0.15  # Systematic errors are taken to be this much larger, since no record yet holds the longest delays.
+NARROW = 0.33  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
+# The errors' shape is Student's t, whose mean size is 1, until this many of them have shown their own. The tails are
+# never thinner than its, since the worst errors are the likeliest to be still hidden.
+DEGREES, SHAPE_ERRORS = 4, 30
+_GRID = np.sinh(np.linspace(-5, 5, 1001))
+
+
+@dataclass(frozen=True)
+class Record:
+    """Past nowcasts, as [replays, areas, ages]."""
+
+    errors: np.ndarray  # standardised
+    weights: np.ndarray
+    sizes: np.ndarray  # classes of how much was to come
+
+
+def _size_class(unsettled: np.ndarray) -> np.ndarray:
+    return np.clip(np.log2(unsettled + 1) / 1.5, 0, 15).astype(np.int8)
+
+
+def _record(history: History, n_dates: int, n_runs: int) -> Record:
+    backs = sorted(set(history.estimates) & set((history.denominators or history).estimates))
+    n_areas, n_ages = history.estimates[0].final.shape
+    shape = (len(backs), n_areas, n_runs)
+    record = Record(np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int8))
+    # The latest word on each run of dates, the newest first, and how much of it was still open.
+    latest, still_open = np.full((2, n_areas, backs[-1] + n_ages), np.nan)
+    for number, back in enumerate(backs):
+        for when, areas in history.dumps.items():
+            if number and backs[number - 1] <= when < back:  # No nowcast is to blame for a dump that came after it.
+                latest[areas] = np.nan
+        sums = Sums.of(history, back, n_dates)
+        runs = slice(back, back + sums.final.shape[1])
+        unseen = np.isnan(latest[:, runs])
+        np.copyto(latest[:, runs], sums.final / sums.per, where=unseen)
+        np.copyto(still_open[:, runs], sums.open_share, where=unseen)
+        sums, runs = sums.newest(n_runs), slice(back, back + n_runs)
+        maturity = np.clip(1 - still_open[:, runs] / np.maximum(sums.open_share, 1e-9), 0, 1)
+        error = sums.standardised(latest[:, runs] * sums.per - sums.final)
+        # Errors of chance grow about as the root of what has come in, and systematic ones nearly in proportion to it.
+        record.errors[number] = error / np.maximum(maturity, LEAST_MATURITY) ** (0.6 + 0.3 * sums.systematic)
+        # Where less than a case was to come, the error is nearly always nothing and says little of its size.
+        telling = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
+        record.weights[number] = telling * 0.5 ** (back / HALF_LIFE[history.step])
+        record.sizes[number] = _size_class(sums.unsettled)
+    return record
+
+
+def _calibrated(record: Record, now: Sums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
+    """The mean size of a standardised error, [areas, ages], and the distribution of an error over its mean size.
+
+    The size is a product of factors that are each shrunk towards 1.
+    """
+    replay, area, age = np.nonzero(record.weights)
+    sizes, weights = np.abs(record.errors[replay, area, age]), record.weights[replay, area, age] / np.sqrt(n_dates)
+    n_areas, n_runs = now.final.shape
+    # One release's errors at different ages are much the same error, so together they count for less.
+    together = weights / np.sqrt(n_runs)
+    groupings = [
+        (np.zeros_like(area), np.zeros((1, 1), int), together, ALL_ERRORS),
+        (age, np.arange(n_runs), weights, GROUP_ERRORS),
+        (record.sizes[replay, area, age], _size_class(now.unsettled), together, GROUP_ERRORS),
+        (area, np.arange(n_areas)[:, np.newaxis], together, AREA_ERRORS),
+    ]
+    past, scales = np.full(len(sizes), UNTRIED), np.full(now.final.shape, UNTRIED)
+    for group, group_now, weight, prior in groupings:
+        n_groups = int(group_now.max()) + 1
+        found = np.bincount(group, weight * np.minimum(sizes / past, LARGEST_ERROR), n_groups)
+        factor = (found + prior) / (np.bincount(group, weight, n_groups) + prior)
+        past, scales = past * factor[group], scales * factor[group_now]
+    return scales * (1 + WIDEN * now.systematic), _distribution(sizes / past, together)
+
+
+def _distribution(sizes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Cumulative, on `_GRID`. It is symmetric, since the sign of past errors proved no guide to that of the next."""
+    beyond = np.bincount(np.searchsorted(_GRID[:-1], -sizes), weights / 2, len(_GRID)).cumsum()
+    middle = len(_GRID) // 2
+    found = np.concatenate([beyond[:middle], [beyond[-1]], 2 * beyond[-1] - beyond[:middle][::-1]])
+    student = stdtr(DEGREES, _GRID)
+    blended = (found + SHAPE_ERRORS * student) / (weights.sum() + SHAPE_ERRORS)
+    return np.where(_GRID < 0, np.maximum(blended, student), np.minimum(blended, student))
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Of today's sums over the `n_runs` newest runs of `n_dates` dates."""
+
+    sums: Sums
+    scales: np.ndarray
+    distribution: np.ndarray
+    tried: float  # how far the record, and not what was thought before it, sets the scales
+
+    @classmethod
+    def of(cls, history: History, n_dates: int, n_runs: int) -> Self:
+        sums = Sums.of(history, 0, n_dates).newest(n_runs)
+        record = _record(history, n_dates, n_runs)
+        n_errors = float(record.weights.sum()) / np.sqrt(n_dates * n_runs)
+        return cls(sums, *_calibrated(record, sums, n_dates), n_errors / (n_errors + ALL_ERRORS))
+
+    def quantile(self, level: float) -> np.ndarray:
+        scales = self.scales * (1 - NARROW * self.tried * np.minimum(self.sums.open_share, 1))
+        return self.sums.outcome(scales * np.interp(level, self.distribution, _GRID))
+
+    def log_spread(self) -> np.ndarray:
+        """The standard deviation of the log. One case is added, so that it stays finite where none is expected."""
+        variance = 2 * (self.scales * self.sums.deviation / (np.abs(self.sums.final) + 1)) ** 2
+        return np.sqrt(np.log1p(variance))

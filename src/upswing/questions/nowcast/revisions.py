@@ -1,0 +1,126 @@
+"""What each past release changed, by area and band of ages, and which releases are fit to learn from."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from upswing.data.quality.triangle import Triangle, newest_first, pooled_areas, series_values
+
+BAND_GROWTH = 1.3  # Ages are taken singly at first, and then in bands that each reach this much further.
+BUSY_RELEASE = 5  # Where releases change fewer cells than this, a day without one may be chance.
+USUAL_RELEASE = 0.4  # A weekday with a release in this share of the weeks is expected to have one.
+OLD_DAYS = 14
+# A dump changes old dates by this many times as much as a busy release does, and by this many cases.
+DUMP_TIMES, DUMP_CASES = 10, 30
+# It changes this share of them. A smaller correction in one area is routine: some area makes one in every release.
+DUMP_SHARE, AREA_DUMP_SHARE = 0.01, 0.2
+# A holiday's release adds less than this part of what its weekday did in the last weeks, and of what a slack one adds.
+HOLIDAY_PART, HOLIDAY_WEEKS, HOLIDAY_CASES, HOLIDAY_BANDS = 0.6, 4, 20, 6
+ERRATIC = 0.3  # Where slack releases add less than this part of the usual, a holiday cannot be told from them.
+
+
+@dataclass(frozen=True, eq=False)
+class Revisions:
+    """The three sums are [steps back, areas, bands], and zero for a release that is not to be learnt from."""
+
+    edges: np.ndarray  # [bands + 1]: the first age of each band, from 1
+    net: np.ndarray  # the changes
+    gross: np.ndarray  # the sizes of the changes
+    known: np.ndarray  # the values after them
+    dumps: np.ndarray  # [steps back, areas] of bool
+    holidays: np.ndarray  # [steps back]: the part of its usual reports that a holiday's release lacked, else 0
+    snapshots: dict[int, np.ndarray]  # steps back -> [areas, ages] as reported then
+    n_ages: int
+    pooled: np.ndarray  # [areas]: 1 for those that the others learn from
+
+    def at(self, back: int) -> np.ndarray:
+        return np.stack([self.net[back], self.gross[back], self.known[back]])
+
+    def band_of(self, ages: np.ndarray) -> np.ndarray:
+        return np.searchsorted(self.edges, ages, side="right").clip(1, len(self.edges) - 1) - 1
+
+
+def band_edges(lag: int, oldest: int, interval: int) -> np.ndarray:
+    """The bands are finest at the first ages that the newest date has yet to reach.
+
+    With releases `interval` steps apart, it reaches them only in the next release or the one after.
+    """
+    edges = [1]
+    while lag + edges[-1] <= oldest:
+        edges.append(edges[-1] + 1 if edges[-1] < max(7, 2 * interval) else int(edges[-1] * BAND_GROWTH))
+    return np.unique([1, *(lag + edge for edge in edges[:-1]), oldest + 1])
+
+
+def _out_of_turn(released: np.ndarray, cycle: int) -> np.ndarray:
+    """[steps back]: missed releases, and those that made up for them. A weekday that never has one is not missed."""
+    weekday = np.arange(len(released)) % cycle
+    usual = np.bincount(weekday, released) / np.bincount(weekday) >= USUAL_RELEASE
+    skipped, owing = np.zeros(len(released), bool), False
+    for back in reversed(range(len(released))):
+        owing = owing or (usual[weekday[back]] and not released[back])
+        skipped[back] = owing
+        owing = owing and not released[back]
+    return skipped
+
+
+def _dumps(changed: np.ndarray, known: np.ndarray, released: np.ndarray, least: float) -> np.ndarray:
+    """From [steps back, series] of the old dates' changes and values."""
+    share = changed / np.maximum(known, 1)
+    active = released & known.any(axis=1)
+    if active.sum() < 2:
+        return np.zeros(changed.shape, bool)
+    busy = np.quantile(share[active], 0.9, axis=0, method="lower")
+    return (share > np.maximum(DUMP_TIMES * busy, least)) & (changed > DUMP_CASES)
+
+
+def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """From all areas' [days back, young bands]. No calendar is needed: a holiday shows in how little it adds."""
+    days = len(added)
+    weeks_ago = (np.arange(days) - np.arange(days)[:, np.newaxis]) / 7
+    earlier = np.isin(weeks_ago, np.arange(1, HOLIDAY_WEEKS + 1)).astype(float)
+    usual = (known * (earlier @ added) / np.maximum(earlier @ known, 1e-9)).sum(axis=1)
+    judged = usual > HOLIDAY_CASES
+    if judged.sum() < 7:
+        return np.zeros(days)
+    effort = np.where(judged, added.sum(axis=1) / np.maximum(usual, 1e-9), 1)
+    slack = min(np.quantile(effort[judged], 0.15), 1)
+    return np.where((effort < HOLIDAY_PART * slack) & (slack > ERRATIC), 1 - effort.clip(0), 0)
+
+
+def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: float, kept: Collection[int]) -> Revisions:
+    """Of the last `n_steps`, in `unit`s, up to the age `oldest`. The snapshots of the steps in `kept` are kept."""
+    interval = min(round(len(triangle.release_at) / (triangle.release_at >= 0).sum()), 7)
+    edges, step = band_edges(triangle.lag, oldest, interval), triangle.panel.step
+    n_steps, snapshots = min(n_steps, len(triangle.release_at)), {}
+    in_band = (
+        np.searchsorted(edges, np.arange(n_ages), side="right")[:, np.newaxis] == np.arange(1, len(edges))
+    ) / unit
+    net, gross, known = np.zeros((3, n_steps, len(triangle.panel.areas), len(edges) - 1), np.float32)
+    for back, before, after in triangle.replay(n_steps, n_ages):
+        if back in kept:
+            snapshots[back] = (after / unit).astype(np.float32)
+        change = after - before
+        compared = ~np.isnan(change)
+        change = np.where(compared, change, 0)
+        net[back], gross[back] = change @ in_band, np.abs(change) @ in_band
+        known[back] = np.where(compared, np.abs(after), 0) @ in_band
+    # Today's is the panel's own, which has zeros before an area's first report.
+    today = newest_first(series_values(triangle.panel, triangle.series), triangle.lag, n_ages)
+    snapshots[0] = (today / unit).astype(np.float32)
+    old = edges[:-1] * step >= OLD_DAYS
+    changed, held = gross[..., old].sum(axis=2), known[..., old].sum(axis=2)
+    released = triangle.release_at[:n_steps] >= 0
+    everywhere = _dumps(changed.sum(axis=1, keepdims=True), held.sum(axis=1, keepdims=True), released, DUMP_SHARE)
+    dumps = everywhere | _dumps(changed, held, released, AREA_DUMP_SHARE)
+    unfit = dumps.copy()
+    if len(triangle.versions.release) >= BUSY_RELEASE * len(triangle.versions.releases):
+        unfit[_out_of_turn(released, 7 // step)] = True
+    pooled, holidays = pooled_areas(triangle.panel).astype(np.float32), np.zeros(n_steps)
+    if step == 1:
+        fit = (pooled * ~unfit)[:, np.newaxis]
+        holidays = _holidays(*((fit @ sums[..., :HOLIDAY_BANDS])[:, 0] for sums in (net, known)))
+        unfit[(holidays > 0) | np.append(holidays[1:] > 0, False)] = True  # The next release makes up for some of it.
+    for sums in (net, gross, known):
+        sums[unfit] = 0
+    return Revisions(edges, net, gross, known, dumps, holidays, snapshots, n_ages, pooled)

@@ -1,0 +1,144 @@
+"""`nowcast`: quantiles of what each of the last dates will come to."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+import polars as pl
+from numpy.lib.stride_tricks import sliding_window_view
+
+from upswing.data.dates import DateLike
+from upswing.data.panel import COUNT, SHARE, Panel, require_panel
+from upswing.data.quality.triangle import Triangle, series_values
+from upswing.data.strata import for_each
+from upswing.questions.nowcast.completion import FEW_RELEASES
+from upswing.questions.nowcast.correction import Correction
+from upswing.questions.nowcast.errors import Uncertainty
+from upswing.questions.nowcast.history import History, learn
+from upswing.questions.nowcast.request import Request, make_request
+from upswing.questions.nowcast.stated import stated
+from upswing.settings import Options, Settings
+from upswing.support.errors import UpswingError, plural, warn
+
+GAP = "gap"
+_ROUND_UP_FROM = 0.6  # A count's median lies a little below its mean.
+_WAYS_OUT = "or give the mean delay with --delay DAYS, or the number of incomplete dates with --incomplete N."
+
+
+def _is_count(panel: Panel, target: str) -> bool:
+    return panel.measure == COUNT or target == "deaths"
+
+
+def period_values(panel: Panel, target: str, n_dates: int, last: int | None = None) -> tuple[np.ndarray, np.ndarray]:
+    """[areas, dates] of the value over the `n_dates` that end on each date, and whether one of them is unreported.
+
+    Counts are summed, shares with denominators are pooled, and others are averaged. Only the `last` dates, if given.
+    """
+
+    def summed(values: np.ndarray) -> np.ndarray:
+        padded = np.pad(np.nan_to_num(values), ((0, 0), (n_dates - 1, 0)))
+        return sliding_window_view(padded, n_dates, axis=1)[:, -(last or 0) :].sum(axis=2)
+
+    values = series_values(panel, target)
+    present = summed(~np.isnan(values))
+    if _is_count(panel, target):
+        per = np.minimum(present, 1)
+    else:
+        per = present if panel.denominators is None else summed(panel.denominators) / panel.whole
+    return summed(values) / np.where(per > 0, per, np.nan), present < n_dates
+
+
+def _quantiles(panel: Panel, request: Request, history: History, reported: np.ndarray) -> np.ndarray:
+    """[areas, runs from the newest, levels], on the scale of `reported`."""
+    uncertainty = Uncertainty.of(history, request.n_dates, reported.shape[1])
+    values = history.unit * np.stack([uncertainty.quantile(level) for level in request.levels], axis=2)
+    if _is_count(panel, request.target):
+        whole = (np.nan_to_num(reported) % 1 == 0).all()
+        values = np.floor(values + 1 - _ROUND_UP_FROM) if whole else values
+    elif history.denominators:
+        per = uncertainty.sums.per[..., np.newaxis]
+        values = values * panel.whole / np.maximum(per, 1e-3)
+    else:
+        values = values / request.n_dates
+    most = panel.whole if panel.measure == SHARE and request.target == "cases" else np.inf
+    return values.clip(np.fmin(reported, 0)[..., np.newaxis], np.fmax(reported, most)[..., np.newaxis])
+
+
+def tidy(panel: Panel, request: Request, history: History | None) -> pl.DataFrame:
+    """Without a history, every quantile is the value as reported."""
+    n_runs = min(request.back, len(panel.dates) - request.n_dates + 1)
+    reported, gap = (each[:, ::-1] for each in period_values(panel, request.target, request.n_dates, n_runs))
+    if history is None:
+        values = np.repeat(np.nan_to_num(reported)[..., np.newaxis], len(request.levels), axis=2)
+    else:
+        values = _quantiles(panel, request, history, reported)
+    # An area that has been silent throughout has no level to go by.
+    heard = np.flatnonzero(
+        np.isfinite(series_values(panel, request.target)[:, -n_runs - panel.steps(28) :]).any(axis=1)
+    )
+    row, run, level = np.indices((len(heard), n_runs, len(request.levels)), np.int32).reshape(3, -1)
+    area, age = heard[row], n_runs - 1 - run
+    always = [FEW_RELEASES] if history and history.has_few_releases else []
+    flags = pl.Series(["; ".join(always), "; ".join([*always, GAP])])
+    return pl.DataFrame({"area": panel.areas["area"].gather(area)}).with_columns(
+        as_of=pl.lit(panel.known_on),
+        target_date=pl.Series(panel.dates[-1 - age]),
+        horizon=pl.Series(-age, dtype=pl.Int64),
+        reported=pl.Series(reported[area, age], nan_to_null=True),
+        quantile=pl.Series(np.array(request.levels)[level]),
+        value=pl.Series(values[area, age, level]),
+        flags=flags.gather(gap[area, age].astype(np.uint8)),
+    )
+
+
+def _learnt(panel: Panel, request: Request) -> History:
+    if panel.versions is None:
+        raise UpswingError(
+            f"{panel.source or 'The input'} does not say when each value became known, so its delays cannot be learnt. "
+            f"Name the column of report or release dates with --version-column, {_WAYS_OUT}"
+        )
+    triangle = Triangle(panel, panel.versions, request.target)
+    if len(triangle.release_at) < 2:
+        raise UpswingError(
+            f"By {panel.known_on} there was only one {'day' if panel.step == 1 else 'week'}'s release, which cannot "
+            f"show how values grow. Add more releases, {_WAYS_OUT}"
+        )
+    history = learn(triangle, request.max_delay, ages=request.back + request.n_dates)
+    if history.has_few_releases:
+        warn(
+            f"The delays were learnt from {plural(history.releases or 0, 'release')}, which is too few. The intervals "
+            "are wide, and longer delays than have been seen can only be guessed."
+        )
+    for back in [back for back, areas in history.dumps.items() if len(areas) == len(panel.areas)][:3]:
+        day = np.datetime64(int(panel.versions.releases[triangle.release_at[back]]), "D")
+        warn(f"The release of {day} changed many old dates at once. It is taken for a one-off, and not learnt from.")
+    return history
+
+
+@for_each
+def nowcast(
+    panel: Panel,
+    target: str = "cases",
+    *,
+    per: str | None = None,
+    back: int | None = None,
+    max_delay: int | None = None,
+    quantiles: Sequence[float] | None = None,
+    as_of: DateLike | None = None,
+    delay: float | None = None,
+    incomplete: int | None = None,
+    **options: Unpack[Options],
+) -> pl.DataFrame:
+    """Quantiles of what each of the last `back` dates (by default four weeks) will come to, for every area.
+
+    On daily data, `per="week"` gives the 7 days that end on each date. Reports later than `max_delay` days are not
+    waited for. Data without versions need the mean `delay` in days, or the number of `incomplete` dates.
+    """
+    Settings(**options)
+    correction, panel = Correction(delay=delay, incomplete=incomplete), require_panel(panel).as_of(as_of)
+    request = make_request(panel, target, per, back, max_delay, quantiles)
+    if not correction.is_stated:
+        return tidy(panel, request, _learnt(panel, request))
+    if max_delay is not None:
+        raise UpswingError("--max-delay is for delays that are learnt. Leave it out, or --delay and --incomplete.")
+    return tidy(panel, request, stated(panel, target, correction, request.back + request.n_dates))

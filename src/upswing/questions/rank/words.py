@@ -1,0 +1,93 @@
+"""An estimate in plain words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_FEW
+
+FLAG_MEANINGS = {
+    "backlog": "An unusually large report arrived lately. It may be old cases.",
+    "catch-up": "One report made up for a long silence.",
+    "break": "The running total fell by half or more, as when an area is split.",
+    "revised down": "The running total was lowered lately.",
+    "gaps": "Some recent dates were not reported.",
+    "batched": "Reports come in batches, about weekly.",
+    "suppressed": "Some small counts were withheld.",
+    "non-detect": "Nothing was detected in some recent samples.",
+    "partial": "Some of the areas or strata in this sum did not report.",
+    "reported elsewhere": "Its cases are reported as part of a larger unit.",
+    "short history": "There is little history to learn from, so the interval is wide.",
+    "mostly borrowed": "Its own counts say little, so the trend is mostly that of its surroundings.",
+    "no recent cases": "There has been no case for four weeks.",
+    "none detected": "Every value of the last four weeks was zero.",
+    "nowcast": "The latest dates are incomplete, and reports still to come are allowed for.",
+    "few releases": "There are too few releases to know the delays well.",
+    "unassigned": "These cases belong to no one area.",
+    "total": "This is the total of other areas.",
+}
+_YEAR = 365
+
+
+def flag_lines(flags: str) -> list[str]:
+    return [f"Flag, {flag}: {FLAG_MEANINGS[flag]}" for flag in flags.split(FLAG_SEPARATOR) if flag]
+
+
+def _days(rate: float) -> str:
+    days = math.log(2) / max(abs(rate), 1e-9)
+    return f"over {_YEAR}" if days > _YEAR else f"{days:.1f}" if days < 3 else f"{days:.0f}"
+
+
+def _verb(rate: float) -> str:
+    return "doubling" if rate > 0 else "halving"
+
+
+def _percent(chance: float) -> str:
+    return "over 99" if chance > 0.99 else "under 1" if chance < 0.01 else f"{100 * chance:.0f}"
+
+
+def interval_words(lower: float, upper: float) -> str:
+    """A doubling time passes through infinity where the rate passes through 0, so that case gets two bounds."""
+    if lower > 0 or upper < 0:
+        fast, slow = (upper, lower) if lower > 0 else (lower, upper)
+        return f"{_verb(fast)} in {_days(fast)} to {_days(slow)} days"
+    doubling, halving = (_days(rate).removeprefix("over ") for rate in (upper, lower))
+    return f"doubling in {doubling} days or more, or halving in {halving} or more"
+
+
+def estimate_words(row: Mapping[str, Any]) -> str:
+    """From a row of `estimate`."""
+    if row["status"] == STALE_STATUS:
+        since = f" since {row['last_report']}" if row["last_report"] else ""
+        return f"No estimate: the area has not reported{since}."
+    if row["status"] != OK:
+        why = "there are too few cases" if row["status"] == TOO_FEW else "there is too little unbroken history"
+        return f"No estimate: {why}."
+    rate, chance = row["growth_rate"], row["p_growing"]
+    pace = "about flat" if abs(rate) < math.log(2) / _YEAR else f"{_verb(rate)} in about {_days(rate)} days"
+    if chance is None:
+        return f"{pace.capitalize()}."
+    percent = _percent(chance)
+    interval = interval_words(row["growth_lower"], row["growth_upper"])
+    return f"{row['trend'].capitalize()} ({percent}% chance of growth). Best estimate: {pace}. 95% range: {interval}."
+
+
+def weekly_percent(rate: float) -> str:
+    percent = round(100 * math.expm1(7 * rate))
+    return f"{percent:+,}%" if percent else "0%"
+
+
+def trend_words(row: Mapping[str, Any]) -> str:
+    """From a row of `trend`. Where the direction is open, it gives the range and no pace."""
+    if row["status"] == STALE_STATUS:
+        return "No estimate: the area has stopped reporting."
+    if row["status"] != OK:
+        return "No estimate: it needs two whole weeks of reports."
+    lead = f"{row['trend'].capitalize()} ({_percent(row['p_growing'])}% chance of growth)."
+    interval = f"95% range: {weekly_percent(row['growth_lower'])} to {weekly_percent(row['growth_upper'])} a week."
+    if row["doubling_days"] is None:
+        return f"{lead} No clear direction. {interval}"
+    rate = row["growth_rate"]
+    slow = abs(rate) < math.log(2) / _YEAR
+    pace = "" if slow else f", {_verb(rate)} in about {_days(rate)} days if that lasts"
+    return f"{lead} Best estimate: {weekly_percent(rate)} a week{pace}. {interval}"

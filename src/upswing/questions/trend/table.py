@@ -1,0 +1,125 @@
+"""`trend`: the table that users see."""
+
+import math
+from collections.abc import Sequence
+from typing import Unpack
+
+import numpy as np
+import polars as pl
+
+from upswing.data.dates import DateLike
+from upswing.data.panel import COUNT, Panel, require_panel
+from upswing.data.quality.incidence import incidence
+from upswing.data.quality.repair import repair
+from upswing.data.quality.status import OK, STALE_STATUS, TOO_SHORT, area_status, with_flag
+from upswing.data.strata import for_each
+from upswing.questions.nowcast.completion import Correction
+from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.trend.estimate import LEAST_WEEKS, QUIET_WEEKS, Trends, estimate_trends
+from upswing.questions.trend.spread import REACH_95, chance_above_zero
+from upswing.settings import Options, Settings
+from upswing.stats.direction import NOT_CHANGING, trend_word
+from upswing.support.errors import UpswingError, warn
+
+TREND = "trend"
+COLUMNS = (
+    *("area", "name", "date", "method", "level", "growth_rate", "growth_lower", "growth_upper", "p_growing"),
+    *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight"),
+)
+_REPRODUCTION = {"number": "rate", "lower": "lower", "upper": "upper"}
+
+
+def _status(trends: Trends, settings: Settings) -> pl.DataFrame:
+    panel = trends.panel
+    found = area_status(panel, incidence(panel, settings), repair(panel, threads=settings.threads))
+    is_long_enough = len(panel.dates) >= QUIET_WEEKS * panel.steps(7)
+    stale = ~trends.reported[:, -QUIET_WEEKS:].any(axis=1) & ~np.isnan(panel.cases).all(axis=1) & is_long_enough
+    if panel.measure == COUNT:
+        stale |= (found["status"] == STALE_STATUS).to_numpy()
+    status = np.select([stale, trends.reported.sum(axis=1) < LEAST_WEEKS], [STALE_STATUS, TOO_SHORT], OK)
+    for name, where in trends.flags.items():
+        found = found.with_columns(flags=with_flag(pl.col("flags"), name, where & (status == OK)))
+    return found.select("flags", status=pl.Series(status.tolist(), dtype=pl.String))
+
+
+def trend_table(trends: Trends, settings: Settings) -> pl.DataFrame:
+    rate, reach = trends.rate, REACH_95 * trends.scale
+    numbers = {
+        "level": trends.level,
+        "growth_rate": rate,
+        "growth_lower": rate - reach,
+        "growth_upper": rate + reach,
+        "p_growing": chance_above_zero(rate, trends.scale),
+        "own_weight": trends.weights["own"],
+    }
+    return (
+        trends.panel.areas.hstack(_status(trends, settings))
+        .with_columns(
+            pl.when(pl.col("status") == OK).then(pl.Series(values)).alias(name) for name, values in numbers.items()
+        )
+        .with_columns(trend=trend_word(pl.col("p_growing")))
+        .with_columns(
+            date=pl.lit(trends.panel.last_date),
+            method=pl.lit(TREND),
+            # A doubling time beside "not changing" would claim a direction that the data do not give.
+            doubling_days=pl.when(pl.col("trend") != NOT_CHANGING).then(math.log(2) / pl.col("growth_rate")),
+            population=pl.col("population").round().cast(pl.Int64, strict=False),
+        )
+        .select(COLUMNS)
+    )
+
+
+def check_generation_time(generation_time: str | Sequence[float]) -> tuple[float, float]:
+    try:
+        mean, deviation = map(
+            float, generation_time.split(",") if isinstance(generation_time, str) else generation_time
+        )
+    except (ValueError, TypeError):
+        mean = deviation = math.nan
+    if not (0 < mean < 1e4 and 0 <= deviation < 1e4):
+        raise UpswingError(
+            f"--generation-time is {generation_time}. Give its mean and standard deviation in days, such as 3.2,1.6."
+        )
+    return mean, deviation
+
+
+def reproduction_number(rate: pl.Expr, mean: float, deviation: float) -> pl.Expr:
+    """For a gamma-distributed generation time (Wallinga and Lipsitch 2007)."""
+    if deviation < 1e-3 * mean:
+        return (rate * mean).exp()
+    return (1 + rate * deviation**2 / mean).clip(0) ** ((mean / deviation) ** 2)
+
+
+def warn_of_sag(panel: Panel, correction: Correction) -> None:
+    if correction.nowcast and not correction.is_stated and (sag := sagging_tail(panel)):
+        warn(sag)
+
+
+@for_each
+def trend(
+    panel: Panel,
+    *,
+    as_of: DateLike | None = None,
+    generation_time: str | Sequence[float] | None = None,
+    nowcast: bool = True,
+    delay: float | None = None,
+    incomplete: int | None = None,
+    **options: Unpack[Options],
+) -> pl.DataFrame:
+    """A row per area with the growth rate now of its underlying level: the next 14 days against the last 14.
+
+    `generation_time` is a mean and a standard deviation in days, and adds R with its interval. With versions, reports
+    still to come are allowed for unless `nowcast` is false. Without them, give the mean `delay` in days, or the number
+    of `incomplete` dates.
+    """
+    generation = None if generation_time is None else check_generation_time(generation_time)
+    settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
+    panel = require_panel(panel).as_of(as_of)
+    warn_of_sag(panel, correction)
+    table = trend_table(estimate_trends(panel, settings, correction), settings)
+    if generation is None:
+        return table
+    return table.with_columns(
+        reproduction_number(pl.col(f"growth_{source}"), *generation).alias(f"reproduction_{name}")
+        for name, source in _REPRODUCTION.items()
+    )

@@ -1,0 +1,1 @@
+"""The statistics that the questions share: filters, regression, calibration and learning."""

@@ -1,0 +1,96 @@
+"""Repaired counts of each area and of its surroundings, arranged for quick sums over past dates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from upswing.data.quality.repair import STALE, Repaired
+from upswing.geography.neighbours import Neighbours
+from upswing.support.compiled import lean_kernel
+
+# Above this many a week, dates without a report mean a batch to come and not an absence of cases.
+BATCH_AWARE_FROM = 15
+MARGIN_WEEKS = 9
+
+
+@lean_kernel
+def _add_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None:
+    for group in range(len(sums)):
+        for member in members[start[group] : start[group + 1]]:
+            for date in range(values.shape[1]):
+                sums[group, date] += values[member, date]
+
+
+def sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.ndarray:
+    sums = np.zeros((len(start) - 1, values.shape[1]), np.float32)
+    _add_rows(values, start, members, sums)
+    return sums
+
+
+@lean_kernel
+def _sum_runs(values: np.ndarray, ends: np.ndarray, length: int, totals: np.ndarray) -> None:
+    for row in range(len(ends)):
+        total = 0.0
+        for value in values[ends[row] + 1 - length : ends[row] + 1]:
+            total += value
+        totals[row] = total
+
+
+@dataclass(frozen=True)
+class Series:
+    """Arrays of [series, dates] that begin MARGIN_WEEKS early, so that looking back needs no bounds check."""
+
+    new: np.ndarray
+    level: np.ndarray  # a week's count at the latest known pace
+    week: int
+
+    def grouped(self, groups: Neighbours) -> "Series":
+        return Series(sum_rows(self.new, *groups), sum_rows(self.level, *groups), self.week)
+
+    def at(self, series: np.ndarray, dates: np.ndarray) -> "Rows":
+        return Rows(self, series * self.new.shape[1] + dates + MARGIN_WEEKS * self.week)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Some (series, date) pairs. `back` counts dates into the past."""
+
+    series: Series
+    cells: np.ndarray
+
+    def take(self, values: np.ndarray, back: int | np.ndarray = 0) -> np.ndarray:
+        return values.ravel().take(self.cells - back)
+
+    def level(self, weeks_back: int = 0) -> np.ndarray:
+        return self.take(self.series.level, weeks_back * self.series.week)
+
+    def new(self, back: int | np.ndarray = 0) -> np.ndarray:
+        return self.take(self.series.new, back)
+
+    def total(self, length: int, back: int = 0) -> np.ndarray:
+        totals = np.empty(len(self.cells), np.float32)
+        _sum_runs(self.series.new.ravel(), self.cells - back, length, totals)
+        return totals
+
+
+def with_margin(values: np.ndarray, first: int, week: int) -> np.ndarray:
+    """The dates from `first` on, after a margin of the earlier ones, or of zeros where there are none."""
+    start = first - MARGIN_WEEKS * week
+    return np.pad(values[:, max(start, 0) :], ((0, 0), (max(-start, 0), 0)))
+
+
+def own_series(repaired: Repaired, first: int, week: int) -> Series:
+    new, rate, events = (with_margin(values, first, week) for values in (repaired.new, repaired.rate, repaired.events))
+    level = new.copy()
+    for back in range(1, week):
+        level[:, back:] += new[:, :-back]
+    rate *= week
+    np.copyto(level, rate, where=(rate >= BATCH_AWARE_FROM) & (events & STALE == 0))
+    return Series(new, level, week)
+
+
+def members_of(groups: np.ndarray, counted: np.ndarray) -> Neighbours:
+    """The `counted` areas of each group, in the form that `Series.grouped` takes."""
+    areas = np.flatnonzero(counted)
+    sizes = np.bincount(groups[areas], minlength=groups.max() + 1)
+    return Neighbours(np.concatenate([[0], np.cumsum(sizes)]), areas[np.argsort(groups[areas], kind="stable")])
