@@ -8,6 +8,7 @@ import upswing
 from harness import NYT, ROOT, seconds, show
 from upswing.papers.autoregression.grids import grid_for
 from upswing.papers.autoregression.model import VALIDATION_DAYS
+from upswing.questions.forecast.registry import fit_autoregression
 from upswing.questions.forecast.request import make_request
 from upswing.settings import Settings
 

@@ -8,8 +8,9 @@ import polars as pl
 
 import upswing
 from harness import DATA, JHU
+from upswing.data.calendar import Period
+from upswing.data.periods import period_values
 from upswing.data.totals import running_totals
-from upswing.questions.forecast.series import period_values
 
 LAST_WEEKLY_DATE, LAST_COUNTY_DATE = dt.date(2025, 6, 30), dt.date(2021, 6, 30)
 WINTER, ALL_YEAR = (10, 11, 12, 1, 2, 3, 4), range(1, 13)
@@ -34,7 +35,7 @@ def part(panel, areas=None, first=0):
 
 def by_week(panel, target="cases"):
     ends = np.flatnonzero(panel.days % 7 == 2)[1:]
-    counts = period_values(panel, target, 7)[:, ends]
+    counts = period_values(panel, target, Period.WEEK)[:, ends]
     weekly = {"dates": panel.dates[ends], "step": 7, "cases": running_totals(np.maximum(counts, 0))}
     first_rows = np.searchsorted(ends, panel.first_rows)
     return replace(panel, **weekly, deaths=None, first_rows=first_rows, given_cumulative=False, marks={}, versions=None)

@@ -8,6 +8,7 @@ from past_curves import other_curves, weekly_files
 from scipy.optimize import minimize
 
 from harness import show
+from upswing.data.calendar import Period
 from upswing.questions.forecast.baselines import baseline
 from upswing.questions.forecast.course import rule
 from upswing.questions.forecast.course.coefficients import CENTRE, LOG_SPREAD
@@ -29,7 +30,7 @@ def examples(name, replay, share):
     parts = []
     for known, came in replay.rounds():
         curves, areas = weekly_curves(known, "cases", 1), np.arange(len(came))
-        flat = baseline(known, Request("cases", 7, 4, tuple(LEVELS)), Settings(threads=1))
+        flat = baseline(known, Request("cases", Period.WEEK, 4, tuple(LEVELS)), Settings(threads=1))
         for week in range(4):
             signals = rule.signals_at(curves, (), areas, np.full(len(areas), len(curves.days) - 1), week + 1)
             outcome = {"start": curves.cushioned[:, -1], "cushion": curves.cushion[:, 0], "came": came[:, week]}

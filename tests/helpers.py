@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 import upswing
+from upswing.data.calendar import Calendar, Period, as_dates
 from upswing.data.dates import day_number
 from upswing.data.panel import AREA_SCHEMA, PLACE
 from upswing.data.totals import running_totals
@@ -55,13 +56,18 @@ def new_counts(panel, area, target="cases"):
     return np.diff(panel.counts(target)[panel.areas["area"].index_of(area)], prepend=0).tolist()
 
 
+def calendar_of(step):
+    """Days, weeks or (with a step of 30) months, from the one that holds MONDAY."""
+    return Calendar.spanning(Period.of_step(step), day_number(MONDAY), day_number(MONDAY))
+
+
 def panel_of(new, step=1, parents=None, **fields):
     """A panel straight from [areas, dates] of each date's own values. Its areas are a0000, a0001 and so on."""
     new = np.atleast_2d(np.asarray(new, float))
     codes = [f"a{number:04}" for number in range(len(new))]
     columns = dict.fromkeys(AREA_SCHEMA) | {"area": codes, "name": codes, "parent": parents, "kind": [PLACE] * len(new)}
     areas = pl.DataFrame({name: own or [None] * len(new) for name, own in columns.items()}, AREA_SCHEMA)
-    dates = np.datetime64(MONDAY) + step * np.arange(new.shape[1])
+    dates = as_dates(calendar_of(step).ends(np.arange(new.shape[1])))
     first_rows = np.zeros(len(new), np.int64)
     return upswing.Panel(areas, dates, step, running_totals(new), None, first_rows, given_cumulative=False, **fields)
 
@@ -77,7 +83,7 @@ def released(snapshots, step=1, lag=0, **fields):
         before[:] = snapshot
     release, area, date, values = map(np.concatenate, zip(*changes, strict=True))
     ends = np.array([snapshot.shape[1] - 1 for snapshot in snapshots])
-    versions = Versions(day_number(MONDAY) + step * ends + lag, ends, release, area, date, {"cases": values})
+    versions = Versions(calendar_of(step).ends(ends) + lag, ends, release, area, date, {"cases": values})
     return panel_of(known, step, **fields).with_versions(versions)
 
 

@@ -9,6 +9,7 @@ import polars as pl
 from upswing.backtests.folders import Folder, in_each_folder, publish
 from upswing.data.dates import DateLike
 from upswing.data.panel import COUNT, Panel, require_panel
+from upswing.data.periods import measure_of
 from upswing.evaluate.forecast_runs import complete_forecasts, forecast_scores
 from upswing.evaluate.runner import backtest_dates
 from upswing.evaluate.sensitivity import plan_trials, sensitivity_scores
@@ -16,7 +17,6 @@ from upswing.evaluate.store import Store, input_hash
 from upswing.papers.growth.registry import name_list
 from upswing.questions.forecast.registry import find_model
 from upswing.questions.forecast.request import Tiers, make_request
-from upswing.questions.forecast.series import measure_of
 from upswing.questions.forecast.teachers import LearnFrom, read_teachers
 from upswing.questions.nowcast.correction import Correction
 from upswing.reports import backtest_pages
@@ -43,7 +43,7 @@ def backtest_forecast(
     end: DateLike | None = None,
     every: int | None = None,
     target: str | None = None,
-    per: str = "week",
+    per: str | None = None,
     horizon: int | None = None,
     quantiles: Sequence[float] | None = None,
     tiers: Tiers | None = None,
@@ -61,7 +61,7 @@ def backtest_forecast(
     teachers = read_teachers(learn_from)
     request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), teachers)
     stride = panel.steps(7) if every is None else every
-    dates = backtest_dates(panel, start, end, stride, panel.steps(_WARM_UP_DAYS), panel.steps(request.days))
+    dates = backtest_dates(panel, start, end, stride, panel.steps(_WARM_UP_DAYS), panel.steps(request.per.step))
     more = {"no_nowcast": not nowcast, "learn_from": [input_hash(teacher)[:12] for teacher in teachers]}
     store = Store(Path(out), "forecast", panel, settings, **request.as_options(), **more)
     complete_forecasts(store, panel, request, settings, names, dates, scheduler)
@@ -82,7 +82,7 @@ def backtest_sensitivity(
     noise: Sequence[float] = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3),
     repeats: int = 1,
     target: str | None = None,
-    per: str = "week",
+    per: str | None = None,
     horizon: int | None = None,
     quantiles: Sequence[float] | None = None,
     tiers: Tiers | None = None,
@@ -101,7 +101,7 @@ def backtest_sensitivity(
     series = name_list(perturb or request.target, "--perturb")
     for name in series:
         panel.counts(name)
-    trials, period = plan_trials(names, series, days, noise, repeats), panel.steps(request.days)
+    trials, period = plan_trials(names, series, days, noise, repeats), panel.steps(request.per.step)
     latest = len(panel.dates) - 1 - request.horizon * period
     if start is None and latest < 0:
         raise UpswingError(f"The data are shorter than the horizon ({panel.summary()}). Choose a shorter --horizon.")

@@ -185,8 +185,8 @@ class Aim:
     target: Annotated[
         str | None, option("cases or deaths. By default cases, but deaths for the autoregression.", "NAME")
     ] = None
-    per: Annotated[str, option("week or day.", "PERIOD")] = "week"
-    horizon: Annotated[int | None, option("Periods ahead; four weeks by default.", "N")] = None
+    per: Annotated[str | None, option("day, week or month. By default the week, or the month.", "PERIOD")] = None
+    horizon: Annotated[int | None, option("Periods ahead; four weeks or three months by default.", "N")] = None
     quantiles: Annotated[str | None, option("Levels such as 0.1,0.5,0.9; the hubs' 23 by default.", "LEVELS")] = None
     tiers: Annotated[
         list[str] | None,

@@ -4,6 +4,7 @@ import datetime as dt
 
 import numpy as np
 
+from upswing.data.calendar import Calendar
 from upswing.support.errors import UpswingError
 
 DateLike = str | dt.date | np.datetime64
@@ -20,11 +21,11 @@ def day_number(date: dt.date) -> int:
     return (date - dt.date(1970, 1, 1)).days
 
 
-def date_index(days: np.ndarray, step: int, date: DateLike, option: str = "as-of") -> int:
-    """The last of `days` that is not after `date`."""
-    index = (day_number(to_date(date, option)) - int(days[0])) // step
-    if not 0 <= index < len(days):
-        first, last = days[[0, -1]].astype("datetime64[D]")
+def date_index(calendar: Calendar, date: DateLike, option: str = "as-of") -> int:
+    """The last period that has ended by `date`."""
+    index = int(calendar.ended_by(day_number(to_date(date, option))))
+    if not 0 <= index < calendar.size:
+        first, last = calendar.dates[[0, -1]]
         raise UpswingError(
             f"The {option} date {to_date(date, option)} is outside the data, which run from {first} to {last}. "
             "Choose a date in that span."

@@ -10,9 +10,11 @@ import numpy as np
 import polars as pl
 
 from upswing.data.account import Account
+from upswing.data.calendar import GREGORIAN, Calendar, Period, as_dates
 from upswing.data.dates import DateLike, date_index, day_number, to_date
 from upswing.data.features import FeatureTable, Level
 from upswing.data.frames import long_table
+from upswing.data.holidays import Holidays
 from upswing.data.plan import Plan
 from upswing.data.totals import own_values, running_totals
 from upswing.data.versions import Versions
@@ -44,9 +46,10 @@ AREA_SCHEMA = pl.Schema(
 class Panel:
     """Values by area and date, as reported. Make one with `upswing.read` or `upswing.simulate`.
 
-    `areas` has a row per area, and `dates` are `step` days apart. `values` has each date's own count, share or level,
-    as `measure` says, and `label` names it. `cases` and `deaths` are running totals. All are [areas, dates], and NaN
-    where nothing was reported. `notes` lists what was inferred while reading, and `plan` is how to read the same again.
+    `areas` has a row per area. `dates` are the last days of each `period`: a day, a week or a month, for which `step`
+    is 1, 7 or 30. `values` has each date's own count, share or level, as `measure` says, and `label` names it. `cases`
+    and `deaths` are running totals. All are [areas, dates], and NaN where nothing was reported. `notes` lists what was
+    inferred while reading, and `plan` is how to read the same again.
     """
 
     areas: pl.DataFrame
@@ -68,6 +71,8 @@ class Panel:
     versions: Versions | None = None  # the arrays above are then those of its last release
     counties: dict[str, tuple[str, ...]] = field(default_factory=dict)  # of each area that is a group of US counties
     account: Account = field(default_factory=lambda: Account(Plan()))
+    calendar_system: str = GREGORIAN  # of its months. The dates themselves are always Gregorian
+    holidays: Holidays = field(default_factory=Holidays)
 
     def __post_init__(self) -> None:
         shape, grids = (len(self.areas), len(self.dates)), (self.cases, self.deaths, self.denominators)
@@ -75,15 +80,15 @@ class Panel:
             raise UpswingError("A panel needs one row for each area. Make it with upswing.read.")
         if 0 in shape or any(grid is not None and grid.shape != shape for grid in grids):
             raise UpswingError("A panel needs a count for each area and date. Make it with upswing.read.")
-        if self.step not in (1, 7) or (np.diff(self.days) != self.step).any():
-            raise UpswingError("A panel's dates must be a day or a week apart. Make it with upswing.read.")
+        if self.step not in [period.step for period in Period] or (self.days != self.calendar.days).any():
+            raise UpswingError("A panel's dates must be a day, a week or a month apart. Make it with upswing.read.")
 
     def __repr__(self) -> str:
         return f"<Panel: {self.summary()}>"
 
     def summary(self) -> str:
         return (
-            f"{len(self.areas):,} area{'s' * (len(self.areas) > 1)}, {'daily' if self.step == 1 else 'weekly'} from "
+            f"{len(self.areas):,} area{'s' * (len(self.areas) > 1)}, {self.period.adjective} from "
             f"{self.dates[0]} to {self.dates[-1]}, {self.label}{'' if self.deaths is None else ' and deaths'}"
         )
 
@@ -100,6 +105,14 @@ class Panel:
             else f", in {plural(len(self.versions.releases), 'release')} up to {self.known_on}"
         )
         return f"{self.summary()}, as {given}{releases}"
+
+    @property
+    def period(self) -> Period:
+        return Period.of_step(self.step)
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(self.period, int(self.dates[0].astype(np.int64)), len(self.dates), self.calendar_system)
 
     @property
     def plan(self) -> Plan:
@@ -138,12 +151,12 @@ class Panel:
     def is_place(self) -> np.ndarray:
         return (self.areas["kind"] == PLACE).to_numpy()
 
-    def steps(self, days: int) -> int:
+    def steps(self, days: float) -> int:
         """A span of days as a whole number of dates, at least one."""
-        return max(1, round(days / self.step))
+        return self.period.periods_in(days)
 
     def index_of(self, date: DateLike, option: str = "as-of") -> int:
-        return date_index(self.days, self.step, date, option)
+        return date_index(self.calendar, date, option)
 
     def counts(self, target: str) -> np.ndarray:
         if target not in ("cases", "deaths"):
@@ -223,7 +236,7 @@ class Panel:
         return replace(
             self,
             areas=self.areas.filter(kept),
-            dates=self.dates[0] + self.step * np.arange(first, last + 1),
+            dates=as_dates(self.calendar.ends(np.arange(first, last + 1))),
             cases=running_totals(grids["cases"]),
             deaths=running_totals(grids["deaths"]) if "deaths" in grids else None,
             denominators=grids.get("denominators"),

@@ -1,17 +1,20 @@
-"""New counts per day or week, as reported: what forecasts aim at and are scored against."""
+"""Values per day, week or month, as reported: what the questions are asked of, and answers are scored against."""
 
 import numpy as np
 
-from upswing.data.panel import Panel
+from upswing.data.calendar import Period
+from upswing.data.panel import COUNT, Panel
 from upswing.data.totals import carried_forward
+from upswing.support.arrays import ratio, trailing_sum
+from upswing.support.errors import UpswingError
 
 
-def period_counts(panel: Panel, target: str, days: int, every: int = 1) -> np.ndarray:
-    """[areas, dates]: the count of the `days` that end on each date. NaN where it was not, or not wholly, reported.
+def period_counts(panel: Panel, target: str, per: Period, every: int = 1) -> np.ndarray:
+    """[areas, dates]: the count of the `per` that ends on each date. NaN where it was not, or not wholly, reported.
 
     With `every`, only for the last date and each so many before it.
     """
-    cumulative, length = panel.counts(target), panel.steps(days)
+    cumulative, length = panel.counts(target), panel.steps(per.days)
     ends = range((len(panel.dates) - 1) % every, len(panel.dates), every)
     counts, first = np.full((len(cumulative), len(ends)), np.nan), length - (not panel.given_cumulative)
     whole = ends[np.searchsorted(ends, first) :]
@@ -30,3 +33,36 @@ def period_counts(panel: Panel, target: str, days: int, every: int = 1) -> np.nd
         )
         counts[:, len(ends) - len(whole) :] = np.where(change(missing, 1) > 0, np.nan, change(level, 1))
     return counts
+
+
+def measure_of(panel: Panel, target: str) -> str:
+    return COUNT if target == "deaths" else panel.measure
+
+
+def period_values(panel: Panel, target: str, per: Period) -> np.ndarray:
+    """[areas, dates] for the `per` that ends on each date, and NaN where it is not known.
+
+    Counts are summed. Shares and levels are averaged over the dates that have one, by their denominators if any.
+    """
+    if measure_of(panel, target) == COUNT:
+        return period_counts(panel, target, per)
+    values, length = panel.values, panel.steps(per.days)
+    if length == 1:
+        return values
+    weights = np.where(np.isnan(values), 0, 1 if panel.denominators is None else panel.denominators)
+    return ratio(trailing_sum(np.nan_to_num(values) * weights, length), trailing_sum(weights, length), np.nan)
+
+
+def unit_values(panel: Panel, target: str = "cases") -> np.ndarray:
+    """The same for the week that ends on each date, or in monthly data the month."""
+    return period_values(panel, target, panel.period.unit)
+
+
+def period_for(panel: Panel, per: str) -> Period:
+    """The user's `--per`, if the panel's dates can make it up."""
+    if per not in list(Period):
+        raise UpswingError(f"--per is {per!r}. Choose day, week or month.")
+    if per in (panel.period, panel.period.unit):
+        return Period(per)
+    cure = "Add --monthly" if panel.period is Period.DAY else f"Use --per {panel.period}"
+    raise UpswingError(f"The data are {panel.period.adjective}, so they have no values per {per}. {cure}.")

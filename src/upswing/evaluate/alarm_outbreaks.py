@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from upswing.data.panel import TOTAL, Panel
-from upswing.questions.alarms.series import as_series, ratio, shifted, trailing_sum
+from upswing.questions.alarms.series import as_series
+from upswing.support.arrays import ratio, shifted, trailing_sum
 
 APART_DAYS = {1: 91, 7: 364}  # between the outbreaks of one area, by the dates' step
 LOG_WEEKS_SD = 0.5  # Cases fall a lognormal number of weeks after the start.

@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import PLACE, Panel
+from upswing.data.periods import period_values
 from upswing.evaluate.quantile_scores import observed, summarise, unit_scores, with_baseline, with_size
 from upswing.evaluate.runner import Task, pending, run
 from upswing.evaluate.store import Store, Tables
 from upswing.questions.forecast.formats import tidy
 from upswing.questions.forecast.registry import find_model
 from upswing.questions.forecast.request import Request
-from upswing.questions.forecast.series import period_values
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.reading.matching import area_labels
 from upswing.settings import Settings
@@ -93,7 +93,7 @@ def _worst(by_area: pl.DataFrame, column: str) -> pl.DataFrame:
 def settled_values(panel: Panel, request: Request) -> np.ndarray:
     """What forecasts are scored against: the last release, without the dates that it has only part of."""
     known_share = completed(panel, Settings(), Correction()).known_share
-    return np.where(known_share.mean(axis=0) >= SETTLED, period_values(panel, request.target, request.days), np.nan)
+    return np.where(known_share.mean(axis=0) >= SETTLED, period_values(panel, request.target, request.per), np.nan)
 
 
 def forecast_scores(store: Store, panel: Panel, request: Request, names: list[str], dates: np.ndarray) -> Tables:

@@ -5,13 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, PLACE, SHARE, Panel, require_panel
+from upswing.data.periods import measure_of, period_values
 from upswing.evaluate.quantile_scores import UNIT, observed, summarise, unit_scores, with_baseline, with_size
 from upswing.evaluate.tournament import pairwise_relative_wis
 from upswing.questions.forecast import baselines
 from upswing.questions.forecast.formats import tidy
 from upswing.questions.forecast.request import Request
-from upswing.questions.forecast.series import measure_of, name_of, period_values
+from upswing.questions.forecast.series import name_of
 from upswing.reading.side.forecast_files import KEY, read_forecasts
 from upswing.reading.side.hub_locations import NATION, fips_codes
 from upswing.reading.tables.loading import Source
@@ -31,7 +33,7 @@ def _baseline_rows(rows: pl.DataFrame, truth: Panel, target: str, days: int) -> 
         if as_of >= truth.dates[0].item():
             horizon = min(int(own["horizon"].to_numpy().max()), _LONGEST_HORIZON)
             request, date = (
-                Request(target, days, horizon, tuple(own["quantile"].unique().sort())),
+                Request(target, Period.of_step(days), horizon, tuple(own["quantile"].unique().sort())),
                 truth.index_of(as_of),
             )
             known = truth.when_latest(date) if truth.was_latest[date] else truth.until(date)
@@ -74,7 +76,7 @@ def _without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
 def _with_truth(rows: pl.DataFrame, truth: Panel, model: str, target: str, days: int) -> pl.DataFrame:
     if days < truth.step:
         raise UpswingError(f"Model {model} forecasts days, and the truth is weekly. Give daily counts as --truth.")
-    known = observed(rows, truth, period_values(truth, target, days))
+    known = observed(rows, truth, period_values(truth, target, Period.of_step(days)))
     if missing := rows.select(UNIT).n_unique() - known.select(UNIT).n_unique():
         warn(f"Left out {plural(missing, 'forecast')} of {model} whose outcome is not reported, or is negative.")
     values, came = known["value"].to_numpy(), known["truth"].to_numpy()

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
+from upswing.data.periods import period_values
 from upswing.evaluate.forecast_runs import scored_rows
 from upswing.evaluate.quantile_scores import summarise, unit_scores, with_baseline
 from upswing.evaluate.runner import Task, pending, run
@@ -18,7 +19,6 @@ from upswing.evaluate.store import Store, Tables
 from upswing.questions.forecast.formats import tidy
 from upswing.questions.forecast.registry import find_model
 from upswing.questions.forecast.request import Request
-from upswing.questions.forecast.series import period_values
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 
@@ -51,7 +51,7 @@ def _run_trial(trials: dict[str, Trial], request: Request, settings: Settings, p
     trial = trials[task.name]
     known = perturbed(panel.when_latest(task.date), trial, settings.seed)
     rows = tidy(known, request, find_model(trial.model)(known, request, settings))
-    units = unit_scores(scored_rows(rows, panel, period_values(panel, request.target, request.days)))
+    units = unit_scores(scored_rows(rows, panel, period_values(panel, request.target, request.per)))
     if units.is_empty():
         raise UpswingError("No count is reported for the periods that this forecast aims at. Choose another --start.")
     losses = summarise(with_baseline(units, units), ["as_of"]).select("pinball", "rmse", date="as_of")

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
+from upswing.data.periods import unit_values
 from upswing.evaluate.sizes import SIZE_NAMES, size_fifths
 from upswing.evaluate.store import Tables
-from upswing.questions.trend.rules import week_values
 from upswing.stats.direction import NOT_CHANGING, TRENDS, trend_word
 
 CLEAR_CHANGE = 0.1  # per week: a rise or a fall
@@ -23,7 +23,7 @@ def outcomes(panel: Panel, dates: np.ndarray, least: float) -> pl.DataFrame:
     A week is odd if it is missing, not above 0, or over twice or under half the geometric mean of those beside it.
     """
     week = panel.steps(7)
-    padded = np.pad(week_values(panel), ((0, 0), (3 * week, 3 * week)), constant_values=np.nan)
+    padded = np.pad(unit_values(panel), ((0, 0), (3 * week, 3 * week)), constant_values=np.nan)
     weeks = np.array([padded[:, dates + (3 + ahead) * week] for ahead in range(-2, 4)])
     with np.errstate(invalid="ignore", divide="ignore"):
         against_sides = weeks[1:-1] / np.sqrt(weeks[:-2] * weeks[2:])

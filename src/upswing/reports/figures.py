@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from upswing.data.panel import COUNT, SHARE, Panel
-from upswing.questions.forecast.series import measure_of
+from upswing.data.periods import measure_of
 
 _SIGNIFICANT = 3
 

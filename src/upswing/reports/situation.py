@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
 from upswing.data.periods import period_counts
 from upswing.data.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
@@ -54,7 +55,7 @@ def _growth(known: Panel, recipe: Recipe) -> tuple[pl.DataFrame, Panel]:
 
 
 def _without_small(table: pl.DataFrame, known: Panel, unit: int) -> pl.DataFrame:
-    small = pl.lit(pl.Series(period_counts(known, "cases", 7)[:, -1] < LEAST_UNITS * unit))
+    small = pl.lit(pl.Series(period_counts(known, "cases", Period.WEEK)[:, -1] < LEAST_UNITS * unit))
     return table.with_columns(
         pl.when(~small).then(pl.col("growth_rate", "growth_lower", "growth_upper", "p_growing", "trend")),
         status=pl.when(small).then(pl.lit(TOO_FEW)).otherwise("status"),

@@ -11,6 +11,7 @@ from numbers import Integral
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.dates import day_number
 from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
 from upswing.data.periods import period_counts
@@ -86,7 +87,9 @@ def _weekly_counts(panel: Panel, known: Panel, n_weeks: int) -> dict[str, np.nda
     grids, is_unlisted = {}, np.arange(len(known.dates)) < known.first_rows[:, np.newaxis]
     for name, (own, target) in series.items():
         filled = replace(own, cases=np.where(is_unlisted, np.nan_to_num(own.counts(target)), own.counts(target)))
-        grids[name] = in_rows_of(panel, known, last_weeks(week_ends(period_counts(filled, "cases", 7), known), n_weeks))
+        grids[name] = in_rows_of(
+            panel, known, last_weeks(week_ends(period_counts(filled, "cases", Period.WEEK), known), n_weeks)
+        )
         grids[name][~panel.areas["area"].is_in(known.areas["area"].implode()).to_numpy()] = 0
     return grids
 

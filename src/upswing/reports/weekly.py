@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
-from upswing.data.periods import period_counts
+from upswing.data.periods import measure_of, period_counts, period_values
 from upswing.data.quality.repair import with_repair_when_latest
 from upswing.data.totals import running_totals
-from upswing.questions.forecast.series import measure_of, period_values
 
 YEAR_WEEKS = 52
 # A disease is rare if few areas' weeks have cases enough for a trend, and the whole's can be followed up one by one.
@@ -30,8 +30,8 @@ def weekly_values(panel: Panel, target: str = "cases") -> np.ndarray:
     if len(panel.dates) < panel.steps(7):
         return np.full((len(panel.areas), 1), np.nan)
     if measure_of(panel, target) == COUNT:
-        return period_counts(panel, target, 7, every=panel.steps(7))
-    return week_ends(period_values(panel, target, 7), panel).copy()
+        return period_counts(panel, target, Period.WEEK, every=panel.steps(7))
+    return week_ends(period_values(panel, target, Period.WEEK), panel).copy()
 
 
 def by_week(panel: Panel) -> Panel:

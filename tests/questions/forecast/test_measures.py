@@ -165,7 +165,7 @@ def test_a_feature_that_leads_by_a_week_is_followed():
     ("options", "message"),
     [
         ({"model": "autoregression"}, "these are shares"),
-        ({"model": "baseline", "learn_from": panel_of([1])}, "--learn-from is for weekly forecasts by the forest"),
+        ({"model": "baseline", "learn_from": panel_of([1])}, "--learn-from is for the forest"),
     ],
 )
 def test_what_cannot_be_done_is_refused(options, message):

@@ -10,8 +10,9 @@ from upswing.data.panel import Panel
 from upswing.data.quality.repair import STALE
 from upswing.questions.alarms.circles import Circles, find_circles
 from upswing.questions.alarms.scan import Best, best_by_chance, best_cylinders
-from upswing.questions.alarms.series import Series, are_counts, as_series, ratio, shifted, trailing_sum
+from upswing.questions.alarms.series import Series, are_counts, as_series
 from upswing.settings import Settings
+from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.errors import UpswingError, listing, plural, warn
 
 DEFAULT_DAYS = {1: 14, 7: 28}  # the longest cluster, by the dates' step

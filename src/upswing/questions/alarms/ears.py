@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from upswing.questions.alarms.series import Series, ratio, shifted
+from upswing.questions.alarms.series import Series
 from upswing.questions.alarms.verdict import Comparison, Question, Verdict, plain_verdict
+from upswing.support.arrays import ratio, shifted
 
 BASELINE = 7  # dates
 GUARD = 2  # dates between the baseline of C2 or C3 and the date that is judged

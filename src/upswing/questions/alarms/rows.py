@@ -8,8 +8,9 @@ import polars as pl
 from upswing.data.panel import PLACE, Panel
 from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, STALE
 from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_SHORT
-from upswing.questions.alarms.series import Series, shifted, trailing_sum
+from upswing.questions.alarms.series import Series
 from upswing.questions.alarms.verdict import Comparison, Question, Verdict
+from upswing.support.arrays import shifted, trailing_sum
 
 BACKLOG_STATUS, UNREPORTED = "backlog", "not reported"
 FIRST_CASE = "first case"

@@ -7,6 +7,7 @@ import numpy as np
 
 from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.quality.repair import BACKLOG, CATCH_UP, repair
+from upswing.support.arrays import shifted, trailing_sum
 
 # A backlog is cases held back from a steady stream. With fewer a week than this there is none, and a leap is news.
 STREAM_CASES = 10
@@ -42,24 +43,6 @@ class Series:
 
 def are_counts(panel: Panel) -> bool:
     return panel.measure == COUNT or panel.denominators is not None
-
-
-def trailing_sum(values: np.ndarray, length: int) -> np.ndarray:
-    """Of the `length` dates that end on each date, or of as many as there are."""
-    sums = values.astype(np.float64)
-    for back in range(1, min(length, values.shape[1])):
-        sums[:, back:] += values[:, :-back]
-    return sums
-
-
-def shifted(values: np.ndarray, by: int, fill: float = 0) -> np.ndarray:
-    """What each date had `by` dates earlier."""
-    return np.pad(values, ((0, 0), (by, 0)), constant_values=fill)[:, : values.shape[1]]
-
-
-def ratio(above: np.ndarray, below: np.ndarray, otherwise: float = 0) -> np.ndarray:
-    shape = np.broadcast_shapes(np.shape(above), np.shape(below))
-    return np.divide(above, below, out=np.full(shape, float(otherwise)), where=below > 0)
 
 
 def _before_reporting(panel: Panel, listed: np.ndarray) -> np.ndarray:

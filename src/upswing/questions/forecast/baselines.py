@@ -3,9 +3,10 @@
 import numpy as np
 
 from upswing.data.panel import Panel
+from upswing.data.periods import period_values
 from upswing.data.totals import carried_forward
 from upswing.questions.forecast.request import Request
-from upswing.questions.forecast.series import ceiling_of, period_values
+from upswing.questions.forecast.series import ceiling_of
 from upswing.settings import Settings
 from upswing.support.parallel import in_threads, spans
 
@@ -28,8 +29,8 @@ def _symmetric_steps(counts: np.ndarray) -> np.ndarray:
 
 def baseline(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
     """After the Forecast Hub's: a random walk from the last period's value, with steps like the area's past ones."""
-    dates = np.arange(len(panel.dates) - 1, -1, -panel.steps(request.days))[::-1]
-    counts = period_values(panel, request.target, request.days)[:, dates]
+    dates = np.arange(len(panel.dates) - 1, -1, -panel.steps(request.per.step))[::-1]
+    counts = period_values(panel, request.target, request.per)[:, dates]
     last = np.maximum(carried_forward(counts)[:, -1], 0)
     counts[dates < panel.first_rows[:, np.newaxis]] = np.nan
     generator = np.random.default_rng(settings.seed)

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import as_dates
 from upswing.data.panel import COUNT, UNASSIGNED, Panel
+from upswing.data.periods import measure_of
 from upswing.questions.forecast.request import Request
-from upswing.questions.forecast.series import label_of, measure_of, name_of
+from upswing.questions.forecast.series import label_of, name_of
 from upswing.reading.side.hub_locations import fips_codes
 from upswing.support.errors import UpswingError, listing, plural, warn
 
@@ -20,11 +22,12 @@ _BEYOND_CDC_HUBS = ("60", "66", "69", "78")  # the territories other than Puerto
 
 def tidy(panel: Panel, request: Request, values: np.ndarray, first_horizon: int = 1) -> pl.DataFrame:
     area, period, level = np.indices(values.shape, np.int32).reshape(3, -1)
+    ends = panel.calendar.ends(panel.calendar.ahead(request.per, first_horizon + np.arange(values.shape[1])))
     return pl.DataFrame({"area": panel.areas["area"].gather(area)}).with_columns(
         target=pl.lit(name_of(panel, request.target)),
         as_of=pl.lit(panel.last_date),
         horizon=pl.Series(period + first_horizon, dtype=pl.Int64),
-        target_date=pl.Series(panel.dates[-1] + (period + first_horizon) * request.days),
+        target_date=pl.Series(as_dates(ends)).gather(period),
         quantile=pl.Series(request.quantiles[level]),
         value=pl.Series(values.ravel()),
     )

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import polars as pl
 
 from upswing.data.panel import COUNT, SHARE, Panel
+from upswing.data.periods import measure_of
 from upswing.questions.forecast.formats import WEEK
-from upswing.questions.forecast.series import label_of, measure_of
+from upswing.questions.forecast.series import label_of
 from upswing.reading.side.hub_locations import Locator
 from upswing.reading.side.hub_tasks import HubTask
 from upswing.support.errors import UpswingError, listing, plural, suggestion, warn

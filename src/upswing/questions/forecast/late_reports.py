@@ -8,9 +8,10 @@ from statistics import NormalDist
 import numpy as np
 
 from upswing.data.panel import COUNT, Panel
+from upswing.data.periods import measure_of, period_values
 from upswing.data.totals import running_totals
 from upswing.questions.forecast.request import Request
-from upswing.questions.forecast.series import ceiling_of, measure_of, period_values
+from upswing.questions.forecast.series import ceiling_of
 from upswing.questions.nowcast.completion import completed
 from upswing.settings import Settings
 
@@ -61,6 +62,6 @@ def from_nowcast(model: Model) -> Model:
 def last_period(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
     """[areas, levels]: what the period that ends on the last date will come to. NaN where it is not reported."""
     done = completed(panel, settings, request.correction)
-    expected = period_values(done.panel, request.target, request.days)[:, -1:]
-    log_spread = np.minimum(done.log_spread(panel.steps(request.days)), 1)[:, np.newaxis]
+    expected = period_values(done.panel, request.target, request.per)[:, -1:]
+    log_spread = np.minimum(done.log_spread(panel.steps(request.per.step)), 1)[:, np.newaxis]
     return in_own_units(expected * np.exp(log_spread * _normal(request.quantiles)), panel, request.target)

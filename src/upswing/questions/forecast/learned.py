@@ -41,7 +41,7 @@ def _earned_say(step: int, weeks: int, request: Request) -> np.ndarray:
 
 @from_nowcast
 def _blend(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
-    if request.days == 1:
+    if request.per.step == 1:
         own, trust = own_forest(panel, request, settings)
         if trust.min() < 1:
             warn("The history is short or the areas are few, so the forecast leans on the recent level and is wider.")

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import PLACE, TOTAL, Panel
+from upswing.data.periods import period_values
 from upswing.data.quality.repair import repair
 from upswing.questions.forecast.daily import about_the_mean, bears_a_regression, lumpiness
 from upswing.questions.forecast.leading import leading_signals
 from upswing.questions.forecast.request import Request
-from upswing.questions.forecast.series import as_counts, period_values
+from upswing.questions.forecast.series import as_counts
 from upswing.settings import Settings
 from upswing.stats.learning import engine
 from upswing.stats.learning.covariates import covariate_tables
@@ -64,7 +65,7 @@ def _rows(panel: Panel, around: Surroundings, request: Request, settings: Settin
     last, n_areas = len(panel.dates) - 1, len(panel.areas)
     known = np.arange(around.first, last)
     size = around.own.level[:, -1 - len(known) : -1]
-    chance = (size + 0.3) ** SIZE_POWER[request.days]
+    chance = (size + 0.3) ** SIZE_POWER[request.per.step]
     chance *= panel.is_place[:, np.newaxis] & (known >= panel.first_rows[:, np.newaxis])
     areas, dates = engine.sample_rows(chance, MOST_ROWS, settings.seed)
     areas, dates = (
@@ -92,7 +93,7 @@ def _by_day(rows: _Rows, shares: np.ndarray, n_areas: int, days: int, seed: int)
 
 
 def _recipe(request: Request, examples: engine.Examples, counts: np.ndarray) -> engine.Recipe:
-    if request.days == 1:
+    if request.per.step == 1:
         return DAILY
     recipe = SPARSE if np.mean(counts[examples.training] == 0) > _SPARSE else WEEKLY
     if len(examples.training) < 2 * recipe.rows_per_tree:
@@ -112,18 +113,18 @@ def _totals_as_places(panel: Panel) -> Panel:
 
 def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
     """One forest for each week ahead. Gives [areas, horizons, levels], and how far each forest is trusted."""
-    panel, per_unit = as_counts(given, request.target, request.days)
-    if request.days == 1:
+    panel, per_unit = as_counts(given, request.target, request.per.step)
+    if request.per.step == 1:
         panel = _totals_as_places(panel)
     last, n_areas, week = len(panel.dates) - 1, len(panel.areas), panel.steps(7)
     first = min(last, max(week, last - settings.lookback))
     around = Surroundings(panel, repair(panel, request.target, settings.threads), first)
     common = _rows(panel, around, request, settings)
-    truth = per_unit * period_values(given, request.target, request.days)
-    shares = around.weekday_shares(common.areas, common.dates) if request.days == 1 else None
+    truth = per_unit * period_values(given, request.target, request.per)
+    shares = around.weekday_shares(common.areas, common.dates) if request.per.step == 1 else None
     binned = engine.binned(common.signals, settings.threads) if shares is None else {}
-    cushion, weeks, trusts = CUSHION[request.days], [], []
-    for weeks_before, days_before in enumerate(range(0, request.horizon * request.days, 7)):
+    cushion, weeks, trusts = CUSHION[request.per.step], [], []
+    for weeks_before, days_before in enumerate(range(0, request.horizon * request.per.step, 7)):
         rows, ahead = common, np.array(week)
         if shares is not None:
             rows, ahead = _by_day(
@@ -142,7 +143,7 @@ def own_forest(given: Panel, request: Request, settings: Settings) -> tuple[np.n
             binned,
         )
         trust, expected = engine.trust_in_forest(examples), rows.level
-        if request.days == 1 and trust == 1 and bears_a_regression(examples, counts):
+        if request.per.step == 1 and trust == 1 and bears_a_regression(examples, counts):
             more = lumpiness(around, rows.areas, rows.dates, ahead, expected)
             examples, expected = about_the_mean(examples, more, counts, expected, cushion)
         level = expected[-n_queries:] + cushion

@@ -13,7 +13,7 @@ from upswing.support.errors import UpswingError, suggestion
 
 
 def fit_autoregression(panel: Panel, request: Request, settings: Settings) -> Autoregression:
-    spec = Specification(request.target, request.days, request.horizon, request.tiers, request.loss)
+    spec = Specification(request.target, request.per.step, request.horizon, request.tiers, request.loss)
     return Autoregression(panel, spec, settings)
 
 

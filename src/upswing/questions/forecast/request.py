@@ -6,7 +6,9 @@ from numbers import Integral
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
+from upswing.data.periods import period_for
 from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.correction import Correction
 from upswing.support.errors import UpswingError
@@ -15,14 +17,14 @@ HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
 COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 TIERS = (5_000, 1_000, 250, 40, 10, 0)
 Tiers = Sequence[float] | Sequence[Sequence[float]]
-PERIOD_DAYS = {"day": 1, "week": 7}
-_MOST_DAYS = {"day": 91, "week": 364}
+_USUAL_HORIZON = {Period.DAY: 28, Period.WEEK: 4, Period.MONTH: 3}
+_LONGEST_HORIZON = {Period.DAY: 91, Period.WEEK: 52, Period.MONTH: 12}
 
 
 @dataclass(frozen=True)
 class Request:
     target: str
-    days: int  # in one period
+    per: Period
     horizon: int  # in periods
     levels: tuple[float, ...]  # rising
     tiers: tuple[tuple[float, ...], ...] = (TIERS,)  # the autoregression's schemes, each falling to 0
@@ -40,10 +42,9 @@ class Request:
 
     def as_options(self) -> dict[str, object]:
         """Under the names that the user knows."""
-        per = "day" if self.days == 1 else "week"
         return {
             "target": self.target,
-            "per": per,
+            "per": str(self.per),
             "horizon": self.horizon,
             "quantiles": self.levels,
             "tiers": self.tiers,
@@ -72,7 +73,7 @@ def make_request(
     panel: Panel,
     models: Sequence[str],
     target: str | None,
-    per: str,
+    per: str | None,
     horizon: int | None,
     quantiles: Sequence[float] | None,
     tiers: Tiers | None = None,
@@ -85,21 +86,17 @@ def make_request(
         raise UpswingError(
             f"The autoregression needs counts of cases and deaths, and these are {panel.measure}s. Use --model forest."
         )
-    if teachers and ("forest" not in models or per != "week"):
-        raise UpswingError("--learn-from is for weekly forecasts by the forest. Use --model forest and --per week.")
+    per = panel.period.unit if per is None else period_for(panel, per)
+    if teachers and ("forest" not in models or per is Period.DAY):
+        raise UpswingError("--learn-from is for the forest, and not per day. Use --model forest and --per week.")
     target = find_target(panel, target or ("deaths" if "autoregression" in models else "cases"))
-    if per not in PERIOD_DAYS:
-        raise UpswingError(f"--per is {per!r}. Choose day or week.")
-    days = PERIOD_DAYS[per]
-    if days < panel.step:
-        raise UpswingError("The data are weekly, so they cannot be forecast per day. Use --per week.")
-    horizon = 28 // days if horizon is None else horizon
-    if not isinstance(horizon, Integral) or not 1 <= horizon <= _MOST_DAYS[per] // days:
-        raise UpswingError(f"--horizon is {horizon}. Give a number of {per}s from 1 to {_MOST_DAYS[per] // days}.")
+    horizon = _USUAL_HORIZON[per] if horizon is None else horizon
+    if not isinstance(horizon, Integral) or not 1 <= horizon <= _LONGEST_HORIZON[per]:
+        raise UpswingError(f"--horizon is {horizon}. Give a number of {per}s from 1 to {_LONGEST_HORIZON[per]}.")
     levels = np.unique(np.array(HUB_LEVELS if quantiles is None else quantiles, float).round(9))
     if not 0 < len(levels) < 200 or not ((levels > 0) & (levels < 1)).all():
         raise UpswingError("--quantiles takes up to 199 levels above 0 and below 1, such as 0.1,0.5,0.9.")
     if loss not in ("mse", "mae"):
         raise UpswingError(f"--loss is {loss!r}. Choose mse or mae.")
     levels_given, schemes = tuple(levels.tolist()), _schemes(tiers)
-    return Request(target, days, int(horizon), levels_given, schemes, loss, correction or Correction(), teachers)
+    return Request(target, per, int(horizon), levels_given, schemes, loss, correction or Correction(), teachers)

@@ -5,15 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from upswing.data.panel import COUNT, SHARE, Panel
-from upswing.data.periods import period_counts
+from upswing.data.periods import measure_of
 from upswing.data.totals import carried_forward, running_totals
 
 # Shares and levels are scaled to this mean a week, at which cushions made for counts are small but still of use.
 _TYPICAL_WEEK = 150
-
-
-def measure_of(panel: Panel, target: str) -> str:
-    return COUNT if target == "deaths" else panel.measure
 
 
 def label_of(panel: Panel, target: str) -> str:
@@ -29,29 +25,6 @@ def name_of(panel: Panel, target: str) -> str:
 
 def ceiling_of(panel: Panel, target: str) -> float:
     return panel.whole if measure_of(panel, target) == SHARE else np.inf
-
-
-def trailing_sum(values: np.ndarray, length: int) -> np.ndarray:
-    """Along the last axis, over as many of the last `length` dates as there are."""
-    sums = values.astype(np.float64)
-    for back in range(1, length):
-        sums[..., back:] += values[..., :-back]
-    return sums
-
-
-def period_values(panel: Panel, target: str, days: int) -> np.ndarray:
-    """[areas, dates] for the `days` that end on each date, and NaN where they are not known.
-
-    Counts are summed. Shares and levels are averaged over the dates that have one, by their denominators if any.
-    """
-    if measure_of(panel, target) == COUNT:
-        return period_counts(panel, target, days)
-    values, length = panel.values, panel.steps(days)
-    if length == 1:
-        return values
-    weights = np.where(np.isnan(values), 0, 1 if panel.denominators is None else panel.denominators)
-    total = trailing_sum(weights, length)
-    return trailing_sum(np.nan_to_num(values) * weights, length) / np.where(total > 0, total, np.nan)
 
 
 def without_gaps(values: np.ndarray) -> np.ndarray:

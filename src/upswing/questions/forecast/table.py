@@ -48,7 +48,7 @@ def forecast(
     target: str | None = None,
     *,
     model: str = "forest",
-    per: str = "week",
+    per: str | None = None,
     horizon: int | None = None,
     quantiles: Sequence[float] | None = None,
     as_of: DateLike | None = None,
@@ -77,7 +77,7 @@ def forecast(
         warn(sagging)
     known_on = panel.known_on
     if format != "tidy" or hub is not None:
-        panel = formats.cut_for_hubs(panel, per)
+        panel = formats.cut_for_hubs(panel, per or panel.period.unit)
     if format == "covidhub" and quantiles is None and (panel.areas["place"].str.len_chars() == 5).any():
         quantiles = COUNTY_LEVELS
     teachers = read_teachers(learn_from)

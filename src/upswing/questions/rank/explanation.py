@@ -114,7 +114,7 @@ def explain_estimate(panel: Panel, row: int, method: str, settings: Settings) ->
     estimate = growth_table(panel, method, growth, settings).row(row, named=True)
     columns = {
         "date": panel.dates,
-        "cases": period_counts(panel, "cases", panel.step)[row],
+        "cases": period_counts(panel, "cases", panel.period)[row],
         "incidence": level.values[row],
     }
     recent = pl.DataFrame(columns, nan_to_null=True).tail(RECENT_DATES)

@@ -6,13 +6,13 @@ import numpy as np
 import polars as pl
 
 from upswing.data.panel import COUNT, Panel
+from upswing.data.periods import unit_values
 from upswing.data.quality.status import OK
 from upswing.questions.nowcast.completion import Correction
 from upswing.questions.rank.explanation import Explanation
 from upswing.questions.rank.words import flag_lines, trend_words
 from upswing.questions.trend.estimate import estimate_trends
 from upswing.questions.trend.model import LIKE_AREAS
-from upswing.questions.trend.rules import week_values
 from upswing.questions.trend.table import trend_table, warn_of_sag
 from upswing.questions.trend.tiers import NEIGHBOURS, OWN, PARENT, WHOLE
 from upswing.settings import Settings
@@ -68,7 +68,7 @@ def explain_trend(panel: Panel, area: int, settings: Settings, correction: Corre
     trends, week = estimate_trends(panel, settings, correction), panel.steps(7)
     estimate = trend_table(trends, settings).row(area, named=True)
     ends = np.arange(len(panel.dates) - 1, week - 2, -week)[:RECENT_WEEKS][::-1]
-    weeks = {"reported": week_values(panel)[area, ends], "expected": week_values(trends.panel)[area, ends]}
+    weeks = {"reported": unit_values(panel)[area, ends], "expected": unit_values(trends.panel)[area, ends]}
     recent = pl.DataFrame({"date": panel.dates[ends]} | weeks, nan_to_null=True)
     parts = trends.parts if estimate["status"] == OK else {}
     shares = {ORIGINS[name]: float(trends.weights[name][area]) for name in parts if name in trends.weights}

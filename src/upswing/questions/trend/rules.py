@@ -5,31 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from upswing.data.panel import COUNT, Panel
-from upswing.data.periods import period_counts
+from upswing.data.periods import unit_values
 
 _PARENT_DAMPING = 0.7
 
 
-def _last_week_sums(values: np.ndarray, week: int) -> np.ndarray:
-    running = np.cumsum(np.nan_to_num(values), axis=1, dtype=np.float64)
-    return running - np.pad(running, ((0, 0), (week, 0)))[:, :-week]
-
-
-def week_values(panel: Panel) -> np.ndarray:
-    """[areas, dates]: the count, share or mean level of the week that ends on each date, as reported."""
-    week = panel.steps(7)
-    if panel.measure == COUNT:
-        return period_counts(panel, "cases", 7)
-    if week == 1:
-        return panel.values
-    weights = np.where(np.isnan(panel.values), 0, 1 if panel.denominators is None else panel.denominators)
-    total = _last_week_sums(weights, week)
-    return _last_week_sums(panel.values * weights, week).round(9) / np.where(total > 1e-9, total, np.nan)
-
-
 def _last_two_weeks(panel: Panel) -> np.ndarray:
     """[2, areas]: the week before last, and the last."""
-    values, week = week_values(panel), panel.steps(7)
+    values, week = unit_values(panel), panel.steps(7)
     return np.array([values[:, max(values.shape[1] - 1 - week, 0)], values[:, -1]])
 
 

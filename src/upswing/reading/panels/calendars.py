@@ -7,6 +7,7 @@ from typing import NamedTuple, NoReturn
 import numpy as np
 import polars as pl
 
+from upswing.data import calendar
 from upswing.data.dates import date_index
 from upswing.reading import limits
 from upswing.reading.panels.layouts import TRIANGLE
@@ -169,7 +170,7 @@ def _step(parts: list[Records], source: str, ledger: Ledger) -> int:
 def refuse_as_of(first: int, last: int, step: int, as_of: int) -> None:
     """If it lies outside the data."""
     try:
-        date_index(np.arange(first, last + 1, step), step, iso(as_of))
+        date_index(calendar.Calendar(calendar.Period.of_step(step), first, (last - first) // step + 1), iso(as_of))
     except UpswingError as error:
         raise TooEarlyError(*error.args) if as_of < first else error from None
 

@@ -7,7 +7,7 @@ beyond the tail chance CHECKED, each tail chance is raised to the power that tur
 import numpy as np
 from scipy.special import ndtri
 
-from upswing.questions.alarms.series import shifted
+from upswing.support.arrays import shifted
 
 CHECKED = 0.02
 REAL_OUTBREAKS = 0.01  # the share of counts that may be beyond it for good reason

@@ -10,8 +10,9 @@ from upswing.questions.alarms.adaptive.evidence import Result, compare
 from upswing.questions.alarms.adaptive.filtering import Weeks
 from upswing.questions.alarms.adaptive.reports import Reports, as_weeks, usable_reports
 from upswing.questions.alarms.adaptive.usual import Expectation, may_inform, usual_days, usual_weeks
-from upswing.questions.alarms.series import Series, ratio, shifted, trailing_sum
+from upswing.questions.alarms.series import Series
 from upswing.questions.alarms.verdict import Comparison, Question, Verdict
+from upswing.support.arrays import ratio, shifted, trailing_sum
 
 LEAST_WEEKS, AMPLE_WEEKS = 2, 8
 LEAST_POSITIVE_WEEKS = 4  # Zeros say nothing of how much a share or a level varies.

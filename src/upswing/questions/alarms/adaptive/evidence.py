@@ -11,9 +11,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from upswing.questions.alarms.adaptive.usual import Expectation
-from upswing.questions.alarms.series import shifted
 from upswing.questions.alarms.tails import at_least, on_grid, upper_limit
 from upswing.questions.alarms.verdict import Comparison, Question
+from upswing.support.arrays import shifted
 
 # Gauss and Hermite's three points for a normal distribution. The log of the dispersion is taken as lognormal.
 _NODES, _NODE_WEIGHTS = (-np.sqrt(3), 0.0, np.sqrt(3)), (1 / 6, 2 / 3, 1 / 6)

@@ -6,7 +6,8 @@ import numpy as np
 
 from upswing.data.quality.repair import MISSING
 from upswing.questions.alarms.adaptive.filtering import Weeks
-from upswing.questions.alarms.series import RECENT_DAYS, Series, ratio, shifted, trailing_sum
+from upswing.questions.alarms.series import RECENT_DAYS, Series
+from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.compiled import kernel
 
 # Silence is taken for no report once this many cases are due, by the dates' step. Chance seldom gives such a zero.

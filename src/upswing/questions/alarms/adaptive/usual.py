@@ -9,7 +9,8 @@ from upswing.questions.alarms.adaptive.filtering import UNSEEN_CASES, Usual, Wee
 from upswing.questions.alarms.adaptive.models import bank, design
 from upswing.questions.alarms.adaptive.pooling import pool_dispersion
 from upswing.questions.alarms.adaptive.reports import Reports, covered, deferred
-from upswing.questions.alarms.series import Series, ratio
+from upswing.questions.alarms.series import Series
+from upswing.support.arrays import ratio
 from upswing.support.parallel import in_threads, spans
 
 WEEKDAY_MEMORY = 0.95  # for each week, since schedules of reporting change

@@ -5,11 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
+from upswing.data.periods import measure_of, period_values
 from upswing.data.quality.repair import repair
-from upswing.questions.forecast.series import measure_of, period_values, without_gaps
+from upswing.questions.forecast.series import without_gaps
 from upswing.stats.learning.history import MARGIN_WEEKS, own_series
 from upswing.stats.learning.signals import Signals
+from upswing.support.arrays import lagged, trailing_mean
 
 YEAR = 52
 # Added before taking logs, so that the noise of a trough is not read as growth.
@@ -17,18 +20,6 @@ _CUSHION_OF_MEAN, _CUSHION_COUNT, _CUSHION_OF_ALL = 0.1, 2, 0.02
 _LARGEST_CHANGE = 1.5  # in a week's log; a larger one is a fault of reporting more often than growth
 _PARENTS_SAY = 0.6  # in the growth of an area's surroundings; all areas have the rest
 _FIRST_NOISE = 0.2  # what is assumed until the weeks show their own
-
-
-def lagged(values: np.ndarray, weeks: int) -> np.ndarray:
-    """Along the last axis. A negative lag looks ahead, and the ends are repeated."""
-    length = values.shape[-1]
-    return values[..., np.clip(np.arange(length) - weeks, 0, length - 1)]
-
-
-def trailing_mean(values: np.ndarray, weeks: int) -> np.ndarray:
-    sums = np.cumsum(values, axis=-1, dtype=np.float64)
-    sums[..., weeks:] = sums[..., weeks:] - sums[..., :-weeks]
-    return sums / np.minimum(np.arange(values.shape[-1]) + 1, weeks)
 
 
 def fading_mean(values: np.ndarray, kept: float, first: float | None = None) -> np.ndarray:
@@ -157,6 +148,6 @@ def weekly_curves(panel: Panel, target: str, threads: int | None) -> Curves:
     if are_counts and week > 1:
         values = own_series(repair(panel, target, threads), 0, week).level[:, ends + MARGIN_WEEKS * week]
     else:
-        values = period_values(panel, target, 7)[:, ends]
+        values = period_values(panel, target, Period.WEEK)[:, ends]
     values = np.where((ends >= panel.first_rows[:, np.newaxis]) & (values >= 0), values, np.nan).astype(np.float64)
     return Curves(values, panel.days[ends], are_counts, panel.parent_numbers(), panel.is_place)

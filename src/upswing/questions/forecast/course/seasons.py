@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from upswing.questions.forecast.course.curves import YEAR, Curves, lagged, trailing_mean
+from upswing.questions.forecast.course.curves import YEAR, Curves
 from upswing.stats.learning.signals import Signals
+from upswing.support.arrays import lagged, trailing_mean
 
 _YEAR_DAYS = 365.25
 # Days on either side that count as the same time of year. Holidays keep their dates, and waves do not.

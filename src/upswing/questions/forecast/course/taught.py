@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from upswing.questions.forecast.course import rule
-from upswing.questions.forecast.course.curves import YEAR, Curves, lagged, trailing_mean
+from upswing.questions.forecast.course.curves import YEAR, Curves
 from upswing.questions.forecast.course.seasons import days_from_new_year
 from upswing.settings import Settings
 from upswing.stats.learning import engine
 from upswing.stats.learning.signals import Signals
+from upswing.support.arrays import lagged, trailing_mean
 
 RECIPE = engine.Recipe(min_leaf=60, mtry=8, ridge=100, least_stretch=1)
 _ROWS = 6_000  # of each source, so that a long one does not drown the others

@@ -1,0 +1,181 @@
+"""Days, weeks and months. All arithmetic on periods is here, so that no method need know their lengths.
+
+Days are counted from 1970-01-01, and a period is dated by its last day.
+"""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Self
+
+import numpy as np
+
+DAYS_IN_WEEK, DAYS_IN_YEAR, MONTHS_IN_YEAR = 7, 365.25, 12
+MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY = range(DAYS_IN_WEEK)
+GREGORIAN, ETHIOPIAN = "gregorian", "ethiopian"
+
+_ETHIOPIAN_EPOCH = -716_732  # the first day of its year 0
+_ETHIOPIAN_MONTH, _FOUR_YEARS = 30, 1_461  # in days
+
+Days = np.ndarray | int
+
+
+class Period(StrEnum):
+    DAY = "day"
+    WEEK = "week"
+    MONTH = "month"
+
+    @classmethod
+    def of_step(cls, step: int) -> "Period":
+        return next(period for period in cls if period.step == step)
+
+    @property
+    def days(self) -> float:
+        """Its mean length."""
+        return {"day": 1, "week": DAYS_IN_WEEK, "month": DAYS_IN_YEAR / MONTHS_IN_YEAR}[self]
+
+    @property
+    def step(self) -> int:
+        """Its nominal length: 1, 7 or 30."""
+        return int(self.days)
+
+    @property
+    def per_year(self) -> float:
+        return DAYS_IN_YEAR / self.days
+
+    @property
+    def adjective(self) -> str:
+        return "daily" if self is Period.DAY else f"{self}ly"
+
+    @property
+    def unit(self) -> "Period":
+        """The period in which levels and growth are stated. Days come in weeks, which hold each weekday once."""
+        return Period.WEEK if self is Period.DAY else self
+
+    @property
+    def per_unit(self) -> int:
+        """How many of these make up a `unit`."""
+        return self.periods_in(self.unit.days)
+
+    def periods_in(self, days: float) -> int:
+        """A span of days as a whole number of periods, at least one."""
+        return max(1, round(days / self.days))
+
+
+def weekday(days: Days) -> np.ndarray:
+    """From MONDAY to SUNDAY."""
+    return (np.asarray(days) + THURSDAY) % DAYS_IN_WEEK
+
+
+def week_end(days: Days, last_weekday: int) -> np.ndarray:
+    """The first day, on or after each, that is that weekday."""
+    return days + (last_weekday - weekday(days)) % DAYS_IN_WEEK
+
+
+def as_dates(days: Days) -> np.ndarray:
+    return np.asarray(days, np.int64).astype("datetime64[D]")
+
+
+def month_number(days: Days, system: str = GREGORIAN) -> np.ndarray:
+    """12 x the year + the month from 0. The five or six days that close an Ethiopian year go with the month after."""
+    if system == GREGORIAN:
+        return as_dates(days).astype("datetime64[M]").astype(np.int64) + MONTHS_IN_YEAR * 1970
+    elapsed = np.asarray(days, np.int64) - _ETHIOPIAN_EPOCH
+    year = (4 * elapsed + 3) // _FOUR_YEARS
+    return MONTHS_IN_YEAR * year + (elapsed - _FOUR_YEARS * year // 4) // _ETHIOPIAN_MONTH
+
+
+def month_start(numbers: Days, system: str = GREGORIAN) -> np.ndarray:
+    """The first day of each `month_number`."""
+    numbers = np.asarray(numbers, np.int64)
+    if system == GREGORIAN:
+        return (numbers - MONTHS_IN_YEAR * 1970).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    year, month = np.divmod(numbers, MONTHS_IN_YEAR)
+    return _ETHIOPIAN_EPOCH + _FOUR_YEARS * year // 4 + _ETHIOPIAN_MONTH * month
+
+
+def month_end(numbers: Days, system: str = GREGORIAN) -> np.ndarray:
+    if system == GREGORIAN:
+        return month_start(np.asarray(numbers) + 1) - 1
+    return month_start(numbers, system) + _ETHIOPIAN_MONTH - 1
+
+
+def days_from_new_year(days: Days) -> np.ndarray:
+    """From -182 to 182. Of a difference between two days, how far apart they are in the time of year."""
+    return (np.asarray(days) + DAYS_IN_YEAR / 2) % DAYS_IN_YEAR - DAYS_IN_YEAR / 2
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """A run of periods. Positions count from the first, and may lie beyond either end."""
+
+    period: Period
+    first: int  # the last day of the first period
+    size: int
+    system: str = GREGORIAN
+
+    @classmethod
+    def spanning(cls, period: Period, first: int, last: int, system: str = GREGORIAN) -> Self:
+        """From the period that holds the day `first` to the one that holds `last`. A week ends on `first`."""
+        if period is Period.MONTH:
+            first = int(month_end(month_number(first, system), system))
+        return cls(period, first, int(cls(period, first, 1, system).holding(last)) + 1, system)
+
+    def ends(self, positions: Days) -> np.ndarray:
+        if self.period is Period.MONTH:
+            return month_end(month_number(self.first, self.system) + positions, self.system)
+        return self.first + self.period.step * np.asarray(positions, np.int64)
+
+    def starts(self, positions: Days) -> np.ndarray:
+        if self.period is Period.MONTH:
+            return month_start(month_number(self.first, self.system) + positions, self.system)
+        return self.ends(positions) - self.period.step + 1
+
+    def holding(self, days: Days) -> np.ndarray:
+        """The position of the first period that ends on or after each day."""
+        if self.period is Period.MONTH:
+            return month_number(days, self.system) - month_number(self.first, self.system)
+        return -((self.first - np.asarray(days, np.int64)) // self.period.step)
+
+    def ended_by(self, days: Days) -> np.ndarray:
+        """The position of the last period that ends on or before each day."""
+        return self.holding(np.asarray(days) + 1) - 1
+
+    def relative_lengths(self, positions: Days) -> np.ndarray:
+        """Each period's length over the mean: the exposure that keeps a short month from passing for a decline."""
+        lengths = self.ends(positions) - self.starts(positions) + 1
+        return lengths / (_ETHIOPIAN_MONTH if self.system == ETHIOPIAN else self.period.days)
+
+    def years_back(self, positions: Days, years: int | np.ndarray) -> np.ndarray:
+        """The periods at the same time of year. The span is rounded as a whole, so that 53-week years do not add up."""
+        return positions - np.rint(years * self.period.per_year).astype(np.int64)
+
+    @property
+    def positions(self) -> np.ndarray:
+        return np.arange(self.size)
+
+    @property
+    def days(self) -> np.ndarray:
+        return self.ends(self.positions)
+
+    @property
+    def dates(self) -> np.ndarray:
+        return as_dates(self.days)
+
+    def unit_ends(self, most: int | None = None) -> np.ndarray:
+        """The positions that end the last whole units, which are counted back from the last date."""
+        return np.arange(self.size - 1, self.period.per_unit - 2, -self.period.per_unit)[:most][::-1]
+
+    def in_units(self, values: np.ndarray, most: int | None = None) -> np.ndarray:
+        """From [..., dates] to [..., the last whole units, the dates of a unit]."""
+        n_units, length = len(self.unit_ends(most)), self.period.per_unit
+        return values[..., self.size - n_units * length :].reshape(*values.shape[:-1], n_units, length)
+
+    def of_units(self, most: int | None = None) -> "Calendar":
+        """The calendar of those units."""
+        n_units = len(self.unit_ends(most))
+        first = int(self.ends(self.size - 1 - (n_units - 1) * self.period.per_unit))
+        return Calendar(self.period.unit, first, n_units, self.system)
+
+    def ahead(self, per: Period, horizons: Days) -> np.ndarray:
+        """The positions that end each so many `per`s after the last date."""
+        return self.size - 1 + np.asarray(horizons, np.int64) * self.period.periods_in(per.days)
