@@ -4,7 +4,7 @@ import polars as pl
 
 import upswing
 from harness import DATA, FEATURES, JHU, RUNS, by_period, show
-from upswing.evaluate import decisions
+from upswing.backtest.scores import decisions
 
 authors = pl.read_csv(DATA / "colorado/authors-decision-table.csv")
 authors = authors.with_columns(

@@ -7,7 +7,7 @@ import polars as pl
 
 import upswing
 from harness import DATA, RUNS, show
-from upswing.evaluate.quantile_scores import observed, unit_scores
+from upswing.backtest.scores.quantiles import observed, unit_scores
 
 METROCAST_LEVELS = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
 KEYS = ["reference_date", "location", "horizon"]

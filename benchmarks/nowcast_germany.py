@@ -5,7 +5,7 @@ import polars as pl
 
 import upswing
 from harness import DATA, RUNS, show
-from upswing.evaluate.quantile_scores import unit_scores
+from upswing.backtest.scores.quantiles import unit_scores
 from upswing.support.files import replacing
 from upswing.support.progress import progress
 

@@ -8,8 +8,8 @@ from past_curves import weekly_files
 
 import upswing
 from harness import RUNS, show
-from upswing.backtests.folders import stratum_folder
-from upswing.evaluate.quantile_scores import observed, unit_scores
+from upswing.backtest.folders import stratum_folder
+from upswing.backtest.scores.quantiles import observed, unit_scores
 
 HISTORIES = {"3 months": 13, "6 months": 26, "12 months": 52, "all": None}
 ROUNDS, TREES = 16, 50

@@ -8,8 +8,8 @@ import polars as pl
 
 import upswing
 from harness import DATA, JHU, RUNS, show
+from upswing.backtest.scores.trend import outcomes, scored_rows, summarise, turns
 from upswing.data.totals import running_totals
-from upswing.evaluate.trend_scores import outcomes, scored_rows, summarise, turns
 
 RULES = ["trend", "no-change", "last-week", "parent"]
 COUNTY_TUNING, WEEKLY_TUNING = "2021-06-30", "2025-06-30"

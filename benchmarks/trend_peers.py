@@ -8,7 +8,7 @@ import polars as pl
 
 import upswing
 from harness import JHU, RUNS, run_command, show
-from upswing.evaluate.trend_scores import outcomes, scored_rows, summarise
+from upswing.backtest.scores.trend import outcomes, scored_rows, summarise
 
 SAMPLE, HISTORY_DAYS = 500, 56
 

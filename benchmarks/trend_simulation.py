@@ -5,8 +5,8 @@ import polars as pl
 
 import upswing
 from harness import show
-from upswing.evaluate.sizes import SIZE_NAMES, size_fifths
-from upswing.evaluate.trend_scores import summarise
+from upswing.backtest.scores.sizes import SIZE_NAMES, size_fifths
+from upswing.backtest.scores.trend import summarise
 
 STATES, DAYS = ["CO", "KS", "NE", "NM", "UT", "WY"], 200
 SEEDS, AS_OF_DAYS = range(1, 6), (60, 85, 110, 135, 160, 185)

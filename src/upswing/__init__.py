@@ -8,14 +8,14 @@ from upswing.version import __version__
 
 if TYPE_CHECKING:
     from upswing import forest
-    from upswing.backtests.alarms import backtest_alarms
-    from upswing.backtests.forecast import backtest_forecast, backtest_sensitivity
-    from upswing.backtests.growth import backtest_growth, backtest_ranking
-    from upswing.backtests.nowcast import backtest_nowcast
-    from upswing.backtests.trend import backtest_trend
+    from upswing.backtest.kinds.alarms import backtest_alarms
+    from upswing.backtest.kinds.forecast import backtest_forecast, backtest_sensitivity
+    from upswing.backtest.kinds.growth import backtest_growth, backtest_ranking
+    from upswing.backtest.kinds.nowcast import backtest_nowcast
+    from upswing.backtest.kinds.trend import backtest_trend
+    from upswing.backtest.scoring import score
     from upswing.data.panel import Panel
     from upswing.data.strata import Panels
-    from upswing.evaluate.scoring import score
     from upswing.papers.growth.dose_response import dose_response
     from upswing.papers.growth.table import estimate
     from upswing.questions.alarms.table import alarms
@@ -68,12 +68,12 @@ __all__ = [
 _HOMES = {
     "forest": ("forest",),
     "questions.alarms.table": ("alarms",),
-    "backtests.alarms": ("backtest_alarms",),
-    "backtests.forecast": ("backtest_forecast", "backtest_sensitivity"),
-    "backtests.growth": ("backtest_growth", "backtest_ranking"),
-    "evaluate.scoring": ("score",),
+    "backtest.kinds.alarms": ("backtest_alarms",),
+    "backtest.kinds.forecast": ("backtest_forecast", "backtest_sensitivity"),
+    "backtest.kinds.growth": ("backtest_growth", "backtest_ranking"),
+    "backtest.scoring": ("score",),
     "questions.nowcast.table": ("nowcast",),
-    "backtests.nowcast": ("backtest_nowcast",),
+    "backtest.kinds.nowcast": ("backtest_nowcast",),
     "questions.forecast.table": ("forecast", "inspect_autoregression"),
     "papers.growth.dose_response": ("dose_response",),
     "papers.growth.table": ("estimate",),
@@ -88,7 +88,7 @@ _HOMES = {
     "questions.rank.explanation": ("Explanation",),
     "questions.rank.picks": ("rank",),
     "questions.trend.table": ("trend",),
-    "backtests.trend": ("backtest_trend",),
+    "backtest.kinds.trend": ("backtest_trend",),
 }
 if not TYPE_CHECKING:
     __getattr__ = lazy_names(__name__, {name: home for home, names in _HOMES.items() for name in names})

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import upswing
 from helpers import day
-from upswing.evaluate.fingerprint import input_hash
+from upswing.backtest.fingerprint import input_hash
 
 DAYS, DELAYS = 24, 5
 SEEDS = st.integers(0, 10**6)

@@ -1,1 +1,1 @@
-"""The report, and the pages of the backtests."""
+"""The report."""

@@ -1,0 +1,80 @@
+"""Makes and stores the nowcasts of a backtest, and finds the values that they are scored against."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from upswing.backtest.loop import Task, pending, run
+from upswing.backtest.store import Store, Tables
+from upswing.data.panel import Panel
+from upswing.data.quality.triangle import Triangle, pooled_areas
+from upswing.data.totals import running_totals
+from upswing.data.versions import Versions
+from upswing.questions.nowcast.history import CHAIN_LADDER, NOWCAST, POOLED_LADDER, learn
+from upswing.questions.nowcast.request import Request
+from upswing.questions.nowcast.table import tidy
+
+NOWCASTS = "nowcasts"
+UNCORRECTED = "uncorrected"
+MODELS = (NOWCAST, CHAIN_LADDER, POOLED_LADDER, UNCORRECTED)
+SETTLED_SHARE = 0.02  # A date can be scored once less than this is expected to change.
+
+
+def _nowcast_one_date(request: Request, panel: Panel, task: Task) -> Tables:
+    known, history = panel.when_latest(task.date), None
+    if task.name != UNCORRECTED and known.versions is not None:
+        triangle = Triangle(known, known.versions, request.target)
+        history = learn(triangle, request.max_delay, task.name, request.back + request.n_dates)
+    return {NOWCASTS: tidy(known, request, history).with_columns(date=pl.lit(known.last_date))}
+
+
+def complete_nowcasts(
+    store: Store, panel: Panel, request: Request, names: list[str], dates: np.ndarray, scheduler: str | None
+) -> None:
+    """`uncorrected` is always made, since relative WIS needs it."""
+    tasks = [
+        Task(name, int(date)) for name in {*names, UNCORRECTED} for date in pending(store, panel, NOWCASTS, name, dates)
+    ]
+    run(store, panel, partial(_nowcast_one_date, request), tasks, scheduler)
+
+
+def dates_to_settle(panel: Panel, versions: Versions, request: Request) -> int:
+    """How many of the last dates are too unsettled to score against. At most half of the releases are given up."""
+    triangle = Triangle(panel, versions, request.target)
+    if request.max_delay:
+        return max(panel.steps(request.max_delay) - triangle.lag, 1)
+    today, pooled = learn(triangle).estimates[0], pooled_areas(panel)
+    counted = np.isfinite(today.reported[pooled])
+    to_come, final = (
+        (each[pooled] * counted).sum(axis=0) for each in (today.final - np.nan_to_num(today.reported), today.final)
+    )
+    unsettled = np.flatnonzero(np.abs(to_come) > SETTLED_SHARE * np.abs(final))
+    return int(np.clip(unsettled.max(initial=0) + 1 - triangle.lag, 1, max(len(triangle.release_at) // 2, 1)))
+
+
+def as_settled(panel: Panel, versions: Versions, max_delay: int | None) -> Panel:
+    """Each date as the last release has it, or as it stood `max_delay` days after it."""
+    if max_delay is None:
+        return panel
+    triangle = Triangle(panel, versions)
+    in_time = (triangle.ages_at_change() <= panel.steps(max_delay)) | (versions.release == 0)
+    early = replace(
+        versions,
+        release=versions.release[in_time],
+        area=versions.area[in_time],
+        date=versions.date[in_time],
+        values={name: values[in_time] for name, values in versions.values.items()},
+    )
+    grids = {name: early.snapshot(name, len(panel.areas)) for name in versions.values}
+    if triangle.absent_is_zero:
+        grids = {name: np.nan_to_num(grid) for name, grid in grids.items()}
+    deaths = running_totals(grids["deaths"]) if "deaths" in grids else None
+    return replace(
+        panel,
+        cases=running_totals(grids["cases"]),
+        deaths=deaths,
+        denominators=grids.get("denominators"),
+        versions=None,
+    )

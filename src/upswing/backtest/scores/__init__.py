@@ -1,0 +1,1 @@
+"""Scores of estimates, forecasts, alarms and picks against what came."""

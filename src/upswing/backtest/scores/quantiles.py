@@ -1,0 +1,93 @@
+"""Scores of quantile forecasts: pinball loss, the weighted interval score and its parts, and coverage."""
+
+import numpy as np
+import polars as pl
+
+from upswing.backtest.scores.sizes import SIZE_NAMES, size_fifths
+from upswing.data.panel import Panel
+
+UNIT = ["area", "as_of", "horizon", "target_date"]
+INTERVALS = (50, 80, 95)
+
+
+def observed(rows: pl.DataFrame, panel: Panel, counts: np.ndarray) -> pl.DataFrame:
+    """Tidy rows with their `truth` from `counts` [areas, dates]. Unreported and negative counts are left out."""
+    area = rows["area"].cast(pl.Enum(panel.areas["area"])).to_physical().to_numpy()
+    date, remainder = np.divmod(rows["target_date"].to_physical().to_numpy() - panel.days[0], panel.step)
+    inside = (remainder == 0) & (date >= 0) & (date < len(panel.dates))
+    truth = np.where(inside, counts[area, date * inside], np.nan)
+    return rows.with_columns(truth=truth).filter(truth >= 0)
+
+
+def _pinball(outcome: pl.Expr) -> pl.Expr:
+    error = outcome - pl.col("value")
+    return (pl.col("quantile") - (error < 0).cast(pl.Float64)) * error
+
+
+def _at(level: float) -> pl.Expr:
+    return pl.when((pl.col("quantile") - level).abs() < 1e-9).then("value").max()
+
+
+def unit_scores(rows: pl.DataFrame) -> pl.DataFrame:
+    """A row for each forecast, from its quantiles with their `truth`.
+
+    WIS is twice the mean pinball loss. Its dispersion is the score that it would have had if the median had come
+    true; the rest is over- or underprediction.
+    """
+    truth, median, wis = pl.col("truth"), pl.col("median"), 2 * pl.col("pinball")
+    ends = {
+        f"{side}_{width}": _at(0.5 + sign * width / 200)
+        for width in INTERVALS
+        for side, sign in (("lower", -1), ("upper", 1))
+    }
+    units = (
+        rows.lazy()
+        .with_columns(median=_at(0.5).over(UNIT))
+        .group_by(UNIT, maintain_order=True)
+        .agg(
+            truth.first(),
+            median.first(),
+            pinball=_pinball(truth).mean(),
+            zero_pinball=(pl.col("quantile") * truth).mean(),
+            dispersion=2 * _pinball(median).mean(),
+            **ends,
+        )
+    )
+    miss = wis - pl.col("dispersion")
+    return (
+        units.with_columns(
+            *(truth.is_between(f"lower_{width}", f"upper_{width}").alias(f"coverage_{width}") for width in INTERVALS),
+            wis=wis,
+            overprediction=miss * (truth < median),
+            underprediction=miss * (truth > median),
+        )
+        .drop(ends)
+        .collect()
+    )
+
+
+def with_baseline(units: pl.DataFrame, baseline: pl.DataFrame) -> pl.DataFrame:
+    return units.join(baseline.select(*UNIT, baseline_wis="wis"), on=UNIT, how="left", maintain_order="left")
+
+
+def with_size(units: pl.DataFrame, panel: Panel) -> pl.DataFrame:
+    sizes = pl.Series(
+        [SIZE_NAMES[fifth] if fifth >= 0 else None for fifth in size_fifths(panel)], dtype=pl.Enum(SIZE_NAMES)
+    )
+    return units.join(panel.areas.select("area", size=sizes), on="area", how="left", maintain_order="left")
+
+
+def _ratio(above: pl.Expr, below: pl.Expr) -> pl.Expr:
+    return pl.when(below.sum() > 0).then(above.filter(below.is_not_null()).sum() / below.sum())
+
+
+def summarise(units: pl.DataFrame, by: list[str]) -> pl.DataFrame:
+    """Means over forecasts. The relative scores are ratios of sums."""
+    return units.group_by(by, maintain_order=True).agg(
+        pl.col("pinball", "wis", "dispersion", "overprediction", "underprediction").mean(),
+        _ratio(pl.col("wis"), pl.col("baseline_wis")).alias("relative_wis"),
+        _ratio(pl.col("pinball"), pl.col("zero_pinball")).alias("pinball_over_zero"),
+        ((pl.col("truth") - pl.col("median")) ** 2).mean().sqrt().alias("rmse"),
+        pl.col([f"coverage_{width}" for width in INTERVALS]).mean(),
+        pl.len().alias("forecasts"),
+    )

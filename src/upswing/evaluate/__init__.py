@@ -1,1 +1,0 @@
-"""Scores and backtests, and where they run."""
