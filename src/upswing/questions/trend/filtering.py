@@ -1,7 +1,7 @@
 """A filter for a log level with a damped slope, seen through noisy weekly counts.
 
-The update is the gamma-Poisson one of West, Harrison and Migon (1985), so it holds for counts of any size. Each week is
-ordinary, a blip that passes, or a turn that lasts. Which of them it was stays open for one more week.
+It is a multi-process model (Harrison and Stevens 1976): each week is ordinary, an outlier that passes, or a turn that
+lasts. Which of them it was stays open for one more week.
 """
 
 import math
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.stats.filtering import conjugate_update
 from upswing.support.compiled import inner_kernel, lean_kernel, step_kernel
 
 ORDINARY, BLIP, TURN = range(3)
@@ -122,18 +123,17 @@ def _step(
     if kind == BLIP:
         noise = _UNUSUAL_TIMES * noise + _BLIP_VARIANCE
     total = variance + freedom * noise
-    shape = 1 / total
-    surprise = math.log((shape + count) / (shape + expected))
-    learnt = (total - 1 / (shape + max(count, expected))) * shape * shape
-    after[LEVEL] = level + variance * shape * surprise
-    after[SLOPE] = slope + covariance * shape * surprise
+    move, learnt = conjugate_update(total, count, expected, max(count, expected))
+    surprise = total * move
+    after[LEVEL] = level + variance * move
+    after[SLOPE] = slope + covariance * move
     after[LEVEL_VARIANCE] = variance - variance * variance * learnt
     after[COVARIANCE] = covariance - variance * covariance * learnt
     after[SLOPE_VARIANCE] = slope_variance - covariance * covariance * learnt
     after[PERSISTENCE] = _persistence(dynamics, after[SLOPE], freedom)
     after[FITTED], after[GAIN] = level + surprise, variance * learnt
     # The negative binomial's, by Stirling's formula.
-    return (shape + count) * surprise + count * level, 1 / math.sqrt(1 + total * count)
+    return move + count * (surprise + level), 1 / math.sqrt(1 + total * count)
 
 
 @inner_kernel
