@@ -6,6 +6,7 @@ import numpy as np
 
 from upswing.stats.learning.engine import Examples
 from upswing.stats.learning.signals import Signals, Surroundings, log_ratio
+from upswing.stats.regression import reweighted, standardised
 
 _SAME_DAYS = 4  # past days of the same weekday
 _FIT_ROWS = 40_000
@@ -46,20 +47,15 @@ def bears_a_regression(examples: Examples, counts: np.ndarray) -> bool:
 
 def _log_factor(examples: Examples, counts: np.ndarray, level: np.ndarray) -> np.ndarray:
     """A negative binomial regression of the counts on the signals, with `level` as its offset and backlogs capped."""
-    inputs = np.ones((len(examples.signals) + 1, len(level)), np.float32)
-    for line, signal in zip(inputs, examples.signals.values(), strict=False):
-        known = np.nan_to_num(signal)
-        line[:] = np.clip((known - known.mean()) / (known.std() + 1e-6), -4, 4)
+    inputs = standardised([np.nan_to_num(signal) for signal in examples.signals.values()], np.s_[:], 4)
     rows = examples.training[:: len(examples.training) // _FIT_ROWS + 1]
-    sample, coefficients = inputs[:, rows].astype(np.float64), np.zeros(len(inputs))
     recency = np.exp2((examples.day[rows] - examples.day[rows[-1]]) / _HALF_LIFE_DAYS)
-    for _ in range(_STEPS):
-        mean = level[rows] * np.exp(np.clip(coefficients @ sample, -5, 5))
-        weights = recency / (1 + _DISPERSION * mean)
-        slope = sample @ (weights * (np.minimum(counts[rows], 4 * mean + 3) - mean)) - _RIDGE * coefficients
-        coefficients += np.linalg.solve((sample * (weights * mean)) @ sample.T + _RIDGE * np.eye(len(inputs)), slope)
-    # Not a matrix product, whose rounding may depend on the number of threads.
-    return np.clip(np.einsum("s,sr->r", coefficients.astype(np.float32), inputs), -3, 2)
+
+    def working(fitted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        mean = level[rows] * np.exp(np.clip(fitted, -5, 5))
+        return fitted + np.minimum(counts[rows], 4 * mean + 3) / mean - 1, recency * mean / (1 + _DISPERSION * mean)
+
+    return np.clip(reweighted(inputs[:, rows].astype(np.float64), working, _RIDGE, _STEPS).predict(inputs), -3, 2)
 
 
 def about_the_mean(

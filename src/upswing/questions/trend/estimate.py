@@ -9,10 +9,11 @@ from upswing.questions.nowcast.completion import Completed, Correction, complete
 from upswing.questions.trend.borrowing import participation, source_weights
 from upswing.questions.trend.filtering import NOISE
 from upswing.questions.trend.model import fit_trend
-from upswing.questions.trend.spread import REACH_95, SCALE_PER_DEVIATION
+from upswing.questions.trend.spread import REACH_95
 from upswing.questions.trend.tiers import OWN, Tier, filter_tiers
 from upswing.questions.trend.weeks import Weeks, weekly
 from upswing.settings import Settings
+from upswing.stats.calibration import SCALE_PER_DEVIATION
 
 LEAST_WEEKS = 2
 QUIET_WEEKS = 4

@@ -8,7 +8,7 @@ from upswing.forest.design import Binned, Design, Table, build_design
 from upswing.forest.ensemble import Forest, ForestSettings, grow
 from upswing.forest.relabelling import Target, mean_target, quantile_target
 from upswing.settings import Settings
-from upswing.stats.learning.calibration import CHECKED_LEVELS, observed_stretch, stretched
+from upswing.stats.calibration import CHECKED_LEVELS, observed_stretch, stretched
 from upswing.stats.learning.linear import centre_and_spread
 from upswing.stats.learning.screening import telling_features
 from upswing.stats.learning.signals import REPORTING_DAYS, SIZE, Signals

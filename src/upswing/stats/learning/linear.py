@@ -2,56 +2,32 @@
 
 import numpy as np
 
+from upswing.stats.regression import reweighted, ridge, standardised
 from upswing.support.parallel import in_threads, spans
 
 _FIT_ROWS = 45_000
-_REWEIGHTINGS = 3
+_REWEIGHTINGS = 2
 _BLOCK_ROWS = 2_048  # that fit the processor's cache
 _CLIP, _MODERATOR_CLIP = 4, 2
 
 
-def _standardised(columns: list[np.ndarray], sample: np.ndarray) -> np.ndarray:
-    """[columns + 1, rows], scaled by the `sample` of rows, with missing values at the mean and a last line of ones."""
-    matrix = np.ones((len(columns) + 1, len(columns[0])), np.float32)
-    for line, column in zip(matrix, columns, strict=False):
-        known = column[sample]
-        known = known[np.isfinite(known)].astype(np.float64)
-        centre, spread = (known.mean(), known.std()) if len(known) else (0, 0)
-        line[:] = column
-        line -= np.float32(centre)
-        line *= np.float32(1 / spread if spread > 1e-6 else 0)
-        np.clip(line, -_CLIP, _CLIP, out=line)
-        line[np.isnan(line)] = 0
-    return matrix
-
-
-def _ridge(gram: np.ndarray, moments: np.ndarray, strength: float) -> np.ndarray:
-    penalty = np.full(len(gram), strength)
+def _fit(inputs: np.ndarray, values: np.ndarray, strength: float, threads: int | None) -> np.ndarray:
+    """[2, inputs]: least absolute deviations, and then least squares of the log error."""
+    even, penalty = np.full(len(values), 1 / len(values)), np.full(len(inputs), strength + 10 / len(values))
     penalty[-1] = 0
-    return np.linalg.solve(gram + np.diag(penalty), moments)
 
+    def error_sizes(fitted: np.ndarray) -> tuple[np.ndarray, float]:
+        errors = np.abs(values - fitted)
+        return errors, max(float(np.median(errors)), 1e-3) / 2
 
-def _gram(inputs: np.ndarray, weights: np.ndarray, threads: int | None) -> np.ndarray:
-    def of_block(block: slice) -> np.ndarray:
-        scaled = inputs[:, block] * np.sqrt(weights[block])
-        return scaled @ scaled.T
+    def working(fitted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        weights = 1 / np.maximum(*error_sizes(fitted))
+        return values, weights / weights.sum()
 
-    return np.sum(in_threads(of_block, spans(len(weights), _BLOCK_ROWS), threads), axis=0)
-
-
-def _fit(inputs: np.ndarray, values: np.ndarray, ridge: float, threads: int | None) -> np.ndarray:
-    """[2, inputs]: least absolute deviations by reweighting, and then least squares of the log error."""
-    weights, strength = np.full(len(values), 1 / len(values)), ridge + 10 / len(values)
-    gram = even_gram = _gram(inputs, weights, threads)
-    for rounds_left in reversed(range(_REWEIGHTINGS)):
-        coefficients = _ridge(gram, inputs @ (weights * values), strength)
-        errors = np.abs(values - coefficients @ inputs)
-        cushion = max(float(np.median(errors)), 1e-3) / 2
-        if rounds_left:
-            weights = 1 / np.maximum(errors, cushion)
-            weights /= weights.sum()
-            gram = _gram(inputs, weights, threads)
-    return np.array([coefficients, _ridge(even_gram, inputs @ np.log(errors + cushion) / len(values), strength)])
+    start = ridge(inputs, values, even, penalty, threads)
+    centre = reweighted(inputs, working, penalty, _REWEIGHTINGS, start, threads).coefficients
+    logs = np.log(np.add(*error_sizes(centre @ inputs)))
+    return np.array([centre, np.linalg.solve(start.precision, inputs @ (even * logs))])
 
 
 def centre_and_spread(
@@ -59,7 +35,7 @@ def centre_and_spread(
     moderators: list[int],
     outcome: np.ndarray,
     training: np.ndarray,
-    ridge: float,
+    penalty: float,
     threads: int | None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """For every row: about the median of the outcome, and about the size of its error.
@@ -67,10 +43,10 @@ def centre_and_spread(
     Each column also enters times each moderator, so that a signal can count for more where it is less noisy.
     """
     rows = training[:: len(training) // _FIT_ROWS + 1]
-    matrix = _standardised(columns, rows)
+    matrix = standardised(columns, rows, _CLIP)
     factors = np.clip(matrix[[*moderators, -1]], -_MODERATOR_CLIP, _MODERATOR_CLIP)
     inputs = np.multiply(factors.take(rows, axis=1)[:, np.newaxis], matrix.take(rows, axis=1), dtype=np.float64)
-    coefficients = _fit(inputs.reshape(-1, len(rows)), outcome[rows], ridge, threads).astype(np.float32)
+    coefficients = _fit(inputs.reshape(-1, len(rows)), outcome[rows], penalty, threads).astype(np.float32)
 
     def predict(block: slice) -> np.ndarray:
         # Not a matrix product, whose rounding may depend on the number of threads.
