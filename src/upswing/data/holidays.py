@@ -1,9 +1,26 @@
 """Public holidays, and other days of low reporting."""
 
+import re
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
+import numpy as np
+
+from upswing.data.calendar import DAYS_IN_WEEK, SATURDAY, SUNDAY, weekday
+from upswing.data.dates import day_number
 from upswing.support.errors import UpswingError, listing, suggestion
 from upswing.support.text import fold
+
+# For each, a country that keeps it, and its days' names there.
+_WIDELY_KEPT = {
+    "Christmas and New Year": ("DE", "Christmas|New Year"),
+    "Easter": ("DE", "Good Friday|Easter"),
+    "Lunar New Year": ("VN", "Lunar New Year"),
+    "Eid al-Fitr": ("SA", "Eid al-Fitr"),
+    "Eid al-Adha": ("SA", "Eid al-Adha"),
+}
+_LONGEST_WEEKEND = 2
 
 
 @dataclass(frozen=True)
@@ -34,3 +51,61 @@ def country_code(text: str) -> str:
         known = f"one of {listing(parts.values(), 60)}" if parts else "no part"
         raise UpswingError(f"--country is {text!r}, but {code} has no part {part!r}. Give {code} with {known}.")
     return f"{code}-{parts[fold(part)]}"
+
+
+class Holiday(NamedTuple):
+    """One year's run of days off."""
+
+    name: str  # the same from year to year
+    first: int  # its first day
+    days: np.ndarray  # with the working days that bridge it to the next or the last
+    loads: np.ndarray  # [days]: how much of a working day each takes away
+    is_stated: bool = True  # Otherwise it is only a candidate, which the data have to bear out.
+
+
+def _public(country: str, years: range) -> tuple[dict[int, str], list[int]]:
+    """The days with their English names, and the weekdays of the weekend."""
+    from holidays import country_holidays
+
+    code, _, part = country.partition("-")
+    listed = country_holidays(code, part or None, years, expand=False, language="en_US")
+    names = {day_number(date): re.sub(r" \(.*?\)", "", name).split("; ")[0] for date, name in listed.items()}
+    return names, sorted(listed.weekend)
+
+
+def _name_of(names: list[str]) -> str:
+    """The one that most of the others contain, as in `Second Day of Lunar New Year`."""
+    own = [name for name in names if name != "Day off"] or names
+    return max(own, key=lambda name: sum(name in other for other in own))
+
+
+def _gathered(names: dict[int, str], weekend: list[int], is_stated: bool = True) -> list[Holiday]:
+    days = np.array(sorted(names), np.int64)
+    runs = np.split(days, np.flatnonzero(np.diff(days) > _LONGEST_WEEKEND + 1) + 1) if len(days) else []
+    found = []
+    for number, run in enumerate(runs):
+        before = run[0] - runs[number - 1][-1] if number else np.inf
+        after = runs[number + 1][0] - run[-1] if number + 1 < len(runs) else np.inf
+        span = np.arange(
+            run[0] - (int(before - 1) // 2 if before <= DAYS_IN_WEEK else 0),
+            run[-1] + 1 + (int(after) // 2 if after <= DAYS_IN_WEEK else 0),
+        )
+        loads = (np.isin(span, run) * 1.0 + ~np.isin(weekday(span), weekend)) / 2
+        found.append(Holiday(_name_of([names[day] for day in run]), int(run[0]), span, loads, is_stated))
+    return found
+
+
+@lru_cache(maxsize=16)
+def holidays_in(stated: Holidays, years: range) -> tuple[Holiday, ...]:
+    """The country's and the user's own. Without a country, the world's most widely kept ones are candidates."""
+    found, weekend = [], [SATURDAY, SUNDAY]
+    if stated.country:
+        names, weekend = _public(stated.country, years)
+        found += _gathered(names, weekend)
+    else:
+        for name, (country, pattern) in _WIDELY_KEPT.items():
+            names, own_weekend = _public(country, years)
+            found += _gathered({day: name for day, own in names.items() if re.search(pattern, own)}, own_weekend, False)
+    for name in dict.fromkeys(name for _, name in stated.extra):
+        found += _gathered({day: own for day, own in stated.extra if own == name}, weekend)
+    return tuple(sorted(found, key=lambda holiday: holiday.first))
