@@ -49,3 +49,10 @@ def test_days_come_in_whole_weeks_that_end_on_the_last_date():
 def test_twenty_years_back_is_the_same_time_of_year(period):
     calendar = Calendar.spanning(period, 19_000, 19_000)
     assert abs(calendar.first - calendar.ends(calendar.years_back(0, 20)) - 20 * 365.25) <= 3.5
+
+
+@given(days, days, kinds)
+def test_elapsed_time_is_whole_at_the_end_of_a_period(first, day, kind):
+    calendar = Calendar.spanning(kind[0], first, first, kind[1])
+    position = calendar.holding(day)
+    assert position - 1 < calendar.elapsed(day) <= position == calendar.elapsed(calendar.ends(position))

@@ -140,6 +140,12 @@ class Calendar:
         """The position of the last period that ends on or before each day."""
         return self.holding(np.asarray(days) + 1) - 1
 
+    def elapsed(self, days: Days) -> np.ndarray:
+        """Each day's position with a fraction, which is whole on the last day of a period."""
+        positions = self.holding(days)
+        ends = self.ends(positions)
+        return positions - (ends - days) / (ends - self.ends(positions - 1))
+
     def relative_lengths(self, positions: Days) -> np.ndarray:
         """Each period's length over the mean: the exposure that keeps a short month from passing for a decline."""
         lengths = self.ends(positions) - self.starts(positions) + 1

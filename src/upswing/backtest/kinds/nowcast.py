@@ -16,8 +16,8 @@ from upswing.backtest.store import Store
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.papers.growth.registry import name_list
-from upswing.questions.nowcast.history import ENOUGH_RELEASES
 from upswing.questions.nowcast.request import make_request
+from upswing.questions.nowcast.tuning import TUNED
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, suggestion
 
@@ -54,7 +54,7 @@ def backtest_nowcast(
         )
     request = make_request(panel, target, per, back, max_delay, quantiles)
     latest = np.unique(versions.ends)
-    first = max(int(latest[min(ENOUGH_RELEASES[panel.step], len(latest) // 3)]), request.n_dates - 1)
+    first = max(int(latest[min(TUNED[panel.period].enough, len(latest) // 3)]), request.n_dates - 1)
     dates = backtest_dates(panel, start, end, every, first, dates_to_settle(panel, versions, request))
     store = Store(Path(out), "nowcast", panel, settings, **request.as_options())
     complete_nowcasts(store, panel, request, names, dates, scheduler)

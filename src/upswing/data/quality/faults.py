@@ -1,6 +1,7 @@
 """A rule for each fault in the table of docs/input.md. `repair` applies them to an area, date by date.
 
-Spans are numbers of dates, and `week` is the number of dates in a week.
+Spans are numbers of dates, and `unit` is the number of dates in a week. In monthly data it is 1, and where a rule
+speaks of weeks it means months.
 """
 
 from typing import NamedTuple
@@ -22,7 +23,17 @@ CATCH_UP_DAYS = 15
 NOT_YET_NEEDED = -1.0
 
 
-class Reports(NamedTuple):
+class Reporting(NamedTuple):
+    """How a panel's counts are given, which decides the rules that apply."""
+
+    cumulative: bool
+    step: int  # in days
+    unit: int
+    zeros_are_reports: bool  # A month of new counts is a return that was filed, and an off season has many zeros.
+    leaps_are_backlogs: bool  # Within a month, an epidemic can grow by more than any backlog.
+
+
+class Batches(NamedTuple):
     """Room for one area's reports. The first `count` of `amount` and `covers` are filled."""
 
     amount: np.ndarray
@@ -51,9 +62,9 @@ def is_break(fall: float, level: float) -> bool:
 
 
 @step_kernel
-def is_rebound(fall: Fall, amount: float, due: float, date: int, week: int) -> bool:
+def is_rebound(fall: Fall, amount: float, due: float, date: int, unit: int) -> bool:
     """A total falls, and soon comes back."""
-    return fall.size != 0 and date - fall.date <= 2 * week and amount - due >= REBOUND_SHARE * fall.size
+    return fall.size != 0 and date - fall.date <= 2 * unit and amount - due >= REBOUND_SHARE * fall.size
 
 
 @step_kernel
@@ -70,7 +81,7 @@ def is_catch_up(events: np.ndarray, date: int, silent_days: int) -> bool:
 
 
 @step_kernel
-def _rate(reports: Reports, count: int, span: int) -> float:
+def _rate(reports: Batches, count: int, span: int) -> float:
     amount = covered = 0.0
     while count and covered < span:
         count -= 1
@@ -80,40 +91,40 @@ def _rate(reports: Reports, count: int, span: int) -> float:
 
 
 @step_kernel
-def pace_of_batches(reports: Reports, count: int, week: int) -> Pace:
+def pace_of_batches(reports: Batches, count: int, unit: int) -> Pace:
     """Each report counts for the interval that it covers."""
-    rate, rhythm = _rate(reports, count, week), 0
+    rate, rhythm = _rate(reports, count, unit), 0
     for report in range(max(0, count - 3), count):
         rhythm = max(rhythm, int(reports.covers[report]))
     return Pace(rate, NOT_YET_NEEDED, rhythm)
 
 
 @step_kernel
-def with_slow_rate(pace: Pace, reports: Reports, count: int, week: int) -> Pace:
+def with_slow_rate(pace: Pace, reports: Batches, count: int, unit: int) -> Pace:
     """It is costly, and only a silence needs it."""
-    return Pace(pace.rate, min(pace.rate, _rate(reports, count, 4 * week)), pace.rhythm)
+    return Pace(pace.rate, min(pace.rate, _rate(reports, count, 4 * unit)), pace.rhythm)
 
 
 @step_kernel
-def usual_rate(reports: Reports, count: int, rate: float, week: int) -> float:
+def usual_rate(reports: Batches, count: int, rate: float, unit: int) -> float:
     """Where counts are already climbing, a further leap is less of a surprise."""
-    fortnight = _rate(reports, count, 2 * week)
+    fortnight = _rate(reports, count, 2 * unit)
     return max(fortnight, rate * (rate / fortnight) ** 2 if fortnight else 0.0)
 
 
 @step_kernel
 def largest_ordinary(
-    new: np.ndarray, events: np.ndarray, reported: np.ndarray, date: int, week: int, usual: float
+    new: np.ndarray, events: np.ndarray, reported: np.ndarray, date: int, unit: int, usual: float
 ) -> float:
     """The largest report that recent ones make ordinary."""
     largest = usual
-    for earlier in range(max(0, date - 2 * week), date):
+    for earlier in range(max(0, date - 2 * unit), date):
         if not events[earlier] & BACKLOG:
             largest = max(largest, new[earlier])
     if events[date - 1] & BACKLOG:  # Twice running is a new level.
         largest = max(largest, reported[date - 1])
-    if date >= 2 * week:  # So is the same weekday for the third week.
-        largest = max(largest, min(reported[date - week], reported[date - 2 * week]))
+    if date >= 2 * unit:  # So is the same weekday for the third week.
+        largest = max(largest, min(reported[date - unit], reported[date - 2 * unit]))
     return largest
 
 
@@ -128,20 +139,20 @@ def kept_of_backlog(amount: float, largest: float) -> float:
 
 
 @step_kernel
-def is_short_gap(event: int, unreported: int, week: int) -> bool:
+def is_short_gap(event: int, unreported: int, unit: int) -> bool:
     """Missing dates, for few enough that the recent pace can stand in."""
-    return event & MISSING != 0 and unreported <= 2 * week
+    return event & MISSING != 0 and unreported <= 2 * unit
 
 
 @step_kernel
-def has_stopped(event: int, parent_event: int, silence: int, unreported: int, pace: Pace, week: int) -> bool:
-    """Reports stop: the whole parent is silent, or the rows have ended, or many cases were due."""
-    if silence <= week:
+def has_stopped(event: int, parent_event: int, silence: int, unreported: int, pace: Pace, unit: int) -> bool:
+    """Batches stop: the whole parent is silent, or the rows have ended, or many cases were due."""
+    if silence <= unit:
         return False
     if parent_event & STALE:
         return True
-    patience = max(week, 2 * min(pace.rhythm, 2 * week), 2)
+    patience = max(unit, 2 * min(pace.rhythm, 2 * unit), 2)
     if silence <= patience:
         return False
     rows_ended = event & MISSING != 0 and unreported > patience
-    return rows_ended or pace.slow_rate * min(silence, 4 * week) >= STALE_EXPECTED
+    return rows_ended or pace.slow_rate * min(silence, 4 * unit) >= STALE_EXPECTED

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
 from upswing.data.quality import faults
-from upswing.data.quality.faults import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Fall, Pace, Reports
+from upswing.data.quality.faults import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Batches, Fall, Pace, Reporting
 from upswing.support.compiled import inlined, lean_kernel, step_kernel
 from upswing.support.parallel import in_threads, spans
 
@@ -22,7 +23,7 @@ class Repaired(NamedTuple):
 
     new: np.ndarray  # new counts: never negative, and without the excess of a backlog
     rate: np.ndarray  # per date, over the latest reports that cover a week; so a batch counts for its interval
-    silence: np.ndarray  # dates since the count last changed
+    silence: np.ndarray  # dates since the last report. A zero is one only in a monthly table of new counts
     rhythm: np.ndarray  # the longest interval between the last three reports
     events: np.ndarray  # bits from MISSING to STALE
     excess: np.ndarray  # what was held back of a backlog or a catch-up
@@ -68,15 +69,15 @@ def _take_rebound(
 def _repair_area(
     cumulative: np.ndarray,
     first_row: int,
-    given_cumulative: bool,
-    step: int,
+    reporting: Reporting,
     known: np.ndarray,
     parent_events: np.ndarray,
-    reports: Reports,
+    reports: Batches,
     out: Repaired,
     area: int,
 ) -> None:
-    week, new, events = 7 // step, out.new[area], out.events[area]
+    given_cumulative, step, unit, zeros_are_reports, leaps_are_backlogs = reporting
+    new, events = out.new[area], out.events[area]
     level, count, unreported, last_change = 0.0, 0, 0, -1
     fall, pace = Fall(0.0, -1, 1.0), Pace(0.0, 0.0, 0)
     for date in range(len(cumulative)):
@@ -87,8 +88,9 @@ def _repair_area(
         else:
             amount, level = cumulative[date] - level, cumulative[date]
         reports.reported[date] = amount
+        is_report = amount != 0 or (zeros_are_reports and not events[date] & MISSING)
         if amount <= 0 and pace.slow_rate == faults.NOT_YET_NEEDED:
-            pace = faults.with_slow_rate(pace, reports, count, week)
+            pace = faults.with_slow_rate(pace, reports, count, unit)
 
         if amount < 0:
             fall, pace = _take_fall(out, area, date, reports.amount[:count], -amount, level, pace)
@@ -97,32 +99,32 @@ def _repair_area(
         ):
             events[date] |= CATCH_UP if date else 0
             out.excess[area, date] = amount
-        elif amount > 0:
+        elif is_report:
             kept, rate = amount, pace.rate
             covers = max(1, date - last_change - (0 if given_cumulative else unreported))
-            if faults.is_rebound(fall, amount, rate * covers, date, week):
+            if faults.is_rebound(fall, amount, rate * covers, date, unit):
                 kept, rate = _take_rebound(out, area, reports.amount[:count], fall, amount, covers, rate)
                 fall = Fall(0.0, -1, 1.0)
-            if faults.is_catch_up(events, date, (date - last_change) * step):
+            if not zeros_are_reports and faults.is_catch_up(events, date, (date - last_change) * step):
                 events[date] |= CATCH_UP
-                kept, covers = kept * min(covers, week) / covers, min(covers, week)
-            elif date >= week and (known[date] or kept > faults.BACKLOG_LEAST):
-                usual = faults.usual_rate(reports, count, rate, week) * covers
-                largest = faults.largest_ordinary(new, events, reports.reported, date, week, usual)
+                kept, covers = kept * min(covers, unit) / covers, min(covers, unit)
+            elif date >= unit and (known[date] or (leaps_are_backlogs and kept > faults.BACKLOG_LEAST)):
+                usual = faults.usual_rate(reports, count, rate, unit) * covers
+                largest = faults.largest_ordinary(new, events, reports.reported, date, unit, usual)
                 if known[date] or faults.is_backlog(kept, largest, usual):
                     events[date] |= BACKLOG
                     kept = faults.kept_of_backlog(kept, largest)
             new[date], out.excess[area, date] = kept, amount - kept
             reports.amount[count], reports.covers[count] = kept, covers
             count += 1
-            pace = faults.pace_of_batches(reports, count, week)
-        elif not given_cumulative and faults.is_short_gap(events[date], unreported, week):
+            pace = faults.pace_of_batches(reports, count, unit)
+        elif not given_cumulative and faults.is_short_gap(events[date], unreported, unit):
             new[date] = pace.rate  # These cases will never be reported, but they were not zero.
 
-        if amount:
+        if is_report:
             last_change, unreported = date, 0
         silence = date - last_change
-        if level and faults.has_stopped(events[date], parent_events[date], silence, unreported, pace, week):
+        if level and faults.has_stopped(events[date], parent_events[date], silence, unreported, pace, unit):
             events[date] |= STALE
         out.rate[area, date] = pace.rate
         out.silence[area, date], out.rhythm[area, date] = min(silence, _LONGEST_SPAN), min(pace.rhythm, _LONGEST_SPAN)
@@ -132,21 +134,18 @@ def _repair_area(
 def _repair_areas(
     cumulative: np.ndarray,
     first_rows: np.ndarray,
-    given_cumulative: bool,
-    step: int,
+    reporting: Reporting,
     known: np.ndarray,
     parents: np.ndarray,
     parent_events: np.ndarray,
     out: Repaired,
-    reports: Reports,
+    reports: Batches,
     first: int,
     last: int,
 ) -> None:
     for area in range(first, last):
         of_parent = parent_events[parents[area]]
-        _repair_area(
-            cumulative[area], first_rows[area], given_cumulative, step, known[area], of_parent, reports, out, area
-        )
+        _repair_area(cumulative[area], first_rows[area], reporting, known[area], of_parent, reports, out, area)
 
 
 @lean_kernel
@@ -168,11 +167,11 @@ def repair(panel: Panel, target: str = "cases", threads: int | None = None) -> R
 def share_repair(later: Panel, earlier: Panel, threads: int | None = None) -> None:
     """Give `earlier`, which is `later` up to some date, the repair of its cases without doing it all again.
 
-    No later date has a say in it, except by a break or its undoing. So only the areas with one are done again.
+    No later date affects it, except by a break or its undoing. So only the areas with one are done again.
     """
     n_dates, whole = len(earlier.dates), repair(later, threads=threads)
     rows = np.flatnonzero(later.first_rows < n_dates)
-    broken = (whole.events[rows, max(0, n_dates - later.steps(14)) :] & BREAK).any(axis=1)
+    broken = (whole.events[rows, max(0, n_dates - 2 * later.period.per_unit) :] & BREAK).any(axis=1)
     shared = Repaired(*(grid[rows, :n_dates] for grid in whole))
     for grid, redone in zip(shared, _repair(earlier, "cases", 1, np.flatnonzero(broken)), strict=True):
         grid[broken] = redone
@@ -195,14 +194,16 @@ def _repair(panel: Panel, target: str, threads: int | None, rows: slice | np.nda
     ) -> Repaired:
         kinds = (np.float32, np.float32, np.int16, np.int16, np.uint8, np.float32)
         out = Repaired(*(np.zeros(counts.shape, kind) for kind in kinds))
-        arguments = (counts, first_rows, panel.given_cumulative, panel.step, known, parents, of_parents, out)
+        arguments = (counts, first_rows, reporting, known, parents, of_parents, out)
 
         def mend(span: slice) -> None:
-            _repair_areas(*arguments, Reports(*np.empty((3, counts.shape[1]))), span.start, span.stop)
+            _repair_areas(*arguments, Batches(*np.empty((3, counts.shape[1]))), span.start, span.stop)
 
         in_threads(mend, spans(len(counts), 512), threads)
         return out
 
+    monthly, summed = panel.period is Period.MONTH, panel.given_cumulative
+    reporting = Reporting(summed, panel.step, panel.period.per_unit, monthly and not summed, not monthly)
     cumulative, parents = np.ascontiguousarray(panel.counts(target)), panel.parent_numbers()
     totals = np.zeros((parents.max() + 1, len(panel.dates)))
     _add_to_parents(cumulative, parents, np.flatnonzero(panel.is_place), totals)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, NON_DETECT, PARTIAL, PLACE, SUPPRESSED, Panel
 from upswing.data.quality.incidence import Incidence, incidence
 from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
@@ -17,7 +18,8 @@ FLAG_SEPARATOR = "; "
 _EVENT_FLAGS = {"backlog": BACKLOG, "catch-up": CATCH_UP, "break": BREAK, "revised down": FALL, "gaps": MISSING}
 _HEAVY_START = 0.05
 _BATCH_DAYS, _BATCH_CASES = 5, 20
-_FEWEST_VALUES, _FLAGGED_DAYS = 3, 28
+_FEWEST_VALUES = 3
+_FLAGGED_DAYS, _FLAGGED_MONTHS = 28, 3
 
 
 def reported_elsewhere(panel: Panel, repaired: Repaired) -> np.ndarray:
@@ -30,7 +32,7 @@ def reported_elsewhere(panel: Panel, repaired: Repaired) -> np.ndarray:
         if code and len(us.places()[code].covers) > 1 and not nothing[row]
         for county in us.places()[code].covers
     }
-    return np.array([code in covered for code in codes]) & (nothing | (silence > panel.steps(14)))
+    return np.array([code in covered for code in codes]) & (nothing | (silence > 2 * panel.period.per_unit))
 
 
 def starts_mid_epidemic(panel: Panel, level: Incidence) -> np.ndarray:
@@ -44,7 +46,12 @@ def starts_mid_epidemic(panel: Panel, level: Incidence) -> np.ndarray:
 def is_batched(panel: Panel, repaired: Repaired) -> np.ndarray:
     """Areas with too many cases for their long intervals between reports to be chance."""
     rhythm = repaired.rhythm[:, -1]
-    return (rhythm >= (_BATCH_DAYS if panel.step == 1 else 2)) & (repaired.rate[:, -1] * rhythm >= _BATCH_CASES)
+    return (rhythm >= max(panel.steps(_BATCH_DAYS), 2)) & (repaired.rate[:, -1] * rhythm >= _BATCH_CASES)
+
+
+def _flagged_dates(panel: Panel, n_dates: int) -> int:
+    """How many of the last dates a flag covers: `n_dates`, but no fewer than a few months."""
+    return max(n_dates, _FLAGGED_MONTHS) if panel.period is Period.MONTH else n_dates
 
 
 def _marked(panel: Panel, mark: str, reach: int) -> np.ndarray:
@@ -73,7 +80,7 @@ def _status_table(panel: Panel, status: np.ndarray, last: np.ndarray, flags: dic
 
 def measured_status(panel: Panel) -> pl.DataFrame:
     """`status`, `last_report` and `flags` of shares or levels. Only values that come on every date can have gaps."""
-    sampled, reach = sampling(panel), panel.steps(_FLAGGED_DAYS)
+    sampled, reach = sampling(panel), _flagged_dates(panel, panel.steps(_FLAGGED_DAYS))
     unreported = np.isnan(panel.values) & (np.arange(len(panel.dates)) >= panel.first_rows[:, np.newaxis])
     flags = {"gaps": unreported[:, -reach:].any(axis=1) & (sampled.interval <= 1)} | _reading_flags(panel, reach)
     hidden = _marked(panel, SUPPRESSED, 1) & np.isnan(panel.values[:, -1])
@@ -97,8 +104,9 @@ def _count_status(
     status = np.select(
         [stale, unsettled | (recent & (BREAK | CATCH_UP) > 0), ~enough], [STALE_STATUS, TOO_SHORT, TOO_FEW], OK
     )
-    flags = {name: recent & bit > 0 for name, bit in _EVENT_FLAGS.items()} | {"batched": is_batched(panel, repaired)}
-    flags |= _reading_flags(panel, level.reach) | {"reported elsewhere": elsewhere}
+    flagged = np.bitwise_or.reduce(repaired.events[:, -_flagged_dates(panel, level.reach + 1) :], axis=1)
+    flags = {name: flagged & bit > 0 for name, bit in _EVENT_FLAGS.items()} | {"batched": is_batched(panel, repaired)}
+    flags |= _reading_flags(panel, _flagged_dates(panel, level.reach)) | {"reported elsewhere": elsewhere}
     last_change = len(panel.dates) - 1 - repaired.silence[:, -1].astype(np.int64)
     return _status_table(panel, status, last_change, flags), elsewhere | unsettled
 

@@ -45,21 +45,27 @@ class Triangle:
     @property
     def lag(self) -> int:
         """The age of the last date."""
-        return max(0, int(self.versions.releases[-1] - self.panel.days[-1]) // self.panel.step)
+        return max(0, int(self.panel.calendar.ended_by(self.versions.releases[-1])) - len(self.panel.dates) + 1)
 
     @property
     def absent_is_zero(self) -> bool:
         return self.versions.absent_is_zero and self.panel.measure == COUNT
 
     @cached_property
+    def _steps_ago(self) -> np.ndarray:
+        """[releases], with fractions."""
+        elapsed = self.panel.calendar.elapsed(self.versions.releases)
+        return elapsed[-1] - elapsed
+
+    @cached_property
     def _backs(self) -> np.ndarray:
         """[releases]: the nearest whole number of steps before the last release."""
-        return np.rint((self.versions.releases[-1] - self.versions.releases) / self.panel.step).astype(np.int64)
+        return np.rint(self._steps_ago).astype(np.int64)
 
     @cached_property
     def release_at(self) -> np.ndarray:
-        """[steps back]: the release that stands for each step, or -1. Of several in a week, the nearest in weekday."""
-        off = np.abs(self.versions.releases[-1] - self.versions.releases - self._backs * self.panel.step)
+        """[steps back]: the release that stands for each step, or -1. Of several, the nearest to a whole step."""
+        off = np.abs(self._steps_ago - self._backs).round(6)
         nearest_last = np.argsort(-off, kind="stable")
         chosen = np.full(self._backs[0] + 1, -1)
         chosen[self._backs[nearest_last]] = nearest_last

@@ -8,14 +8,17 @@ from functools import lru_cache
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK, Period
+from upswing.questions.nowcast.tuning import TUNED
+
 # The constants were chosen on Germany's hospitalisations and on simulations.
-LEVEL_AGES_DAYS = 63  # How far back the level and the weekday pattern look.
+LEVEL_UNITS = 9  # How many weeks, or months, the level looks back.
+PATTERN_DAYS = 28  # The weekday pattern is centred this far back.
 # The level is a mean over a long span, refined by means over shorter ones as far as their cases allow. Each has a
-# half-life in days, and the cases at which it counts for as much as the one before.
-LONG_SPAN, SHORTER_SPANS = 14, ((3, 3), (1, 30))
+# half-life in weeks or months, and the cases at which it counts for as much as the one before.
+LONG_SPAN, SHORTER_SPANS = 2, ((3 / DAYS_IN_WEEK, 3), (1 / DAYS_IN_WEEK, 30))
 LEAST_CASES = 0.25  # added to the longest span, so that no level is zero
 PATTERN_CASES = 100  # on a weekday, at which an area's own pattern counts for as much as that of all
-CHANGE = {1: 0.3, 7: 0.35}  # by the panel's step: the relative spread of a date's true mean about the level before it
 PACE_NOISE, SHARE_NOISE = 0.1, 0.015  # the spread of a date's known share: in its log odds, and in itself
 LEAST_TO_COME = 0.5  # However high a report is, this part of what is usually still to come is expected.
 
@@ -23,12 +26,14 @@ LEAST_TO_COME = 0.5  # However high a report is, this part of what is usually st
 def _weekday_pattern(reported: np.ndarray, known: np.ndarray) -> np.ndarray:
     """[areas, ages]. Under a triangular window each weekday has the same mean age, so that a trend makes no pattern."""
     ages = np.arange(reported.shape[1])
-    window = np.maximum(1 - np.abs(ages - 28) / 28, 0)
-    by_weekday = (window[:, np.newaxis] * (ages[:, np.newaxis] % 7 == np.arange(7))).astype(np.float32)
+    window = np.maximum(1 - np.abs(ages - PATTERN_DAYS) / PATTERN_DAYS, 0)
+    by_weekday = (window[:, np.newaxis] * (ages[:, np.newaxis] % DAYS_IN_WEEK == np.arange(DAYS_IN_WEEK))).astype(
+        np.float32
+    )
     cases, exposure = reported @ by_weekday, known @ by_weekday
     expected = exposure * (cases.sum(axis=1) / np.maximum(exposure.sum(axis=1), 1e-9))[:, np.newaxis]
     pooled = (cases.sum(axis=0) + PATTERN_CASES / 5) / (expected.sum(axis=0) + PATTERN_CASES / 5)
-    return ((cases + PATTERN_CASES * pooled) / (expected + PATTERN_CASES))[:, ages % 7]
+    return ((cases + PATTERN_CASES * pooled) / (expected + PATTERN_CASES))[:, ages % DAYS_IN_WEEK]
 
 
 @lru_cache(maxsize=12)
@@ -39,7 +44,7 @@ def _earlier(n_ages: int, half_life: float) -> np.ndarray:
 
 
 def recent_level(
-    reported: np.ndarray, known: np.ndarray, step: int, denominators: np.ndarray | None = None
+    reported: np.ndarray, known: np.ndarray, period: Period, denominators: np.ndarray | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
     """[areas, ages]: what the dates before each one lead one to expect of it, and the relative variance of that."""
     known = np.where(np.isnan(reported), 0, known)
@@ -47,26 +52,26 @@ def recent_level(
     if denominators is not None:
         pattern = np.fmax(denominators, 0)
     else:
-        pattern = _weekday_pattern(reported, known) if step == 1 else np.ones_like(known)
+        pattern = _weekday_pattern(reported, known) if period is Period.DAY else np.ones_like(known)
     exposure = known * pattern
-    weights = _earlier(reported.shape[1], LONG_SPAN / step)
+    weights = _earlier(reported.shape[1], LONG_SPAN * period.per_unit)
     cases, seen = reported @ weights + LEAST_CASES, exposure @ weights
     level = cases / (seen + 1e-6)
-    for days, prior in SHORTER_SPANS:
-        weights = _earlier(reported.shape[1], days / step)
+    for units, prior in SHORTER_SPANS:
+        weights = _earlier(reported.shape[1], units * period.per_unit)
         level = (reported @ weights + prior) / (exposure @ weights + prior / level)
     own = (reported + LEAST_CASES) / np.maximum(known, 0.05)  # for the first dates, which have none before them
-    return np.where(seen < 1e-3, own, level * pattern), CHANGE[step] ** 2 + 1 / cases
+    return np.where(seen < 1e-3, own, level * pattern), TUNED[period].level_cv ** 2 + 1 / cases
 
 
 def expected_final(
-    reported: np.ndarray, known: np.ndarray, step: int, denominators: np.ndarray | None = None
+    reported: np.ndarray, known: np.ndarray, period: Period, denominators: np.ndarray | None = None
 ) -> np.ndarray:
     """[areas, ages], the newest date first. A date without a report gets the level.
 
     For the numerators of a share, give the final `denominators`: the level is then that of the share.
     """
-    level, level_variance = recent_level(reported, known, step, denominators)
+    level, level_variance = recent_level(reported, known, period, denominators)
     share = np.minimum(known, 1)
     to_come = 1 - share
     # Both variances are divided by the level: that of the final value, and that of the report given the final value.

@@ -13,8 +13,8 @@ from scipy.special import stdtr
 
 from upswing.questions.nowcast.history import History
 from upswing.questions.nowcast.sums import Sums
+from upswing.questions.nowcast.tuning import TUNED
 
-HALF_LIFE = {1: 28, 7: 26}  # of an error's weight, in the panel's steps
 # An error counts once this much of what was out has come in.
 LEAST_MATURITY = 0.15
 # Without a record, errors are taken to be this many times the model's own. Then come the numbers of errors at which the
@@ -65,7 +65,7 @@ def _record(history: History, n_dates: int, n_runs: int) -> Record:
         record.errors[number] = error / np.maximum(maturity, LEAST_MATURITY) ** (0.6 + 0.3 * sums.systematic)
         # Where less than a case was to come, the error is nearly always nothing and says little of its size.
         telling = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
-        record.weights[number] = telling * 0.5 ** (back / HALF_LIFE[history.step])
+        record.weights[number] = telling * 0.5 ** (back / TUNED[history.period].error_half_life)
         record.sizes[number] = _size_class(sums.unsettled)
     return record
 

@@ -5,16 +5,16 @@ from typing import Self
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.panel import COUNT, Panel
 from upswing.data.quality.triangle import LONGEST_DELAY_DAYS, Triangle
-from upswing.questions.nowcast.credibility import LEVEL_AGES_DAYS, expected_final
+from upswing.questions.nowcast.credibility import LEVEL_UNITS, expected_final
 from upswing.questions.nowcast.ladder import Ladder, Shares
 from upswing.questions.nowcast.plain import PlainLadder
 from upswing.questions.nowcast.revisions import gather
+from upswing.questions.nowcast.tuning import TUNED
 
 NOWCAST, CHAIN_LADDER, POOLED_LADDER = "nowcast", "chain-ladder", "pooled-ladder"
-# By the panel's step: the releases that are learnt from, those that are replayed, and the fewest that are enough.
-LEARNT_STEPS, REPLAYED_STEPS, ENOUGH_RELEASES = {1: 182, 7: 156}, {1: 120, 7: 104}, {1: 14, 7: 5}
 MOST_REPLAYS = 60_000  # areas times releases. More would cost time and hardly sharpen the intervals
 TYPICAL_CASES = 100  # Shares and levels are weighed as if their mean were this count.
 UNSEEN = 3  # Over the square of the number of releases, this share of the newest date is in doubt whatever they show.
@@ -43,7 +43,7 @@ class Estimate:
 class History:
     estimates: dict[int, Estimate]  # by steps back, from 0 for today's. In `unit`s
     unit: float
-    step: int
+    period: Period
     lag: int = 0  # the age of the last date
     releases: int | None = None  # how many were learnt from; None if the user gave the delays
     dumps: dict[int, np.ndarray] = field(default_factory=dict)  # steps back -> the areas that had one
@@ -51,21 +51,21 @@ class History:
 
     @property
     def has_few_releases(self) -> bool:
-        return self.releases is not None and self.releases < ENOUGH_RELEASES[self.step]
+        return self.releases is not None and self.releases < TUNED[self.period].enough
 
 
 def unit_of(panel: Panel) -> float:
     if panel.measure == COUNT or panel.denominators is not None:
         return 1.0
-    recent = np.abs(panel.values[:, -panel.steps(LEVEL_AGES_DAYS) :])
+    recent = np.abs(panel.values[:, -LEVEL_UNITS * panel.period.per_unit :])
     return float(np.nansum(recent) / max(np.isfinite(recent).sum(), 1) / TYPICAL_CASES) or 1.0
 
 
 def _replayed(triangle: Triangle) -> set[int]:
-    """Evenly spread over the recent releases. The stride is no multiple of 7, so that each weekday has its turn."""
-    backs = np.flatnonzero(triangle.release_at[: REPLAYED_STEPS[triangle.panel.step]] >= 0)
-    stride = int(np.clip(len(backs) * len(triangle.panel.areas) // MOST_REPLAYS, 1, 13))
-    return set(backs[:: 6 if stride == 7 else stride].tolist())
+    """Evenly spread over the recent releases. The stride is no whole week, so that each weekday has its turn."""
+    backs = np.flatnonzero(triangle.release_at[: TUNED[triangle.panel.period].replayed] >= 0)
+    stride = int(np.clip(len(backs) * len(triangle.panel.areas) // MOST_REPLAYS, 1, 2 * DAYS_IN_WEEK - 1))
+    return set(backs[:: stride - (stride == DAYS_IN_WEEK)].tolist())
 
 
 def _oldest_age(triangle: Triangle, max_delay: int | None) -> int:
@@ -82,8 +82,8 @@ def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST
     if triangle.series == "cases" and panel.denominators is not None:
         denominators = learn(Triangle(panel, triangle.versions, "denominators"), max_delay, model, ages)
     oldest = _oldest_age(triangle, max_delay)
-    n_ages = max(oldest + 1, triangle.lag + max(panel.steps(LEVEL_AGES_DAYS), ages))
-    revisions = gather(triangle, LEARNT_STEPS[panel.step], n_ages, oldest, unit, replayed)
+    n_ages = max(oldest + 1, triangle.lag + max(LEVEL_UNITS * panel.period.per_unit, ages))
+    revisions = gather(triangle, TUNED[panel.period].learnt, n_ages, oldest, unit, replayed)
     ladder = Ladder(panel, revisions) if model == NOWCAST else PlainLadder(panel, revisions, model == POOLED_LADDER)
     age = np.arange(n_ages, dtype=np.float32)
     unseen = (age < panel.steps(max_delay or LONGEST_DELAY_DAYS)) / np.maximum(age - triangle.lag + 1, 1)
@@ -96,9 +96,9 @@ def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST
         reported, shares = revisions.snapshots[back], ladder.shares(back)
         if model == NOWCAST:
             sizes = denominators.estimates.get(back) if denominators else None
-            final = expected_final(reported, shares.known, panel.step, sizes.final if sizes else None)
+            final = expected_final(reported, shares.known, panel.period, sizes.final if sizes else None)
         else:
             final = np.nan_to_num(reported) / np.maximum(shares.known, 0.01)
         estimates[back] = Estimate.of(reported, final, shares, unseen * min(UNSEEN / (releases + 1) ** 2, 1))
     dumps = {back: np.flatnonzero(areas) for back, areas in enumerate(revisions.dumps) if areas.any()}
-    return History(estimates, unit, panel.step, triangle.lag, releases, dumps, denominators)
+    return History(estimates, unit, panel.period, triangle.lag, releases, dumps, denominators)

@@ -13,9 +13,8 @@ from scipy import sparse
 
 from upswing.data.panel import Panel
 from upswing.questions.nowcast.revisions import Revisions
+from upswing.questions.nowcast.tuning import TUNED
 
-# Half-lives in weeks, by the panel's step: of the lasting pattern, of the drift, and of the drift's reach ahead.
-LASTING_WEEKS, DRIFT_WEEKS, REACH_WEEKS = {1: 6, 7: 36}, {1: 1, 7: 12}, {1: 4, 7: 8}
 # The expected reports at which a group's own record counts for as much as the estimate that it refines.
 WEEKDAY_CASES, AREA_CASES, DRIFT_CASES = 10, 100, 50
 LUMPS = 10  # Where reports come in lumps, it takes at least this many of those.
@@ -73,9 +72,9 @@ class Ladder:
     """Learns from the releases one at a time, oldest first."""
 
     def __init__(self, panel: Panel, revisions: Revisions) -> None:
-        self.revisions, self.cycle = revisions, 7 // panel.step
+        self.revisions, self.cycle, tuned = revisions, panel.period.per_unit, TUNED[panel.period]
         n_areas, n_bands = len(panel.areas), len(revisions.edges) - 1
-        self.fading = [0.5 ** (1 / weeks[panel.step]) for weeks in (LASTING_WEEKS, DRIFT_WEEKS)]
+        self.fading = [0.5 ** (self.cycle / span) for span in (tuned.lasting_half_life, tuned.drift_half_life)]
         # Each is [net, gross and known; weekday of release; areas; bands].
         self.lasting, self.recent = np.zeros((2, 3, self.cycle, n_areas, n_bands), np.float32)
         self.parents = panel.parent_numbers()
@@ -86,7 +85,7 @@ class Ladder:
         # In place of `likeness`, these keep each band to itself: all of them, or only the young ones.
         self.apart = np.eye(n_bands, dtype=np.float32)
         self.young = self.apart * (np.arange(n_bands) < SINGLE_BANDS)
-        self.soon = releases_ahead(revisions, self.cycle, REACH_WEEKS[panel.step] * self.cycle)
+        self.soon = releases_ahead(revisions, self.cycle, tuned.drift_reach)
         self.later = releases_ahead(revisions, self.cycle) - self.soon
 
     def learn(self, back: int) -> None:

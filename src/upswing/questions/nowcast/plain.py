@@ -5,13 +5,12 @@ import numpy as np
 from upswing.data.panel import Panel
 from upswing.questions.nowcast.ladder import Shares, log_known, releases_ahead
 from upswing.questions.nowcast.revisions import Revisions
-
-WINDOW = {1: 60, 7: 26}  # releases, by the panel's step
+from upswing.questions.nowcast.tuning import TUNED
 
 
 class PlainLadder:
     def __init__(self, panel: Panel, revisions: Revisions, pooled: bool) -> None:
-        self.revisions, self.pooled, self.window = revisions, pooled, WINDOW[panel.step]
+        self.revisions, self.pooled, self.window = revisions, pooled, TUNED[panel.period].plain_window
         self.ahead, self.learnt = releases_ahead(revisions, 1), list[int]()
         self.sums = np.zeros(revisions.at(0).shape)
 

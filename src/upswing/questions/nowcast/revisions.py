@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.quality.triangle import Triangle, newest_first, pooled_areas, series_values
 
 BAND_GROWTH = 1.3  # Ages are taken singly at first, and then in bands that each reach this much further.
 BUSY_RELEASE = 5  # Where releases change fewer cells than this, a day without one may be chance.
 USUAL_RELEASE = 0.4  # A weekday with a release in this share of the weeks is expected to have one.
-OLD_DAYS = 14
+OLD_UNITS = 2  # A date is old after this many weeks, or months.
 # A dump changes old dates by this many times as much as a busy release does, and by this many cases.
 DUMP_TIMES, DUMP_CASES = 10, 30
 # It changes this share of them. A smaller correction in one area is routine: some area makes one in every release.
@@ -48,7 +49,7 @@ def band_edges(lag: int, oldest: int, interval: int) -> np.ndarray:
     """
     edges = [1]
     while lag + edges[-1] <= oldest:
-        edges.append(edges[-1] + 1 if edges[-1] < max(7, 2 * interval) else int(edges[-1] * BAND_GROWTH))
+        edges.append(edges[-1] + 1 if edges[-1] < max(DAYS_IN_WEEK, 2 * interval) else int(edges[-1] * BAND_GROWTH))
     return np.unique([1, *(lag + edge for edge in edges[:-1]), oldest + 1])
 
 
@@ -77,11 +78,11 @@ def _dumps(changed: np.ndarray, known: np.ndarray, released: np.ndarray, least: 
 def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
     """From all areas' [days back, young bands]. No calendar is needed: a holiday shows in how little it adds."""
     days = len(added)
-    weeks_ago = (np.arange(days) - np.arange(days)[:, np.newaxis]) / 7
+    weeks_ago = (np.arange(days) - np.arange(days)[:, np.newaxis]) / DAYS_IN_WEEK
     earlier = np.isin(weeks_ago, np.arange(1, HOLIDAY_WEEKS + 1)).astype(float)
     usual = (known * (earlier @ added) / np.maximum(earlier @ known, 1e-9)).sum(axis=1)
     judged = usual > HOLIDAY_CASES
-    if judged.sum() < 7:
+    if judged.sum() < DAYS_IN_WEEK:
         return np.zeros(days)
     effort = np.where(judged, added.sum(axis=1) / np.maximum(usual, 1e-9), 1)
     slack = min(np.quantile(effort[judged], 0.15), 1)
@@ -90,8 +91,8 @@ def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: float, kept: Collection[int]) -> Revisions:
     """Of the last `n_steps`, in `unit`s, up to the age `oldest`. The snapshots of the steps in `kept` are kept."""
-    interval = min(round(len(triangle.release_at) / (triangle.release_at >= 0).sum()), 7)
-    edges, step = band_edges(triangle.lag, oldest, interval), triangle.panel.step
+    interval = min(round(len(triangle.release_at) / (triangle.release_at >= 0).sum()), DAYS_IN_WEEK)
+    edges, period = band_edges(triangle.lag, oldest, interval), triangle.panel.period
     n_steps, snapshots = min(n_steps, len(triangle.release_at)), {}
     in_band = (
         np.searchsorted(edges, np.arange(n_ages), side="right")[:, np.newaxis] == np.arange(1, len(edges))
@@ -108,16 +109,16 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: flo
     # Today's is the panel's own, which has zeros before an area's first report.
     today = newest_first(series_values(triangle.panel, triangle.series), triangle.lag, n_ages)
     snapshots[0] = (today / unit).astype(np.float32)
-    old = edges[:-1] * step >= OLD_DAYS
+    old = edges[:-1] >= OLD_UNITS * period.per_unit
     changed, held = gross[..., old].sum(axis=2), known[..., old].sum(axis=2)
     released = triangle.release_at[:n_steps] >= 0
     everywhere = _dumps(changed.sum(axis=1, keepdims=True), held.sum(axis=1, keepdims=True), released, DUMP_SHARE)
     dumps = everywhere | _dumps(changed, held, released, AREA_DUMP_SHARE)
     unfit = dumps.copy()
     if len(triangle.versions.release) >= BUSY_RELEASE * len(triangle.versions.releases):
-        unfit[_out_of_turn(released, 7 // step)] = True
+        unfit[_out_of_turn(released, period.per_unit)] = True
     pooled, holidays = pooled_areas(triangle.panel).astype(np.float32), np.zeros(n_steps)
-    if step == 1:
+    if period is Period.DAY:
         fit = (pooled * ~unfit)[:, np.newaxis]
         holidays = _holidays(*((fit @ sums[..., :HOLIDAY_BANDS])[:, 0] for sums in (net, known)))
         unfit[(holidays > 0) | np.append(holidays[1:] > 0, False)] = True  # The next release makes up for some of it.

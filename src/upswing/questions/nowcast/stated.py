@@ -6,7 +6,7 @@ from scipy.special import gammainc
 from upswing.data.panel import SHARE, Panel
 from upswing.data.quality.triangle import LONGEST_DELAY_DAYS, newest_first, pooled_areas, series_values
 from upswing.questions.nowcast.correction import Correction
-from upswing.questions.nowcast.credibility import LEVEL_AGES_DAYS, expected_final, recent_level
+from upswing.questions.nowcast.credibility import LEVEL_UNITS, expected_final, recent_level
 from upswing.questions.nowcast.history import Estimate, History, unit_of
 from upswing.questions.nowcast.ladder import Shares
 from upswing.support.errors import UpswingError
@@ -29,7 +29,7 @@ def _known_by_sag(panel: Panel, reported: np.ndarray, incomplete: int) -> np.nda
     total = np.nansum(reported[pooled_areas(panel)], axis=0, keepdims=True)
     complete = np.arange(total.shape[1]) >= incomplete
     before = np.where(complete & (np.arange(total.shape[1]) < len(panel.dates)), total, np.nan)
-    level, _ = recent_level(before, np.ones(total.shape), panel.step)
+    level, _ = recent_level(before, np.ones(total.shape), panel.period)
     return np.where(complete, 1, np.clip(total[0] / np.fmax(level[0], 1e-9), 0.01, 1))
 
 
@@ -37,7 +37,7 @@ def stated(panel: Panel, series: str, correction: Correction, ages: int = 0) -> 
     denominators = None
     if series == "cases" and panel.denominators is not None:
         denominators = stated(panel, "denominators", correction, ages)
-    unit, n_ages = unit_of(panel), max(ages, panel.steps(LONGEST_DELAY_DAYS + LEVEL_AGES_DAYS))
+    unit, n_ages = unit_of(panel), max(ages, panel.steps(LONGEST_DELAY_DAYS) + LEVEL_UNITS * panel.period.per_unit)
     reported = newest_first(series_values(panel, series), 0, n_ages) / unit
     doubt = INCOMPLETE_DOUBT * (np.arange(n_ages) < (correction.incomplete or 0))
     if correction.delay is not None:
@@ -50,7 +50,7 @@ def stated(panel: Panel, series: str, correction: Correction, ages: int = 0) -> 
     if panel.measure == SHARE and panel.denominators is None:  # Late reports make a share unsure, but not low.
         shares = Shares(np.ones(known.shape), np.maximum(1 - known, doubt))
     final = expected_final(
-        reported, shares.known, panel.step, denominators.estimates[0].final if denominators else None
+        reported, shares.known, panel.period, denominators.estimates[0].final if denominators else None
     )
     doubt = np.maximum(doubt - shares.unsettled, 0)
-    return History({0: Estimate.of(reported, final, shares, doubt)}, unit, panel.step, denominators=denominators)
+    return History({0: Estimate.of(reported, final, shares, doubt)}, unit, panel.period, denominators=denominators)
