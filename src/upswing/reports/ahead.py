@@ -9,7 +9,7 @@ from upswing.data.panel import Panel
 from upswing.data.quality.status import STALE_STATUS
 from upswing.questions.forecast.table import forecast
 from upswing.questions.nowcast.table import nowcast
-from upswing.reports.recipe import Recipe
+from upswing.reports.request import ReportRequest
 from upswing.support.errors import UpswingError
 
 FAN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
@@ -26,19 +26,21 @@ def _spread(rows: pl.DataFrame, panel: Panel, week: pl.Expr, n_weeks: int, level
     return grid
 
 
-def fan(panel: Panel, target: str, recipe: Recipe, n_weeks: int = WEEKS_AHEAD) -> np.ndarray:
+def fan(panel: Panel, target: str, request: ReportRequest, n_weeks: int = WEEKS_AHEAD) -> np.ndarray:
     """[areas, weeks ahead, FAN_LEVELS]. An area that has stopped reporting gets none."""
-    rows = forecast(panel, target, horizon=n_weeks, quantiles=FAN_LEVELS, **asdict(recipe.correction), **recipe.options)
+    rows = forecast(
+        panel, target, horizon=n_weeks, quantiles=FAN_LEVELS, **asdict(request.correction), **request.options
+    )
     return _spread(rows.filter(pl.col("status") != STALE_STATUS), panel, pl.col("horizon") - 1, n_weeks, FAN_LEVELS)
 
 
-def is_corrected(panel: Panel, recipe: Recipe) -> bool:
-    return recipe.correction.nowcast and (panel.versions is not None or recipe.correction.is_stated)
+def is_corrected(panel: Panel, request: ReportRequest) -> bool:
+    return request.correction.nowcast and (panel.versions is not None or request.correction.is_stated)
 
 
-def late_weeks(panel: Panel, recipe: Recipe) -> np.ndarray | None:
+def late_weeks(panel: Panel, request: ReportRequest) -> np.ndarray | None:
     """[areas, LATE_WEEKS, NOWCAST_LEVELS]: what the last weeks will come to, if there are releases enough to say."""
-    week, correction = panel.steps(7), recipe.correction
+    week, correction = panel.steps(7), request.correction
     try:
         rows = nowcast(
             panel,
@@ -47,7 +49,7 @@ def late_weeks(panel: Panel, recipe: Recipe) -> np.ndarray | None:
             quantiles=NOWCAST_LEVELS,
             delay=correction.delay,
             incomplete=correction.incomplete,
-            **recipe.options,
+            **request.options,
         )
     except UpswingError:
         return None

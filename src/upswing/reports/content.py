@@ -12,7 +12,7 @@ from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.delays import sagging_tail
 from upswing.reports.ahead import LATE_WEEKS, WEEKS_AHEAD, fan, is_corrected, late_weeks
 from upswing.reports.figures import in_units, plain
-from upswing.reports.recipe import Recipe
+from upswing.reports.request import ReportRequest
 from upswing.reports.situation import Situation, situation
 from upswing.reports.totals import Totals
 from upswing.reports.track_record import earlier_fan, forecast_record, forecast_weeks, trend_record
@@ -44,24 +44,26 @@ def _shown(panel: Panel, totals: Totals) -> np.ndarray:
     return ((kind == PLACE) | ((kind == TOTAL) & ~area.is_in(spare))).to_numpy()
 
 
-def _week(panel: Panel, shown: np.ndarray, then: Situation, recipe: Recipe) -> dict[str, Any]:
+def _week(panel: Panel, shown: np.ndarray, then: Situation, request: ReportRequest) -> dict[str, Any]:
     """Columns with a value for each area that is shown. A text column is its distinct texts and numbers into them."""
     rows = panel.areas.filter(shown).select("area").join(then.table, on="area", how="left", maintain_order="left")
 
     def recent(grid: np.ndarray, n_weeks: int, target: str = "cases") -> list[Any]:
-        return in_units(in_rows_of(panel, then.known, last_weeks(grid, n_weeks))[shown], panel, recipe.unit, target)
+        return in_units(
+            in_rows_of(panel, then.known, last_weeks(grid, n_weeks))[shown], panel, request.rounding, target
+        )
 
     week: dict[str, Any] = {"date": str(then.known.last_date), "knownOn": str(then.known.known_on)}
     week |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
-    week["increase"] = in_units(rows["increase"].to_numpy(), panel, recipe.unit)
+    week["increase"] = in_units(rows["increase"].to_numpy(), panel, request.rounding)
     if "vaccinated" in rows.columns:
         week["vaccinated"] = plain(rows["vaccinated"].to_numpy())
     for name in _TEXTS:
         texts, numbers = np.unique(np.array(rows[name].fill_null(""), str), return_inverse=True)
         week[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
-    if is_corrected(then.known, recipe):
+    if is_corrected(then.known, request):
         week["expected"] = recent(then.expected, LATE_WEEKS)
-    elif recipe.correction.nowcast and sagging_tail(then.known):
+    elif request.correction.nowcast and sagging_tail(then.known):
         week["sagging"] = True
     if panel.versions is not None and then.known is not panel:
         week["history"] = {
@@ -70,12 +72,12 @@ def _week(panel: Panel, shown: np.ndarray, then: Situation, recipe: Recipe) -> d
     return week
 
 
-def _series(panel: Panel, shown: np.ndarray, target: str, recipe: Recipe) -> dict[str, Any]:
-    room = _HISTORY_VALUES // (int(shown.sum()) * len(targets_of(panel)) * recipe.strata)
-    length = max(min(room, _LONGEST_HISTORY), _SHORTEST_HISTORY) + recipe.weeks
+def _series(panel: Panel, shown: np.ndarray, target: str, request: ReportRequest) -> dict[str, Any]:
+    room = _HISTORY_VALUES // (int(shown.sum()) * len(targets_of(panel)) * request.strata)
+    length = max(min(room, _LONGEST_HISTORY), _SHORTEST_HISTORY) + request.weeks
     return {
-        "history": in_units(weekly_values(panel, target)[shown, -length:], panel, recipe.unit, target),
-        "fan": in_units(fan(panel, target, recipe)[shown], panel, recipe.unit, target),
+        "history": in_units(weekly_values(panel, target)[shown, -length:], panel, request.rounding, target),
+        "fan": in_units(fan(panel, target, request)[shown], panel, request.rounding, target),
     }
 
 
@@ -101,37 +103,39 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
     }
 
 
-def _situation_and_week(panel: Panel, shown: np.ndarray, back: int, recipe: Recipe) -> tuple[Situation, dict[str, Any]]:
+def _situation_and_week(
+    panel: Panel, shown: np.ndarray, back: int, request: ReportRequest
+) -> tuple[Situation, dict[str, Any]]:
     with quietly() if back else nullcontext():  # What was amiss in an earlier week is no news.
-        then = situation(as_known(panel, back, recipe.settings.threads), recipe)
-        week = _week(panel, shown, then, recipe) | {"back": back}
+        then = situation(as_known(panel, back, request.settings.threads), request)
+        week = _week(panel, shown, then, request) | {"back": back}
     if back:
         then.known.derived.clear()  # Eight weeks of a nation's working arrays would not fit a laptop.
     return then, week
 
 
-def report_content(panel: Panel, totals: Totals, recipe: Recipe) -> dict[str, Any]:
-    shown, rare, backs = _shown(panel, totals), is_rare(panel, recipe.unit > 1), weeks_back(panel, recipe.weeks)
+def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict[str, Any]:
+    shown, rare, backs = _shown(panel, totals), is_rare(panel, request.rounding > 1), weeks_back(panel, request.weeks)
     checked = forecast_weeks(backs, panel.cases.size)
     n_jobs = len(targets_of(panel)) + len(checked) + 1 + len(backs)
-    with progress("Weeks and forecasts", n_jobs) as advance, side_by_side(recipe.settings.threads, advance) as start:
-        by_target = {target: start(_series, panel, shown, target, recipe) for target in targets_of(panel)}
-        fans = {back: start(earlier_fan, panel, back, recipe) for back in checked}
-        judged = start(quietly()(alarms_by_week), panel, backs, recipe)
-        by_week = {back: start(_situation_and_week, panel, shown, back, recipe) for back in backs}
+    with progress("Weeks and forecasts", n_jobs) as advance, side_by_side(request.settings.threads, advance) as start:
+        by_target = {target: start(_series, panel, shown, target, request) for target in targets_of(panel)}
+        fans = {back: start(earlier_fan, panel, back, request) for back in checked}
+        judged = start(quietly()(alarms_by_week), panel, backs, request)
+        by_week = {back: start(_situation_and_week, panel, shown, back, request) for back in backs}
     situations = {back: job.result()[0] for back, job in by_week.items()}
     weeks, alarms = [job.result()[1] for job in by_week.values()], judged.result()
     series, held = {target: job.result() for target, job in by_target.items()}, np.zeros((WEEKS_AHEAD, 4), int)
     for back, job in fans.items():
         held += forecast_record(situations[0], situations[back], back, job.result())
-    if is_corrected(panel, recipe) and (late := late_weeks(panel, recipe)) is not None:
-        lower, median, upper = (in_units(grid, panel, recipe.unit) for grid in np.moveaxis(late[shown], 2, 0))
+    if is_corrected(panel, request) and (late := late_weeks(panel, request)) is not None:
+        lower, median, upper = (in_units(grid, panel, request.rounding) for grid in np.moveaxis(late[shown], 2, 0))
         weeks[-1] |= {"expectedLower": lower, "expected": median, "expectedUpper": upper}
     return _description(panel, shown, totals) | {
         "rare": rare,
         "weeks": [week | {"alarms": alarms.get(week["back"])} for week in weeks],
         "series": series,
-        "clusters": clusters(panel, recipe) if rare else None,
+        "clusters": clusters(panel, request) if rare else None,
         "trendRecord": trend_record(situations),
         "forecastRecord": [
             dict(zip(("weeksAhead", "made", "in50", "in95", "above"), (ahead, *counts), strict=True))

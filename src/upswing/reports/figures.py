@@ -27,9 +27,9 @@ def significant(values: np.ndarray) -> list[Any]:
     return plain(values, np.maximum(_SIGNIFICANT - 1 - np.floor(size), 0))
 
 
-def in_units(values: np.ndarray, panel: Panel, unit: int, target: str = "cases") -> list[Any]:
-    """Counts in multiples of `unit`, shares as percentages, and levels as they are."""
+def in_units(values: np.ndarray, panel: Panel, rounding: int, target: str = "cases") -> list[Any]:
+    """Counts in multiples of `rounding`, shares as percentages, and levels as they are."""
     measure = measure_of(panel, target)
     if measure == COUNT:
-        return plain(np.rint(values / unit) * unit)
+        return plain(np.rint(values / rounding) * rounding)
     return significant(values * 100 / panel.whole if measure == SHARE else values)

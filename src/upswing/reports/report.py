@@ -17,7 +17,7 @@ from upswing.questions.trend.table import TREND, warn_of_sag
 from upswing.reports.content import report_content
 from upswing.reports.maps import report_map, with_every_area
 from upswing.reports.publishing import earlier_files, publish
-from upswing.reports.recipe import Recipe
+from upswing.reports.request import ReportRequest
 from upswing.reports.resources import asset, filled
 from upswing.reports.suppression import check_suppression, in_weeks, public_copy
 from upswing.reports.totals import Totals, totalled
@@ -69,12 +69,12 @@ def _as_of(panel: Panel, as_of: DateLike | None) -> Panel:
     return panel
 
 
-def _prepared(panel: Panel, recipe: Recipe) -> tuple[Panel, Totals, Recipe]:
+def _prepared(panel: Panel, request: ReportRequest) -> tuple[Panel, Totals, ReportRequest]:
     """All that the report may see of a panel."""
-    if recipe.unit == 1:
-        return *totalled(panel), recipe
-    warn_of_sag(panel, recipe.correction)  # The copy lacks the days that would show it.
-    return *public_copy(panel, recipe.unit), replace(recipe, correction=in_weeks(recipe.correction, panel))
+    if request.rounding == 1:
+        return *totalled(panel), request
+    warn_of_sag(panel, request.correction)  # The copy lacks the days that would show it.
+    return *public_copy(panel, request.rounding), replace(request, correction=in_weeks(request.correction, panel))
 
 
 def _write(folder: Path, content: dict[str, Any], **fields: str) -> Path:
@@ -130,14 +130,14 @@ def report(
     if suppress_below is not None:
         check_suppression(suppress_below, panels)
     earlier_files(folder)  # Refuse a foreign folder before the work, not after it.
-    recipe = Recipe(method, weeks, settings, correction, int(suppress_below or 1), len(panels))
-    prepared = {name: _prepared(one, recipe) for name, one in panels.items()}
+    request = ReportRequest(method, weeks, settings, correction, int(suppress_below or 1), len(panels))
+    prepared = {name: _prepared(one, request) for name, one in panels.items()}
     visible = [one for one, _, _ in prepared.values()]
     mapped = report_map(with_every_area(visible), boundaries)
     missing = listing((label.replace(",", "") for label in mapped.unmapped), _MOST_UNMAPPED)
     content = {
         "method": method,
-        "unit": recipe.unit,
+        "rounding": request.rounding,
         "simulated": visible[0].simulated,
         "stratum": panel.column if isinstance(panel, Panels) else None,
         "flagMeanings": FLAG_MEANINGS,

@@ -17,13 +17,13 @@ from upswing.questions.rank.picks import increases as expected_increases
 from upswing.questions.trend.estimate import QUIET_WEEKS, estimate_trends
 from upswing.questions.trend.table import TREND, trend_table
 from upswing.reading.side.feature_readers import VACCINATED_LABEL
-from upswing.reports.recipe import Recipe
+from upswing.reports.request import ReportRequest
 from upswing.reports.weekly import weekly_values
 from upswing.stats.direction import NOT_CHANGING
 
 FEWEST_PAST_WEEKS = 8
 CLEAR_DOUBLING_DAYS = 56  # A method that gives no chance of growth is taken to call anything faster.
-LEAST_UNITS = 2  # of a rounded count. With less, the rounding could make a trend by itself.
+LEAST_MULTIPLES = 2  # of the rounding. With less, the rounding could make a trend by itself.
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,13 @@ class Situation:
     expected: np.ndarray  # the same, once all reports are in
 
 
-def _growth(known: Panel, recipe: Recipe) -> tuple[pl.DataFrame, Panel]:
+def _growth(known: Panel, request: ReportRequest) -> tuple[pl.DataFrame, Panel]:
     """The method's table, and the completed panel that it was made from."""
-    if recipe.method == TREND:
-        trends = estimate_trends(known, recipe.settings, recipe.correction)
-        return trend_table(trends, recipe.settings), trends.panel
-    done = completed(known, recipe.settings, recipe.correction).panel
-    growth = find_method(recipe.method).estimate(done, recipe.settings)
+    if request.method == TREND:
+        trends = estimate_trends(known, request.settings, request.correction)
+        return trend_table(trends, request.settings), trends.panel
+    done = completed(known, request.settings, request.correction).panel
+    growth = find_method(request.method).estimate(done, request.settings)
     rate, clear = pl.col("growth_rate"), math.log(2) / CLEAR_DOUBLING_DAYS
     by_pace = (
         pl.when(rate > clear)
@@ -50,12 +50,12 @@ def _growth(known: Panel, recipe: Recipe) -> tuple[pl.DataFrame, Panel]:
         .when(rate.is_not_null())
         .then(pl.lit(NOT_CHANGING))
     )
-    table = growth_table(done, recipe.method, growth, recipe.settings)
+    table = growth_table(done, request.method, growth, request.settings)
     return table.with_columns(trend=pl.coalesce("trend", by_pace)), done
 
 
-def _without_small(table: pl.DataFrame, known: Panel, unit: int) -> pl.DataFrame:
-    small = pl.lit(pl.Series(period_counts(known, "cases", Period.WEEK)[:, -1] < LEAST_UNITS * unit))
+def _without_small(table: pl.DataFrame, known: Panel, rounding: int) -> pl.DataFrame:
+    small = pl.lit(pl.Series(period_counts(known, "cases", Period.WEEK)[:, -1] < LEAST_MULTIPLES * rounding))
     return table.with_columns(
         pl.when(~small).then(pl.col("growth_rate", "growth_lower", "growth_upper", "p_growing", "trend")),
         status=pl.when(small).then(pl.lit(TOO_FEW)).otherwise("status"),
@@ -89,10 +89,10 @@ def _vaccinated(panel: Panel) -> np.ndarray | None:
     return None
 
 
-def situation(known: Panel, recipe: Recipe) -> Situation:
-    table, done = _growth(known, recipe)
-    if recipe.unit > 1:
-        table = _without_small(table, known, recipe.unit)
+def situation(known: Panel, request: ReportRequest) -> Situation:
+    table, done = _growth(known, request)
+    if request.rounding > 1:
+        table = _without_small(table, known, request.rounding)
     reported, expected = weekly_values(known), weekly_values(done)
     table = table.with_columns(
         status=pl.when(_have_stopped(table, reported)).then(pl.lit(STALE_STATUS)).otherwise("status")

@@ -9,7 +9,7 @@ import polars as pl
 from upswing.data.panel import COUNT, Panel
 from upswing.data.quality.status import OK, STALE_STATUS
 from upswing.reports.ahead import WEEKS_AHEAD, fan
-from upswing.reports.recipe import Recipe
+from upswing.reports.request import ReportRequest
 from upswing.reports.situation import Situation
 from upswing.reports.weekly import as_known, in_rows_of, last_weeks
 from upswing.stats.direction import TRENDS
@@ -50,12 +50,14 @@ def forecast_weeks(backs: list[int], n_values: int) -> list[int]:
     return ranked[: np.clip(_REFITTED_VALUES // n_values, 1, WEEKS_AHEAD)]
 
 
-def earlier_fan(panel: Panel, back: int, recipe: Recipe) -> np.ndarray:
+def earlier_fan(panel: Panel, back: int, request: ReportRequest) -> np.ndarray:
     """What the page would have forecast that many weeks ago, for the weeks that have passed."""
     if panel.cases.size > _LARGE_VALUES:
-        recipe = replace(recipe, settings=replace(recipe.settings, trees=min(recipe.settings.trees, _TREES_OF_LARGE)))
+        request = replace(
+            request, settings=replace(request.settings, trees=min(request.settings.trees, _TREES_OF_LARGE))
+        )
     with quietly():
-        return fan(as_known(panel, back, recipe.settings.threads), "cases", recipe, min(back, WEEKS_AHEAD))
+        return fan(as_known(panel, back, request.settings.threads), "cases", request, min(back, WEEKS_AHEAD))
 
 
 def forecast_record(now: Situation, then: Situation, back: int, forecasts: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from upswing.questions.alarms.rows import BACKLOG_STATUS, verdict_rows
 from upswing.questions.alarms.table import ALPHA, alarms, least_cases
 from upswing.questions.alarms.verdict import Question
 from upswing.reports.figures import in_units, plain
-from upswing.reports.recipe import Recipe
+from upswing.reports.request import ReportRequest
 from upswing.reports.weekly import as_known, by_week
 from upswing.support.errors import UpswingError, UpswingWarning
 
@@ -24,11 +24,11 @@ _COMPARED = ("observed", "expected", "upper")
 _SMALL, _LARGE = 25_000, 500_000
 
 
-def _verdicts(panel: Panel, back: int, recipe: Recipe) -> pl.DataFrame:
+def _verdicts(panel: Panel, back: int, request: ReportRequest) -> pl.DataFrame:
     """The places' rows of `alarms` from `back` weeks ago, without its costly look for where each run began."""
-    detector, series = find_detector(DEFAULT), corrected_series(panel, recipe.settings, recipe.correction)
+    detector, series = find_detector(DEFAULT), corrected_series(panel, request.settings, request.correction)
     first, least = len(panel.dates) - 1 - back * panel.steps(7), least_cases(panel, detector, None)
-    question = Question(first, ALPHA, least, recipe.settings.threads, limits=recipe.unit > 1)
+    question = Question(first, ALPHA, least, request.settings.threads, limits=request.rounding > 1)
     rows = verdict_rows(panel, series, detector.judge(series, question), question, detector.skips_backlogs)
     return rows.join(panel.areas.filter(panel.is_place), on="area", how="semi")
 
@@ -38,7 +38,7 @@ def _excess(prefix: str) -> pl.Expr:
     return ((pl.col(f"{prefix}observed") - expected) / expected.sqrt()).fill_null(0)
 
 
-def _week_alarms(rows: pl.DataFrame, known: Panel, recipe: Recipe) -> dict[str, Any]:
+def _week_alarms(rows: pl.DataFrame, known: Panel, request: ReportRequest) -> dict[str, Any]:
     """Those with an alarm, the most unusual first; and those that were judged, by parent."""
     # The page is about weeks, so it tells of the last day only where that stands out far more.
     by_sum = 2 * _excess("recent_") > _excess("").clip(0)
@@ -51,14 +51,14 @@ def _week_alarms(rows: pl.DataFrame, known: Panel, recipe: Recipe) -> dict[str, 
             days=pl.when(by_sum).then("recent_days").otherwise(known.step),
         )
     )
-    if recipe.unit > 1:  # Rounding took up to N - 1 from each usual week, so that much of an excess may be none.
-        raised = raised.filter(pl.col("observed") - pl.col("upper") >= recipe.unit)
+    if request.rounding > 1:  # Rounding took up to N - 1 from each usual week, so that much of an excess may be none.
+        raised = raised.filter(pl.col("observed") - pl.col("upper") >= request.rounding)
     observed, expected = (raised[name].to_numpy() for name in ("observed", "expected"))
     are_counts = known.measure == COUNT or known.denominators is not None
     if not are_counts:
         figures = in_units(observed, known, 1), in_units(expected, known, 1)
-    elif recipe.unit > 1:
-        figures = plain(observed), plain(np.rint(expected / recipe.unit) * recipe.unit)
+    elif request.rounding > 1:
+        figures = plain(observed), plain(np.rint(expected / request.rounding) * request.rounding)
     else:
         figures = plain(observed), plain(expected, 1)
     judged = rows.filter(status=OK).group_by("parent").agg(areas=pl.len(), chance=pl.col("chance").sum().round(3))
@@ -73,26 +73,26 @@ def _week_alarms(rows: pl.DataFrame, known: Panel, recipe: Recipe) -> dict[str, 
     }
 
 
-def alarms_by_week(panel: Panel, backs: list[int], recipe: Recipe) -> dict[int, dict[str, Any]]:
+def alarms_by_week(panel: Panel, backs: list[int], request: ReportRequest) -> dict[int, dict[str, Any]]:
     """As the panel was known so many weeks back. A large one is judged by week, or for two weeks."""
-    if panel.versions is not None or recipe.correction.is_stated:
+    if panel.versions is not None or request.correction.is_stated:
         is_quick = panel.step == 7 and panel.cases.size <= _SMALL
-        judged = {back: as_known(panel, back, recipe.settings.threads) for back in backs if back < 2 or is_quick}
-        return {back: _week_alarms(_verdicts(own, 0, recipe), own, recipe) for back, own in judged.items()}
+        judged = {back: as_known(panel, back, request.settings.threads) for back in backs if back < 2 or is_quick}
+        return {back: _week_alarms(_verdicts(own, 0, request), own, request) for back, own in judged.items()}
     if panel.cases.size > _LARGE and panel.step == 1 and panel.measure == COUNT:
         panel = by_week(panel)
-    rows, ends = _verdicts(panel, max(backs), recipe), panel.dates[:: -panel.steps(7)]
-    return {back: _week_alarms(rows.filter(date=ends[back].item()), panel, recipe) for back in backs}
+    rows, ends = _verdicts(panel, max(backs), request), panel.dates[:: -panel.steps(7)]
+    return {back: _week_alarms(rows.filter(date=ends[back].item()), panel, request) for back in backs}
 
 
-def clusters(panel: Panel, recipe: Recipe) -> dict[str, Any] | None:
+def clusters(panel: Panel, request: ReportRequest) -> dict[str, Any] | None:
     """Those beyond chance, or None where there can be no scan: it needs coordinates, history and single cases."""
-    if recipe.unit > 1:
+    if request.rounding > 1:
         return None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UpswingWarning)
         try:
-            table = alarms(panel, clusters=True, **recipe.options)
+            table = alarms(panel, clusters=True, **request.options)
         except UpswingError:
             return None
     found = table.filter("alarm").select(

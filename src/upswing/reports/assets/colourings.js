@@ -29,7 +29,7 @@ function roundLimits(report, valueOf) {
 function valueColouring(report) {
   const valueOf = (row) => (report.hasRates ? row.per100k : row.value);
   const limits = roundLimits(report, valueOf).filter(
-    (limit) => !report.isCount || report.hasRates || limit >= DATA.unit,
+    (limit) => !report.isCount || report.hasRates || limit >= DATA.rounding,
   );
   const short = (limit) =>
     limit.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 1 }) +
@@ -38,7 +38,7 @@ function valueColouring(report) {
     name: report.hasRates ? "Per 100,000" : "This week",
     title: seriesTitle(report) + (report.hasRates ? ", per 100,000 people" : ""),
     colours: SEQUENTIAL.slice(0, limits.length + 1),
-    labels: [`under ${short(limits[0] ?? DATA.unit)}`, ...limits.map((limit) => `${short(limit)}+`)],
+    labels: [`under ${short(limits[0] ?? DATA.rounding)}`, ...limits.map((limit) => `${short(limit)}+`)],
     classOf: (row) =>
       valueOf(row) === null || isHidden(row) ? null : limits.filter((limit) => valueOf(row) >= limit).length,
     whyNot: (row) => whyNoValue(row) ?? (isHidden(row) ? "too few cases" : "no population"),
@@ -46,14 +46,14 @@ function valueColouring(report) {
 }
 
 function recentColouring(report) {
-  const limits = [1, 2, 5, 20].map((limit) => limit * DATA.unit);
+  const limits = [1, 2, 5, 20].map((limit) => limit * DATA.rounding);
   const span = (limit, next) => (next === limit + 1 ? `${limit}` : next ? `${limit}–${next - 1}` : `${limit} or more`);
   return {
     name: `Recent ${report.label}`,
     title: `${capitalised(report.label)} reported in the last ${RECENT_WEEKS} weeks`,
     colours: ["#e3e6ea", ...SEQUENTIAL.slice(3)],
     labels: [
-      IS_ROUNDED ? `none of ${DATA.unit}+` : "none",
+      IS_ROUNDED ? `none of ${DATA.rounding}+` : "none",
       ...limits.map((limit, place) => span(limit, limits[place + 1])),
     ],
     classOf: (row) => (row.recent === null ? null : limits.filter((limit) => row.recent >= limit).length),

@@ -55,7 +55,7 @@ function paintMap() {
       colouring.sizeOf && placesInView().some((row) => row.alarm) && [element("i", { class: "key ring" }), "alarm"],
       unlisted && [
         element("i", { class: "key" }),
-        IS_ROUNDED ? `not in the data, or always under ${DATA.unit}` : "not in the data",
+        IS_ROUNDED ? `not in the data, or always under ${DATA.rounding}` : "not in the data",
       ],
     ].filter(Boolean),
   );

@@ -29,7 +29,7 @@ function overviewCard(report) {
         amount && `${amount}${change ? `: ${change}${/up|down/.test(change) ? " on" : " as"} the week before` : ""}.`,
         !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
         week.sagging && "Reports seem still to come, so a fall may not be real.",
-        IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.unit}.`,
+        IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.rounding}.`,
         total &&
           forecastDisagrees(report, total, week) &&
           "The forecast runs against the trend, so the direction is unsettled.",

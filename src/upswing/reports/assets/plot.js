@@ -37,7 +37,7 @@ function dateTicks(date, offsets, room) {
 
 function plot(report, series, date, target, width, height) {
   const isCount = measureOf(report, target) === "count";
-  const ticks = valueTicks(series, isCount ? DATA.unit : 0);
+  const ticks = valueTicks(series, isCount ? DATA.rounding : 0);
   const tickText = (value) =>
     value.toLocaleString("en-US", {
       notation: ticks.at(-1) >= 1e5 ? "compact" : "standard",

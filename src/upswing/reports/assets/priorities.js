@@ -44,7 +44,7 @@ function priorities(report, week, places) {
     return [
       recent.length
         ? `By ${report.label} reported in the last ${RECENT_WEEKS} weeks.`
-        : `No area has ${IS_ROUNDED ? `had ${DATA.unit} in a week` : "had a case"} lately.`,
+        : `No area has ${IS_ROUNDED ? `had ${DATA.rounding} in a week` : "had a case"} lately.`,
       recent.map(item),
     ];
   }

@@ -22,7 +22,7 @@ function rareHeadline(report, week, parent) {
   const cases = IS_ROUNDED
     ? recent
       ? `at least ${whole(recent)} ${report.label}`
-      : `no week with ${DATA.unit} ${report.label} or more`
+      : `no week with ${DATA.rounding} ${report.label} or more`
     : labelled(report, whole(recent));
   const weeks = Math.min(RECENT_WEEKS, report.history(report.areas[0], week).length);
   const raised = alarms ? `${alarms > 1 ? "alarms" : "an alarm"} in ${counted(alarms, "area")}` : "no alarm";
@@ -66,8 +66,8 @@ function notices(report, week) {
     week.sagging &&
       "The last dates are low in all areas at once, as when reports are still to come. A fall may not be real.",
     IS_ROUNDED &&
-      `To protect small counts, all are rounded down to a multiple of ${DATA.unit}, and “<${DATA.unit}” means 0 to ` +
-        `${DATA.unit - 1}. Areas that never reach ${DATA.unit} in a week are counted in the totals only.`,
+      `To protect small counts, all are rounded down to a multiple of ${DATA.rounding}, and “<${DATA.rounding}” means 0 to ` +
+        `${DATA.rounding - 1}. Areas that never reach ${DATA.rounding} in a week are counted in the totals only.`,
   ].filter(Boolean);
 }
 

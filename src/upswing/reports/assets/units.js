@@ -1,11 +1,11 @@
 // Values in the data's own units and label. `report` is the disease whose values they are.
 "use strict";
 
-const IS_ROUNDED = DATA.unit > 1;
+const IS_ROUNDED = DATA.rounding > 1;
 
 const measureOf = (report, target) => (target === "deaths" ? "count" : report.measure);
 const labelOf = (report, target) => (target === "deaths" ? "deaths" : report.label);
-const countText = (count) => (IS_ROUNDED && count >= 0 && count < DATA.unit ? `<${DATA.unit}` : whole(count));
+const countText = (count) => (IS_ROUNDED && count >= 0 && count < DATA.rounding ? `<${DATA.rounding}` : whole(count));
 
 function figure(report, value, target = "cases") {
   const measure = measureOf(report, target);
@@ -18,7 +18,7 @@ function figure(report, value, target = "cases") {
 
 // An estimate does not deserve all its digits.
 const rough = (report, value, target) =>
-  figure(report, IS_ROUNDED && value < 100 * DATA.unit ? value : Number(value.toPrecision(3)), target);
+  figure(report, IS_ROUNDED && value < 100 * DATA.rounding ? value : Number(value.toPrecision(3)), target);
 
 function rangeText(report, low, high, target) {
   const ends = [rough(report, low, target), rough(report, high, target)];

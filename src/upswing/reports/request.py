@@ -9,12 +9,12 @@ from upswing.settings import Options, Settings
 
 
 @dataclass(frozen=True)
-class Recipe:
+class ReportRequest:
     method: str = TREND
     weeks: int = 8
     settings: Settings = field(default_factory=Settings)
     correction: Correction = field(default_factory=Correction)
-    unit: int = 1  # Counts are multiples of this: the N of --suppress-below.
+    rounding: int = 1  # Counts are multiples of this: the N of --suppress-below.
     strata: int = 1  # that share the site's room
 
     @property
