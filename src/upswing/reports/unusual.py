@@ -12,7 +12,7 @@ from upswing.questions.alarms.delays import corrected_series
 from upswing.questions.alarms.registry import DEFAULT, find_detector
 from upswing.questions.alarms.rows import BACKLOG_STATUS, verdict_rows
 from upswing.questions.alarms.table import ALPHA, alarms, least_cases
-from upswing.questions.alarms.verdict import Question
+from upswing.questions.alarms.verdict import Criteria
 from upswing.reports.figures import in_units, plain
 from upswing.reports.request import ReportRequest
 from upswing.reports.weekly import as_known, by_week
@@ -28,7 +28,7 @@ def _verdicts(panel: Panel, back: int, request: ReportRequest) -> pl.DataFrame:
     """The places' rows of `alarms` from `back` weeks ago, without its costly look for where each run began."""
     detector, series = find_detector(DEFAULT), corrected_series(panel, request.settings, request.correction)
     first, least = len(panel.dates) - 1 - back * panel.steps(7), least_cases(panel, detector, None)
-    question = Question(first, ALPHA, least, request.settings.threads, limits=request.rounding > 1)
+    question = Criteria(first, ALPHA, least, request.settings.threads, limits=request.rounding > 1)
     rows = verdict_rows(panel, series, detector.judge(series, question), question, detector.skips_backlogs)
     return rows.join(panel.areas.filter(panel.is_place), on="area", how="semi")
 

@@ -13,7 +13,7 @@ from upswing.data.panel import Panel
 from upswing.questions.alarms.registry import find_detector
 from upswing.questions.alarms.series import as_series
 from upswing.questions.alarms.table import least_cases
-from upswing.questions.alarms.verdict import Question
+from upswing.questions.alarms.verdict import Criteria
 from upswing.settings import Settings
 
 QUIET, OUTBREAKS = "quiet", "evidence"
@@ -52,7 +52,7 @@ def run_repeat(
 ) -> Tables:
     outbreaks, detector = seeding.outbreaks(panel, task.date), find_detector(task.name)
     series = as_series(with_outbreaks(panel, outbreaks), threads=settings.threads)
-    question = Question(seeding.first, alpha, least_cases(panel, detector, min_cases), settings.threads, limits=False)
+    question = Criteria(seeding.first, alpha, least_cases(panel, detector, min_cases), settings.threads, limits=False)
     p_values = np.full(panel.cases.shape, np.nan)
     p_values[:, seeding.first :] = detector.judge(series, question).p_value
     quiet = np.sort(p_values[_is_quiet(outbreaks, panel) & series.listed & ~np.isnan(p_values)])

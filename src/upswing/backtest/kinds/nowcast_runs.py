@@ -13,7 +13,7 @@ from upswing.data.quality.triangle import Triangle, pooled_areas
 from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
 from upswing.questions.nowcast.history import CHAIN_LADDER, NOWCAST, POOLED_LADDER, learn
-from upswing.questions.nowcast.request import Request
+from upswing.questions.nowcast.request import NowcastRequest
 from upswing.questions.nowcast.table import tidy
 
 NOWCASTS = "nowcasts"
@@ -22,7 +22,7 @@ MODELS = (NOWCAST, CHAIN_LADDER, POOLED_LADDER, UNCORRECTED)
 SETTLED_SHARE = 0.02  # A date can be scored once less than this is expected to change.
 
 
-def _nowcast_one_date(request: Request, panel: Panel, task: Task) -> Tables:
+def _nowcast_one_date(request: NowcastRequest, panel: Panel, task: Task) -> Tables:
     known, history = panel.when_latest(task.date), None
     if task.name != UNCORRECTED and known.versions is not None:
         triangle = Triangle(known, known.versions, request.target)
@@ -31,7 +31,7 @@ def _nowcast_one_date(request: Request, panel: Panel, task: Task) -> Tables:
 
 
 def complete_nowcasts(
-    store: Store, panel: Panel, request: Request, names: list[str], dates: np.ndarray, scheduler: str | None
+    store: Store, panel: Panel, request: NowcastRequest, names: list[str], dates: np.ndarray, scheduler: str | None
 ) -> None:
     """`uncorrected` is always made, since relative WIS needs it."""
     tasks = [
@@ -40,7 +40,7 @@ def complete_nowcasts(
     run(store, panel, partial(_nowcast_one_date, request), tasks, scheduler)
 
 
-def dates_to_settle(panel: Panel, versions: Versions, request: Request) -> int:
+def dates_to_settle(panel: Panel, versions: Versions, request: NowcastRequest) -> int:
     """How many of the last dates are too unsettled to score against. At most half of the releases are given up."""
     triangle = Triangle(panel, versions, request.target)
     if request.max_delay:

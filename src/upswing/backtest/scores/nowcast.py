@@ -8,7 +8,7 @@ from upswing.backtest.scores.quantiles import INTERVALS, UNIT, observed, unit_sc
 from upswing.backtest.store import Store, Tables
 from upswing.data.panel import Panel
 from upswing.data.quality.triangle import pooled_areas
-from upswing.questions.nowcast.request import Request
+from upswing.questions.nowcast.request import NowcastRequest
 from upswing.questions.nowcast.table import period_values
 from upswing.reading.matching import area_labels
 from upswing.support.errors import UpswingError
@@ -39,7 +39,9 @@ def _newest(rows: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def nowcast_scores(store: Store, settled: Panel, request: Request, names: list[str], dates: np.ndarray) -> Tables:
+def nowcast_scores(
+    store: Store, settled: Panel, request: NowcastRequest, names: list[str], dates: np.ndarray
+) -> Tables:
     final, gap = period_values(settled, request.target, request.n_dates)
     final = np.where(gap | ~pooled_areas(settled)[:, np.newaxis], np.nan, final)
 

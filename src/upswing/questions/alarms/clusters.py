@@ -10,7 +10,7 @@ from upswing.data.panel import Panel
 from upswing.data.quality.repair import STALE
 from upswing.questions.alarms.circles import Circles, find_circles
 from upswing.questions.alarms.scan import Best, best_by_chance, best_cylinders
-from upswing.questions.alarms.series import Series, are_counts, as_series
+from upswing.questions.alarms.series import Observations, are_counts, as_series
 from upswing.settings import Settings
 from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.errors import UpswingError, listing, plural, warn
@@ -70,7 +70,7 @@ class Scan:
         return history, longest if self.max_days else min(longest, history // 2)
 
 
-def _scanned_areas(panel: Panel, series: Series, history: int) -> np.ndarray:
+def _scanned_areas(panel: Panel, series: Observations, history: int) -> np.ndarray:
     located = np.isfinite((panel.areas["latitude"] + panel.areas["longitude"]).to_numpy()) & panel.is_place
     if located.sum() < 2:
         raise UpswingError(
@@ -88,7 +88,7 @@ def _scanned_areas(panel: Panel, series: Series, history: int) -> np.ndarray:
     return np.flatnonzero(located & ~patchy)
 
 
-def _whole_counts(series: Series, history: int) -> np.ndarray:
+def _whole_counts(series: Observations, history: int) -> np.ndarray:
     """A backlog gives way to the mean of the seven dates before it."""
     counts = np.where(series.backlog, 0, series.counts - series.rebound)[:, -history - 7 :]
     usual = shifted(trailing_sum(counts, 7), 1) / 7

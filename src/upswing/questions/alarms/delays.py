@@ -3,7 +3,7 @@
 import numpy as np
 
 from upswing.data.panel import COUNT, Panel
-from upswing.questions.alarms.series import Series, as_series
+from upswing.questions.alarms.series import Observations, as_series
 from upswing.questions.nowcast.completion import Completed, Correction, completed
 from upswing.settings import Settings
 
@@ -28,7 +28,7 @@ def _doubt(done: Completed) -> np.ndarray:
     return doubt
 
 
-def corrected_series(panel: Panel, settings: Settings, correction: Correction) -> Series:
+def corrected_series(panel: Panel, settings: Settings, correction: Correction) -> Observations:
     # A denominator is as late as its count. And where the share is not known, an excess already in is still one.
     applies = correction.nowcast and (correction.delay or (panel.versions is not None and not correction.is_stated))
     if not applies or panel.denominators is not None:

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from upswing.questions.alarms.series import Series
-from upswing.questions.alarms.verdict import Comparison, Question, Verdict, plain_verdict
+from upswing.questions.alarms.series import Observations
+from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict, plain_verdict
 from upswing.support.arrays import ratio, shifted
 
 BASELINE = 7  # dates
@@ -19,9 +19,9 @@ def _baseline(values: np.ndarray, guard: int) -> tuple[np.ndarray, np.ndarray]:
     return np.where(flat, window[0], mean), np.where(flat, 0, np.std(window, axis=0, ddof=1))
 
 
-def ears(series: Series, question: Question, guard: int, earlier: int = 0) -> Verdict:
-    begin = max(0, question.first - BASELINE - guard - earlier)
-    exposure, judged = series.exposure[:, begin:], np.s_[:, question.first - begin :]
+def ears(series: Observations, criteria: Criteria, guard: int, earlier: int = 0) -> Verdict:
+    begin = max(0, criteria.first - BASELINE - guard - earlier)
+    exposure, judged = series.exposure[:, begin:], np.s_[:, criteria.first - begin :]
     values = ratio(series.counts[:, begin:], exposure, np.nan)
     mean, deviation = _baseline(values, guard)
     # A count that is only partly in says less of the final one. Complete counts are left as the method has them.
@@ -29,7 +29,7 @@ def ears(series: Series, question: Question, guard: int, earlier: int = 0) -> Ve
     deviation = np.where(unreported > 0, np.sqrt(deviation**2 + unreported), deviation)
     with np.errstate(divide="ignore", invalid="ignore"):
         score = np.where(values == mean, 0, (values - mean) / deviation)
-    threshold = np.full(score.shape, -ndtri(question.alpha))
+    threshold = np.full(score.shape, -ndtri(criteria.alpha))
     if earlier:
         excess = np.maximum(score - 1, 0)
         carried = sum(shifted(excess, back, np.nan) for back in range(1, earlier + 1))
@@ -41,5 +41,5 @@ def ears(series: Series, question: Question, guard: int, earlier: int = 0) -> Ve
     expected, upper, p_value = (
         np.where(unknown, np.nan, own)[judged] for own in (mean * exposure, upper * exposure, p_value)
     )
-    own = Comparison(series.reported[:, question.first :], expected, upper)
-    return plain_verdict(own, p_value, np.zeros(p_value.shape, bool), question)
+    own = Comparison(series.reported[:, criteria.first :], expected, upper)
+    return plain_verdict(own, p_value, np.zeros(p_value.shape, bool), criteria)

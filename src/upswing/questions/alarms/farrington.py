@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from upswing.questions.alarms.series import Series
+from upswing.questions.alarms.series import Observations
 from upswing.questions.alarms.tails import at_least, on_grid, upper_limit
-from upswing.questions.alarms.verdict import Comparison, Question, Verdict, plain_verdict
+from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict, plain_verdict
 from upswing.support.compiled import inner_kernel, kernel
 from upswing.support.parallel import in_threads, spans
 
@@ -140,9 +140,9 @@ def _judge_areas(
         expected[area, column], dispersion[area, column] = rate * exposure[area, date], spread
 
 
-def farrington(series: Series, question: Question) -> Verdict:
-    observed = series.reported[:, question.first :]
-    weeks = np.arange(question.first, len(series.days)) - (series.exposure > 0).argmax(axis=1)[:, np.newaxis]
+def farrington(series: Observations, criteria: Criteria) -> Verdict:
+    observed = series.reported[:, criteria.first :]
+    weeks = np.arange(criteria.first, len(series.days)) - (series.exposure > 0).argmax(axis=1)[:, np.newaxis]
     years = np.minimum((weeks - HALF_WINDOW) // YEAR, YEARS)
     expected, dispersion = np.full(observed.shape, np.nan), np.full(observed.shape, np.nan)
     in_threads(
@@ -150,14 +150,14 @@ def farrington(series: Series, question: Question) -> Verdict:
             series.counts[rows], series.exposure[rows], years[rows], expected[rows], dispersion[rows]
         ),
         spans(len(observed), 64),
-        question.threads,
+        criteria.threads,
     )
     judged = ~np.isnan(expected)
     mean = expected[judged]
-    spread = dispersion[judged] + mean * series.doubt[:, question.first :][judged]
+    spread = dispersion[judged] + mean * series.doubt[:, criteria.first :][judged]
     upper = upper_limit(
-        lambda counts, cells: at_least(counts, mean[cells], spread[cells]) <= question.alpha,
-        mean + abs(ndtri(question.alpha)) * np.sqrt(mean * spread),
+        lambda counts, cells: at_least(counts, mean[cells], spread[cells]) <= criteria.alpha,
+        mean + abs(ndtri(criteria.alpha)) * np.sqrt(mean * spread),
     )
     p_value = on_grid(judged, at_least(observed[judged], mean, spread))
-    return plain_verdict(Comparison(observed, expected, on_grid(judged, upper)), p_value, years < YEARS, question)
+    return plain_verdict(Comparison(observed, expected, on_grid(judged, upper)), p_value, years < YEARS, criteria)

@@ -1,4 +1,4 @@
-"""Every detector by name. Each takes a `Series` and a `Question`, and gives a `Verdict`."""
+"""Every detector by name. Each takes a `Observations` and a `Criteria`, and gives a `Verdict`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from upswing.data.panel import Panel
 from upswing.questions.alarms.adaptive.detector import adaptive
 from upswing.questions.alarms.ears import C3_EARLIER, GUARD, ears
 from upswing.questions.alarms.farrington import farrington
-from upswing.questions.alarms.series import Series, are_counts
-from upswing.questions.alarms.verdict import Question, Verdict
+from upswing.questions.alarms.series import Observations, are_counts
+from upswing.questions.alarms.verdict import Criteria, Verdict
 from upswing.support.errors import UpswingError, suggestion
 
 DEFAULT = "adaptive"
@@ -17,7 +17,7 @@ DEFAULT = "adaptive"
 
 @dataclass(frozen=True)
 class Detector:
-    judge: Callable[[Series, Question], Verdict]
+    judge: Callable[[Observations, Criteria], Verdict]
     paper: str
     defaults: str
     needs: str  # of history, in words

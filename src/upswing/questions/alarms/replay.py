@@ -12,8 +12,8 @@ from upswing.data.panel import Panel
 from upswing.questions.alarms.delays import corrected_series
 from upswing.questions.alarms.registry import Detector
 from upswing.questions.alarms.rows import verdict_rows
-from upswing.questions.alarms.series import Series
-from upswing.questions.alarms.verdict import Question
+from upswing.questions.alarms.series import Observations
+from upswing.questions.alarms.verdict import Criteria
 from upswing.questions.nowcast.correction import Correction
 from upswing.settings import Settings
 from upswing.support.progress import progress
@@ -22,15 +22,15 @@ SAME_RUN_DAYS = 7  # Alarms this close are one run, so that a weekend or a weekl
 
 
 @dataclass(frozen=True)
-class Replay:
+class AlarmReplay:
     panel: Panel
     detector: Detector
-    question: Question
+    criteria: Criteria
     settings: Settings
     correction: Correction
 
     @cached_property
-    def _series(self) -> Series:
+    def _series(self) -> Observations:
         return corrected_series(self.panel, self.settings, self.correction)
 
     @cached_property
@@ -42,9 +42,9 @@ class Replay:
         """With `only`, no more is needed than whether those areas had alarms."""
         series = self._series if panel is self.panel else corrected_series(panel, self.settings, self.correction)
         wanted = None if only is None else panel.areas["area"].is_in(only.implode()).to_numpy()
-        question = replace(self.question, first=first, limits=only is None, wanted=wanted)
-        verdict = self.detector.judge(series, question)
-        return verdict_rows(panel, series, verdict, question, self.detector.skips_backlogs)
+        criteria = replace(self.criteria, first=first, limits=only is None, wanted=wanted)
+        verdict = self.detector.judge(series, criteria)
+        return verdict_rows(panel, series, verdict, criteria, self.detector.skips_backlogs)
 
     def _as_known(self, date: int, only: pl.Series | None = None) -> pl.DataFrame:
         known = self.panel if date == len(self.panel.dates) - 1 else self.panel.when_latest(date)
@@ -52,8 +52,8 @@ class Replay:
 
     def _asked(self) -> pl.DataFrame:
         if self.panel.versions is None:
-            return self._judge(self.panel, self.question.first)
-        dates, parts = self._dates[self._dates >= self.question.first], []
+            return self._judge(self.panel, self.criteria.first)
+        dates, parts = self._dates[self._dates >= self.criteria.first], []
         with progress("Releases", len(dates) if len(dates) > 1 else 0) as advance:
             for date in dates:
                 parts.append(self._as_known(int(date)))
@@ -62,13 +62,13 @@ class Replay:
 
     def _earlier(self, only: pl.Series) -> Iterator[tuple[int, pl.DataFrame]]:
         """Ever earlier dates, each with the rows from it to the date before."""
-        reached = self.question.first
+        reached = self.criteria.first
         if self.panel.versions is not None:
             for date in self._dates[self._dates < reached][::-1]:
                 yield int(date), self._as_known(int(date), only)
             return
         while reached:
-            first = max(0, reached - 2 * (self.question.first - reached + self.panel.steps(SAME_RUN_DAYS)))
+            first = max(0, reached - 2 * (self.criteria.first - reached + self.panel.steps(SAME_RUN_DAYS)))
             yield first, self._judge(self.panel, first, only).filter(pl.col("date") < self.panel.dates[reached].item())
             reached = first
 
@@ -81,7 +81,7 @@ class Replay:
 
     def _could_go_back(self, runs: pl.DataFrame, reached: int) -> bool:
         """Whether a run that touches the dates asked for could have begun before `reached`."""
-        began = runs.filter(pl.col("date") >= self.panel.dates[self.question.first].item())["since"]
+        began = runs.filter(pl.col("date") >= self.panel.dates[self.criteria.first].item())["since"]
         earlier = self._dates[self._dates < reached]
         if began.is_empty() or not len(earlier):
             return False
@@ -89,7 +89,7 @@ class Replay:
         return day - days[earlier[-1]] <= SAME_RUN_DAYS or day == days[self._dates[len(earlier)]]
 
     def rows(self) -> pl.DataFrame:
-        rows, reached = self._asked(), self.question.first
+        rows, reached = self._asked(), self.criteria.first
         runs = self._with_since(rows.filter("alarm").select("area", "date"))
         earlier = self._earlier(runs["area"].unique())
         while self._could_go_back(runs, reached):

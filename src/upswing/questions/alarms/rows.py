@@ -8,8 +8,8 @@ import polars as pl
 from upswing.data.panel import PLACE, Panel
 from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, STALE
 from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_SHORT
-from upswing.questions.alarms.series import Series
-from upswing.questions.alarms.verdict import Comparison, Question, Verdict
+from upswing.questions.alarms.series import Observations
+from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict
 from upswing.support.arrays import shifted, trailing_sum
 
 BACKLOG_STATUS, UNREPORTED = "backlog", "not reported"
@@ -18,7 +18,7 @@ STALE_DAYS = 14  # without a value, for a share or level
 NEARLY_ALL = 0.98  # of a date's reports
 
 
-def _status(series: Series, verdict: Verdict, first: int, skips_backlogs: bool) -> np.ndarray:
+def _status(series: Observations, verdict: Verdict, first: int, skips_backlogs: bool) -> np.ndarray:
     stale, unreported = series.events[:, first:] & STALE > 0, np.isnan(verdict.own.observed)
     if not series.are_counts:
         stale = trailing_sum(series.exposure, STALE_DAYS // series.step + 1)[:, first:] == 0
@@ -31,7 +31,7 @@ def _status(series: Series, verdict: Verdict, first: int, skips_backlogs: bool) 
     return np.select(list(conditions.values()), list(conditions), TOO_SHORT)
 
 
-def _flags(series: Series, verdict: Verdict, first: int) -> dict[str, np.ndarray]:
+def _flags(series: Observations, verdict: Verdict, first: int) -> dict[str, np.ndarray]:
     events, backlog = series.events[:, first:], series.backlog[:, first:]
     had_cases = shifted(np.maximum.accumulate(series.counts > 0, axis=1), 1)
     had_dates = shifted(np.maximum.accumulate(series.exposure > 0, axis=1), 1)
@@ -49,10 +49,10 @@ def _flags(series: Series, verdict: Verdict, first: int) -> dict[str, np.ndarray
 
 
 def verdict_rows(
-    panel: Panel, series: Series, verdict: Verdict, question: Question, skips_backlogs: bool
+    panel: Panel, series: Observations, verdict: Verdict, criteria: Criteria, skips_backlogs: bool
 ) -> pl.DataFrame:
     """A row for each date that was asked for, and each area that had entered the input by then."""
-    first = question.first
+    first = criteria.first
     cells = np.nonzero(series.listed[:, first:])
     nothing = np.full(verdict.p_value.shape, np.nan)
     recent = verdict.recent or Comparison(nothing, nothing, nothing)
@@ -73,7 +73,7 @@ def verdict_rows(
         )
         .with_columns(pl.when(is_ok).then(pl.col(name)) for name in numbers if name != "observed")
         .with_columns(
-            alarm=(pl.col("p_value") <= question.alpha).fill_null(False),
+            alarm=(pl.col("p_value") <= criteria.alpha).fill_null(False),
             recent_days=pl.when(pl.col("recent_expected").is_not_null()).then(pl.lit(verdict.recent_days, pl.Int64)),
         )
         .with_columns(recent_observed=pl.when(pl.col("recent_days").is_not_null()).then("recent_observed"))

@@ -18,7 +18,7 @@ SPARSE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
-class Series:
+class Observations:
     """The arrays are [areas, dates] unless marked. No cell depends on a later date."""
 
     counts: np.ndarray  # 0 where there is no exposure. Shares without denominators, and levels, are as given
@@ -34,7 +34,7 @@ class Series:
     step: int
     are_counts: bool
     gaps_are_made_up: bool  # whether the report after a gap includes the gap's cases
-    derived: dict[str, Any] = field(default_factory=dict)  # what a detector has fitted, for its next question
+    derived: dict[str, Any] = field(default_factory=dict)  # what a detector has fitted, for its next call
 
     @property
     def reported(self) -> np.ndarray:
@@ -72,7 +72,7 @@ def _backlogs(panel: Panel, counts: np.ndarray, events: np.ndarray) -> np.ndarra
 
 def as_series(
     panel: Panel, known_share: np.ndarray | float = 1, doubt: np.ndarray | float = 0, threads: int | None = None
-) -> Series:
+) -> Observations:
     listed = np.arange(len(panel.dates)) >= panel.first_rows[:, np.newaxis]
     usable = (panel.new >= 0) & ~_before_reporting(panel, listed)
     if panel.given_cumulative:
@@ -87,7 +87,7 @@ def as_series(
         if panel.denominators is None:  # A denominator leaps with its backlog, and so explains it.
             backlog = _backlogs(panel, counts, events)
             rebound = np.where(events & (BACKLOG | CATCH_UP) > 0, 0, np.clip(np.round(repaired.excess), 0, counts))
-    return Series(
+    return Observations(
         counts=counts,
         exposure=exposure,
         known=np.broadcast_to(known_share, counts.shape),

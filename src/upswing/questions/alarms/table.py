@@ -11,9 +11,9 @@ from upswing.data.quality.status import OK, TOO_SHORT
 from upswing.data.strata import Panels, for_each
 from upswing.questions.alarms.clusters import Scan, find_clusters
 from upswing.questions.alarms.registry import DEFAULT, Detector, find_detector
-from upswing.questions.alarms.replay import Replay
+from upswing.questions.alarms.replay import AlarmReplay
 from upswing.questions.alarms.series import are_counts
-from upswing.questions.alarms.verdict import Question
+from upswing.questions.alarms.verdict import Criteria
 from upswing.questions.nowcast.correction import Correction
 from upswing.questions.nowcast.delays import sagging_tail
 from upswing.settings import Options, Settings
@@ -65,8 +65,8 @@ def _by_area(
     detector = find_detector(method, panel)
     if correction.nowcast and not correction.is_stated and (sagging := sagging_tail(panel)):
         warn(sagging)
-    question = Question(_first_date(panel, start), alpha, least_cases(panel, detector, min_cases), settings.threads)
-    rows = Replay(panel, detector, question, settings, correction).rows()
+    criteria = Criteria(_first_date(panel, start), alpha, least_cases(panel, detector, min_cases), settings.threads)
+    rows = AlarmReplay(panel, detector, criteria, settings, correction).rows()
     if OK not in rows["status"] and TOO_SHORT in rows["status"]:
         warn(f"No area could be judged: {method} needs {detector.needs}.")
     is_new = (pl.col("since") == pl.col("date")).fill_null(False)

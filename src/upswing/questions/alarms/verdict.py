@@ -7,7 +7,7 @@ import numpy as np
 
 
 @dataclass(frozen=True)
-class Question:
+class Criteria:
     first: int  # Judge this date and all later ones, each from its own past.
     alpha: float
     least: int  # Fewer cases than this are never an alarm.
@@ -38,9 +38,9 @@ class Verdict:
     recent_days: int = 7
 
 
-def plain_verdict(own: Comparison, p_value: np.ndarray, short: np.ndarray, question: Question) -> Verdict:
+def plain_verdict(own: Comparison, p_value: np.ndarray, short: np.ndarray, criteria: Criteria) -> Verdict:
     """For a detector that knows nothing of the least number of cases, and takes its alpha at face value."""
-    if question.least:
-        p_value = np.where((own.observed < question.least) & ~np.isnan(p_value), 1, p_value)
-        own = Comparison(own.observed, own.expected, np.maximum(own.upper, question.least - 1))
-    return Verdict(own, p_value, np.where(np.isnan(p_value), np.nan, question.alpha), short)
+    if criteria.least:
+        p_value = np.where((own.observed < criteria.least) & ~np.isnan(p_value), 1, p_value)
+        own = Comparison(own.observed, own.expected, np.maximum(own.upper, criteria.least - 1))
+    return Verdict(own, p_value, np.where(np.isnan(p_value), np.nan, criteria.alpha), short)

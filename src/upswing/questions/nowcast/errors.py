@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from upswing.questions.nowcast.history import History
-from upswing.questions.nowcast.sums import Sums
+from upswing.questions.nowcast.sums import WindowSums
 from upswing.questions.nowcast.tuning import TUNED
 
 # An error counts once this much of what was out has come in.
@@ -53,7 +53,7 @@ def _record(history: History, n_dates: int, n_runs: int) -> Record:
         for when, areas in history.dumps.items():
             if number and backs[number - 1] <= when < back:  # No nowcast is to blame for a dump that came after it.
                 latest[areas] = np.nan
-        sums = Sums.of(history, back, n_dates)
+        sums = WindowSums.of(history, back, n_dates)
         runs = slice(back, back + sums.final.shape[1])
         unseen = np.isnan(latest[:, runs])
         np.copyto(latest[:, runs], sums.final / sums.per, where=unseen)
@@ -70,7 +70,7 @@ def _record(history: History, n_dates: int, n_runs: int) -> Record:
     return record
 
 
-def _calibrated(record: Record, now: Sums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
+def _calibrated(record: Record, now: WindowSums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
     """The mean size of a standardised error, [areas, ages], and the distribution of an error over its mean size.
 
     The size is a product of factors that are each shrunk towards 1.
@@ -109,14 +109,14 @@ def _distribution(sizes: np.ndarray, weights: np.ndarray) -> np.ndarray:
 class Uncertainty:
     """Of today's sums over the `n_runs` newest runs of `n_dates` dates."""
 
-    sums: Sums
+    sums: WindowSums
     scales: np.ndarray
     distribution: np.ndarray
     tried: float  # how far the record, and not what was thought before it, sets the scales
 
     @classmethod
     def of(cls, history: History, n_dates: int, n_runs: int) -> Self:
-        sums = Sums.of(history, 0, n_dates).newest(n_runs)
+        sums = WindowSums.of(history, 0, n_dates).newest(n_runs)
         record = _record(history, n_dates, n_runs)
         n_errors = float(record.weights.sum()) / np.sqrt(n_dates * n_runs)
         return cls(sums, *_calibrated(record, sums, n_dates), n_errors / (n_errors + ALL_ERRORS))

@@ -15,7 +15,7 @@ _MOST_DAYS = 730
 
 
 @dataclass(frozen=True)
-class Request:
+class NowcastRequest:
     target: str
     per: str
     n_dates: int  # in one period
@@ -36,7 +36,7 @@ def make_request(
     back: int | None,
     max_delay: int | None,
     quantiles: Sequence[float] | None,
-) -> Request:
+) -> NowcastRequest:
     """Checks the user's choices and fills in the defaults."""
     panel.counts(target)
     per = per or ("day" if panel.step == 1 else "week")
@@ -57,4 +57,4 @@ def make_request(
     levels = np.unique(np.array(LEVELS if quantiles is None else quantiles, float).round(9))
     if not 0 < len(levels) < 200 or not ((levels > 0) & (levels < 1)).all():
         raise UpswingError("--quantiles takes up to 199 levels above 0 and below 1, such as 0.1,0.5,0.9.")
-    return Request(target, per, n_dates, int(back), max_delay, tuple(levels.tolist()))
+    return NowcastRequest(target, per, n_dates, int(back), max_delay, tuple(levels.tolist()))

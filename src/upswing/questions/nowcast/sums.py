@@ -13,7 +13,7 @@ FALL_ROOM = 20  # A value may fall by this many times the expected downward revi
 
 
 @dataclass(frozen=True)
-class Sums:
+class WindowSums:
     """An estimate's sums over runs of dates. All are [areas, the age of the run's last date, from the newest]."""
 
     reported: np.ndarray

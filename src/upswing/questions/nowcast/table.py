@@ -15,7 +15,7 @@ from upswing.questions.nowcast.completion import FEW_RELEASES
 from upswing.questions.nowcast.correction import Correction
 from upswing.questions.nowcast.errors import Uncertainty
 from upswing.questions.nowcast.history import History, learn
-from upswing.questions.nowcast.request import Request, make_request
+from upswing.questions.nowcast.request import NowcastRequest, make_request
 from upswing.questions.nowcast.stated import stated
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, plural, warn
@@ -48,7 +48,7 @@ def period_values(panel: Panel, target: str, n_dates: int, last: int | None = No
     return summed(values) / np.where(per > 0, per, np.nan), present < n_dates
 
 
-def _quantiles(panel: Panel, request: Request, history: History, reported: np.ndarray) -> np.ndarray:
+def _quantiles(panel: Panel, request: NowcastRequest, history: History, reported: np.ndarray) -> np.ndarray:
     """[areas, runs from the newest, levels], on the scale of `reported`."""
     uncertainty = Uncertainty.of(history, request.n_dates, reported.shape[1])
     values = history.unit * np.stack([uncertainty.quantile(level) for level in request.levels], axis=2)
@@ -64,7 +64,7 @@ def _quantiles(panel: Panel, request: Request, history: History, reported: np.nd
     return values.clip(np.fmin(reported, 0)[..., np.newaxis], np.fmax(reported, most)[..., np.newaxis])
 
 
-def tidy(panel: Panel, request: Request, history: History | None) -> pl.DataFrame:
+def tidy(panel: Panel, request: NowcastRequest, history: History | None) -> pl.DataFrame:
     """Without a history, every quantile is the value as reported."""
     n_runs = min(request.back, len(panel.dates) - request.n_dates + 1)
     reported, gap = (each[:, ::-1] for each in period_values(panel, request.target, request.n_dates, n_runs))
@@ -91,7 +91,7 @@ def tidy(panel: Panel, request: Request, history: History | None) -> pl.DataFram
     )
 
 
-def _learnt(panel: Panel, request: Request) -> History:
+def _learnt(panel: Panel, request: NowcastRequest) -> History:
     if panel.versions is None:
         raise UpswingError(
             f"{panel.source or 'The input'} does not say when each value became known, so its delays cannot be learnt. "

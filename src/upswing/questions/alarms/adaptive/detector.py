@@ -7,11 +7,11 @@ import numpy as np
 
 from upswing.questions.alarms.adaptive.calibration import tail_power
 from upswing.questions.alarms.adaptive.evidence import Result, compare
-from upswing.questions.alarms.adaptive.filtering import Weeks
+from upswing.questions.alarms.adaptive.filtering import UnitCounts
 from upswing.questions.alarms.adaptive.reports import Reports, as_weeks, usable_reports
 from upswing.questions.alarms.adaptive.usual import Expectation, may_inform, usual_days, usual_weeks
-from upswing.questions.alarms.series import Series
-from upswing.questions.alarms.verdict import Comparison, Question, Verdict
+from upswing.questions.alarms.series import Observations
+from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict
 from upswing.support.arrays import ratio, shifted, trailing_sum
 
 LEAST_WEEKS, AMPLE_WEEKS = 2, 8
@@ -22,7 +22,7 @@ MOST_WEEKS_TOGETHER = 4
 
 class _Fit(NamedTuple):
     reports: Reports
-    weeks: Weeks
+    weeks: UnitCounts
     of_weeks: Expectation
     of_days: Expectation | None
     short: np.ndarray
@@ -36,7 +36,7 @@ def _earlier_weeks(counted: np.ndarray, week: int) -> np.ndarray:
     return shifted(sums, week)
 
 
-def _fit(series: Series, threads: int | None) -> _Fit:
+def _fit(series: Observations, threads: int | None) -> _Fit:
     week, reports = 7 // series.step, usable_reports(series)
     weeks = as_weeks(series, reports)
     usual, of_weeks = usual_weeks(series, weeks, threads)
@@ -55,7 +55,7 @@ def _fit(series: Series, threads: int | None) -> _Fit:
     return _Fit(reports, weeks, finished(weeks.counts, of_weeks), of_days, history < AMPLE_WEEKS)
 
 
-def _weeks_together(series: Series) -> int:
+def _weeks_together(series: Observations) -> int:
     known = np.median(series.known[:, ::-1][:, :MOST_WEEKS_TOGETHER], axis=0)
     return min(1 + int(np.cumprod(known < MOSTLY_IN).sum()), len(known))
 
@@ -74,7 +74,7 @@ def _latest_weeks(fit: _Fit, length: int) -> tuple[np.ndarray, Expectation]:
     return counts, total
 
 
-def _in_own_units(comparison: Comparison, unit: np.ndarray, series: Series) -> Comparison:
+def _in_own_units(comparison: Comparison, unit: np.ndarray, series: Observations) -> Comparison:
     """Scaled values were rounded for the test, so the limit lies half way to the next whole number."""
     if series.are_counts:
         return comparison
@@ -82,7 +82,7 @@ def _in_own_units(comparison: Comparison, unit: np.ndarray, series: Series) -> C
 
 
 def _verdict(
-    series: Series, fit: _Fit, first: int, own: Result, recent: Result | None = None, days: int = 7
+    series: Observations, fit: _Fit, first: int, own: Result, recent: Result | None = None, days: int = 7
 ) -> Verdict:
     unit, rebound = fit.reports.unit * fit.reports.exposure, series.rebound[:, first:]
     shown = _in_own_units(own.comparison, unit[:, first:], series)
@@ -96,18 +96,18 @@ def _verdict(
     return Verdict(shown, p_value, chance, fit.short[:, first:], summed, days)
 
 
-def adaptive(series: Series, question: Question) -> Verdict:
+def adaptive(series: Observations, criteria: Criteria) -> Verdict:
     if "adaptive" not in series.derived:
-        series.derived["adaptive"] = _fit(series, question.threads)
+        series.derived["adaptive"] = _fit(series, criteria.threads)
     fit: _Fit = series.derived["adaptive"]
-    tests = np.ones(len(series.days) - question.first)
+    tests = np.ones(len(series.days) - criteria.first)
     if fit.of_days is not None:
-        by_day = compare(fit.reports.counts, fit.of_days, question, 2 * tests)
-        by_week = compare(fit.weeks.counts, fit.of_weeks, question, 2 * tests, week=7)
-        return _verdict(series, fit, question.first, by_day, by_week)
+        by_day = compare(fit.reports.counts, fit.of_days, criteria, 2 * tests)
+        by_week = compare(fit.weeks.counts, fit.of_weeks, criteria, 2 * tests, week=7)
+        return _verdict(series, fit, criteria.first, by_day, by_week)
     length, together = _weeks_together(series), None
     if length > 1:
         tests[-1] = 2
-        together = compare(*_latest_weeks(fit, length), question, tests)
-    by_week = compare(fit.weeks.counts, fit.of_weeks, question, tests, week=1)
-    return _verdict(series, fit, question.first, by_week, together, 7 * length)
+        together = compare(*_latest_weeks(fit, length), criteria, tests)
+    by_week = compare(fit.weeks.counts, fit.of_weeks, criteria, tests, week=1)
+    return _verdict(series, fit, criteria.first, by_week, together, 7 * length)

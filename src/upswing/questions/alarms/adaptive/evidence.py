@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 
 from upswing.questions.alarms.adaptive.usual import Expectation
 from upswing.questions.alarms.tails import at_least, on_grid, upper_limit
-from upswing.questions.alarms.verdict import Comparison, Question
+from upswing.questions.alarms.verdict import Comparison, Criteria
 from upswing.support.arrays import shifted
 
 # Gauss and Hermite's three points for a normal distribution. The log of the dispersion is taken as lognormal.
@@ -68,16 +68,16 @@ def _earlier_evidence(counts: np.ndarray, usual: Expectation, week: int) -> tupl
     return shifted(np.where(known, weight, 1), week, 1), shifted(tie, week, 1)
 
 
-def compare(counts: np.ndarray, usual: Expectation, question: Question, tests: np.ndarray, week: int = 0) -> Result:
+def compare(counts: np.ndarray, usual: Expectation, criteria: Criteria, tests: np.ndarray, week: int = 0) -> Result:
     """Judge the dates asked for, each as one of so many `tests` that share alpha.
 
     With `week`, the number of dates in one, earlier weeks are evidence too.
     """
-    first, alpha, least = question.first, question.alpha, max(question.least, 1)
+    first, alpha, least = criteria.first, criteria.alpha, max(criteria.least, 1)
     begin = max(0, first - (1 + TIE_WEEKS[week]) * week) if week else first
     counts, usual = counts[:, begin:], _cells(usual, np.s_[:, begin:])
-    if question.wanted is not None:
-        usual = usual._replace(mean=np.where(question.wanted[:, np.newaxis], usual.mean, np.nan))
+    if criteria.wanted is not None:
+        usual = usual._replace(mean=np.where(criteria.wanted[:, np.newaxis], usual.mean, np.nan))
     weight, tie = _earlier_evidence(counts, usual, week) if week else (np.ones(counts.shape), np.ones(counts.shape))
     asked = np.s_[:, first - begin :]
     counts, usual = counts[asked], _cells(usual, asked)
@@ -97,7 +97,7 @@ def compare(counts: np.ndarray, usual: Expectation, question: Question, tests: n
     deviation = np.sqrt(own.mean * (np.exp(own.centre) + own.mean * own.doubt))
     guess = own.mean + 1 + abs(ndtri(np.minimum(alpha * weight / shared, 0.5))) * deviation
     upper = (
-        upper_limit(lambda counts, cells: p_value(counts, cells) <= alpha, guess) if question.limits else guess * np.nan
+        upper_limit(lambda counts, cells: p_value(counts, cells) <= alpha, guess) if criteria.limits else guess * np.nan
     )
     chance = np.minimum(alpha / shared, _at_least(np.full(len(guess), least), own))
     return Result(

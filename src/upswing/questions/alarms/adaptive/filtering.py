@@ -22,7 +22,7 @@ SETTLED_DOUBT, BLAMED = 0.003, 0.35
 FARTHEST = 4.0  # No rate is taken to be above this many times the highest so far.
 
 
-class Weeks(NamedTuple):
+class UnitCounts(NamedTuple):
     """[areas, dates], of the week that ends on each date."""
 
     counts: np.ndarray
@@ -150,7 +150,7 @@ def _follow(
     bank: Bank,
     state: _State,
     belief: Belief,
-    weeks: Weeks,
+    weeks: UnitCounts,
     rows: np.ndarray,
     whole: np.ndarray,
     usual: Usual,
@@ -182,7 +182,7 @@ def _follow(
 
 
 @kernel
-def follow_areas(bank: Bank, weeks: Weeks, rows: np.ndarray, whole: np.ndarray, week: int, usual: Usual) -> None:
+def follow_areas(bank: Bank, weeks: UnitCounts, rows: np.ndarray, whole: np.ndarray, week: int, usual: Usual) -> None:
     """Fill in `usual`. `whole` is the log rate expected of all areas together, and a week is `week` dates.
 
     In daily data, the weeks that end on each weekday are a series of their own.

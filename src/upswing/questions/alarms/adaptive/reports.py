@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.quality.repair import MISSING
-from upswing.questions.alarms.adaptive.filtering import Weeks
-from upswing.questions.alarms.series import RECENT_DAYS, Series
+from upswing.questions.alarms.adaptive.filtering import UnitCounts
+from upswing.questions.alarms.series import RECENT_DAYS, Observations
 from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.compiled import kernel
 
@@ -26,7 +26,7 @@ class Reports(NamedTuple):
     unit: np.ndarray  # [areas, 1]: the cases that stand for 1 of a share or level, at an exposure of 1
 
 
-def _as_cases(series: Series) -> Reports:
+def _as_cases(series: Observations) -> Reports:
     """A share or level that has been 0 moves in steps, so its least value above 0 then stands for a single case."""
     first = np.take_along_axis(series.counts, (series.counts > 0).argmax(axis=1, keepdims=True), axis=1)
     unit = ratio(np.full(first.shape, FIRST_VALUE_CASES), first, 1)
@@ -37,7 +37,7 @@ def _as_cases(series: Series) -> Reports:
     return Reports(cases / step, series.exposure / step, np.zeros(cases.shape, bool), unit)
 
 
-def usable_reports(series: Series) -> Reports:
+def usable_reports(series: Observations) -> Reports:
     if not series.are_counts:
         return _as_cases(series)
     awaited = (series.events & MISSING > 0) & series.listed & series.gaps_are_made_up
@@ -65,7 +65,7 @@ def _deferred(
     return moved
 
 
-def deferred(series: Series, reports: Reports, amounts: np.ndarray, due: np.ndarray) -> np.ndarray:
+def deferred(series: Observations, reports: Reports, amounts: np.ndarray, due: np.ndarray) -> np.ndarray:
     """`amounts`, with those of the dates that had no report moved to the next report. `due` is in cases."""
     if not series.are_counts:
         return amounts
@@ -73,17 +73,17 @@ def deferred(series: Series, reports: Reports, amounts: np.ndarray, due: np.ndar
     return _deferred(amounts, due, reports.counts, reports.awaited, SILENT_CASES[series.step], longest)
 
 
-def covered(series: Series, reports: Reports) -> np.ndarray:
+def covered(series: Observations, reports: Reports) -> np.ndarray:
     """The exposure that each date's report covers."""
     recent = RECENT_DAYS // series.step
     rate = shifted(ratio(trailing_sum(reports.counts, recent), trailing_sum(reports.exposure, recent)), 1)
     return deferred(series, reports, reports.exposure, rate * reports.exposure)
 
 
-def as_weeks(series: Series, reports: Reports) -> Weeks:
+def as_weeks(series: Observations, reports: Reports) -> UnitCounts:
     week, exposure = 7 // series.step, covered(series, reports)
     total = trailing_sum(exposure, week)
     # The errors of neighbouring dates' known shares go together, so their deviations add up.
     deviation = ratio(trailing_sum(exposure * np.sqrt(series.doubt), week), total)
     total[:, : week - 1] = 0
-    return Weeks(trailing_sum(reports.counts, week), total, deviation**2)
+    return UnitCounts(trailing_sum(reports.counts, week), total, deviation**2)
