@@ -9,9 +9,11 @@ from upswing.version import __version__
 if TYPE_CHECKING:
     from upswing import forest
     from upswing.backtest.kinds.alarms import backtest_alarms
-    from upswing.backtest.kinds.forecast import backtest_forecast, backtest_sensitivity
-    from upswing.backtest.kinds.growth import backtest_growth, backtest_ranking
+    from upswing.backtest.kinds.forecast import backtest_forecast
+    from upswing.backtest.kinds.growth import backtest_growth
     from upswing.backtest.kinds.nowcast import backtest_nowcast
+    from upswing.backtest.kinds.ranking import backtest_ranking
+    from upswing.backtest.kinds.sensitivity import backtest_sensitivity
     from upswing.backtest.kinds.trend import backtest_trend
     from upswing.backtest.scoring import score
     from upswing.data.panel import Panel
@@ -69,8 +71,10 @@ _HOMES = {
     "forest": ("forest",),
     "questions.alarms.table": ("alarms",),
     "backtest.kinds.alarms": ("backtest_alarms",),
-    "backtest.kinds.forecast": ("backtest_forecast", "backtest_sensitivity"),
-    "backtest.kinds.growth": ("backtest_growth", "backtest_ranking"),
+    "backtest.kinds.forecast": ("backtest_forecast",),
+    "backtest.kinds.sensitivity": ("backtest_sensitivity",),
+    "backtest.kinds.growth": ("backtest_growth",),
+    "backtest.kinds.ranking": ("backtest_ranking",),
     "backtest.scoring": ("score",),
     "questions.nowcast.table": ("nowcast",),
     "backtest.kinds.nowcast": ("backtest_nowcast",),

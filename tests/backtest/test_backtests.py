@@ -10,7 +10,7 @@ import pytest
 
 import upswing
 from helpers import ROOT, day, exponential, from_new, long_table
-from upswing.backtest import loop as runner
+from upswing.backtest import loop
 
 
 def test_errors_are_those_of_the_yardstick(tmp_path):
@@ -80,7 +80,7 @@ def test_other_data_settings_or_files_are_never_mixed_in(tmp_path):
 def test_a_folder_of_format_1_still_opens_with_nothing_made_again(tmp_path, monkeypatch, kind, name):
     stored = shutil.copytree(ROOT / "tests/fixtures/format-1", tmp_path / "copy")
     expected = pl.read_csv(stored / kind / "summary.csv")
-    monkeypatch.setattr(runner, "progress", None)  # Any date that had to be run would trip over this.
+    monkeypatch.setattr(loop, "progress", None)  # Any date that had to be run would trip over this.
     backtest = getattr(upswing, f"backtest_{kind}")
     summary = backtest(
         upswing.read(stored / "counts.csv"), name, out=stored / kind, start="2021-02-10", end="2021-02-11"

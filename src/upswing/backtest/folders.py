@@ -1,6 +1,5 @@
 """What a backtest leaves in its folder."""
 
-import os
 import re
 import zlib
 from collections.abc import Callable
@@ -8,13 +7,11 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, Protocol, cast
 
-from upswing.backtest import pages as backtest_pages
-from upswing.backtest.store import Tables
+from upswing.backtest import pages
+from upswing.backtest.store import Folder, Tables
 from upswing.data.panel import Panel
 from upswing.data.strata import Arguments, Panels
 from upswing.support.files import replacing
-
-Folder = str | os.PathLike[str]
 
 
 def _write_tables(out: Folder, tables: Tables) -> None:
@@ -23,9 +20,9 @@ def _write_tables(out: Folder, tables: Tables) -> None:
             table.write_csv(partial)
 
 
-def publish(out: Folder, page: backtest_pages.Page, panel: Panel, tables: Tables) -> Tables:
+def publish(out: Folder, page: pages.Page, panel: Panel, tables: Tables) -> Tables:
     _write_tables(out, tables)
-    backtest_pages.write_page(Path(out), page, panel, tables)
+    pages.write_page(Path(out), page, panel, tables)
     return tables
 
 
@@ -35,11 +32,11 @@ def stratum_folder(stratum: str) -> str:
     return f"{words}-{zlib.crc32(stratum.encode()):08x}"
 
 
-class Backtest(Protocol[Arguments]):
+class StratifiedBacktest(Protocol[Arguments]):
     def __call__(self, panel: Panel | Panels, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Tables: ...
 
 
-def in_each_folder(backtest: Callable[Concatenate[Panel, Arguments], Tables]) -> Backtest[Arguments]:
+def in_each_folder(backtest: Callable[Concatenate[Panel, Arguments], Tables]) -> StratifiedBacktest[Arguments]:
     """Lets a backtest take `Panels`. Each stratum gets a folder inside `out`, and the tables are stacked."""
 
     @wraps(backtest)
@@ -54,7 +51,7 @@ def in_each_folder(backtest: Callable[Concatenate[Panel, Arguments], Tables]) ->
             for name in dict.fromkeys(name for own in results.values() for name in own)
         }
         _write_tables(out, tables)
-        backtest_pages.write_index(Path(out), panel.column, folders)
+        pages.write_index(Path(out), panel.column, folders)
         return tables
 
-    return cast(Backtest[Arguments], run)
+    return cast(StratifiedBacktest[Arguments], run)

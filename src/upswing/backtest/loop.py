@@ -1,32 +1,55 @@
-"""Runs a backtest's dates, here or on a cluster, and stores each as it finishes."""
+"""The one loop of every backtest: a computation replayed on the data as they were known on each date.
 
-from collections.abc import Callable, Collection, Iterator
-from typing import NamedTuple
+It is rolling-origin evaluation on an archive, as in `epix_slide` of Delphi's epiprocess.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 
-from upswing.backtest.store import Store, Tables
+from upswing.backtest.store import Folder, Store, Tables
 from upswing.data.dates import DateLike, to_date
 from upswing.data.panel import Panel
-from upswing.support.errors import UpswingError
+from upswing.data.quality.repair import with_repair_when_latest
+from upswing.settings import Settings
+from upswing.support.errors import UpswingError, plural
 from upswing.support.progress import progress
 
+_AREA_DATES_IN_BATCH = 5_000
 
-class Task(NamedTuple):
-    name: str
+
+class Origin(NamedTuple):
+    """An as-of date. Estimates may use only what is `known`; the `archive` has the later values too."""
+
+    archive: Panel
     date: int
+    settings: Settings
+
+    def known(self, repaired: bool = False) -> Panel:
+        """`repaired` saves time for a method that repairs faults of reporting, and changes no number."""
+        if repaired:
+            return with_repair_when_latest(self.archive, self.date, self.settings.threads)
+        return self.archive.when_latest(self.date)
 
 
-Work = Callable[[Panel, Task], Tables]
+# From an origin and a method's name to its rows, or to several tables by name. It must pickle, for a cluster.
+Computation = Callable[[Origin, str], pl.DataFrame | Tables]
+Task = tuple[int, str]  # a date's position and a method's name
 
 
-def backtest_dates(
-    panel: Panel, start: DateLike | None, end: DateLike | None, every: int, first: int, ahead: int
+def as_of_dates(
+    panel: Panel, start: DateLike | None, end: DateLike | None, every: int | None, first: int, ahead: int
 ) -> np.ndarray:
-    """Every `every`-th date from `start` to `end` that has `ahead` dates after it. `first` is the default start.
+    """The positions of every `every`-th date from `start` to `end` that has `ahead` dates after it.
 
-    With versions, only the dates on which a release ended.
+    `first` is the default start, and `every` is by default one date a week, or a month. With versions, only the dates
+    on which a release ended count.
     """
+    every = panel.period.per_unit if every is None else every
     if every < 1:
         raise UpswingError(f"--every is {every}. Give 1 or more.")
     latest = len(panel.dates) - 1 - ahead
@@ -36,11 +59,9 @@ def backtest_dates(
     last = latest if end is None else min(latest, panel.index_of(end, "end"))
     if first > last:
         raise UpswingError(
-            f"No date from {start or f'the default start, {first * panel.step} days in,'} to {end or 'the end'} can "
-            "be scored. The data run from "
-            f"{panel.dates[0]} to "
-            f"{panel.dates[-1]}, and each date needs {ahead * panel.step} days after it. Choose another --start or "
-            "--end."
+            f"No date from {start or f'the default start, {plural(first, panel.period)} in,'} to {end or 'the end'} "
+            f"can be scored. The data run from {panel.dates[0]} to {panel.dates[-1]}, and each date needs "
+            f"{plural(ahead, panel.period)} after it. Choose another --start or --end."
         )
     dates = np.arange(first, last + 1)
     dates = dates[panel.was_latest[dates]]
@@ -52,27 +73,61 @@ def backtest_dates(
     return dates[(dates - dates[0]) % every == 0]
 
 
-def pending(store: Store, panel: Panel, table: str, name: str, dates: np.ndarray) -> np.ndarray:
-    finished = store.finished(table, name)
-    return dates[[date not in finished for date in panel.dates[dates]]]
+def labelled(rows: pl.DataFrame, column: str, value: object) -> pl.DataFrame:
+    """With a first column that has one value."""
+    return rows.with_columns(pl.lit(value).alias(column)).select(column, pl.exclude(column))
 
 
-def run(store: Store, panel: Panel, work: Work, tasks: Collection[Task], scheduler: str | None) -> None:
-    if not tasks:
-        return
-    tasks = sorted(tasks, key=lambda task: (task.date, task.name))
-    results: Iterator[tuple[Task, Tables]]
-    if scheduler:
-        try:
-            from upswing.backtest.cluster import run_on_cluster
-        except ImportError:
-            raise UpswingError(
-                '--scheduler needs Dask. Install Upswing with its extra: pip install ".[cluster]"'
-            ) from None
-        results = run_on_cluster(scheduler, panel, work, tasks)
-    else:
-        results = ((task, work(panel, task)) for task in tasks)
-    with progress("Dates", len(tasks)) as advance:
-        for task, tables in results:
-            store.write(task.name, panel.dates[[task.date]], tables)
-            advance(1)
+def _run(table: str, compute: Computation, settings: Settings, panel: Panel, task: Task) -> Tables:
+    date, name = task
+    result = compute(Origin(panel, date, settings), name)
+    tables = result if isinstance(result, dict) else {table: result}
+    return {own: labelled(rows, "date", panel.dates[date].item()) for own, rows in tables.items()}
+
+
+class Backtest:
+    """A panel, and the folder that keeps what was computed on each of its dates, so that a run can resume.
+
+    `table` names the computation's rows in the folder. `stated` are the choices that a resumed run must share.
+    """
+
+    def __init__(
+        self, kind: str, table: str, panel: Panel, settings: Settings, out: Folder, scheduler: str | None, **stated: Any
+    ) -> None:
+        self.table, self.panel, self.settings, self.scheduler = table, panel, settings, scheduler
+        self.store = Store(Path(out), kind, panel, settings, **stated)
+
+    def pending(self, name: str, dates: np.ndarray) -> np.ndarray:
+        finished = self.store.finished(self.table, name)
+        return dates[[date not in finished for date in self.panel.dates[dates]]]
+
+    def slide(self, compute: Computation, names: Collection[str], dates: np.ndarray) -> None:
+        """Compute and store whatever the folder lacks of these methods on these dates, here or on the cluster."""
+        tasks = sorted((int(date), name) for name in set(names) for date in self.pending(name, dates))
+        if not tasks:
+            return
+        work = partial(_run, self.table, compute, self.settings)
+        results: Iterable[tuple[Task, Tables]] = ((task, work(self.panel, task)) for task in tasks)
+        if self.scheduler:
+            try:
+                from upswing.backtest.cluster import run_on_cluster
+            except ImportError:
+                raise UpswingError(
+                    '--scheduler needs Dask. Install Upswing with its extra: pip install ".[cluster]"'
+                ) from None
+            results = run_on_cluster(self.scheduler, self.panel, work, tasks)
+        with progress("Dates", len(tasks)) as advance:
+            for (date, name), tables in results:
+                self.store.write(name, self.panel.dates[[date]], tables)
+                advance(1)
+
+    def read(self, names: Iterable[str], dates: np.ndarray, table: str | None = None) -> pl.DataFrame:
+        """`method`, `date` and the stored columns. Without columns, if none of the methods has that table."""
+        stored = {name: self.store.read(table or self.table, name, self.panel.dates[dates]) for name in names}
+        parts = [labelled(rows, "method", name) for name, rows in stored.items() if rows is not None]
+        return pl.concat(parts) if parts else pl.DataFrame()
+
+    def batches(self, name: str, dates: np.ndarray) -> Iterator[pl.DataFrame]:
+        """A method's rows a few dates at a time, to keep memory small."""
+        size = max(1, _AREA_DATES_IN_BATCH // len(self.panel.areas))
+        return (self.read([name], dates[first : first + size]).drop("method") for first in range(0, len(dates), size))

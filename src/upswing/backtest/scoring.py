@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from upswing.backtest.scores.quantiles import UNIT, observed, summarise, unit_scores, with_baseline, with_size
+from upswing.backtest.scores.quantiles import UNIT, observed, summarise, unit_scores, with_baseline
+from upswing.backtest.scores.sizes import with_size
 from upswing.backtest.scores.tournament import pairwise_relative_wis
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, PLACE, SHARE, Panel, require_panel

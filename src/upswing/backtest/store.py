@@ -8,6 +8,7 @@ A part's metadata has its dates, and the revision of the method that made them.
 
 import json
 import logging
+import os
 from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
@@ -27,6 +28,7 @@ from upswing.version import __version__
 
 FORMAT_VERSION = 1
 MANIFEST = "backtest.json"
+Folder = str | os.PathLike[str]
 Tables = dict[str, pl.DataFrame]
 
 
@@ -163,6 +165,7 @@ class Store:
         if not parts:
             return None
         rows = pl.scan_parquet(parts, glob=False).filter(pl.col("date").is_in(pl.Series(dates).implode())).collect()
+        rows = rows.select("date", pl.exclude("date"))  # Earlier releases put it last in some tables.
         if self._present_codes and "area" in rows.columns:
             return rows.with_columns(pl.col("area").replace(self._present_codes))
         return rows

@@ -103,7 +103,7 @@ def backtest(
 
     Example: upswing backtest alarms weekly.csv --method adaptive,farrington,ears-c2
     """
-    from upswing.backtest.kinds.alarms_page import in_percent
+    from upswing.backtest.kinds.alarms import in_percent
 
     tables = upswing.backtest_alarms(
         reading.read(sources),

@@ -1,1 +1,1 @@
-"""The backtests. Each resumes in its folder, writes its tables and a page there, and returns the tables."""
+"""A module for each kind of backtest: what it computes on a date, its page, and its public function."""

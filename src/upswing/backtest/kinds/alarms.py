@@ -3,37 +3,102 @@
 import math
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import Unpack
 
 import numpy as np
+import plotly.graph_objects as go
 import polars as pl
 
-from upswing.backtest.folders import Folder, in_each_folder, publish
-from upswing.backtest.kinds.alarm_runs import QUIET, run_repeat
-from upswing.backtest.kinds.alarms_page import ALARMS
-from upswing.backtest.loop import Task, backtest_dates, pending, run
-from upswing.backtest.outbreaks import ROOM_DAYS, Seeding, seeded_areas
-from upswing.backtest.scores.alarms import alarm_scores
-from upswing.backtest.store import Store
+from upswing.backtest import charts as plots
+from upswing.backtest.folders import in_each_folder, publish
+from upswing.backtest.loop import Backtest, Origin, as_of_dates, labelled
+from upswing.backtest.outbreaks import ROOM_DAYS, Seeding, seeded_areas, with_outbreaks
+from upswing.backtest.pages import Page, Sections
+from upswing.backtest.scores.alarms import alarm_scores, false_alarm_counts, outbreak_p_values
+from upswing.backtest.store import Folder, Tables
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.papers.growth.registry import name_list
 from upswing.questions.alarms.farrington import HALF_WINDOW, LEAST_YEARS, YEAR, YEARS
 from upswing.questions.alarms.registry import DETECTORS, find_detector, suits
-from upswing.questions.alarms.series import are_counts
-from upswing.questions.alarms.table import ALPHA, check_test
+from upswing.questions.alarms.series import are_counts, as_series
+from upswing.questions.alarms.table import ALPHA, check_test, least_cases
+from upswing.questions.alarms.verdict import Criteria
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError
 
 ENOUGH_OUTBREAKS = 2_000  # for a standard error of about one point
 MOST_REPEATS = 50
+_QUIET, _OUTBREAKS = "quiet", "evidence"  # the stored tables
+_SHOWN_RATES = (0.0005, 0.5)
 
 
 def _usual_methods(panel: Panel, first: int) -> list[str]:
     """All that can judge the dates from `first`."""
     long_enough = first >= LEAST_YEARS * YEAR + HALF_WINDOW
     return [name for name, own in DETECTORS.items() if suits(own, panel) and (long_enough or name != "farrington")]
+
+
+def _repeat(seeding: Seeding, alpha: float, min_cases: int | None, origin: Origin, name: str) -> Tables:
+    """Add outbreaks, and judge every date. The loop goes by date, so repeat n is filed under the panel's date n."""
+    panel, threads = origin.archive, origin.settings.threads
+    outbreaks, detector = seeding.outbreaks(panel, origin.date), find_detector(name)
+    series = as_series(with_outbreaks(panel, outbreaks), threads=threads)
+    criteria = Criteria(seeding.first, alpha, least_cases(panel, detector, min_cases), threads, limits=False)
+    p_values = np.full(panel.cases.shape, np.nan)
+    p_values[:, seeding.first :] = detector.judge(series, criteria).p_value
+    return {
+        _QUIET: false_alarm_counts(outbreaks, np.where(series.listed, p_values, np.nan), panel, alpha),
+        _OUTBREAKS: outbreak_p_values(outbreaks, p_values, panel),
+    }
+
+
+def _against_false_alarms(tables: Tables, column: str, title: str, period: str) -> go.Figure:
+    """A line for each method as its alpha varies, with a dot at the alpha that was asked for."""
+    curves = tables["curves"].filter(pl.col("false_alarms").is_between(*_SHOWN_RATES)).drop_nulls(column)
+    figure = plots.lines(curves, "false_alarms", column, "method", f"False alarms for each area and {period}", title)
+    figure.update_traces(mode="lines")
+    colours = {name: plots.COLOURS[number] for number, name in enumerate(tables["summary"]["method"])}
+    for line in figure.data:
+        line.update(line_color=colours[line.name], legendrank=list(colours).index(line.name))
+    for row in tables["summary"].iter_rows(named=True):
+        dot = {"color": colours[row["method"]], "size": 10}
+        figure.add_scatter(x=[row["false_alarms"]], y=[row[column]], name=row["method"], marker=dot, showlegend=False)
+    ticks = [0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
+    return figure.update_xaxes(type="log", tickvals=ticks, tickformat="~%")
+
+
+def in_percent(summary: pl.DataFrame) -> pl.DataFrame:
+    """The summary as people read it."""
+    shares = ("false_alarms", "detected", "matched_detected")
+    return summary.with_columns(pl.col(shares) * 100).rename({name: f"{name}_%" for name in shares})
+
+
+def _sections(panel: Panel, tables: Tables) -> Sections:
+    period, summary = "day" if panel.step == 1 else "week", in_percent(tables["summary"])
+    alpha = summary["alpha"][0]
+    yield f"At --alpha {alpha:g}", summary.select("method", "outbreaks", "false_alarms_%", "detected_%", "delay_days")
+
+    evenly = f"alpha set so that each has {100 * alpha:g}% false alarms"
+    alphas = pl.Series(["none gives that" if own is None else f"{own:.2g}" for own in summary["matched_alpha"]])
+    matched = summary.select("method", alphas.alias("alpha"), "matched_detected_%", "matched_delay_days")
+    yield f"With {evenly}", matched.rename(lambda name: name.removeprefix("matched_"))
+
+    found = _against_false_alarms(tables, "detected", "Outbreaks detected", period)
+    yield "Detection against false alarms", found.update_yaxes(tickformat=".0%")
+    delay = _against_false_alarms(tables, "delay_days", "Mean days from first case to alarm", period)
+    yield "Delay among the outbreaks detected (a method that finds only the obvious ones looks quick)", delay
+    sizes = "Standard deviations of a week's count"
+    by_size = plots.lines(tables["by_size"], "size", "matched_detected", "method", sizes, "Outbreaks detected")
+    yield f"Detection by size of outbreak, with {evenly}", by_size.update_yaxes(tickformat=".0%")
+
+
+_PAGE = Page(
+    "Alarms backtest",
+    "Made-up outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last case "
+    "detects it. Any other counts as false, even one for a real outbreak. Dots mark the alpha that was asked for.",
+    _sections,
+)
 
 
 @in_each_folder
@@ -66,7 +131,7 @@ def backtest_alarms(
     panel = panel.until(len(panel.dates) - 1)
     length = len(panel.as_of(end).dates)
     halfway = min(length // 2, panel.steps(7 * (YEARS * YEAR + HALF_WINDOW)))  # or once Farrington has all its years
-    dates = backtest_dates(panel, start, end, 1, halfway, 0)
+    dates = as_of_dates(panel, start, end, 1, halfway, 0)
     panel, seeding = panel.until(int(dates[-1])), Seeding(int(dates[0]), int(dates[-1]), tuple(sizes), settings.seed)
     if seeding.starts(panel) < 1:
         raise UpswingError(
@@ -83,7 +148,14 @@ def backtest_alarms(
             f"--repeats is {repeats}. Give a number from 1 to {len(panel.dates):,}, the number of dates."
         )
     stated = {"start": str(panel.dates[dates[0]]), "alpha": alpha, "sizes": list(sizes), "min_cases": min_cases}
-    store = Store(Path(out), "alarms", panel, settings, **stated)
-    tasks = [Task(name, int(own)) for name in names for own in pending(store, panel, QUIET, name, np.arange(repeats))]
-    run(store, panel, partial(run_repeat, seeding, alpha, min_cases, settings), tasks, scheduler)
-    return publish(out, ALARMS, panel, alarm_scores(store, names, panel.dates[:repeats], alpha))
+    backtest, draws = Backtest("alarms", _QUIET, panel, settings, out, scheduler, **stated), np.arange(repeats)
+    backtest.slide(partial(_repeat, seeding, alpha, min_cases), names, draws)
+    scores = {
+        name: alarm_scores(name, backtest.read([name], draws), backtest.read([name], draws, _OUTBREAKS), alpha)
+        for name in names
+    }
+    tables = {
+        table: pl.concat(labelled(own[table], "method", name) for name, own in scores.items())
+        for table in scores[names[0]]
+    }
+    return publish(out, _PAGE, panel, tables)

@@ -1,36 +1,71 @@
-"""`backtest forecast` and `backtest sensitivity`, which replay the same models."""
+"""`backtest forecast`: each model's quantiles against the values that came."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from functools import partial
 from typing import Unpack
 
 import polars as pl
 
-from upswing.backtest import pages as backtest_pages
-from upswing.backtest.folders import Folder, in_each_folder, publish
-from upswing.backtest.kinds.forecast_runs import complete_forecasts, forecast_scores
-from upswing.backtest.kinds.sensitivity import plan_trials, sensitivity_scores
-from upswing.backtest.loop import backtest_dates
-from upswing.backtest.store import Store, input_hash
+from upswing.backtest import charts as plots
+from upswing.backtest.fingerprint import input_hash
+from upswing.backtest.folders import in_each_folder, publish
+from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.pages import Page, Sections
+from upswing.backtest.scores.forecast import BASELINE, forecast_scores
+from upswing.backtest.store import Folder, Tables
 from upswing.data.dates import DateLike
-from upswing.data.panel import COUNT, Panel, require_panel
-from upswing.data.periods import measure_of
+from upswing.data.panel import Panel, require_panel
+from upswing.geography.boundaries import us_map
 from upswing.papers.growth.registry import name_list
+from upswing.questions.forecast.formats import tidy
 from upswing.questions.forecast.registry import find_model
-from upswing.questions.forecast.request import Tiers, make_request
+from upswing.questions.forecast.request import Request, Tiers, make_request
 from upswing.questions.forecast.teachers import LearnFrom, read_teachers
 from upswing.questions.nowcast.correction import Correction
 from upswing.settings import Options, Settings
-from upswing.support.errors import UpswingError
 
-_WARM_UP_DAYS = 28
+_WARM_UP_UNITS = 4
 
 
-def _models(models: str | Sequence[str]) -> list[str]:
+def model_names(models: str | Sequence[str]) -> list[str]:
     names = name_list(models, "--model")
     for name in names:
         find_model(name)
     return names
+
+
+def _forecast(request: Request, origin: Origin, name: str) -> pl.DataFrame:
+    known = origin.known()
+    return tidy(known, request, find_model(name)(known, request, origin.settings))
+
+
+def _sections(panel: Panel, tables: Tables) -> Sections:
+    yield "All forecasts", tables["summary"]
+    if tables["daily"]["date"].n_unique() > 1:
+        yield "WIS by forecast date", plots.lines(tables["daily"], "date", "wis", "model", "", "WIS")
+    yield "Calibration", plots.calibration(tables["calibration"])
+    daily = tables["by_target_date"]
+    for loss in ("pinball", "rmse"):
+        zeros = daily.select(
+            pl.lit("all zeros").alias("model"), "target_date", pl.col(f"zero_{loss}").alias(loss)
+        ).unique("target_date")
+        both = pl.concat([daily.select(zeros.columns), zeros])
+        yield f"Loss against all zeros: {loss}", plots.lines(both, "target_date", loss, "model", "", loss)
+    yield "By horizon", tables["by_horizon"]
+    yield "By size of area", tables["by_size"]
+    yield "Largest absolute errors", tables["largest_absolute_errors"]
+    yield "Largest percentage errors", tables["largest_percent_errors"]
+    if shapes := us_map(panel.areas):
+        for (model,), rows in tables["by_area"].group_by("model", maintain_order=True):
+            yield f"Mean residual of the median: {model}", plots.residual_map(rows, shapes)
+
+
+def _page(panel: Panel) -> Page:
+    if panel.versions is None:
+        seen = "The data have no versions, so each forecast saw revised values, which forecasters at the time did not."
+    else:
+        seen = "Each forecast saw only the release of its day, and is scored on the dates that have since settled."
+    return Page("Forecast backtest", f"Lower is better. Relative WIS is against Upswing's baseline. {seen}", _sections)
 
 
 @in_each_folder
@@ -57,59 +92,13 @@ def backtest_forecast(
 
     With versions, each forecast sees the first release that had its date, and starts from that release's `nowcast`.
     """
-    settings, names, panel = Settings(**options), _models(models), require_panel(panel).as_of(None)
+    settings, names, panel = Settings(**options), model_names(models), require_panel(panel).as_of(None)
     teachers = read_teachers(learn_from)
     request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), teachers)
-    stride = panel.steps(7) if every is None else every
-    dates = backtest_dates(panel, start, end, stride, panel.steps(_WARM_UP_DAYS), panel.steps(request.per.step))
+    first, ahead = _WARM_UP_UNITS * panel.period.per_unit, panel.steps(request.per.days)
+    dates = as_of_dates(panel, start, end, every, first, ahead)
     more = {"no_nowcast": not nowcast, "learn_from": [input_hash(teacher)[:12] for teacher in teachers]}
-    store = Store(Path(out), "forecast", panel, settings, **request.as_options(), **more)
-    complete_forecasts(store, panel, request, settings, names, dates, scheduler)
-    return publish(
-        out, backtest_pages.forecast_page(panel), panel, forecast_scores(store, panel, request, names, dates)
-    )
-
-
-@in_each_folder
-def backtest_sensitivity(
-    panel: Panel,
-    models: str | Sequence[str] = "forest",
-    *,
-    out: Folder,
-    start: DateLike | None = None,
-    perturb: str | Sequence[str] | None = None,
-    days: Sequence[float] = (2, 5),
-    noise: Sequence[float] = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3),
-    repeats: int = 1,
-    target: str | None = None,
-    per: str | None = None,
-    horizon: int | None = None,
-    quantiles: Sequence[float] | None = None,
-    tiers: Tiers | None = None,
-    loss: str = "mse",
-    scheduler: str | None = None,
-    **options: Unpack[Options],
-) -> dict[str, pl.DataFrame]:
-    """Forecast as of `start` with noise in the last `days` of `perturb`, and fit a line of loss on `noise`.
-
-    By default the target itself is perturbed, as of the latest date whose whole horizon can be scored.
-    """
-    settings, names, panel = Settings(**options), _models(models), require_panel(panel).as_of(None)
-    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss)
-    if measure_of(panel, request.target) != COUNT:
-        raise UpswingError(f"The noise is put in running totals, which {panel.measure}s lack. Use `backtest forecast`.")
-    series = name_list(perturb or request.target, "--perturb")
-    for name in series:
-        panel.counts(name)
-    trials, period = plan_trials(names, series, days, noise, repeats), panel.steps(request.per.step)
-    latest = len(panel.dates) - 1 - request.horizon * period
-    if start is None and latest < 0:
-        raise UpswingError(f"The data are shorter than the horizon ({panel.summary()}). Choose a shorter --horizon.")
-    date = int(backtest_dates(panel, start, None, 1, latest, period)[0])
-    store = Store(Path(out), "sensitivity", panel, settings, **request.as_options())
-    return publish(
-        out,
-        backtest_pages.SENSITIVITY,
-        panel,
-        sensitivity_scores(store, panel, request, settings, trials, date, scheduler),
-    )
+    backtest = Backtest("forecast", "forecasts", panel, settings, out, scheduler, **request.as_options(), **more)
+    backtest.slide(partial(_forecast, request), [*names, BASELINE], dates)
+    forecasts = {name: backtest.batches(name, dates) for name in [*names, BASELINE]}
+    return publish(out, _page(panel), panel, forecast_scores(forecasts, panel, request, names))

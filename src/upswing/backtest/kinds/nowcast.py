@@ -1,25 +1,70 @@
-"""`backtest nowcast`."""
+"""`backtest nowcast`: each model's nowcasts against the values that the dates settled at."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from functools import partial
 from typing import Unpack
 
 import numpy as np
 import polars as pl
 
-from upswing.backtest.folders import Folder, in_each_folder, publish
-from upswing.backtest.kinds.nowcast_page import NOWCAST
-from upswing.backtest.kinds.nowcast_runs import MODELS, as_settled, complete_nowcasts, dates_to_settle
-from upswing.backtest.loop import backtest_dates
-from upswing.backtest.scores.nowcast import nowcast_scores
-from upswing.backtest.store import Store
+from upswing.backtest.charts import lines
+from upswing.backtest.folders import in_each_folder, publish
+from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.pages import Page, Sections
+from upswing.backtest.scores.nowcast import UNCORRECTED, nowcast_scores
+from upswing.backtest.settled import as_settled, dates_to_settle
+from upswing.backtest.store import Folder, Tables
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
+from upswing.data.quality.triangle import Triangle
 from upswing.papers.growth.registry import name_list
-from upswing.questions.nowcast.request import make_request
+from upswing.questions.nowcast.history import CHAIN_LADDER, NOWCAST, POOLED_LADDER, learn
+from upswing.questions.nowcast.request import NowcastRequest, make_request
+from upswing.questions.nowcast.table import tidy
 from upswing.questions.nowcast.tuning import TUNED
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, suggestion
+
+MODELS = (NOWCAST, CHAIN_LADDER, POOLED_LADDER, UNCORRECTED)
+_WORST = 10
+
+
+def _nowcast(request: NowcastRequest, origin: Origin, name: str) -> pl.DataFrame:
+    known, history = origin.known(), None
+    if name != UNCORRECTED and known.versions is not None:
+        triangle = Triangle(known, known.versions, request.target)
+        history = learn(triangle, request.max_delay, name, request.back + request.n_dates)
+    return tidy(known, request, history)
+
+
+def _sections(panel: Panel, tables: Tables) -> Sections:
+    yield "All nowcasts", tables["summary"]
+    newest, by_horizon = tables["newest"], tables["by_horizon"]
+    final = newest.select(pl.lit("final value").alias("model"), "target_date", median="truth").unique("target_date")
+    medians = pl.concat([newest.select(final.columns), final])
+    title = "Mean of the areas" if len(panel.areas) > 1 else panel.label
+    yield (
+        "Each date when it was the newest, and in the end",
+        lines(medians, "target_date", "median", "model", "", title),
+    )
+    horizon = f"Horizon in {'days' if panel.step == 1 else 'weeks'}; 0 is the newest date"
+    yield "WIS by horizon", lines(by_horizon, "horizon", "wis", "model", horizon, "WIS")
+    if by_horizon["coverage_95"].count():
+        coverage = lines(by_horizon, "horizon", "coverage_95", "model", horizon, "Share of final values inside")
+        yield "95% intervals by horizon", coverage.add_hline(0.95, line={"color": "#888", "dash": "dot"})
+    yield "WIS by date of the nowcast", lines(tables["daily"], "date", "wis", "model", "", "WIS")
+    first = tables["summary"]["model"][0]
+    if len(panel.areas) > 1:
+        worst = tables["by_area"].filter(model=first).sort("wis", descending=True).head(_WORST)
+        yield f"The areas with the largest errors of {first}", worst.drop("model")
+
+
+_PAGE = Page(
+    "Nowcast backtest",
+    "Each nowcast saw only the releases up to its date. Lower WIS is better, and relative WIS is against the "
+    "uncorrected values. The last dates are left out, since they have not settled.",
+    _sections,
+)
 
 
 @in_each_folder
@@ -55,8 +100,8 @@ def backtest_nowcast(
     request = make_request(panel, target, per, back, max_delay, quantiles)
     latest = np.unique(versions.ends)
     first = max(int(latest[min(TUNED[panel.period].enough, len(latest) // 3)]), request.n_dates - 1)
-    dates = backtest_dates(panel, start, end, every, first, dates_to_settle(panel, versions, request))
-    store = Store(Path(out), "nowcast", panel, settings, **request.as_options())
-    complete_nowcasts(store, panel, request, names, dates, scheduler)
-    tables = nowcast_scores(store, as_settled(panel, versions, max_delay), request, names, dates)
-    return publish(out, NOWCAST, panel, tables)
+    dates = as_of_dates(panel, start, end, every, first, dates_to_settle(panel, versions, request))
+    backtest = Backtest("nowcast", "nowcasts", panel, settings, out, scheduler, **request.as_options())
+    backtest.slide(partial(_nowcast, request), [*names, UNCORRECTED], dates)
+    nowcasts = {name: backtest.batches(name, dates) for name in [*names, UNCORRECTED]}
+    return publish(out, _PAGE, panel, nowcast_scores(nowcasts, as_settled(panel, versions, max_delay), request, names))

@@ -1,28 +1,32 @@
-"""The noise experiment of the autoregression paper (section 3.1), for any model."""
+"""`backtest sensitivity`: the noise experiment of the autoregression paper (section 3.1), for any model."""
 
 import zlib
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import polars as pl
 
-from upswing.backtest.kinds.forecast_runs import scored_rows
-from upswing.backtest.loop import Task, pending, run
+from upswing.backtest import charts as plots
+from upswing.backtest.folders import in_each_folder, publish
+from upswing.backtest.kinds.forecast import model_names
+from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.pages import Page, Sections
+from upswing.backtest.scores.forecast import scored_rows
 from upswing.backtest.scores.quantiles import summarise, unit_scores, with_baseline
-from upswing.backtest.store import Store, Tables
-from upswing.data.panel import Panel
-from upswing.data.periods import period_values
+from upswing.backtest.store import Folder, Tables
+from upswing.data.dates import DateLike
+from upswing.data.panel import COUNT, Panel, require_panel
+from upswing.data.periods import measure_of, period_values
+from upswing.papers.growth.registry import name_list
 from upswing.questions.forecast.formats import tidy
 from upswing.questions.forecast.registry import find_model
-from upswing.questions.forecast.request import Request
-from upswing.settings import Settings
+from upswing.questions.forecast.request import Request, Tiers, make_request
+from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError
-
-TRIALS = "trials"
 
 
 class Trial(NamedTuple):
@@ -32,12 +36,8 @@ class Trial(NamedTuple):
     noise: float
     repeat: int
 
-    @property
-    def name(self) -> str:
-        return "_".join(map(str, self))
 
-
-def perturbed(panel: Panel, trial: Trial, seed: int) -> Panel:
+def _perturbed(panel: Panel, trial: Trial, seed: int) -> Panel:
     """Each running total of the last days times its own factor from 1 - noise to 1 + noise. All models get the same."""
     counts = panel.counts(trial.perturbed).copy()
     recent = counts[:, -panel.steps(trial.days) :]
@@ -47,20 +47,20 @@ def perturbed(panel: Panel, trial: Trial, seed: int) -> Panel:
     return replace(panel, cases=counts) if trial.perturbed == "cases" else replace(panel, deaths=counts)
 
 
-def _run_trial(trials: dict[str, Trial], request: Request, settings: Settings, panel: Panel, task: Task) -> Tables:
-    trial = trials[task.name]
-    known = perturbed(panel.when_latest(task.date), trial, settings.seed)
-    rows = tidy(known, request, find_model(trial.model)(known, request, settings))
-    units = unit_scores(scored_rows(rows, panel, period_values(panel, request.target, request.per)))
+def _losses(trials: dict[str, Trial], request: Request, origin: Origin, name: str) -> pl.DataFrame:
+    trial, truth = trials[name], origin.archive
+    known = _perturbed(origin.known(), trial, origin.settings.seed)
+    rows = tidy(known, request, find_model(trial.model)(known, request, origin.settings))
+    units = unit_scores(scored_rows(rows, truth, period_values(truth, request.target, request.per)))
     if units.is_empty():
         raise UpswingError("No count is reported for the periods that this forecast aims at. Choose another --start.")
-    losses = summarise(with_baseline(units, units), ["as_of"]).select("pinball", "rmse", date="as_of")
-    return {TRIALS: pl.DataFrame([trial._asdict()]).hstack(losses)}
+    losses = summarise(with_baseline(units, units), ["as_of"]).select("pinball", "rmse")
+    return pl.DataFrame([trial._asdict()]).hstack(losses)
 
 
-def plan_trials(
+def _trials(
     models: list[str], series: list[str], days: Sequence[float], noise: Sequence[float], repeats: int
-) -> list[Trial]:
+) -> dict[str, Trial]:
     if len(set(noise)) < 2 or not all(0 <= amplitude <= 1 for amplitude in noise):
         raise UpswingError("--noise takes two or more amplitudes from 0 to 1, such as 0,0.1,0.2.")
     if not days or min(days) < 1 or any(length % 1 for length in days) or not 1 <= repeats <= 1_000:
@@ -68,28 +68,67 @@ def plan_trials(
     choices = product(
         models, series, sorted(set(map(int, days))), sorted(set(map(float, noise))), range(1, repeats + 1)
     )
-    return [Trial(*choice) for choice in choices]
+    return {"_".join(map(str, choice)): Trial(*choice) for choice in choices}
 
 
-def sensitivity_scores(
-    store: Store,
-    panel: Panel,
-    request: Request,
-    settings: Settings,
-    trials: list[Trial],
-    date: int,
-    scheduler: str | None,
-) -> Tables:
-    by_name, dates = {trial.name: trial for trial in trials}, np.array([date])
-    tasks = [Task(name, date) for name in by_name if len(pending(store, panel, TRIALS, name, dates))]
-    run(store, panel, partial(_run_trial, by_name, request, settings), tasks, scheduler)
-    stored = (store.read(TRIALS, name, panel.dates[dates]) for name in by_name)
-    losses = pl.concat(rows for rows in stored if rows is not None)
+def _fitted_lines(losses: pl.DataFrame) -> pl.DataFrame:
     long = losses.unpivot(["pinball", "rmse"], index=["model", "perturbed", "days", "noise"], variable_name="loss")
     slope = pl.cov("noise", "value") / pl.col("noise").var()
-    lines = long.group_by("model", "perturbed", "days", "loss", maintain_order=True).agg(
+    return long.group_by("model", "perturbed", "days", "loss", maintain_order=True).agg(
         slope=slope,
         intercept=pl.col("value").mean() - slope * pl.col("noise").mean(),
         r_squared=pl.when(pl.col("value").n_unique() > 1).then(pl.corr("noise", "value") ** 2),
     )
-    return {"summary": lines, "losses": losses}
+
+
+def _sections(panel: Panel, tables: Tables) -> Sections:
+    yield "Lines of loss on noise", tables["summary"]
+    for loss in ("pinball", "rmse"):
+        yield f"Loss against noise: {loss}", plots.sensitivity(tables["losses"], tables["summary"], loss)
+
+
+_PAGE = Page(
+    "Sensitivity to noise", "Each running total of the last days was multiplied by its own random factor.", _sections
+)
+
+
+@in_each_folder
+def backtest_sensitivity(
+    panel: Panel,
+    models: str | Sequence[str] = "forest",
+    *,
+    out: Folder,
+    start: DateLike | None = None,
+    perturb: str | Sequence[str] | None = None,
+    days: Sequence[float] = (2, 5),
+    noise: Sequence[float] = (0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3),
+    repeats: int = 1,
+    target: str | None = None,
+    per: str | None = None,
+    horizon: int | None = None,
+    quantiles: Sequence[float] | None = None,
+    tiers: Tiers | None = None,
+    loss: str = "mse",
+    scheduler: str | None = None,
+    **options: Unpack[Options],
+) -> dict[str, pl.DataFrame]:
+    """Forecast as of `start` with noise in the last `days` of `perturb`, and fit a line of loss on `noise`.
+
+    By default the target itself is perturbed, as of the latest date whose whole horizon can be scored.
+    """
+    settings, names, panel = Settings(**options), model_names(models), require_panel(panel).as_of(None)
+    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss)
+    if measure_of(panel, request.target) != COUNT:
+        raise UpswingError(f"The noise is put in running totals, which {panel.measure}s lack. Use `backtest forecast`.")
+    series = name_list(perturb or request.target, "--perturb")
+    for name in series:
+        panel.counts(name)
+    trials, period = _trials(names, series, days, noise, repeats), panel.steps(request.per.days)
+    latest = len(panel.dates) - 1 - request.horizon * period
+    if start is None and latest < 0:
+        raise UpswingError(f"The data are shorter than the horizon ({panel.summary()}). Choose a shorter --horizon.")
+    dates = as_of_dates(panel, start, None, 1, latest, period)[:1]
+    backtest = Backtest("sensitivity", "trials", panel, settings, out, scheduler, **request.as_options())
+    backtest.slide(partial(_losses, trials, request), trials, dates)
+    losses = backtest.read(trials, dates).select(pl.exclude("method", "date"), "date")
+    return publish(out, _PAGE, panel, {"summary": _fitted_lines(losses), "losses": losses})

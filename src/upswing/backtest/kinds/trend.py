@@ -1,27 +1,81 @@
-"""`backtest trend`."""
+"""`backtest trend`: each method's growth rate and its word, against the growth that followed."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
+from functools import partial
 from typing import Unpack
 
 import polars as pl
 
-from upswing.backtest.folders import Folder, in_each_folder, publish
-from upswing.backtest.kinds.trend_page import TREND
-from upswing.backtest.kinds.trend_runs import check_trend_method, trend_estimates
-from upswing.backtest.loop import backtest_dates
+from upswing.backtest import charts as plots
+from upswing.backtest.folders import in_each_folder, publish
+from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.trend import outcomes, scored_rows, trend_scores
-from upswing.backtest.store import Store
+from upswing.backtest.store import Folder, Tables
 from upswing.data.dates import DateLike
 from upswing.data.panel import COUNT, Panel, require_panel
-from upswing.papers.growth.registry import name_list
+from upswing.papers.growth.registry import find_method, name_list
+from upswing.papers.growth.result import Growth
+from upswing.papers.growth.table import growth_columns
 from upswing.questions.nowcast.completion import Correction
+from upswing.questions.trend.estimate import estimate_trends
+from upswing.questions.trend.rules import RULES
+from upswing.questions.trend.table import TREND, trend_table
 from upswing.settings import Options, Settings
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, suggestion
 
-_WARM_UP_DAYS, _OUTCOME_DAYS = 42, 14
+_WARM_UP_UNITS, _OUTCOME_UNITS = 6, 2
 _LEAST_COUNT = 100  # Below this, chance alone moves the outcome by over 7% a week.
+_NUMBERS = ("growth_rate", "growth_lower", "growth_upper", "p_growing")
+_TURNS = ("turns_called", "days_after_turn", "turns")
+
+
+def _check_method(name: str) -> None:
+    known = [TREND, *RULES]
+    if name not in known:
+        try:
+            find_method(name)
+        except UpswingError:
+            raise UpswingError(
+                f"There is no method {name!r}. Choose from {', '.join(known)}, or a method of `estimate` such as "
+                f"outlook.{suggestion(name, known)}"
+            ) from None
+
+
+def _estimate(correction: Correction, origin: Origin, name: str) -> pl.DataFrame:
+    known, settings = origin.known(repaired=name not in RULES), origin.settings
+    if name == TREND:
+        numbers = trend_table(estimate_trends(known, settings, correction), settings)
+    elif name in RULES:
+        numbers = growth_columns(Growth(RULES[name](known)))
+    else:
+        numbers = growth_columns(find_method(name).estimate(known, settings))
+    return known.areas.select("area").hstack(numbers.select(_NUMBERS)).drop_nulls("growth_rate")
+
+
+def _sections(panel: Panel, tables: Tables) -> Sections:
+    summary, daily = tables["summary"].sort("error"), tables["daily"]
+    yield "Errors and calls", summary.drop(_TURNS)
+    if daily["date"].n_unique() > 1:
+        yield (
+            "After a rise turns into a fall, or a fall into a rise",
+            summary.select("method", *_TURNS).drop_nulls("turns"),
+        )
+        yield "Error by date", plots.lines(daily, "date", "error", "method", "", "Error in weekly growth")
+    with_chances = pl.col("mean_p_growing").is_not_null().any().over("method")
+    yield "How often each word was followed by growth", tables["calibration"].filter(with_chances)
+    yield "By size of area", tables["by_size"]
+
+
+_PAGE = Page(
+    "Trend backtest",
+    "The outcome is the growth from the last 14 days to the next 14, as finally reported. The error is per week, so "
+    "0.1 is about 10%. A call of growing is wrong if a fall followed. A rise of over 10% a week is caught by growing "
+    "or likely growing. The intervals are for the underlying growth, so where counts are small or noisy they cover "
+    "fewer than 95% of the reported outcomes.",
+    _sections,
+)
 
 
 @in_each_folder
@@ -52,19 +106,17 @@ def backtest_trend(
         methods = ["trend", "no-change", "last-week", "parent", *(["outlook"] if is_count else [])]
     names = name_list(methods, "--method")
     for name in names:
-        check_trend_method(name)
+        _check_method(name)
     if least is None:
         least = _LEAST_COUNT if is_count else 0
-    stride = panel.steps(7) if every is None else every
-    dates = backtest_dates(panel, start, end, stride, panel.steps(_WARM_UP_DAYS) - 1, panel.steps(_OUTCOME_DAYS))
+    unit = panel.period.per_unit
+    dates = as_of_dates(panel, start, end, every, _WARM_UP_UNITS * unit - 1, _OUTCOME_UNITS * unit)
     truth = outcomes(panel, dates, least)
     if truth.is_empty():
         raise UpswingError(
             f"No area has {least:g} in two weeks, and four steady weeks above 0, on these dates. Lower --least, or "
             "choose other dates."
         )
-    store = Store(Path(out), "trend", panel, settings, **asdict(correction))
-    estimates = trend_estimates(
-        store, panel, names, dates, settings=settings, correction=correction, scheduler=scheduler
-    )
-    return publish(out, TREND, panel, trend_scores(panel, scored_rows(estimates, truth, names)))
+    backtest = Backtest("trend", "estimates", panel, settings, out, scheduler, **asdict(correction))
+    backtest.slide(partial(_estimate, correction), names, dates)
+    return publish(out, _PAGE, panel, trend_scores(panel, scored_rows(backtest.read(names, dates), truth, names)))

@@ -3,11 +3,47 @@
 import numpy as np
 import polars as pl
 
-from upswing.backtest.kinds.alarm_runs import OUTBREAKS, QUIET
-from upswing.backtest.store import Store, Tables
+from upswing.backtest.outbreaks import Outbreaks, seeded_areas
+from upswing.backtest.store import Tables
+from upswing.data.panel import Panel
 from upswing.support.errors import warn
 
 _OUTBREAK = ("date", "outbreak")
+# Eight for each power of ten down to 1e-6, then a few for the methods whose p-values are far too small.
+ALPHAS = np.concatenate([10.0 ** -np.array([100, 50, 30, 20, 15, 12, 10, 8, 7]), 10 ** (np.arange(-48, -3) / 8)])
+
+
+def outbreak_p_values(outbreaks: Outbreaks, p_values: np.ndarray, panel: Panel) -> pl.DataFrame:
+    """A row for each date of each outbreak."""
+    lengths = outbreaks.last - outbreaks.first + 1
+    number = np.repeat(np.arange(len(lengths)), lengths)
+    age = np.arange(len(number)) - (lengths.cumsum() - lengths)[number]
+    area, first = outbreaks.area[number], outbreaks.first[number]
+    columns = {
+        "outbreak": number,
+        "area": panel.areas["area"].gather(area),
+        "first_case": panel.dates[first],
+        "size": outbreaks.size[number].astype(float),
+        "cases": outbreaks.cases[number],
+        "days": age * panel.step,
+        "p_value": p_values[area, first + age],
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def _is_quiet(outbreaks: Outbreaks, panel: Panel) -> np.ndarray:
+    """[areas, dates]. In daily data an alarm within six days of the last case is neither true nor false."""
+    edges = np.zeros((len(panel.areas), len(panel.dates) + panel.period.per_unit), np.int32)
+    np.add.at(edges, (outbreaks.area, outbreaks.first), 1)
+    np.add.at(edges, (outbreaks.area, outbreaks.last + panel.period.per_unit), -1)
+    return (edges.cumsum(axis=1)[:, : len(panel.dates)] == 0) & seeded_areas(panel)[:, np.newaxis]
+
+
+def false_alarm_counts(outbreaks: Outbreaks, p_values: np.ndarray, panel: Panel, alpha: float) -> pl.DataFrame:
+    """At `alpha` and many other values, on the dates without an outbreak."""
+    quiet = np.sort(p_values[_is_quiet(outbreaks, panel) & ~np.isnan(p_values)])
+    alphas = np.unique(np.append(ALPHAS[~np.isclose(ALPHAS, alpha, rtol=1e-9, atol=0)], alpha))
+    return pl.DataFrame({"alpha": alphas, "alarms": np.searchsorted(quiet, alphas, side="right"), "dates": len(quiet)})
 
 
 def _found(evidence: pl.DataFrame, alpha: float) -> pl.DataFrame:
@@ -37,9 +73,8 @@ def _at_rate(curve: pl.DataFrame, column: str, rate: float) -> float | None:
     return float(np.interp(rate, false_alarms, points[column].to_numpy()))
 
 
-def _scores(store: Store, name: str, repeats: np.ndarray, alpha: float) -> Tables:
-    quiet, evidence = store.read(QUIET, name, repeats), store.read(OUTBREAKS, name, repeats)
-    assert quiet is not None and evidence is not None
+def alarm_scores(name: str, quiet: pl.DataFrame, evidence: pl.DataFrame, alpha: float) -> Tables:
+    """Of one method. The `matched` columns are for the alpha at which its false alarms really are `alpha`."""
     unjudged = evidence.group_by(_OUTBREAK).agg(pl.col("p_value").is_null().all())["p_value"]
     if unjudged.sum() > len(unjudged) / 10:
         warn(
@@ -59,16 +94,4 @@ def _scores(store: Store, name: str, repeats: np.ndarray, alpha: float) -> Table
         "curves": curve,
         "by_size": by_size.with_columns(matched_detected=at_match),
         "outbreaks": found.select(pl.col("date").rank("dense").alias("repeat"), pl.exclude(_OUTBREAK)),
-    }
-
-
-def alarm_scores(store: Store, names: list[str], repeats: np.ndarray, alpha: float) -> Tables:
-    """The `matched` columns are for the alpha at which a method's false alarms really are `alpha`."""
-    scores = {name: _scores(store, name, repeats, alpha) for name in names}
-    return {
-        table: pl.concat(
-            own[table].select(pl.lit(name).alias("method"), pl.all()).head(len(own[table]))
-            for name, own in scores.items()
-        )
-        for table in scores[names[0]]
     }

@@ -3,11 +3,11 @@
 import numpy as np
 import polars as pl
 
-from upswing.backtest.kinds.growth_runs import GrowthRuns
 from upswing.backtest.scores.sizes import SIZE_NAMES, size_fifths
 from upswing.backtest.store import Tables
+from upswing.data.panel import Panel
 from upswing.data.quality.incidence import incidence
-from upswing.settings import HORIZON_DAYS
+from upswing.settings import HORIZON_DAYS, Settings
 from upswing.stats.direction import TRENDS
 from upswing.support.errors import UpswingError
 
@@ -36,10 +36,12 @@ def _calibration(grids: dict[str, np.ndarray], rate: np.ndarray, rows: np.ndarra
     }
 
 
-def growth_scores(runs: GrowthRuns, names: list[str], dates: np.ndarray) -> Tables:
-    panel, level = runs.panel, incidence(runs.panel, runs.settings)
+def growth_scores(
+    panel: Panel, settings: Settings, grids: dict[str, dict[str, np.ndarray]], dates: np.ndarray
+) -> Tables:
+    """`grids` has each method's columns as [areas, dates]."""
+    level = incidence(panel, settings)
     realised, log_ahead = level.realised()[:, dates], level.log()[:, dates + level.horizon]
-    grids = {name: runs.grids(name, dates) for name in names}
     scored = panel.is_place[:, np.newaxis] & ~np.isnan(realised)
     for own in grids.values():
         scored &= ~np.isnan(own["growth_rate"])
@@ -67,21 +69,11 @@ def growth_scores(runs: GrowthRuns, names: list[str], dates: np.ndarray) -> Tabl
     }
     tables |= {"by_size": pl.concat(by_size)} if by_size else {}
     tables |= {"calibration": pl.DataFrame(calibration)} if calibration else {}
-    return tables | _forest_diagnostics(runs, names, dates)
+    return tables
 
 
-def _forest_diagnostics(runs: GrowthRuns, names: list[str], dates: np.ndarray) -> Tables:
-    def stored(table: str) -> pl.DataFrame | None:
-        found = ((name, runs.store.read(table, name, runs.panel.dates[dates])) for name in names)
-        parts = [
-            rows.select(pl.lit(name).alias("method"), pl.all())
-            for name, rows in found
-            if rows is not None and len(rows)
-        ]
-        return pl.concat(parts) if parts else None
-
-    importance, shape, trees = stored("importance"), stored("shape"), stored("trees")
-    if importance is None or shape is None or trees is None:
+def forest_diagnostics(importance: pl.DataFrame, shape: pl.DataFrame, trees: pl.DataFrame) -> Tables:
+    if importance.is_empty() or trees.is_empty():
         return {}
     share = pl.col("importance") / pl.col("importance").sum().over("method")
     importance = (

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from upswing.backtest.scores.sizes import SIZE_NAMES, size_fifths
 from upswing.data.panel import Panel
+from upswing.reading.matching import area_labels
 
 UNIT = ["area", "as_of", "horizon", "target_date"]
 INTERVALS = (50, 80, 95)
@@ -70,23 +70,23 @@ def with_baseline(units: pl.DataFrame, baseline: pl.DataFrame) -> pl.DataFrame:
     return units.join(baseline.select(*UNIT, baseline_wis="wis"), on=UNIT, how="left", maintain_order="left")
 
 
-def with_size(units: pl.DataFrame, panel: Panel) -> pl.DataFrame:
-    sizes = pl.Series(
-        [SIZE_NAMES[fifth] if fifth >= 0 else None for fifth in size_fifths(panel)], dtype=pl.Enum(SIZE_NAMES)
-    )
-    return units.join(panel.areas.select("area", size=sizes), on="area", how="left", maintain_order="left")
+def with_names(by_area: pl.DataFrame, panel: Panel) -> pl.DataFrame:
+    named = by_area.join(panel.areas.select("area", name=area_labels(panel.areas)), on="area", maintain_order="left")
+    return named.select("model", "area", "name", pl.exclude("model", "area", "name"))
 
 
-def _ratio(above: pl.Expr, below: pl.Expr) -> pl.Expr:
-    return pl.when(below.sum() > 0).then(above.filter(below.is_not_null()).sum() / below.sum())
+def ratio_of_sums(above: str, below: str) -> pl.Expr:
+    """Over the rows that have both."""
+    total = pl.col(below).sum()
+    return pl.when(total > 0).then(pl.col(above).filter(pl.col(below).is_not_null()).sum() / total)
 
 
 def summarise(units: pl.DataFrame, by: list[str]) -> pl.DataFrame:
     """Means over forecasts. The relative scores are ratios of sums."""
     return units.group_by(by, maintain_order=True).agg(
         pl.col("pinball", "wis", "dispersion", "overprediction", "underprediction").mean(),
-        _ratio(pl.col("wis"), pl.col("baseline_wis")).alias("relative_wis"),
-        _ratio(pl.col("pinball"), pl.col("zero_pinball")).alias("pinball_over_zero"),
+        ratio_of_sums("wis", "baseline_wis").alias("relative_wis"),
+        ratio_of_sums("pinball", "zero_pinball").alias("pinball_over_zero"),
         ((pl.col("truth") - pl.col("median")) ** 2).mean().sqrt().alias("rmse"),
         pl.col([f"coverage_{width}" for width in INTERVALS]).mean(),
         pl.len().alias("forecasts"),

@@ -1,6 +1,7 @@
 """Fifths of the areas by size, for the tables that show where a method does well."""
 
 import numpy as np
+import polars as pl
 
 from upswing.data.panel import Panel
 
@@ -16,3 +17,10 @@ def size_fifths(panel: Panel) -> np.ndarray:
     fifths = np.full(len(size), -1)
     fifths[sized[np.argsort(size[sized], kind="stable")]] = np.arange(len(sized)) * 5 // max(len(sized), 1)
     return fifths
+
+
+def with_size(rows: pl.DataFrame, panel: Panel) -> pl.DataFrame:
+    sizes = pl.Series(
+        [SIZE_NAMES[fifth] if fifth >= 0 else None for fifth in size_fifths(panel)], dtype=pl.Enum(SIZE_NAMES)
+    )
+    return rows.join(panel.areas.select("area", size=sizes), on="area", how="left", maintain_order="left")

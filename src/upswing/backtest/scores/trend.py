@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from upswing.backtest.scores.sizes import SIZE_NAMES, size_fifths
+from upswing.backtest.scores.sizes import with_size
 from upswing.backtest.store import Tables
 from upswing.data.panel import Panel
 from upswing.data.periods import unit_values
@@ -92,10 +92,7 @@ def turns(rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def trend_scores(panel: Panel, rows: pl.DataFrame) -> Tables:
-    sizes = pl.Series(
-        [SIZE_NAMES[fifth] if fifth >= 0 else None for fifth in size_fifths(panel)], dtype=pl.Enum(SIZE_NAMES)
-    )
-    sized = rows.join(panel.areas.select("area", size=sizes), on="area", maintain_order="left").drop_nulls("size")
+    sized = with_size(rows, panel).drop_nulls("size")
     by_word = rows.group_by("method", _WORD.cast(pl.Enum(list(TRENDS)))).agg(
         mean_p_growing=pl.col("p_growing").mean(), grew=(_OUTCOME > 0).mean(), rows=pl.len()
     )

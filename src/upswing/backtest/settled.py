@@ -1,43 +1,17 @@
-"""Makes and stores the nowcasts of a backtest, and finds the values that they are scored against."""
+"""The values that nowcasts are scored against, and the dates that have settled enough to have one."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
-import polars as pl
 
-from upswing.backtest.loop import Task, pending, run
-from upswing.backtest.store import Store, Tables
 from upswing.data.panel import Panel
 from upswing.data.quality.triangle import Triangle, pooled_areas
 from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
-from upswing.questions.nowcast.history import CHAIN_LADDER, NOWCAST, POOLED_LADDER, learn
+from upswing.questions.nowcast.history import learn
 from upswing.questions.nowcast.request import NowcastRequest
-from upswing.questions.nowcast.table import tidy
 
-NOWCASTS = "nowcasts"
-UNCORRECTED = "uncorrected"
-MODELS = (NOWCAST, CHAIN_LADDER, POOLED_LADDER, UNCORRECTED)
 SETTLED_SHARE = 0.02  # A date can be scored once less than this is expected to change.
-
-
-def _nowcast_one_date(request: NowcastRequest, panel: Panel, task: Task) -> Tables:
-    known, history = panel.when_latest(task.date), None
-    if task.name != UNCORRECTED and known.versions is not None:
-        triangle = Triangle(known, known.versions, request.target)
-        history = learn(triangle, request.max_delay, task.name, request.back + request.n_dates)
-    return {NOWCASTS: tidy(known, request, history).with_columns(date=pl.lit(known.last_date))}
-
-
-def complete_nowcasts(
-    store: Store, panel: Panel, request: NowcastRequest, names: list[str], dates: np.ndarray, scheduler: str | None
-) -> None:
-    """`uncorrected` is always made, since relative WIS needs it."""
-    tasks = [
-        Task(name, int(date)) for name in {*names, UNCORRECTED} for date in pending(store, panel, NOWCASTS, name, dates)
-    ]
-    run(store, panel, partial(_nowcast_one_date, request), tasks, scheduler)
 
 
 def dates_to_settle(panel: Panel, versions: Versions, request: NowcastRequest) -> int:

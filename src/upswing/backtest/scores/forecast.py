@@ -1,47 +1,23 @@
-"""Makes, stores and scores the forecasts of a backtest."""
+"""The tables of a forecast backtest."""
 
-from functools import partial
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import polars as pl
 
-from upswing.backtest.loop import Task, pending, run
-from upswing.backtest.scores.quantiles import observed, summarise, unit_scores, with_baseline, with_size
-from upswing.backtest.store import Store, Tables
+from upswing.backtest.scores.quantiles import observed, summarise, unit_scores, with_baseline, with_names
+from upswing.backtest.scores.sizes import with_size
+from upswing.backtest.store import Tables
 from upswing.data.panel import PLACE, Panel
 from upswing.data.periods import period_values
-from upswing.questions.forecast.formats import tidy
-from upswing.questions.forecast.registry import find_model
 from upswing.questions.forecast.request import Request
 from upswing.questions.nowcast.completion import Correction, completed
-from upswing.reading.matching import area_labels
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 
-FORECASTS = "forecasts"
+BASELINE = "baseline"
 WORST = 10
 SETTLED = 0.95  # a date with less of its final value in is no truth to score against
-
-
-def _forecast_one_date(request: Request, settings: Settings, panel: Panel, task: Task) -> Tables:
-    known = panel.when_latest(task.date)
-    return {FORECASTS: tidy(known, request, find_model(task.name)(known, request, settings)).with_columns(date="as_of")}
-
-
-def complete_forecasts(
-    store: Store,
-    panel: Panel,
-    request: Request,
-    settings: Settings,
-    names: list[str],
-    dates: np.ndarray,
-    scheduler: str | None,
-) -> None:
-    """`baseline` is always made, since relative WIS needs it."""
-    tasks = [
-        Task(name, int(date)) for name in {*names, "baseline"} for date in pending(store, panel, FORECASTS, name, dates)
-    ]
-    run(store, panel, partial(_forecast_one_date, request, settings), tasks, scheduler)
 
 
 def scored_rows(rows: pl.DataFrame, panel: Panel, counts: np.ndarray) -> pl.DataFrame:
@@ -51,13 +27,11 @@ def scored_rows(rows: pl.DataFrame, panel: Panel, counts: np.ndarray) -> pl.Data
 
 
 def _score_model(
-    store: Store, panel: Panel, counts: np.ndarray, name: str, dates: np.ndarray
+    batches: Iterable[pl.DataFrame], panel: Panel, counts: np.ndarray
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Its scores by forecast, and how often the truth lay below each level. Date by date, to keep memory small."""
+    """Its scores by forecast, and how often the truth lay below each level."""
     units, tallies = [], []
-    for date in dates:
-        stored = store.read(FORECASTS, name, panel.dates[[date]])
-        assert stored is not None
+    for stored in batches:
         rows = scored_rows(stored, panel, counts)
         units.append(unit_scores(rows))
         excess = pl.col("truth") - pl.col("value")
@@ -79,10 +53,7 @@ def _by_area(units: pl.DataFrame, panel: Panel) -> pl.DataFrame:
         absolute_error=residual.abs().mean(),
         percent_error=pl.when(pl.col("truth").sum() > 0).then(100 * residual.abs().sum() / pl.col("truth").sum()),
     )
-    names = panel.areas.select("area", name=area_labels(panel.areas))
-    return errors.join(names, on="area", maintain_order="left").select(
-        "model", "area", "name", pl.exclude("model", "area", "name")
-    )
+    return with_names(errors, panel)
 
 
 def _worst(by_area: pl.DataFrame, column: str) -> pl.DataFrame:
@@ -96,16 +67,19 @@ def settled_values(panel: Panel, request: Request) -> np.ndarray:
     return np.where(known_share.mean(axis=0) >= SETTLED, period_values(panel, request.target, request.per), np.nan)
 
 
-def forecast_scores(store: Store, panel: Panel, request: Request, names: list[str], dates: np.ndarray) -> Tables:
+def forecast_scores(
+    forecasts: Mapping[str, Iterable[pl.DataFrame]], panel: Panel, request: Request, names: list[str]
+) -> Tables:
+    """`forecasts` has the rows of `names` and of the baseline, in batches."""
     counts = settled_values(panel, request)
-    scored = {name: _score_model(store, panel, counts, name, dates) for name in {*names, "baseline"}}
-    if scored["baseline"][0].is_empty():
+    scored = {name: _score_model(batches, panel, counts) for name, batches in forecasts.items()}
+    if scored[BASELINE][0].is_empty():
         raise UpswingError(
             "Nothing is reported, or only in part, for the periods that these forecasts aim at. Choose other dates."
         )
     named = {name: pl.lit(name).alias("model") for name in names}
     units = with_size(
-        pl.concat(with_baseline(scored[name][0], scored["baseline"][0]).with_columns(named[name]) for name in names),
+        pl.concat(with_baseline(scored[name][0], scored[BASELINE][0]).with_columns(named[name]) for name in names),
         panel,
     )
     by_area = _by_area(units, panel)
