@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from html import escape
+from importlib.resources import files
 from pathlib import Path
+from string import Template
 from typing import NamedTuple
 
-import plotly.graph_objects as go
 import polars as pl
 
 from upswing.backtest.store import Tables
 from upswing.data.panel import Panel
-from upswing.reports.resources import asset, filled, plotly_script
+from upswing.reports.resources import asset
 from upswing.support.files import write_text
 from upswing.support.text import cell_text
 
-Sections = Iterator[tuple[str, pl.DataFrame | go.Figure]]
+Sections = Iterator[tuple[str, pl.DataFrame | str]]  # each a title, and a table or a chart
 _MOST_ROWS = 60
 
 
@@ -34,47 +35,29 @@ def _table(table: pl.DataFrame) -> str:
         "".join(f"<td{side}>{escape(cell_text(cell))}</td>" for side, cell in zip(sides, row, strict=True))
         for row in table.head(_MOST_ROWS).rows()
     )
-    more = f"<p>The first {_MOST_ROWS} of {len(table):,} rows.</p>" * (len(table) > _MOST_ROWS)
+    more = f"<caption>The first {_MOST_ROWS} of {len(table):,} rows.</caption>" * (len(table) > _MOST_ROWS)
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<div class="scroll"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{more}'
+    return f"<table>{more}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _section(title: str, content: pl.DataFrame | str) -> str:
+    body = content if isinstance(content, str) else _table(content)
+    return f'<section class="card"><h2>{escape(title)}</h2><div class="scroll" tabindex="0">{body}</div></section>'
+
+
+def _write(folder: Path, title: str, about: str, lead: str, sections: str) -> None:
+    template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
+    words = {"title": escape(title), "about": escape(about), "lead": escape(lead)}
+    write_text(folder / "index.html", template.substitute(words, style=asset("base.css"), sections=sections))
 
 
 def write_page(folder: Path, page: Page, panel: Panel, tables: Tables) -> None:
-    sections = []
-    for number, (title, content) in enumerate(page.sections(panel, tables)):
-        if not isinstance(content, pl.DataFrame):
-            body = content.to_html(
-                full_html=False, include_plotlyjs=False, div_id=f"plot-{number}", config={"displaylogo": False}
-            )
-        elif len(content):
-            body = _table(content)
-        else:
-            continue
-        sections.append(f'<section class="card"><h2>{escape(title)}</h2>{body}</section>')
-    about = escape(f"{panel.source}: {panel.summary()}.{' The data are simulated.' * panel.simulated}")
-    write_text(folder / "plotly.min.js", plotly_script())
-    html = filled(
-        "backtest.html",
-        title=page.title,
-        lead=page.lead,
-        about=about,
-        scripts='<script src="plotly.min.js"></script>',
-        style=asset("base.css"),
-        sections="\n".join(sections),
-    )
-    write_text(folder / "index.html", html)
+    sections = (_section(title, content) for title, content in page.sections(panel, tables) if len(content))
+    about = f"{panel.source or 'The data'}: {panel.summary()}.{' The data are simulated.' * panel.simulated}"
+    _write(folder, page.title, about, page.lead, "\n".join(sections))
 
 
 def write_index(folder: Path, column: str, folders: dict[str, str]) -> None:
     """A page of links to the strata's own pages."""
     links = "".join(f'<li><a href="{own}/index.html">{escape(stratum)}</a></li>' for stratum, own in folders.items())
-    html = filled(
-        "backtest.html",
-        title="Backtests",
-        lead=escape(f"One for each {column}."),
-        about="",
-        scripts="",
-        style=asset("base.css"),
-        sections=f'<section class="card"><ul>{links}</ul></section>',
-    )
-    write_text(folder / "index.html", html)
+    _write(folder, "Backtests", "", "", _section(f"One for each {column}", f"<ul>{links}</ul>"))

@@ -1,4 +1,4 @@
-"""Our own HTML, CSS and JavaScript, and the charting library's."""
+"""Our own HTML, CSS and JavaScript."""
 
 from importlib.resources import files
 from string import Template
@@ -11,9 +11,3 @@ def asset(name: str) -> str:
 def filled(name: str, **values: str) -> str:
     """A page with its `$names` replaced. The values must be HTML already."""
     return Template(asset(name)).substitute(values)
-
-
-def plotly_script() -> str:
-    from plotly.offline import get_plotlyjs
-
-    return get_plotlyjs()

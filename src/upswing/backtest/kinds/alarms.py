@@ -6,10 +6,9 @@ from functools import partial
 from typing import Unpack
 
 import numpy as np
-import plotly.graph_objects as go
 import polars as pl
 
-from upswing.backtest import charts as plots
+from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.loop import Backtest, Origin, as_of_dates, labelled
 from upswing.backtest.outbreaks import ROOM_DAYS, Seeding, seeded_areas, with_outbreaks
@@ -30,7 +29,6 @@ from upswing.support.errors import UpswingError
 ENOUGH_OUTBREAKS = 2_000  # for a standard error of about one point
 MOST_REPEATS = 50
 _QUIET, _OUTBREAKS = "quiet", "evidence"  # the stored tables
-_SHOWN_RATES = (0.0005, 0.5)
 
 
 def _usual_methods(panel: Panel, first: int) -> list[str]:
@@ -53,21 +51,6 @@ def _repeat(seeding: Seeding, alpha: float, min_cases: int | None, origin: Origi
     }
 
 
-def _against_false_alarms(tables: Tables, column: str, title: str, period: str) -> go.Figure:
-    """A line for each method as its alpha varies, with a dot at the alpha that was asked for."""
-    curves = tables["curves"].filter(pl.col("false_alarms").is_between(*_SHOWN_RATES)).drop_nulls(column)
-    figure = plots.lines(curves, "false_alarms", column, "method", f"False alarms for each area and {period}", title)
-    figure.update_traces(mode="lines")
-    colours = {name: plots.COLOURS[number] for number, name in enumerate(tables["summary"]["method"])}
-    for line in figure.data:
-        line.update(line_color=colours[line.name], legendrank=list(colours).index(line.name))
-    for row in tables["summary"].iter_rows(named=True):
-        dot = {"color": colours[row["method"]], "size": 10}
-        figure.add_scatter(x=[row["false_alarms"]], y=[row[column]], name=row["method"], marker=dot, showlegend=False)
-    ticks = [0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5]
-    return figure.update_xaxes(type="log", tickvals=ticks, tickformat="~%")
-
-
 def in_percent(summary: pl.DataFrame) -> pl.DataFrame:
     """The summary as people read it."""
     shares = ("false_alarms", "detected", "matched_detected")
@@ -84,19 +67,24 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
     matched = summary.select("method", alphas.alias("alpha"), "matched_detected_%", "matched_delay_days")
     yield f"With {evenly}", matched.rename(lambda name: name.removeprefix("matched_"))
 
-    found = _against_false_alarms(tables, "detected", "Outbreaks detected", period)
-    yield "Detection against false alarms", found.update_yaxes(tickformat=".0%")
-    delay = _against_false_alarms(tables, "delay_days", "Mean days from first case to alarm", period)
-    yield "Delay among the outbreaks detected (a method that finds only the obvious ones looks quick)", delay
-    sizes = "Standard deviations of a week's count"
-    by_size = plots.lines(tables["by_size"], "size", "matched_detected", "method", sizes, "Outbreaks detected")
-    yield f"Detection by size of outbreak, with {evenly}", by_size.update_yaxes(tickformat=".0%")
+    curves = tables["curves"].with_columns(pl.col("detected") * 100)
+    chosen, rate = curves.filter(alpha=alpha), f"False alarms for each area and {period}"
+    found, delay = "Outbreaks detected, %", "Mean days from first case to alarm"
+    yield "Detection against false alarms", charts.against_false_alarms(curves, chosen, "detected", rate, found)
+    title = "Delay among the outbreaks detected (a method that finds only the obvious ones looks quick)"
+    yield title, charts.against_false_alarms(curves, chosen, "delay_days", rate, delay)
+    by_size = tables["by_size"].with_columns(pl.col("matched_detected") * 100)
+    if by_size["matched_detected"].count():
+        chart = charts.lines(
+            by_size, "size", "matched_detected", "method", "Standard deviations of a week's count", found
+        )
+        yield f"Detection by size of outbreak, with {evenly}", chart
 
 
 _PAGE = Page(
     "Alarms backtest",
     "Made-up outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last case "
-    "detects it. Any other counts as false, even one for a real outbreak. Dots mark the alpha that was asked for.",
+    "detects it. Any other counts as false, even one for a real outbreak. Marks show the alpha that was asked for.",
     _sections,
 )
 

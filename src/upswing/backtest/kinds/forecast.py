@@ -6,7 +6,7 @@ from typing import Unpack
 
 import polars as pl
 
-from upswing.backtest import charts as plots
+from upswing.backtest import charts
 from upswing.backtest.fingerprint import input_hash
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
@@ -24,6 +24,7 @@ from upswing.questions.forecast.teachers import LearnFrom, read_teachers
 from upswing.questions.nowcast.correction import Correction
 from upswing.settings import Options, Settings
 
+LOSSES = {"pinball": "Pinball loss", "rmse": "RMSE"}
 _WARM_UP_UNITS = 4
 
 
@@ -42,22 +43,23 @@ def _forecast(request: Request, origin: Origin, name: str) -> pl.DataFrame:
 def _sections(panel: Panel, tables: Tables) -> Sections:
     yield "All forecasts", tables["summary"]
     if tables["daily"]["date"].n_unique() > 1:
-        yield "WIS by forecast date", plots.lines(tables["daily"], "date", "wis", "model", "", "WIS")
-    yield "Calibration", plots.calibration(tables["calibration"])
-    daily = tables["by_target_date"]
-    for loss in ("pinball", "rmse"):
+        yield "WIS by forecast date", charts.lines(tables["daily"], "date", "wis", "model", "", "WIS")
+    yield "Calibration", charts.calibration(tables["calibration"])
+    models = tables["summary"]["model"]  # In this order, each has one colour on the whole page.
+    daily = tables["by_target_date"].sort(pl.col("model").cast(pl.Enum(models)))
+    for loss, title in LOSSES.items():
         zeros = daily.select(
             pl.lit("all zeros").alias("model"), "target_date", pl.col(f"zero_{loss}").alias(loss)
         ).unique("target_date")
         both = pl.concat([daily.select(zeros.columns), zeros])
-        yield f"Loss against all zeros: {loss}", plots.lines(both, "target_date", loss, "model", "", loss)
+        yield f"{title}, beside a forecast of all zeros", charts.lines(both, "target_date", loss, "model", "", title)
     yield "By horizon", tables["by_horizon"]
     yield "By size of area", tables["by_size"]
     yield "Largest absolute errors", tables["largest_absolute_errors"]
     yield "Largest percentage errors", tables["largest_percent_errors"]
     if shapes := us_map(panel.areas):
-        for (model,), rows in tables["by_area"].group_by("model", maintain_order=True):
-            yield f"Mean residual of the median: {model}", plots.residual_map(rows, shapes)
+        for model in models:
+            yield f"Mean residual of the median: {model}", charts.residual_map(tables["by_area"], model, shapes)
 
 
 def _page(panel: Panel) -> Page:

@@ -5,7 +5,7 @@ from typing import Unpack
 
 import polars as pl
 
-from upswing.backtest import charts as plots
+from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.growth_rates import ESTIMATES, growth_dates, growth_rates
 from upswing.backtest.loop import Backtest
@@ -21,16 +21,19 @@ from upswing.settings import Options, Settings
 def _sections(panel: Panel, tables: Tables) -> Sections:
     yield "Medians over days", tables["summary"].sort("mae")
     for error in ("mae", "rmse", "mape"):
-        yield f"{error.upper()} by day", plots.lines(tables["daily"], "date", error, "method", "", error.upper())
+        yield f"{error.upper()} by day", charts.lines(tables["daily"], "date", error, "method", "", error.upper())
     for name, title in (("by_size", "By size of area"), ("calibration", "95% intervals, and areas called growing")):
         if name in tables:
             yield title, tables[name]
     if "importance" in tables:
         for (method,), rows in tables["importance"].group_by("method", maintain_order=True):
-            yield f"Top features of {method}", plots.importance(rows)
-        yield "Tree depth", plots.lines(tables["forest_shape"], "date", "mean_depth", "method", "", "Mean depth")
-        yield "Leaf size", plots.lines(tables["forest_shape"], "date", "mean_leaf", "method", "", "Mean rows in a leaf")
-        by_trees = plots.lines(tables["error_by_trees"], "trees", "mae", "method", "Trees", "Median MAE")
+            yield f"Top features of {method}", charts.importance(rows)
+        yield "Tree depth", charts.lines(tables["forest_shape"], "date", "mean_depth", "method", "", "Mean depth")
+        yield (
+            "Leaf size",
+            charts.lines(tables["forest_shape"], "date", "mean_leaf", "method", "", "Mean rows in a leaf"),
+        )
+        by_trees = charts.lines(tables["error_by_trees"], "trees", "mae", "method", "Trees", "Median MAE")
         yield "Error against the number of trees", by_trees
 
 

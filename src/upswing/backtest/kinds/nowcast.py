@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.backtest.charts import lines
+from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
@@ -43,16 +43,16 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
     final = newest.select(pl.lit("final value").alias("model"), "target_date", median="truth").unique("target_date")
     medians = pl.concat([newest.select(final.columns), final])
     title = "Mean of the areas" if len(panel.areas) > 1 else panel.label
-    yield (
-        "Each date when it was the newest, and in the end",
-        lines(medians, "target_date", "median", "model", "", title),
-    )
+    chart = charts.lines(medians, "target_date", "median", "model", "", title)
+    yield "Each date when it was the newest, and in the end", chart
     horizon = f"Horizon in {'days' if panel.step == 1 else 'weeks'}; 0 is the newest date"
-    yield "WIS by horizon", lines(by_horizon, "horizon", "wis", "model", horizon, "WIS")
+    yield "WIS by horizon", charts.lines(by_horizon, "horizon", "wis", "model", horizon, "WIS")
     if by_horizon["coverage_95"].count():
-        coverage = lines(by_horizon, "horizon", "coverage_95", "model", horizon, "Share of final values inside")
-        yield "95% intervals by horizon", coverage.add_hline(0.95, line={"color": "#888", "dash": "dot"})
-    yield "WIS by date of the nowcast", lines(tables["daily"], "date", "wis", "model", "", "WIS")
+        coverage = charts.lines(
+            by_horizon, "horizon", "coverage_95", "model", horizon, "Share of final values inside", 0.95
+        )
+        yield "95% intervals by horizon", coverage
+    yield "WIS by date of the nowcast", charts.lines(tables["daily"], "date", "wis", "model", "", "WIS")
     first = tables["summary"]["model"][0]
     if len(panel.areas) > 1:
         worst = tables["by_area"].filter(model=first).sort("wis", descending=True).head(_WORST)

@@ -6,7 +6,7 @@ from typing import Unpack
 import numpy as np
 import polars as pl
 
-from upswing.backtest import charts as plots
+from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.growth_rates import ESTIMATES, growth_dates, growth_rates, known_incidence
 from upswing.backtest.loop import Backtest
@@ -113,8 +113,8 @@ class DecisionDays:
 def _sections(panel: Panel, tables: Tables) -> Sections:
     yield "Picks against the most serious outbreaks", tables["summary"]
     yield "In the most populous areas", tables["by_population"]
-    yield "When each area was under investigation", plots.outbreak_matrix(tables["outbreak_matrix"])
-    yield "Investigations per day", plots.lines(tables["per_day"], "date", "investigations", "policy", "", "Areas")
+    yield "When each area was under investigation", charts.investigations(tables["outbreak_matrix"])
+    yield "Investigations per day", charts.lines(tables["per_day"], "date", "investigations", "policy", "", "Areas")
     yield "Most often missed", tables["most_missed"]
     yield "The agency's picks against each policy's", tables["t_tests"]
     yield "Rows of the list that match no area", tables["unmatched"]

@@ -10,9 +10,9 @@ from typing import NamedTuple, Unpack
 import numpy as np
 import polars as pl
 
-from upswing.backtest import charts as plots
+from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
-from upswing.backtest.kinds.forecast import model_names
+from upswing.backtest.kinds.forecast import LOSSES, model_names
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.forecast import scored_rows
@@ -83,8 +83,8 @@ def _fitted_lines(losses: pl.DataFrame) -> pl.DataFrame:
 
 def _sections(panel: Panel, tables: Tables) -> Sections:
     yield "Lines of loss on noise", tables["summary"]
-    for loss in ("pinball", "rmse"):
-        yield f"Loss against noise: {loss}", plots.sensitivity(tables["losses"], tables["summary"], loss)
+    for loss, title in LOSSES.items():
+        yield f"{title} against noise", charts.sensitivity(tables["losses"], tables["summary"], loss, title)
 
 
 _PAGE = Page(

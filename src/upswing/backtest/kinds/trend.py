@@ -7,7 +7,7 @@ from typing import Unpack
 
 import polars as pl
 
-from upswing.backtest import charts as plots
+from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
@@ -62,7 +62,7 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
             "After a rise turns into a fall, or a fall into a rise",
             summary.select("method", *_TURNS).drop_nulls("turns"),
         )
-        yield "Error by date", plots.lines(daily, "date", "error", "method", "", "Error in weekly growth")
+        yield "Error by date", charts.lines(daily, "date", "error", "method", "", "Error in weekly growth")
     with_chances = pl.col("mean_p_growing").is_not_null().any().over("method")
     yield "How often each word was followed by growth", tables["calibration"].filter(with_chances)
     yield "By size of area", tables["by_size"]
