@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import upswing
 from helpers import day, long_table, row
+from upswing.data.changes import archive_of
 from upswing.data.plan import Plan
-from upswing.reading.panels.changes import archive_of
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.parents import with_totals
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.data import changes
 from upswing.data.panel import COUNT, PARTIAL, Panel
 from upswing.data.versions import Versions
 from upswing.reading import limits
-from upswing.reading.panels import changes
 from upswing.reading.panels.absences import omits_zeros, settle_absent
 from upswing.reading.panels.calendars import Calendar
 from upswing.reading.panels.kinds import settle_kind

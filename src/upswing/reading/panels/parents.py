@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from upswing.data import changes
 from upswing.data.panel import AREA_SCHEMA, COUNT, PARTIAL, TOTAL, Panel
 from upswing.data.totals import own_values, running_totals
 from upswing.data.versions import Versions
 from upswing.geography import us
-from upswing.reading.panels import changes
 from upswing.reading.panels.ledger import Ledger
 from upswing.support.errors import UpswingError, listing
 

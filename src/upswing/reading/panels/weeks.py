@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from upswing.data import changes
 from upswing.data.panel import COUNT, Panel
-from upswing.reading.panels import changes
 from upswing.reading.panels.ledger import Ledger
 from upswing.support.errors import UpswingError
 

@@ -60,7 +60,7 @@ def accumulated(steps: Versions) -> tuple[Versions, np.ndarray]:
 
 
 @dataclass(frozen=True)
-class Sums:
+class GroupSums:
     """Of each group of cells after each release, in order of group."""
 
     changes: Versions  # whose values are the sums, NaN where no cell has one
@@ -79,14 +79,14 @@ def as_steps(versions: Versions) -> Versions:
     return replace(changes, values=steps | {"listed": first.astype(np.float32)}, marks={})
 
 
-def summed(steps: Versions, like: Versions) -> Sums:
+def summed(steps: Versions, like: Versions) -> GroupSums:
     """Of the steps of `like`, once they have been given the cells of their groups."""
     totals, first = accumulated(steps)
     listed, reported = totals.values["listed"], totals.values["reported"]
     values = {name: np.where(reported > 0, totals.values[name], np.nan) for name in like.values}
     # A group is a non-detect only if nothing was detected in it.
     marks = {name: totals.values[name] >= (np.maximum(reported, 1) if name == NON_DETECT else 1) for name in like.marks}
-    return Sums(replace(totals, values=values, marks=marks), first, listed, reported)
+    return GroupSums(replace(totals, values=values, marks=marks), first, listed, reported)
 
 
 def joined(archives: list[Versions]) -> Versions:
