@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from upswing import UpswingError
-from upswing.reading.tables.date_columns import find_week_columns, read_dates, refuse_coarse
+from upswing.reading.tables.date_columns import find_period_columns, read_dates, refuse_coarse
 from upswing.reading.tables.dates import NO_DATE, is_written_date, settle_dates
 from upswing.reading.tables.table import Table
 
@@ -59,7 +59,7 @@ def table_of(**columns):
 def test_spellings_of_a_day(text):
     dates = settled(text)
     assert iso(dates) == ["2025-09-06"]
-    assert not dates.week_ends
+    assert not dates.period
 
 
 @pytest.mark.parametrize(
@@ -99,7 +99,7 @@ def test_a_month_name_with_two_meanings_is_settled_by_the_others_or_refused():
 )
 def test_a_range_of_seven_days_is_dated_its_last(text):
     dates = settled(text)
-    assert (iso(dates), dates.week_ends, is_written_date(text)) == (["2023-11-12"], True, True)
+    assert (iso(dates), dates.period, is_written_date(text)) == (["2023-11-12"], "week", True)
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_a_range_of_seven_days_is_dated_its_last(text):
 def test_spellings_of_a_week(spelling):
     assert iso(settled(spelling, week_system="mmwr")) == ["2025-09-20"]
     dates = settled(spelling, week_system="iso")
-    assert (iso(dates), dates.week_ends, dates.guesses) == (["2025-09-21"], True, ())
+    assert (iso(dates), dates.period, dates.guesses) == (["2025-09-21"], "week", ())
 
 
 @given(st.dates(dt.date(1990, 1, 1), dt.date(2060, 1, 1)))
@@ -193,12 +193,12 @@ def test_a_week_53_that_the_system_lacks_is_not_moved_to_another():
 )
 def test_dates_spread_over_columns(columns):
     table = table_of(**columns)
-    column, year_column = find_week_columns(table)
+    column, year_column = find_period_columns(table)
     assert iso(read_dates(table, column, year_column=year_column)) == ["2025-12-27", "2026-01-03", "2026-01-10"]
 
 
 def test_a_count_with_week_in_its_name_is_no_week():
-    assert find_week_columns(table_of(year=[2024, 2024], weekly_cases=[3, 9], cases_per_week=[4, 2])) is None
+    assert find_period_columns(table_of(year=[2024, 2024], weekly_cases=[3, 9], cases_per_week=[4, 2])) is None
 
 
 def test_a_whole_season_starts_where_its_rows_do_and_is_otherwise_asked_for():
@@ -220,14 +220,7 @@ def test_weeks_without_a_year_ask_for_one():
 @pytest.mark.parametrize(
     ("texts", "period"),
     [
-        (["2022-01", "2022-02", "2022-03"], "monthly"),
-        (["202201", "202202"], "monthly"),
-        (["01/2022", "02/2022"], "monthly"),
-        (["Jan 2022", "Feb 2022", "Total"], "monthly"),
-        (["Jan-22", "Feb-22"], "monthly"),
-        (["janvier 2022", "février 2022"], "monthly"),
-        (["2022M01", "2022M02"], "monthly"),
-        (["2022-01-01/2022-01-31", "2022-02-01/2022-02-28"], "monthly"),
+        (["2022BiW1", "2022BiW2"], "fortnightly"),
         (["2022-Q1", "2022-Q2"], "quarterly"),
         (["2021-S2", "2022-S1"], "half-yearly"),
         (["2021", "2022"], "yearly"),
@@ -239,15 +232,15 @@ def test_long_periods_are_refused_as_what_they_are(texts, period):
         settled(*texts)
 
 
-def test_columns_of_years_and_months_are_refused_as_monthly():
-    with pytest.raises(UpswingError, match=r"'month'.*monthly"):
-        refuse_coarse(table_of(year=[2022, 2022], month=["Jan", "Feb"], cases=[3, 4]))
+def test_columns_of_years_and_quarters_are_refused():
+    with pytest.raises(UpswingError, match=r"'quarter'.*quarterly"):
+        refuse_coarse(table_of(year=[2022, 2022], quarter=["Q1", "Q2"], cases=[3, 4]))
 
 
 def test_months_beside_full_dates_do_not_make_a_table_monthly():
     table = table_of(onset=["2022-01-03"], admitted=["2022-01-05"], period=["2022-01"], year=[2022])
     refuse_coarse(table)
-    assert find_week_columns(table) is None
+    assert find_period_columns(table) is None
 
 
 def test_the_first_weeks_of_a_year_are_not_months_under_a_header_that_says_so():

@@ -35,7 +35,7 @@ HEAD = "area,date,cases\n"
         (HEAD + "A,2021-01-04,1\nA,2021-01-05,1,234\n", "line 3: it has 4 cells"),
         (HEAD + "A,2021-01-04,1.234\nA,2021-01-05,2.345\n", "decimals or thousands"),
         (HEAD + "A,2021-01-04,1\nA,2021-01-05,2\n", "--counts cumulative or --counts new"),
-        (HEAD + "A,2021-01-01,1\nA,2021-02-01,2\nA,2021-03-01,2\n", "daily or weekly"),
+        (HEAD + "A,2021-01-01,1\nA,2021-04-01,2\nA,2021-07-01,2\n", "day, week or month"),
         ("area,date,cum_cases\nA,2021-01-04,1\nA,2021-01-04,2\n", "lines 2, 3.*different running totals"),
         (
             "area,date,age,cases\nA,2021-01-04,old,1\nA,2021-01-04,young,1\n",

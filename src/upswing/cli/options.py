@@ -88,6 +88,9 @@ class Input:
     each: Annotated[Text, _input("Run once for each disease or stratum in this column.", "COLUMN")] = None
     totals: Annotated[Switch, _switch("Add each parent, and the whole, as areas.", "--totals")] = None
     weekly: Annotated[Switch, _switch("Gather daily counts or irregular samples into weeks.", "--weekly")] = None
+    monthly: Annotated[Switch, _switch("Gather them into whole months.", "--monthly")] = None
+    country: Annotated[Text, _input("Whose public holidays apply, such as VN or DE-BY.", "CODE")] = None
+    holidays: Annotated[Texts, _input("Further days of low reporting, such as a strike. Repeatable.", "FILE")] = None
     line_list: Annotated[Switch, _switch("Each row is one case.", "--line-list")] = None
     version_from_name: Annotated[
         Switch, _switch("Each file is a release, dated by its name.", "--version-from-name")
@@ -99,7 +102,7 @@ class Input:
     deaths_column: Annotated[Text, _column("deaths")] = None
     denominator_column: Annotated[Text, _column("what the counts are a share of")] = None
     version_column: Annotated[Text, _column("the dates on which rows became known")] = None
-    year_column: Annotated[Text, _column("the years of numbered weeks")] = None
+    year_column: Annotated[Text, _column("the years of weeks or months")] = None
     name_column: Annotated[Text, _column("area names")] = None
     parent_column: Annotated[Text, _column("states or regions")] = None
     population_column: Annotated[Text, _column("populations")] = None
@@ -116,6 +119,7 @@ class Input:
     ] = None
     week_system: Annotated[Text, _guess("mmwr or iso.", "SYSTEM")] = None
     week_dates: Annotated[Text, _guess("start or end: which day of its week a date is.", "DAY")] = None
+    calendar: Annotated[Text, _guess("gregorian or ethiopian: whose months these are.", "NAME")] = None
     season_start: Annotated[Text, _guess("The week in which a season such as 2024-25 starts.", "WEEK")] = None
     sheet: Annotated[Texts, _guess("A workbook's sheet. Repeatable.", "NAME")] = None
     encoding: Annotated[Text, _guess("Such as cp1251 or shift_jis.", "NAME")] = None

@@ -11,6 +11,7 @@ import numpy as np
 
 DAYS_IN_WEEK, DAYS_IN_YEAR, MONTHS_IN_YEAR = 7, 365.25, 12
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY = range(DAYS_IN_WEEK)
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 GREGORIAN, ETHIOPIAN = "gregorian", "ethiopian"
 
 _ETHIOPIAN_EPOCH = -716_732  # the first day of its year 0
@@ -99,6 +100,18 @@ def month_end(numbers: Days, system: str = GREGORIAN) -> np.ndarray:
     return month_start(numbers, system) + _ETHIOPIAN_MONTH - 1
 
 
+def end_of_month(days: Days, system: str = GREGORIAN) -> np.ndarray:
+    """The last day of the month that holds each."""
+    return month_end(month_number(days, system), system)
+
+
+def later(days: Days, number: int, period: Period, system: str = GREGORIAN) -> np.ndarray:
+    """The last day of the period that comes `number` after the one that ends on each."""
+    if period is Period.MONTH:
+        return month_end(month_number(days, system) + number, system)
+    return np.asarray(days) + number * period.step
+
+
 def days_from_new_year(days: Days) -> np.ndarray:
     """From -182 to 182. Of a difference between two days, how far apart they are in the time of year."""
     return (np.asarray(days) + DAYS_IN_YEAR / 2) % DAYS_IN_YEAR - DAYS_IN_YEAR / 2
@@ -117,7 +130,7 @@ class Calendar:
     def spanning(cls, period: Period, first: int, last: int, system: str = GREGORIAN) -> Self:
         """From the period that holds the day `first` to the one that holds `last`. A week ends on `first`."""
         if period is Period.MONTH:
-            first = int(month_end(month_number(first, system), system))
+            first = int(end_of_month(first, system))
         return cls(period, first, int(cls(period, first, 1, system).holding(last)) + 1, system)
 
     def ends(self, positions: Days) -> np.ndarray:

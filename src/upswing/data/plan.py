@@ -8,6 +8,7 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
 
+from upswing.data.calendar import ETHIOPIAN, GREGORIAN
 from upswing.support.errors import UpswingError, suggestion
 from upswing.support.files import write_text
 from upswing.support.text import shell_word
@@ -25,11 +26,12 @@ CHOICES = {
     "date_order": ("dmy", "mdy"),
     "week_system": ("mmwr", "iso"),
     "week_dates": ("start", "end"),
+    "calendar": (GREGORIAN, ETHIOPIAN),
     "decimal": ("point", "comma"),
 }
-_PATHS = ("sources", "features")
+_PATHS = ("sources", "features", "holidays")
 _LISTS = (*_PATHS, "sheet", "missing", "sum", "skip_column", "total_area")
-_SWITCHES = ("line_list", "version_from_name", "totals", "weekly", "keep_strays", "exact_names")
+_SWITCHES = ("line_list", "version_from_name", "totals", "weekly", "monthly", "keep_strays", "exact_names")
 
 
 def flag(option: str) -> str:
@@ -79,6 +81,10 @@ class Plan:
     sum: tuple[str, ...] | None = None
     each: str | None = None
     where: Mapping[str, tuple[str, ...]] | None = None
+    monthly: bool | None = None
+    calendar: str | None = None
+    country: str | None = None
+    holidays: tuple[str, ...] | None = None  # files
 
     @property
     def options(self) -> dict[str, Any]:

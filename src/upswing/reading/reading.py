@@ -4,13 +4,14 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 import polars as pl
 
 from upswing.data.account import ReadingWarning
 from upswing.data.dates import DateLike, to_date
+from upswing.data.holidays import Holidays, country_code
 from upswing.data.panel import COUNT, Panel
 from upswing.data.plan import Plan
 from upswing.data.strata import Panels
@@ -21,9 +22,10 @@ from upswing.reading.panels.calendars import TooEarlyError
 from upswing.reading.panels.dating import Unfiltered
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.parents import with_totals
-from upswing.reading.panels.weeks import weekly
+from upswing.reading.panels.weeks import in_wanted_periods
 from upswing.reading.remote.downloads import is_source_name
 from upswing.reading.remote.sources import SOURCES
+from upswing.reading.side.holiday_files import holiday_days
 from upswing.reading.side.joining import with_features, with_places
 from upswing.reading.tables.loading import Source
 from upswing.reading.tables.table import Table, Where
@@ -32,6 +34,13 @@ from upswing.support.errors import UpswingError, warn
 from upswing.support.text import fold
 
 Texts = str | Sequence[str]
+
+
+class _Sides(NamedTuple):
+    """What comes with the counts."""
+
+    tables: list[Table]
+    holidays: Holidays
 
 
 def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
@@ -47,23 +56,22 @@ def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
     return pl.DataFrame(columns | {"area": panel.areas["area"]}, nan_to_null=True)
 
 
-def _panel(tables: list[Table], unfiltered: Unfiltered, sides: list[Table], ledger: Ledger) -> Panel:
+def _panel(tables: list[Table], unfiltered: Unfiltered, sides: _Sides, ledger: Ledger) -> Panel:
     plan = ledger.plan
-    panel = with_places(assemble(tables, unfiltered, ledger), sides, ledger)
-    if plan.weekly:
-        panel = weekly(panel, ledger)
+    panel = with_places(assemble(tables, unfiltered, ledger), sides.tables, ledger)
+    panel = in_wanted_periods(panel, ledger)
     if plan.totals:
         panel = with_totals(panel, ledger)
-    if sides:
-        panel = with_features(panel, sides, ledger)
+    if sides.tables:
+        panel = with_features(panel, sides.tables, ledger)
     if plan.sources and is_source_name(plan.sources[0]):
         panel = replace(panel, source=SOURCES[plan.sources[0]].credit)
     counted = panel.measure == COUNT and not panel.given_cumulative and ledger.so_far("versions") != "replace"
     account, notes = ledger.close(counted)
-    return replace(panel, account=account, notes=notes).as_of(plan.as_of)
+    return replace(panel, account=account, notes=notes, holidays=sides.holidays).as_of(plan.as_of)
 
 
-def _panels(tables: list[Table], unfiltered: Unfiltered, sides: list[Table], each: str, ledger: Ledger) -> Panels:
+def _panels(tables: list[Table], unfiltered: Unfiltered, sides: _Sides, each: str, ledger: Ledger) -> Panels:
     """A stratum that begins after the as-of date is not there yet."""
     column, strata = opening.each_stratum(tables, each, ledger)
     panels, too_early = {}, []
@@ -89,13 +97,20 @@ def _overridden(saved: Plan, options: dict[str, Any]) -> Plan:
     return plan
 
 
-def _read(source: Sources, features: Sources, plan: Plan) -> Panel | Panels:
+def _holidays(sources: list[Source], plan: Plan) -> Holidays:
+    days = {day: name for table in opening.side_tables(sources) for day, name in holiday_days(table, plan.date_order)}
+    return Holidays(plan.country and country_code(plan.country), tuple(sorted(days.items())))
+
+
+def _read(source: Sources, features: Sources, holidays: Sources, plan: Plan) -> Panel | Panels:
     sources = opening.as_list(source) or list(plan.sources or ())
     extras = opening.as_list(features) or list(plan.features or ())
-    ledger = Ledger(replace(plan, sources=opening.addresses(sources), features=opening.addresses(extras)))
-    sides = opening.side_tables(extras)
+    days_off = opening.as_list(holidays) or list(plan.holidays or ())
+    counts_at, features_at, holidays_at = map(opening.addresses, (sources, extras, days_off))
+    ledger = Ledger(replace(plan, sources=counts_at, features=features_at, holidays=holidays_at))
+    sides = _Sides(opening.side_tables(extras), _holidays(days_off, plan))
     tables, anomalies = opening.count_tables(sources, ledger)
-    sides += anomalies
+    sides.tables.extend(anomalies)
     unfiltered, tables = Unfiltered(tables if plan.each or plan.where else []), opening.wanted_rows(tables, ledger)
     result = (
         _panels(tables, unfiltered, sides, plan.each, ledger)
@@ -142,6 +157,10 @@ def read(  # type: ignore[misc]
     totals: bool | None = None,
     total_area: Texts | None = None,
     weekly: bool | None = None,
+    monthly: bool | None = None,
+    calendar: str | None = None,
+    country: str | None = None,
+    holidays: Sources = None,
     week_system: str | None = None,
     season_start: int | str | None = None,
     week_dates: str | None = None,
@@ -157,16 +176,16 @@ def read(  # type: ignore[misc]
 ) -> Panel | Panels:
     """Read counts, shares or levels by area and date. With `each`, the result is a panel for each stratum.
 
-    `source` is a path, a folder, a source name such as "jhu", a Polars or pandas frame, or a list of these, and so is
-    `features`. `where` keeps the rows whose column has the given value, or one of the given values. The other options
-    are those of the commands. What is not given is taken from `config`, a saved plan, or else inferred where the data
-    allow. `notes` then lists what was inferred, and `plan` holds it for the next time.
+    `source` is a path, a folder, a source name such as "jhu", a Polars or pandas frame, or a list of these, and so are
+    `features` and `holidays`. `where` keeps the rows whose column has the given value, or one of the given values. The
+    other options are those of the commands. What is not given is taken from `config`, a saved plan, or else inferred
+    where the data allow. `notes` then lists what was inferred, and `plan` holds it for the next time.
     """
     options = dict(locals())
     if value_column and cases_column and value_column != cases_column:
         raise UpswingError("--value-column is another name for --cases-column. Give only one of them.")
-    for name in ("source", "features", "config", "value_column"):
+    for name in ("source", "features", "holidays", "config", "value_column"):
         del options[name]
     options |= {"cases_column": cases_column or value_column, "as_of": None if as_of is None else to_date(as_of)}
     saved = config if isinstance(config, Plan) else Plan() if config is None else Plan.load(config)
-    return _read(source, features, _overridden(saved, options))
+    return _read(source, features, holidays, _overridden(saved, options))

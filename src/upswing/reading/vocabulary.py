@@ -14,9 +14,11 @@ landkreis city town province provincia"""
 _PARENTS = """parent state provincestate statename statecode stateabbr stabbr usps recipstate denominazioneregione
 region regionname bundesland province country countryregion"""
 _DATES = """date day reportdate datereported reportingdate weekending weekendingdate weekend weekenddate weekstart
-targetenddate timevalue specimendate submissiondate data datum fecha meldedatum meldewoche week yearweek isoweek"""
+targetenddate timevalue specimendate submissiondate data datum fecha meldedatum meldewoche week yearweek isoweek
+timeperiod"""
 _CASES = """cases confirmed confirmedcases cumulativecases casescumulative cumcases totalcases casestotal newcases
-casesnew dailycases weeklycases casecount totalecasi fallzahl anzahlfall casos admissions confirm"""
+casesnew dailycases weeklycases casecount totalecasi fallzahl anzahlfall casos admissions confirm
+monthlycases diseasecases cas casi falle kasus"""
 _DEATHS = """deaths cumulativedeaths deathscumulative cumdeaths totaldeaths deathstotal newdeaths deathsnew dailydeaths
 weeklydeaths deathcount fatalities deceduti"""
 _LESSER_AREAS = """jurisdiction geography geographicaggregation zip zipcode zcta postcode postalcode site siteid

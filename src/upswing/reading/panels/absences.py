@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.panel import COUNT
 from upswing.data.totals import running_totals
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.records import Records
+from upswing.support.arrays import shifted
 from upswing.support.errors import UpswingError
 
 _FEWEST_GAPS, _SMALL_COUNT = 3, 5
@@ -39,18 +41,17 @@ def settle_absent(part: Records, kind: str, seems_zero: bool, has_gaps: bool, le
 
 def _days_off(missing: np.ndarray) -> np.ndarray:
     """Weekdays that an area has skipped for three weeks while it went on reporting. Its next report covers them."""
-    off, silent = np.zeros(missing.shape, bool), missing.copy()
-    off[:, 14:] = missing[:, 14:] & missing[:, 7:-7] & missing[:, :-14]
-    for back in range(1, 7):
+    silent = missing.copy()
+    for back in range(1, DAYS_IN_WEEK):
         silent[:, back:] &= missing[:, :-back]
-    return off & ~silent
+    return missing & shifted(missing, DAYS_IN_WEEK) & shifted(missing, 2 * DAYS_IN_WEEK) & ~silent
 
 
-def to_cumulative(values: np.ndarray, has_row: np.ndarray, kind: str, sparse: bool, step: int) -> np.ndarray:
+def to_cumulative(values: np.ndarray, has_row: np.ndarray, kind: str, sparse: bool, period: Period) -> np.ndarray:
     """Of counts: zero before an area's first row, and NaN for a later date without a count."""
     values[~has_row if sparse else ~np.logical_or.accumulate(has_row, axis=1)] = 0
     if kind == "cumulative":
         return values
-    if step == 1:
+    if period is Period.DAY:
         values[_days_off(np.isnan(values))] = 0
     return running_totals(values)

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data import changes
+from upswing.data.calendar import Calendar
 from upswing.data.panel import COUNT, PARTIAL, Panel
 from upswing.data.versions import Versions
 from upswing.reading import limits
 from upswing.reading.panels.absences import omits_zeros, settle_absent
-from upswing.reading.panels.calendars import Calendar
+from upswing.reading.panels.calendars import positions
 from upswing.reading.panels.kinds import settle_kind
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.records import Records
@@ -83,12 +84,12 @@ class _Given(NamedTuple):
 
 
 def _as_changes(part: Records, series: np.ndarray, releases: Releases, calendar: Calendar, ledger: Ledger) -> _Given:
-    release, date = release_numbers(part, releases.days), calendar.position(part.day)
+    release, date = release_numbers(part, releases.days), positions(calendar, part.day)
     given = Versions(releases.days, releases.ends, release, series, date, part.counts, marks=part.marks)
     nothing = np.empty(0, np.int64)
     if part.lists_cases:
         return _Given(part, given, nothing, nothing)
-    keys = (series.astype(np.int64) * len(calendar.days) + date) * len(releases.days) + release
+    keys = (series.astype(np.int64) * calendar.size + date) * len(releases.days) + release
     if not len(repeats := repeated(keys, int(keys.max()) + 1)):
         return _Given(part, given, nothing, nothing)
     refuse_strata(part, keys, repeats, ledger.plan.date_order)

@@ -5,6 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from upswing.data.calendar import Calendar, Period
 from upswing.data.dates import day_number, to_date
 from upswing.data.panel import SUPPRESSED, Panel
 from upswing.data.plan import NONE, Plan, flag
@@ -46,7 +47,7 @@ def _refuse_too_early(dated: list[Dated], as_of: int) -> None:
     first = min(dated, key=lambda own: own.span.first)
     if first.known is not None or first.layout.shape == TRIANGLE:
         refuse_before_first(min(own.span.first_known for own in dated), as_of)
-    refuse_as_of(first.span.first, max(own.span.last for own in dated), 1, as_of)
+    refuse_as_of(Calendar.spanning(Period.DAY, first.span.first, max(own.span.last for own in dated)), as_of)
 
 
 def _records(tables: list[Table], source: str, ledger: Ledger, as_of: int | None) -> list[Records]:
@@ -89,18 +90,19 @@ def assemble(tables: list[Table], unfiltered: Unfiltered, ledger: Ledger) -> Pan
     parts, areas = place_records(parts, ledger)
     parts = [without_total_strata(part, ledger) for part in parts if len(part)]
     limits.check_limit(source, len(areas), limits.AREAS, "areas", "Check --area-column, or choose rows with --where.")
-    shape = (len(areas), len(calendar.days))
+    shape = (len(areas), calendar.size)
     limits.check_limit(source, shape[0] * shape[1], limits.CELLS, "areas times dates", "Choose fewer with --where.")
     leading = next((part for part in parts if "cases" in part.counts), parts[0])
     published = [own for part in parts if (own := part.layout.published.areas)]
     blank = Panel(
         areas,
-        calendar.days.astype("datetime64[D]"),
-        calendar.step,
+        calendar.dates,
+        calendar.period.step,
         cases=np.broadcast_to(np.nan, shape),
         deaths=None,
         first_rows=np.zeros(len(areas), np.int64),
         source=source,
+        calendar_system=calendar.system,
         measure=leading.measure.name,
         label=leading.measure.label,
         whole=leading.measure.whole,

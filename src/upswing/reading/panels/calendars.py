@@ -2,26 +2,27 @@
 
 import re
 from dataclasses import replace
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 
 import numpy as np
 import polars as pl
 
-from upswing.data import calendar
+from upswing.data.calendar import DAYS_IN_WEEK, WEEKDAYS, Calendar, Period, end_of_month, week_end, weekday
 from upswing.data.dates import date_index
 from upswing.reading import limits
 from upswing.reading.panels.layouts import TRIANGLE
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.records import Records
 from upswing.reading.panels.strays import most_misplaced, stray_days, swapped_days, usual_weekday
+from upswing.reading.tables.days import REST_OF_WEEK
 from upswing.reading.tables.long_arrays import tally
+from upswing.reading.tables.spacing import SHORTEST_MONTH, longer_period, whole_weeks
 from upswing.reading.vocabulary import words
 from upswing.support.errors import UpswingError, listing, plural
 
 _YEARS_APART = 3 * 366
 _FEWEST_SWAPPED = 3  # dates; fewer may fit by chance
 _FEWEST_DATES = 4  # to tell the spacing from the past alone
-_WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")  # from 1970-01-01
 _START = re.compile(r"start|begin|commenc|debut|inicio|inizio|anfang|\b(ini|from|wc|w c|week of|monday)\b")
 _END = re.compile(r"weekend|\b(end|ending|ended|ende|fin|fine|we|w e)\b")
 _WEEK = re.compile(r"week|woche|semana|semaine|settimana|vecka")
@@ -31,12 +32,10 @@ class TooEarlyError(UpswingError):
     """The as-of date lies before the data."""
 
 
-class Calendar(NamedTuple):
-    days: np.ndarray
-    step: int
-
-    def position(self, days: np.ndarray) -> np.ndarray:
-        return (days - int(self.days[0])) // self.step
+def positions(calendar: Calendar, days: np.ndarray) -> np.ndarray:
+    """Of the periods that have ended by each day. Records are many and days few, so by a table of days."""
+    first = int(days.min(initial=calendar.first))
+    return calendar.ended_by(np.arange(first, days.max(initial=first) + 1)).astype(np.int32)[days - first]
 
 
 def iso(day: int) -> str:
@@ -98,9 +97,9 @@ def _shares_its_week(part: Records, nearest: np.ndarray) -> np.ndarray:
     return rows.select(pl.col("day").n_unique().over("entry", "week") > 1).to_series().to_numpy()
 
 
-def _on_the_beat(parts: list[Records], weekday: int, ledger: Ledger) -> list[Records]:
+def _on_the_beat(parts: list[Records], usual: int, ledger: Ledger) -> list[Records]:
     """A few rows on another weekday do not make a weekly table daily."""
-    nearest = [part.day + (weekday - part.day + 3) % 7 - 3 for part in parts]
+    nearest = [week_end(part.day - DAYS_IN_WEEK // 2, usual).astype(np.int32) for part in parts]
     crowded = [(own != part.day) & _shares_its_week(part, own) for part, own in zip(parts, nearest, strict=True)]
     if sum(own.sum() for own in crowded) > most_misplaced(sum(map(len, parts))):
         return parts
@@ -111,68 +110,116 @@ def _on_the_beat(parts: list[Records], weekday: int, ledger: Ledger) -> list[Rec
             dates = listing(map(iso, np.unique(part.day[off])), 3)
             ledger.assume(
                 f"the data are weekly, so {plural(int(off.sum()), 'row')} dated {dates} "
-                f"({part.lines(off)}) went to the nearest {_WEEKDAYS[weekday]} (--keep-strays)"
+                f"({part.lines(off)}) went to the nearest {WEEKDAYS[usual]} (--keep-strays)"
             )
-        why = f"not on a {_WEEKDAYS[weekday]}, in weeks that have one ({part.lines(extra)}) (--keep-strays)"
+        why = f"not on a {WEEKDAYS[usual]}, in weeks that have one ({part.lines(extra)}) (--keep-strays)"
         moved.append(replace(part, day=days).without(extra, why, ledger))
     return moved
 
 
 def _week_dates(part: Records, ledger: Ledger) -> str:
     """Whether the dates of a weekly table start or end their weeks."""
-    header, weekday = part.layout.roles.get("date", ""), _WEEKDAYS[part.day[0] % 7]
+    header, name = part.layout.roles.get("date", ""), WEEKDAYS[weekday(part.day[0])]
     if stated := ledger.plan.week_dates or part.layout.published.defaults.week_dates:
         return stated
     text = words(header)
     starts_usually = "Sunday" if re.search("mmwr|epi", text) else "Monday"
     if _END.search(text):
         return "end"
-    if _START.search(text) or (_WEEK.search(text) and weekday == starts_usually):
-        ledger.assume(f"the {weekday}s in {header!r} start their weeks, which are dated 6 days on (--week-dates)")
+    if _START.search(text) or (_WEEK.search(text) and name == starts_usually):
+        ledger.assume(f"the {name}s in {header!r} start their weeks, which are dated 6 days on (--week-dates)")
         return "start"
-    ledger.assume(f"each {weekday} is the last day of its week (--week-dates)", routine=weekday != "Monday")
+    ledger.assume(f"each {name} is the last day of its week (--week-dates)", routine=name != "Monday")
     return "end"
 
 
 def _dated_by_week_end(part: Records, ledger: Ledger) -> Records:
-    if part.week_ends:
+    if part.named:
         return part
     week_dates = _week_dates(part, ledger)
     ledger.settle(week_dates=week_dates)
     if week_dates == "end":
         return part
-    span, known = part.span._replace(first=part.span.first + 6, last=part.span.last + 6), part.known
+    span, known = (
+        part.span._replace(first=part.span.first + REST_OF_WEEK, last=part.span.last + REST_OF_WEEK),
+        part.known,
+    )
     # Weeks of report are written as the weeks of onset are. A release's own date is a day.
     in_weeks = (
         part.lists_cases or part.layout.shape == TRIANGLE or _WEEK.search(words(part.layout.roles.get("version", "")))
     )
-    if known is not None and in_weeks and not ((known - part.day) % 7).any():
-        span, known = span._replace(first_known=span.first_known + 6, last_known=span.last_known + 6), known + 6
-    return replace(part, day=part.day + 6, known=known, span=span)
+    if known is not None and in_weeks and whole_weeks(known - part.day):
+        span = span._replace(first_known=span.first_known + REST_OF_WEEK, last_known=span.last_known + REST_OF_WEEK)
+        known = known + REST_OF_WEEK
+    return replace(part, day=part.day + REST_OF_WEEK, known=known, span=span)
 
 
-def _step(parts: list[Records], source: str, ledger: Ledger) -> int:
-    rows, first = _rows_by_day(parts)
-    days = first + np.flatnonzero(rows)
-    gaps = np.diff(days)
-    if not ledger.plan.keep_strays and not parts[0].span.of_all_strata:
-        _refuse_years_apart(parts, days)
-    if len(gaps) > 1 and gaps.min() >= 28 and not parts[0].lists_cases:
-        raise UpswingError(f"The dates in {source} are monthly or further apart. Upswing needs daily or weekly counts.")
-    if (gaps % 7).any() or (parts[0].lists_cases and parts[0].span.of_all_strata and not parts[0].span.weekly):
-        return 1
-    if len(days) >= _FEWEST_DATES or all(part.week_ends or part.layout.published.weekly for part in parts):
-        return 7
+def _period(parts: list[Records], days: np.ndarray) -> Period:
+    """Of data that are not monthly."""
+    gaps, span = np.diff(days), parts[0].span
+    if not whole_weeks(gaps) or (parts[0].lists_cases and span.of_all_strata and span.period is Period.DAY):
+        return Period.DAY
+    if len(days) >= _FEWEST_DATES or all(part.named or part.layout.published.weekly for part in parts):
+        return Period.WEEK
     spans = [part.span for part in parts if part.span.first < part.span.last]
-    return 7 if all(span.weekly for span in spans) and (spans or len(gaps)) else 1
+    return Period.WEEK if all(own.period is Period.WEEK for own in spans) and (spans or len(gaps)) else Period.DAY
 
 
-def refuse_as_of(first: int, last: int, step: int, as_of: int) -> None:
+def _distinct_days(parts: list[Records]) -> np.ndarray:
+    rows, first = _rows_by_day(parts)
+    return first + np.flatnonzero(rows)
+
+
+def _refuse_longer_periods(part: Records, days: np.ndarray, period: Period, source: str) -> None:
+    """Samples may be taken at any interval, and so may cases occur."""
+    if part.lists_cases or part.span.of_all_strata:
+        return
+    longer = longer_period(days, period, part.span.system) if part.adds_up or period is Period.MONTH else None
+    if not longer and period is not Period.MONTH and len(days) > 2 and np.diff(days).min() >= SHORTEST_MONTH:
+        longer = "four weeks or more apart, but not monthly"
+    if longer:
+        raise UpswingError(
+            f"The dates in {source} ({listing(map(iso, days), 3)}) are {longer}. Upswing needs counts by day, week or "
+            "month: get those from the publisher."
+        )
+
+
+def _in_months(parts: list[Records], source: str) -> list[Records]:
+    """A table of one date, such as a month's own file or a rare stratum, goes by the others."""
+    if (
+        len({(part.span.period, part.span.system) for part in parts if part.named or part.span.first < part.span.last})
+        > 1
+    ):
+        raise UpswingError(f"{source} are not all by the same months. Read them apart.")
+    system = next(part.span.system for part in parts if part.span.period is Period.MONTH)
+    spans = [part.span._replace(period=Period.MONTH, system=system) for part in parts]
+    return [
+        replace(part, day=end_of_month(part.day, system).astype(np.int32), span=span)
+        for part, span in zip(parts, spans, strict=True)
+    ]
+
+
+def _in_days_or_weeks(parts: list[Records], source: str, ledger: Ledger) -> tuple[list[Records], Period]:
+    if not ledger.plan.keep_strays:
+        usual = usual_weekday(*_rows_by_day(parts))
+        if usual is not None and (weekday(_distinct_days(parts)) != usual).any():
+            parts = [part for part in _on_the_beat(parts, usual, ledger) if len(part)]
+    period = _period(parts, _distinct_days(parts))
+    if period is Period.WEEK:
+        parts = [_dated_by_week_end(part, ledger) for part in parts]
+        if len({int(weekday(part.day[0])) for part in parts}) > 1:
+            raise UpswingError(
+                f"The weeks in {source} end on different weekdays. Give --week-dates, or read them apart."
+            )
+    return parts, period
+
+
+def refuse_as_of(calendar: Calendar, as_of: int) -> None:
     """If it lies outside the data."""
     try:
-        date_index(calendar.Calendar(calendar.Period.of_step(step), first, (last - first) // step + 1), iso(as_of))
+        date_index(calendar, iso(as_of))
     except UpswingError as error:
-        raise TooEarlyError(*error.args) if as_of < first else error from None
+        raise TooEarlyError(*error.args) if as_of < calendar.first else error from None
 
 
 def settle_calendar(
@@ -181,26 +228,27 @@ def settle_calendar(
     """And the records that lie on it."""
     if not ledger.plan.keep_strays:
         parts = [part for part in _without_strays(parts, ledger) if len(part)]
-        rows, first = _rows_by_day(parts)
-        weekday = usual_weekday(rows, first)
-        if weekday is not None and ((first + np.flatnonzero(rows)) % 7 != weekday).any():
-            parts = [part for part in _on_the_beat(parts, weekday, ledger) if len(part)]
-    step = _step(parts, source, ledger)
-    if step == 7:
-        parts = [_dated_by_week_end(part, ledger) for part in parts]
-        if len({int(part.day[0]) % 7 for part in parts}) > 1:
-            raise UpswingError(
-                f"The weeks in {source} end on different weekdays. Give --week-dates, or read them apart."
-            )
+    if any(part.span.period is Period.MONTH for part in parts):
+        parts, period = _in_months(parts, source), Period.MONTH
+    else:
+        parts, period = _in_days_or_weeks(parts, source, ledger)
+    days, system = _distinct_days(parts), parts[0].span.system
+    if not ledger.plan.keep_strays and not parts[0].span.of_all_strata:
+        _refuse_years_apart(parts, days)
+    _refuse_longer_periods(parts[0], days, period, source)
     # A file of deaths may run on after the file of cases, whose silence would then look like a decline.
     leading = [part for part in parts if "cases" in part.counts] or parts
-    first, last = min(int(part.day.min()) for part in parts), max(int(part.day.max()) for part in leading)
+    first, last = int(days[0]), max(int(part.day.max()) for part in leading)
+
+    def until(day: int) -> Calendar:
+        return Calendar(period, first, int(Calendar(period, first, 1, system).ended_by(day)) + 1, system)
+
     if as_of is not None and parts[0].known is None:
-        refuse_as_of(first, max(last, *(part.span.last for part in leading)), step, as_of)
+        refuse_as_of(until(max(last, *(part.span.last for part in leading))), as_of)
         last = as_of
     elif parts[0].known is None and parts[0].span.of_all_strata:
         last = max(last, parts[0].span.last)
-    limits.check_limit(source, (last - first) // step + 1, limits.DATES, "dates", "Look for a mistyped year.")
-    days = np.arange(first, last + 1, step)
-    within = [part.only(part.day <= days[-1]) for part in parts]
-    return [part.with_used_entries() for part in within if len(part)], Calendar(days, step)
+    calendar = until(last)
+    limits.check_limit(source, calendar.size, limits.DATES, "dates", "Look for a mistyped year.")
+    within = [part.only(part.day <= calendar.days[-1]) for part in parts]
+    return [part.with_used_entries() for part in within if len(part)], calendar

@@ -2,19 +2,22 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period, end_of_month
 from upswing.data.plan import Plan
 from upswing.reading.panels.layouts import DATES_ACROSS, LINE_LIST, TRIANGLE, Layout
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.strays import stray_days
-from upswing.reading.tables.date_columns import read_dates
-from upswing.reading.tables.dates import NO_DATE, require_dates, settle_dates
+from upswing.reading.tables.date_columns import date_options, read_dates
+from upswing.reading.tables.dates import NO_DATE, Dates, require_dates, settle_dates
 from upswing.reading.tables.long_arrays import selected, tally
 from upswing.reading.tables.numbers import read_numbers
+from upswing.reading.tables.spacing import monthly_system, whole_weeks
 from upswing.reading.tables.table import Table
 from upswing.reading.vocabulary import is_total
 from upswing.support.errors import UpswingError, listing
@@ -28,7 +31,8 @@ class Span(NamedTuple):
 
     first: int
     last: int
-    weekly: bool
+    period: Period  # that the dates are apart
+    system: str  # of the months
     first_known: int
     last_known: int
     of_all_strata: bool = False  # with the rows that --where or --each set aside
@@ -40,7 +44,7 @@ class Dated:
     layout: Layout
     days: np.ndarray  # of each row; or of each column, where the dates run across
     known: np.ndarray | None  # of each row
-    week_ends: bool  # the cells named weeks, so `days` are their last days
+    named: Period | None  # the weeks or months that the cells stand for, of which `days` are the last days
     span: Span
 
     @property
@@ -90,41 +94,47 @@ def _account_for_undated(
         ledger.leave_out(int(is_data.sum()), "row", amounts[is_data].sum(), why)
 
 
-def _column_days(table: Table, layout: Layout, role: str, ledger: Ledger) -> tuple[np.ndarray, bool]:
-    plan, column = ledger.plan, layout.roles[role]
-
-    def as_the_dates(option: str) -> str | None:
-        return ledger.so_far(option) if role == "version" else None
-
-    dates = read_dates(
-        table,
-        column,
-        year_column=layout.roles.get("year") if role == "date" else None,
-        date_order=plan.date_order or as_the_dates("date_order"),
-        week_system=plan.week_system or layout.published.defaults.week_system or as_the_dates("week_system"),
-        season_start=plan.season_start,
-    )
+def _column_dates(table: Table, layout: Layout, role: str, ledger: Ledger) -> Dates:
+    column, options = layout.roles[role], date_options(ledger.plan)
+    options["week_system"] = options["week_system"] or layout.published.defaults.week_system
+    if role == "version":  # They are written as the dates are.
+        options = {name: given or ledger.so_far(name) for name, given in options.items()}
+    dates = read_dates(table, column, year_column=layout.roles.get("year") if role == "date" else None, **options)
     ledger.take(dates.guesses)
     if (undated := dates.days == NO_DATE).any():
         _account_for_undated(table, layout, column, undated, dates.unreadable, ledger)
-    return dates.days, dates.week_ends
+    return dates
 
 
-def _header_days(table: Table, layout: Layout, ledger: Ledger) -> tuple[np.ndarray, bool]:
-    order = ledger.plan.date_order or ("mdy" if layout.published.name and len(layout.across) < 13 else None)
-    place = f"The header of {table.source}"
-    dates = settle_dates(
-        layout.across,
-        place,
-        date_order=order,
-        week_system=ledger.plan.week_system,
-        season_start=ledger.plan.season_start,
-    )
+def _header_dates(table: Table, layout: Layout, ledger: Ledger) -> Dates:
+    options = date_options(ledger.plan)
+    if layout.published.cumulative and len(layout.across) < 13:
+        options["date_order"] = options["date_order"] or "mdy"
+    dates = settle_dates(layout.across, f"The header of {table.source}", **options)
     ledger.take(dates.guesses)
-    if (dates.days == NO_DATE).any():
-        wrong = layout.across[int((dates.days == NO_DATE).argmax())]
+    if dates.unreadable.any():
+        wrong = layout.across[int(dates.unreadable.argmax())]
         raise UpswingError(f"{table.source} has a column {wrong!r}, which is no date or repeats one. Correct it.")
-    return dates.days, dates.week_ends
+    if dates.blank.any():
+        ledger.skip(f"the columns {listing(np.array(layout.across)[dates.blank], 3)}, which are no whole months")
+    return dates
+
+
+def _as_months(dates: Dates, layout: Layout, place: str, ledger: Ledger) -> Dates:
+    """Days that stand for their months become the months' last days."""
+    days = pl.Series(dates.days).unique().sort().to_numpy()
+    days = days[days != NO_DATE]
+    if not dates.period and (system := monthly_system(days, of_events=layout.shape == LINE_LIST)):
+        if (end_of_month(days, system) != days).any():
+            ledger.assume("each date stands for its whole month, which is dated by its last day", routine=True)
+        ends = np.where(dates.days == NO_DATE, NO_DATE, end_of_month(dates.days, system)).astype(np.int32)
+        dates = dates._replace(days=ends, period=Period.MONTH, system=system)
+    if ledger.plan.calendar not in (None, dates.system):
+        raise UpswingError(
+            f"--calendar {ledger.plan.calendar} is for months such as 201601 or Meskerem 2016, and {place} has none. "
+            "Drop it if the dates are Gregorian."
+        )
+    return dates
 
 
 def _without_side_rows(table: Table, layout: Layout, ledger: Ledger) -> Table:
@@ -141,13 +151,13 @@ def _without_side_rows(table: Table, layout: Layout, ledger: Ledger) -> Table:
     return table.rows(~np.isin(np.arange(len(table.frame)), side))
 
 
-def _span(days: np.ndarray, known: np.ndarray | None, keep_strays: bool) -> Span:
+def _span(days: np.ndarray, known: np.ndarray | None, dates: Dates, keep_strays: bool) -> Span:
     first = int(days.min())
     rows = tally(days, first, int(days.max()))
     usual = np.flatnonzero(rows if keep_strays else rows * ~stray_days(rows)) + first
-    weekly = len(usual) > 1 and not (np.diff(usual) % 7).any()
+    period = dates.period or (Period.WEEK if len(usual) > 1 and whole_weeks(np.diff(usual)) else Period.DAY)
     known = usual if known is None else known
-    return Span(int(usual[0]), int(usual[-1]), weekly, int(known.min()), int(known.max()))
+    return Span(int(usual[0]), int(usual[-1]), period, dates.system, int(known.min()), int(known.max()))
 
 
 def _until(dated: Dated, as_of: int) -> Dated:
@@ -166,18 +176,18 @@ def _until(dated: Dated, as_of: int) -> Dated:
 
 def date_rows(table: Table, layout: Layout, ledger: Ledger, as_of: int | None) -> Dated:
     across, known = layout.shape == DATES_ACROSS, None
+    dates = _header_dates(table, layout, ledger) if across else _column_dates(table, layout, "date", ledger)
+    dates = _as_months(dates, layout, table.source, ledger)
+    has_date = dates.days != NO_DATE
+    days = dates.days if has_date.all() else selected(dates.days, has_date)
     if across:
-        days, week_ends = _header_days(table, layout, ledger)
-        table = _without_side_rows(table, layout, ledger)
-    else:
-        days, week_ends = _column_days(table, layout, "date", ledger)
-        if not (has_date := days != NO_DATE).all():
-            table, days = table.rows(has_date), selected(days, has_date)
+        layout = replace(layout, across=list(compress(layout.across, has_date)))
+    table = _without_side_rows(table, layout, ledger) if across else table.rows(has_date)
     if "version" in layout.roles:
-        known, _ = _column_days(table, layout, "version", ledger)
+        known = _column_dates(table, layout, "version", ledger).days
         if not (released := known != NO_DATE).all():
             table, days, known = table.rows(released), days if across else days[released], known[released]
-    dated = Dated(table, layout, days, known, week_ends, _span(days, known, bool(ledger.plan.keep_strays)))
+    dated = Dated(table, layout, days, known, dates.period, _span(days, known, dates, bool(ledger.plan.keep_strays)))
     # A triangle's releases are in its cells, which are cut once they are read.
     return dated if as_of is None or layout.shape == TRIANGLE else _until(dated, as_of)
 
@@ -196,6 +206,7 @@ class Unfiltered:
         if self._span is None and alike:
             with suppress(UpswingError):
                 spans = [date_rows(table, layout, Ledger(plan), None).span for table in self.tables]
-                firsts, lasts, weekly, first_known, last_known, _ = zip(*spans, strict=True)
-                self._span = Span(min(firsts), max(lasts), all(weekly), min(first_known), max(last_known), True)
+                firsts, lasts, periods, systems, first_known, last_known, _ = zip(*spans, strict=True)
+                period = min(periods, key=lambda own: own.days)
+                self._span = Span(min(firsts), max(lasts), period, systems[0], min(first_known), max(last_known), True)
         return self._span

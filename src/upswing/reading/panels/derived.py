@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.vocabulary import words
 from upswing.support.errors import UpswingError
@@ -25,7 +26,7 @@ def overlapping_window(header: str, days: np.ndarray) -> int | None:
     text = words(header)
     if not (found := _WINDOW.search(text)) or _NO_WINDOW.search(text):
         return None
-    window = int(found[1] or found[3]) * (7 if found[4] == "week" else 1)
+    window = int(found[1] or found[3]) * Period(found[4] or Period.DAY).step
     gaps = np.diff(np.unique(days))
     return window if len(gaps) and window > np.median(gaps) else None
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from upswing.data.calendar import Calendar
 from upswing.data.panel import COUNT, SUPPRESSED, Panel
 from upswing.data.totals import own_values, running_totals
 from upswing.reading.panels.absences import omits_zeros, settle_absent, to_cumulative
-from upswing.reading.panels.calendars import Calendar
+from upswing.reading.panels.calendars import positions
 from upswing.reading.panels.kinds import settle_kind
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.records import Records
@@ -109,7 +110,7 @@ def _cells(part: Records, calendar: Calendar) -> np.ndarray:
     """Each record's place in a flat grid. The limit on cells keeps it within 32 bits."""
     cells = np.empty(len(part), np.int32)
     for piece in pieces(len(part)):
-        cells[piece] = part.entry[piece] * len(calendar.days) + calendar.position(part.day[piece])
+        cells[piece] = part.entry[piece] * calendar.size + positions(calendar, part.day[piece])
     return cells
 
 
@@ -127,7 +128,7 @@ def from_grids(parts: list[Records], blank: Panel, calendar: Calendar, ledger: L
     denominators = values.pop("denominators", None)
     if blank.measure == COUNT:
         totals = {
-            name: to_cumulative(values[name], grids.has_row[name], kinds[name], sparse, blank.step) for name in values
+            name: to_cumulative(values[name], grids.has_row[name], kinds[name], sparse, blank.period) for name in values
         }
     else:
         totals = {"cases": values["cases"] if given_cumulative else running_totals(values["cases"])}
@@ -139,8 +140,6 @@ def from_grids(parts: list[Records], blank: Panel, calendar: Calendar, ledger: L
         first_rows=listed.argmax(axis=1),
         given_cumulative=given_cumulative,
         marks={
-            name: np.column_stack(np.divmod(cells, len(calendar.days)))
-            for name, cells in grids.marks.items()
-            if len(cells)
+            name: np.column_stack(np.divmod(cells, calendar.size)) for name, cells in grids.marks.items() if len(cells)
         },
     )

@@ -32,7 +32,7 @@ def _kind_from_header(part: Records, target: str) -> str | None:
         return YEAR_TO_DATE if part.known is None and part.measure.name == COUNT else "cumulative"
     if "cum" in header.replace("document", ""):
         return "cumulative"
-    if re.search(r"new|daily|weekly|\b(inc|incident)\b", header):
+    if re.search(r"new|daily|weekly|monthly|\b(inc|incident)\b", header):
         return "new"
     return "cumulative" if part.layout.published.cumulative and {*header.split()} <= {"cases", "deaths"} else None
 

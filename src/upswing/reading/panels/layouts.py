@@ -21,7 +21,7 @@ from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.published import Published
 from upswing.reading.panels.releases import RELEASE, require_in_all
 from upswing.reading.panels.triangles import delay_columns
-from upswing.reading.tables.date_columns import find_week_columns, find_year_column, refuse_coarse
+from upswing.reading.tables.date_columns import find_period_columns, find_year_column, refuse_coarse
 from upswing.reading.tables.dates import is_date
 from upswing.reading.tables.table import Table
 from upswing.reading.vocabulary import NAMES, VERSIONS
@@ -95,8 +95,8 @@ def _unnamed_dates(table: Table, roles: dict[str, str], version: str | None) -> 
         dated = [column for column in dated if varies(table, column)]
     if len(dated) == 1:
         return {"date": dated[0]}
-    if weeks := find_week_columns(table, [*roles.values(), *filter(None, [version])]):
-        return {role: column for role, column in zip(("date", "year"), weeks, strict=True) if column}
+    if periods := find_period_columns(table, [*roles.values(), *filter(None, [version])]):
+        return {role: column for role, column in zip(("date", "year"), periods, strict=True) if column}
     return {"date": version} if version and not dated else {}
 
 

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT
 from upswing.reading.panels import triangles
 from upswing.reading.panels.dating import Dated, Span, lines_of
@@ -28,7 +29,7 @@ class Records:
     layout: Layout
     measure: Measure
     span: Span
-    week_ends: bool
+    named: Period | None  # as in `Dated`
     entries: pl.DataFrame  # the areas, with a column for each of AREA_ROLES
     entry: np.ndarray  # [records]: its row of `entries`
     day: np.ndarray
@@ -85,7 +86,9 @@ class Records:
 def _with_delays(records: Records, days: np.ndarray, ledger: Ledger, as_of: int | None) -> Records:
     """A triangle's cells as rows of releases. An empty cell is a release still to come."""
     values = records.counts["cases"].reshape(-1, len(days))
-    known = triangles.release_days(triangles.delay_columns(records.table), days, values, ledger)
+    known = triangles.release_days(
+        triangles.delay_columns(records.table), days, records.span.period, records.span.system, values, ledger
+    )
     filled = ~np.isnan(values)
     # Some write zeros for the delays that have not yet passed.
     last_known = int(max(days.max(), known[filled & (values != 0)].max(initial=0)))
@@ -118,7 +121,7 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
         layout,
         measure,
         dated.span,
-        dated.week_ends,
+        dated.named,
         entries,
         entry,
         day=np.repeat(days, n_rows) if layout.shape == DATES_ACROSS else _tiled(days, n_columns),

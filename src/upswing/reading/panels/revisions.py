@@ -6,13 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Calendar, Period, end_of_month, later
 from upswing.data.panel import COUNT
 from upswing.data.versions import Versions
 from upswing.reading import limits
-from upswing.reading.panels.calendars import Calendar, TooEarlyError, iso
+from upswing.reading.panels.calendars import TooEarlyError, iso, positions
 from upswing.reading.panels.layouts import TRIANGLE
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.records import Records
+from upswing.reading.tables.spacing import monthly_system
 from upswing.support.errors import UpswingError, plural
 
 _EXTRACT_COVERS = 0.8  # of all the cells, for the last release of a line list to be a whole extract
@@ -59,9 +61,11 @@ def _mode(part: Records, ledger: Ledger) -> str:
     return "add" if part.lists_cases or part.layout.shape == TRIANGLE else "replace"
 
 
-def _known_from_their_dates(part: Records, ledger: Ledger, as_of: int | None, step: int) -> Records:
+def _known_from_their_dates(part: Records, ledger: Ledger, as_of: int | None, calendar: Calendar) -> Records:
     """A case cannot count before its date."""
-    if early := int((_known(part) <= part.day - step).sum()):
+    if calendar.period is Period.MONTH and monthly_system(np.unique(_known(part)), of_events=True):
+        part = replace(part, known=end_of_month(_known(part), calendar.system).astype(np.int32))
+    if early := int((_known(part) <= later(part.day, -1, calendar.period, calendar.system)).sum()):
         ledger.assume(f"{plural(early, 'row')} reported before the date of the case became known on that date")
     part = replace(part, known=np.maximum(_known(part), part.day))
     return part if as_of is None else part.only(_known(part) <= as_of)
@@ -79,7 +83,6 @@ def _every_date(parts: list[Records], calendar: Calendar, ledger: Ledger, as_of:
     """Reports come in at any time, so a date without one is a release too."""
     first = min(int(_known(part).min()) for part in parts)
     last = max(max(part.span.last_known, int(_known(part).max())) for part in parts)
-    weekly = calendar.step == 7 and not any(((_known(part) - first) % 7).any() for part in parts)
     last = last if as_of is None else min(last, as_of)
     limits.check_limit(
         parts[0].table.source, last - first, limits.DATES, "days of reports", "Look for a mistyped year."
@@ -88,7 +91,11 @@ def _every_date(parts: list[Records], calendar: Calendar, ledger: Ledger, as_of:
         ledger.assume(
             f"there was no case from {iso(calendar.days[-1] + 1)} to the last report, on {iso(last)} (--as-of)"
         )
-    return np.arange(first, last + 1, 7 if weekly else 1)
+    # Reports that all come a whole number of periods apart have no releases in between.
+    days = Calendar.spanning(calendar.period, first, last, calendar.system).days
+    return (
+        days[days <= last] if all(np.isin(_known(part), days).all() for part in parts) else np.arange(first, last + 1)
+    )
 
 
 def release_numbers(part: Records, releases: np.ndarray) -> np.ndarray:
@@ -103,7 +110,7 @@ def _last_dates(parts: list[Records], releases: np.ndarray, calendar: Calendar) 
     """For each release, the last date to which it or an earlier one gave a value."""
     ends = np.full(len(releases), -1, np.int32)
     for part in parts:
-        dates = np.where(np.isnan(part.counts["cases"]), np.int32(-1), calendar.position(part.day))
+        dates = np.where(np.isnan(part.counts["cases"]), np.int32(-1), positions(calendar, part.day))
         np.maximum.at(ends, release_numbers(part, releases), dates)
     return np.maximum.accumulate(ends).astype(np.int64)
 
@@ -112,31 +119,29 @@ def settle_releases(parts: list[Records], calendar: Calendar, ledger: Ledger, as
     """Without releases, all is one."""
     part = parts[0]
     if part.known is None:
-        return Releases(parts, calendar.days[-1:], np.array([len(calendar.days) - 1]), part.lists_cases)
+        return Releases(parts, calendar.days[-1:], np.array([calendar.size - 1]), part.lists_cases)
     mode = _mode(part, ledger)
     ledger.settle(versions=mode)
     if mode == "add" and not part.adds_up:
         raise UpswingError(f"Reports of a {part.measure.name} cannot be added. Give --versions replace.")
     if mode == "add":
-        parts = [_known_from_their_dates(own, ledger, as_of, calendar.step) for own in parts]
+        parts = [_known_from_their_dates(own, ledger, as_of, calendar) for own in parts]
     elif as_of is not None:
         parts = [own.only(_known(own) <= as_of) for own in parts]
     if not (parts := [own for own in parts if len(own)]):
         refuse_before_first(max(part.span.first_known, int(calendar.days[0])), as_of or 0)
     if mode == "add":
         releases = _every_date(parts, calendar, ledger, as_of)
-        ends = calendar.position(releases)
+        ends = calendar.ended_by(releases)
         if part.layout.shape == TRIANGLE:  # Its late reports say nothing of the dates after its last row.
-            ends = np.minimum(
-                ends, calendar.position(np.array([max(calendar.days[-1], *(own.span.last for own in parts))]))
-            )
+            ends = np.minimum(ends, calendar.ended_by(max(calendar.days[-1], *(own.span.last for own in parts))))
         return Releases(parts, releases, ends, True)
     releases = np.unique(np.concatenate([pl.Series(_known(own)).unique().to_numpy() for own in parts])).astype(np.int64)
     ends = _last_dates(parts, releases, calendar)
     if ends[-1] < 0:
         raise UpswingError(f"{part.table.source} has no counts: every cell is empty. Check --cases-column.")
     # Empty cells for the dates after a release's last are placeholders.
-    parts = [own.only(calendar.position(own.day) <= ends[release_numbers(own, releases)]) for own in parts]
+    parts = [own.only(positions(calendar, own.day) <= ends[release_numbers(own, releases)]) for own in parts]
     releases, ends = releases[ends >= 0], ends[ends >= 0]
     if part.lists_cases:
         parts += [_taken_back(own, releases) for own in parts]

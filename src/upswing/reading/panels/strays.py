@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK, DAYS_IN_YEAR, weekday
+
 _MOST_STRAYS, _STRAY_SHARE = 3, 0.005  # rows: this many, or this share if that is more
 _LARGEST_SHARE = 0.1
 _DAYS_AHEAD = 21
 _DAYS_BEHIND = 300  # An early case may well be months before the next, but hardly a year.
-_YEAR = 365
 _TIMES_USUAL_GAP = 5
 _FEWEST_WEEKS = 4
 _FEWEST_TO_TURN = 10  # Of fewer dates, the span may halve by chance.
@@ -23,7 +24,7 @@ def _beyond_gap(days: np.ndarray, rows: np.ndarray, budget: float, least_gap: fl
     if usual >= 3:  # A date that most areas have is a return after a pause.
         return 0 if rows[-beyond:].max() > usual / 2 else beyond
     # Where cases are rare, one after a quiet spell is news, unless a wrong year would explain it.
-    return beyond if abs(days[-beyond] - days[0]) >= _YEAR else 0
+    return beyond if abs(days[-beyond] - days[0]) >= int(DAYS_IN_YEAR) else 0
 
 
 def stray_days(rows: np.ndarray) -> np.ndarray:
@@ -41,9 +42,9 @@ def stray_days(rows: np.ndarray) -> np.ndarray:
 
 
 def usual_weekday(rows: np.ndarray, first: int) -> int | None:
-    """The day number modulo 7 that nearly all rows have, if there is one. `rows` counts them by day from `first`."""
-    weekdays = (first + np.arange(len(rows))) % 7
-    on_each = np.bincount(weekdays, rows, 7)
+    """The weekday that nearly all rows have, if there is one. `rows` counts them by day from `first`."""
+    weekdays = weekday(first + np.arange(len(rows)))
+    on_each = np.bincount(weekdays, rows, DAYS_IN_WEEK)
     usual = int(on_each.argmax())
     weeks = np.count_nonzero(rows[weekdays == usual])
     return (

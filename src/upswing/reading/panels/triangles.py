@@ -5,20 +5,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.data.calendar import Period, later
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.tables.table import Table
+from upswing.support.errors import plural
 
 _DELAY = re.compile(
-    r"(?:value|cases|count|n)[_ .]?(?P<over>>)?(?P<number>\d+)(?P<unit>[dw])"
-    r"|(?P<name>d|w|delay|lag)[_ .]?(?P<after>>)?(?P<steps>\d+)(?P<stated>[dw])?(?P<plus>\+|_?plus)?",
+    r"(?:value|cases|count|n)[_ .]?(?P<over>>)?(?P<number>\d+)(?P<unit>[dwm])"
+    r"|(?P<name>d|w|m|delay|lag)[_ .]?(?P<after>>)?(?P<steps>\d+)(?P<stated>[dwm])?(?P<plus>\+|_?plus)?",
     re.I,
 )
+_UNITS = {period[0]: period for period in Period}
 _FEWEST_CHANGES = 10
 
 
 class Delay(NamedTuple):
     steps: int
-    days: int | None  # in a step; None where it is the spacing of the dates
+    period: Period | None  # of a step; None where it is that of the dates
     open_ended: bool  # it holds all later reports too
 
 
@@ -28,25 +31,26 @@ def delay_columns(table: Table) -> dict[str, Delay]:
     for column in table.frame.columns:
         if match := _DELAY.fullmatch(column):
             over = bool(match["over"] or match["after"])
-            unit = (match["unit"] or match["stated"] or ("w" if match["name"].lower() == "w" else "")).lower()
+            # d0, d1 and so on may stand for `delay`.
+            unit = (match["unit"] or match["stated"] or match["name"].strip("dD")).lower()
             steps = int(match["number"] or match["steps"]) + over
-            delays[column] = Delay(steps, {"d": 1, "w": 7}.get(unit), over or bool(match["plus"]))
+            delays[column] = Delay(steps, _UNITS.get(unit), over or bool(match["plus"]))
     # Weeks as columns, w1 to w52, have no week 0.
     if len(delays) < 2 or min(delay.steps for delay in delays.values()) > 0:
         return {}
     return dict(sorted(delays.items(), key=lambda item: item[1].steps))
 
 
-def release_days(delays: dict[str, Delay], days: np.ndarray, values: np.ndarray, ledger: Ledger) -> np.ndarray:
+def release_days(
+    delays: dict[str, Delay], days: np.ndarray, period: Period, system: str, values: np.ndarray, ledger: Ledger
+) -> np.ndarray:
     """[delays, rows]: when each cell of `values` became known."""
-    gaps = np.diff(np.unique(days))
-    step = 7 if len(gaps) and not (gaps % 7).any() else 1
-    known = days + np.array([[delay.steps * (delay.days or step)] for delay in delays.values()], np.int32)
+    known = np.array([later(days, own.steps, own.period or period, system) for own in delays.values()], np.int32)
     column, last = list(delays.items())[-1]
     if last.open_ended and np.nan_to_num(values[-1]).any():
         # It may be filled in before its time, and must not make a release of its own.
         known[-1] = np.minimum(known[-1], known[:-1][~np.isnan(values[:-1])].max(initial=days.max()))
-        ledger.assume(f"what {column!r} holds was known {last.steps * (last.days or step)} days on (--skip-column)")
+        ledger.assume(f"what {column!r} holds was known {plural(last.steps, last.period or period)} on (--skip-column)")
     return known
 
 

@@ -9,7 +9,7 @@ from upswing.data.plan import Plan
 from upswing.reading.panels.columns import free_columns, holds_numbers
 from upswing.reading.panels.ledger import Ledger
 from upswing.reading.panels.sums import parts_of
-from upswing.reading.tables.date_columns import read_dates
+from upswing.reading.tables.date_columns import date_options, read_dates
 from upswing.reading.tables.dates import is_date
 from upswing.reading.tables.numbers import read_numbers
 from upswing.reading.tables.table import Table
@@ -65,8 +65,7 @@ def _known_rows(table: Table, roles: dict[str, str], plan: Plan) -> Table:
     if plan.as_of is None:
         return table
     column, year = (roles["version"], None) if "version" in roles else (roles["date"], roles.get("year"))
-    options = {"date_order": plan.date_order, "week_system": plan.week_system, "season_start": plan.season_start}
-    known = read_dates(table, column, year_column=year, **options).days <= day_number(to_date(plan.as_of))
+    known = read_dates(table, column, year_column=year, **date_options(plan)).days <= day_number(to_date(plan.as_of))
     return table.rows(known) if known.any() else table
 
 

@@ -4,11 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from upswing.data.calendar import end_of_month
 from upswing.data.features import FeatureTable, Level, feature_table
 from upswing.reading.matching import Matcher
 from upswing.reading.panels.ledger import Ledger
+from upswing.reading.tables.date_columns import date_options, find_period_columns, find_year_column, read_dates
 from upswing.reading.tables.dates import NO_DATE, column_days, parse_dates, require_dates
+from upswing.reading.tables.spacing import monthly_system
 from upswing.reading.tables.table import Table, distinct
+from upswing.reading.tables.weeks import WEEK_HEADER
+from upswing.reading.vocabulary import NAMES
+from upswing.support.text import fold
 
 PUBLISHED = ["publisheddate", "creationdate", "published", "publicationdate", "asof", "issue"]
 
@@ -19,6 +25,7 @@ class Context:
     codes: np.ndarray  # the panel's area codes
     date_order: str | None
     ledger: Ledger
+    monthly: bool = False  # the counts are
 
 
 def join_keys(
@@ -58,6 +65,26 @@ def required_days(table: Table, column: str, order: str | None) -> np.ndarray:
     days = column_days(table, column, order)
     require_dates(table, column, days == NO_DATE)
     return days
+
+
+def date_columns(table: Table) -> tuple[str | None, str | None]:
+    """The column that dates the rows, and that of its years if it needs one."""
+    if column := table.find(NAMES["date"]):
+        return column, find_year_column(table, column)
+    return find_period_columns(table, [table.find(PUBLISHED)]) or (None, None)
+
+
+def period_ends(table: Table, column: str, year_column: str | None, context: Context) -> np.ndarray:
+    """What is said of a week or a month is not known before it ends."""
+    options = {name: context.ledger.so_far(name) or given for name, given in date_options(context.ledger.plan).items()}
+    system = options["week_system"] if WEEK_HEADER.search(fold(column)) else None
+    dates = read_dates(
+        table, column, year_column=year_column, **options | {"date_order": context.date_order, "week_system": system}
+    )
+    require_dates(table, column, dates.days == NO_DATE)
+    if context.monthly and not dates.period and (months := monthly_system(np.unique(dates.days))):
+        return end_of_month(dates.days, months)
+    return dates.days
 
 
 def start_days_of(table: Table, column: str, order: str | None) -> np.ndarray:

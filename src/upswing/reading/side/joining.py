@@ -6,6 +6,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.features import FeatureTable
 from upswing.data.panel import Panel
 from upswing.reading.matching import Matcher
@@ -37,7 +38,8 @@ def _read(reader: Reader, table: Table, context: Context) -> list[FeatureTable]:
 
 
 def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
-    context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), ledger.plan.date_order, ledger)
+    codes, monthly = np.array(panel.areas["area"], str), panel.period is Period.MONTH
+    context = Context(Matcher(panel.areas), codes, ledger.plan.date_order, ledger, monthly)
     features, marks = list(panel.features), dict(panel.marks)
     for table in tables:
         if table.has(*anomalies.HEADER):

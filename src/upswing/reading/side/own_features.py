@@ -1,6 +1,7 @@
 """Any table of the user's that is keyed by area or parent, with or without a date."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -10,7 +11,9 @@ from upswing.reading.panels.columns import holds_dates, sample
 from upswing.reading.side.feature_columns import (
     PUBLISHED,
     Context,
+    date_columns,
     join_keys,
+    period_ends,
     required_days,
     start_days_of,
     to_features,
@@ -67,7 +70,9 @@ def _holds_serial_dates(table: Table, column: str) -> bool:
 
 
 def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
-    dates = [column for names in (PUBLISHED, NAMES["date"]) if (column := table.find(names))]
+    published = table.find(PUBLISHED)
+    dated, year = date_columns(table)
+    dates = [column for column in (published, dated) if column]
     key, level = key_column(table, context, dates)
     parent = table.find(NAMES["parent"], [key])
     keys = join_keys(table, key, level, context, parent) if key else np.full(len(table.frame), "")
@@ -75,10 +80,13 @@ def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
         names = listing(table.text(key).filter(unmatched).fill_null("(empty)").unique(maintain_order=True), 4)
         context.ledger.note(f"{table.source} has {plural(int(unmatched.sum()), 'row')} of no known {level}: {names}.")
         table, keys = table.rows(~unmatched), keys[~unmatched]
-    naming = {key, *dates, *(table.find(NAMES[role]) for role in ("area", "name", "parent"))}
+    naming = {key, year, *dates, *(table.find(NAMES[role]) for role in ("area", "name", "parent"))}
+    if str(Path(table.source).resolve()) in (context.ledger.plan.sources or ()):  # They are no feature of themselves.
+        naming |= {context.ledger.so_far(f"{role}_column") for role in ("cases", "deaths")}
     others = [column for column in table.frame.columns if column not in naming]
     starts = [column for column in others if holds_dates(table, column, "0") or _holds_serial_dates(table, column)]
-    days = [required_days(table, column, context.date_order) for column in dates]
+    days = [required_days(table, published, context.date_order)] if published else []
+    days += [period_ends(table, dated, year, context)] if dated else []
     known_from = np.max(days, axis=0) if days else None
     values_of = published_values if table.has(*LIST_HEADER) else users_values
     columns = values_of(table, [column for column in others if column not in starts], context.ledger)

@@ -12,7 +12,7 @@ from upswing.reading.panels import nssp
 from upswing.reading.panels.columns import free_columns
 from upswing.reading.panels.entries import area_entries
 from upswing.reading.panels.ledger import Ledger
-from upswing.reading.side.feature_columns import PUBLISHED, Context, join_keys
+from upswing.reading.side.feature_columns import PUBLISHED, Context, date_columns, join_keys
 from upswing.reading.side.hub_locations import LIST_HEADER
 from upswing.reading.side.own_features import key_column
 from upswing.reading.tables.table import Table
@@ -44,7 +44,7 @@ def _facts(table: Table, panel: Panel, ledger: Ledger) -> tuple[pl.DataFrame, di
     """A row for each area that the table describes, and their counties."""
     if table.has(*nssp.HEADER):
         return nssp.service_areas(table)
-    if table.find(NAMES["date"] + PUBLISHED):
+    if table.find(PUBLISHED) or date_columns(table)[0]:
         return None
     context = Context(Matcher(panel.areas), np.array(panel.areas["area"], str), None, ledger)
     key, level = key_column(table, context, [])

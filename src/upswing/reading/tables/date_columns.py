@@ -1,23 +1,28 @@
-"""The dates of a table, which may be spread over columns: a year or season and a week, or a year, month and day."""
+"""The dates of a table, which may be spread over columns: a year and a week or month, or a year, month and day."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import polars as pl
 
-from upswing.reading.tables import coarse
-from upswing.reading.tables.dates import Dates, distinct_texts, is_written_date, plain, settle_dates
+from upswing.data.plan import Plan
+from upswing.reading.tables import coarse, months
+from upswing.reading.tables.dates import Dates, distinct_texts, is_written_date, names_period, plain, settle_dates
 from upswing.reading.tables.long_arrays import gathered
 from upswing.reading.tables.marks import is_missing
-from upswing.reading.tables.month_names import is_month
+from upswing.reading.tables.months import MONTH_HEADER
 from upswing.reading.tables.table import Table, distinct, tidy_text
-from upswing.reading.tables.weeks import WEEK_HEADER, is_lone_week, is_season, read_week
+from upswing.reading.tables.weeks import WEEK_HEADER, is_lone_week, is_season
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
 
-_YEAR_HEADER = re.compile(r"year|jahr|annee|jaar|^(yr|ano|anio|anno|an|ar|rok|vuosi)$|season|saison|stagione|temporada")
-_MONTH_HEADER = re.compile(r"month|monat|maand|^(mes|mese|mois)$|quarter|quartal|trimestre")
+_YEAR_HEADER = re.compile(
+    r"year|jahr|annee|jaar|^(yr|ano|anio|anno|an|ar|rok|vuosi|y[i\u0131]l|tahun|nam|mwaka|год|年份?|년)$"
+    r"|season|saison|stagione|temporada"
+)
+_QUARTER_HEADER = re.compile(r"quarter|quartal|trimestre")
 _DAY_HEADER = re.compile(r"^(day|tag|dia|jour|giorno|dag)$")
 # Such a column counts from the season's or the outbreak's start, or holds a span of time, a birth or a count.
 _NOT_THE_CALENDAR = re.compile(
@@ -25,6 +30,7 @@ _NOT_THE_CALENDAR = re.compile(
     r"|(per|this|last|prev|previous)(week|month|year)|(week|month)ly|cases|count$|deaths"
 )
 _FIRST_COLUMNS = 20
+_MOST_SPELLINGS = 40  # of the months in one column
 _SAMPLE = 2_000  # rows, spread over the table
 
 
@@ -49,39 +55,60 @@ def _named(table: Table, header: re.Pattern[str], taken: Iterable[str | None] = 
 
 def _month_beside(table: Table, column: str) -> str | None:
     """The column of months, if `column` holds the days of the month."""
-    return next(iter(_named(table, _MONTH_HEADER)), None) if _DAY_HEADER.search(fold(column)) else None
+    return next(iter(_named(table, MONTH_HEADER)), None) if _DAY_HEADER.search(fold(column)) else None
+
+
+def _is_lone_month(text: str) -> bool:
+    return bool(months.with_year("", text))
+
+
+def _holds_lone_months(table: Table, column: str) -> bool:
+    if column in _named(table, MONTH_HEADER):
+        return _mostly(table, column, _is_lone_month)
+    return table.frame[column].n_unique() <= _MOST_SPELLINGS and _mostly(table, column, months.is_month_name)
+
+
+def year_columns(table: Table, taken: Iterable[str | None] = ()) -> list[str]:
+    """Those of years, and then those of seasons."""
+    named = _named(table, _YEAR_HEADER, taken) + ([table.sheet_column] if table.sheet_column else [])
+    return [column for holds in (coarse.is_year, is_season) for column in named if _mostly(table, column, holds)]
 
 
 def find_year_column(table: Table, column: str) -> str | None:
-    """The column of years, or else of seasons, that the weeks or days in `column` need. None if they need none."""
-    if not _mostly(table, column, is_lone_week):
-        return None
-    if not (_month_beside(table, column) or column in _named(table, WEEK_HEADER)) and _mostly(
-        table, column, str.isdigit
+    """The column of years, or else of seasons, that the days, weeks or months in `column` need, if any."""
+    if _holds_lone_months(table, column):
+        unnamed = [own for own in table.frame.columns[:_FIRST_COLUMNS] if _mostly(table, own, coarse.is_year)]
+        candidates = year_columns(table, [column]) or (unnamed if len(unnamed) == 1 else [])
+    elif _mostly(table, column, is_lone_week) and (
+        # Small numbers under another name may as well be months.
+        _month_beside(table, column) or column in _named(table, WEEK_HEADER) or not _mostly(table, column, str.isdigit)
     ):
-        return None  # Small numbers under another name may as well be months.
-    candidates = _named(table, _YEAR_HEADER, [column]) + ([table.sheet_column] if table.sheet_column else [])
+        candidates = year_columns(table, [column])
+    else:
+        return None
     # Of `onset_year` and `report_year`, the one that shares a word with `report_week`.
     words = set(re.split(r"[\W_]+", column.lower()))
-    candidates.sort(key=lambda other: not words & set(re.split(r"[\W_]+", other.lower())))
-    for holds in (coarse.is_year, is_season):
-        for candidate in candidates:
-            if _mostly(table, candidate, holds):
-                return candidate
-    return None
+    return min(
+        candidates,
+        key=lambda own: (_mostly(table, own, is_season), not words & set(re.split(r"[\W_]+", own.lower()))),
+        default=None,
+    )
 
 
-def find_week_columns(table: Table, taken: Iterable[str | None] = ()) -> tuple[str, str | None] | None:
-    """For a table without full dates: the column of days or weeks, and that of their years if they need one."""
+def find_period_columns(table: Table, taken: Iterable[str | None] = ()) -> tuple[str, str | None] | None:
+    """For a table without full dates: the column of days, weeks or months, and that of their years if they need one."""
     taken = list(taken)
     days = [column for column in _named(table, _DAY_HEADER, taken) if _month_beside(table, column)]
-    for column in days + _named(table, WEEK_HEADER, taken):
-        if _mostly(table, column, read_week):
+    named, texts = days + _named(table, WEEK_HEADER, taken), [own for own in _text_columns(table) if own not in taken]
+    if not _has_full_dates(table, taken):
+        named += _named(table, MONTH_HEADER, taken) + [column for column in texts if _holds_lone_months(table, column)]
+    for column in named:
+        if _mostly(table, column, names_period):
             return column, None
         if year_column := find_year_column(table, column):
             return column, year_column
     # Under any other header, 2025-38 is still a week or a month, where 202538 could be a code.
-    unnamed = [column for column in _text_columns(table) if column not in taken and _mostly(table, column, _is_period)]
+    unnamed = [column for column in texts if _mostly(table, column, _is_period)]
     if len(unnamed) != 1 or _NOT_THE_CALENDAR.search(fold(unnamed[0])) or _has_full_dates(table, [*taken, *unnamed]):
         return None
     return unnamed[0], None
@@ -96,25 +123,18 @@ def _text_columns(table: Table) -> list[str]:
 
 
 def _is_period(text: str) -> bool:
-    if is_season(text) or re.fullmatch(r"[\d.]+", text):
-        return False
-    return bool(read_week(text)) or coarse.coarse_period(text) in ("monthly", "quarterly")
+    return not is_season(text) and not re.fullmatch(r"[\d.]+", text) and names_period(text)
 
 
 def refuse_coarse(table: Table) -> None:
-    """For a table in which no dates were found: stop if that is because it has months, quarters or years."""
-    if _named(table, WEEK_HEADER) or _has_full_dates(table):
+    """For a table in which no dates were found: stop if that is because it has quarters or years."""
+    if _named(table, WEEK_HEADER) or _named(table, MONTH_HEADER) or _has_full_dates(table):
         return
-    for column in _named(table, _MONTH_HEADER) + _named(table, _YEAR_HEADER):
-        if _mostly(table, column, lambda text: coarse.coarse_period(text) or _is_part_of_a_year(text)):
-            period = "yearly"
-            if column in _named(table, _MONTH_HEADER):
-                period = "quarterly" if re.search("quart|trimes", fold(column)) else "monthly"
+    quarters = _named(table, _QUARTER_HEADER)
+    for column in quarters + _named(table, _YEAR_HEADER):
+        if _mostly(table, column, lambda text: coarse.coarse_period(text) or re.fullmatch(r"[qt]?[1-4]", text)):
+            period = "quarterly" if column in quarters else "yearly"
             coarse.refuse(f"{table.source}, column {column!r},", period, table.text(column).drop_nulls()[0])
-
-
-def _is_part_of_a_year(text: str) -> bool:
-    return bool(re.fullmatch(r"[qt]?\d{1,2}", text) or read_week(text)) or is_month(text)
 
 
 def _joined_texts(table: Table, columns: list[str]) -> tuple[list[tuple[str, ...]], np.ndarray]:
@@ -136,34 +156,39 @@ def _with_year(year: str, *rest: str) -> str:
     return ("-" if len(rest) > 1 else " ").join((year, *rest))
 
 
-def read_dates(
-    table: Table,
-    column: str,
-    *,
-    year_column: str | None = None,
-    date_order: str | None = None,
-    week_system: str | None = None,
-    season_start: int | str | None = None,
-) -> Dates:
+def _texts_with_years(table: Table, column: str, year_column: str) -> tuple[list[str], np.ndarray]:
+    if _QUARTER_HEADER.search(fold(column)):
+        coarse.refuse(f"{table.source}, column {column!r},", "quarterly", table.text(column)[0])
+    month_column = _month_beside(table, column)
+    combinations, numbers = _joined_texts(table, [name for name in (year_column, month_column, column) if name])
+    if month_column or not _holds_lone_months(table, column):
+        return [_with_year(*cells) for cells in combinations], numbers
+    if _mostly(table, year_column, is_season) or re.search("fiscal|financial", fold(year_column)):
+        raise UpswingError(
+            f"{table.source} has months beside {year_column!r}, whose years may not begin in January. Name a column of "
+            "calendar years with --year-column, or write the months as 2024-08."
+        )
+    return ["" if is_missing(year) else months.with_year(year, own) or own for year, own in combinations], numbers
+
+
+def date_options(plan: Plan) -> dict[str, Any]:
+    """Those that `read_dates` and `settle_dates` take."""
+    return {name: getattr(plan, name) for name in ("date_order", "week_system", "season_start", "calendar")}
+
+
+def read_dates(table: Table, column: str, *, year_column: str | None = None, **options: Any) -> Dates:
     """The date of each row. Without a `year_column`, the cells must have their own years."""
     place, header = f"{table.source}, column {column!r},", column
-    texts: list[str | None]
+    texts: Sequence[str | None]
     if year_column:
-        month_column = _month_beside(table, column)
-        if not month_column and _MONTH_HEADER.search(fold(column)):
-            coarse.refuse(place, "monthly", table.text(column)[0])
-        combinations, numbers = _joined_texts(table, [name for name in (year_column, month_column, column) if name])
-        texts, header = [_with_year(*cells) for cells in combinations], f"{column} {year_column} week"
+        (texts, numbers), header = _texts_with_years(table, column, year_column), f"{column} {year_column} week"
     else:
         texts, numbers = distinct_texts(table, column)
-    dates = settle_dates(
-        texts, place, header, date_order=date_order, week_system=week_system, season_start=season_start
-    )
-    if not year_column and (dates.blank | dates.unreadable).all() and _mostly(table, column, is_lone_week):
-        if _MONTH_HEADER.search(fold(column)):
-            coarse.refuse(place, "monthly", next(filter(None, texts)))
+    dates = settle_dates(texts, place, header, **options)
+    undated = not year_column and (dates.blank | dates.unreadable).all()
+    if undated and _mostly(table, column, lambda text: is_lone_week(text) or _is_lone_month(text)):
         raise UpswingError(
-            f"{place} has {next(filter(None, texts))!r} and the like, with no year. If these are weeks, name the "
-            "column of years or seasons with --year-column, or write them as 2025-W38."
+            f"{place} has {next(filter(None, texts))!r} and the like, with no year. If these are weeks or months, name "
+            "the column of years with --year-column, or write them as 2025-W38 or 2025-09."
         )
     return dates.take(numbers)

@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.data.calendar import ETHIOPIAN, GREGORIAN, MONTHS_IN_YEAR, Period
 from upswing.reading.tables import coarse
-from upswing.reading.tables.days import NO_DATE, NOT_A_DAY, month_words, read_day, read_range, week_end, without_time
+from upswing.reading.tables.days import NO_DATE, NOT_A_DAY, month_words, range_end, read_day, read_range, without_time
 from upswing.reading.tables.guesses import Guess, check_choice
 from upswing.reading.tables.long_arrays import gathered, looked_up
 from upswing.reading.tables.marks import is_missing
 from upswing.reading.tables.month_names import is_month, month_numbers
+from upswing.reading.tables.months import MONTH_HEADER, Month, month_ends, read_month
+from upswing.reading.tables.spacing import monthly_system
 from upswing.reading.tables.table import Table, distinct, tidy_text
 from upswing.reading.tables.weeks import SYSTEMS, WEEK_HEADER, Week, in_calendar_years, is_season, read_week, week_ends
 from upswing.support.errors import UpswingError
@@ -28,8 +31,9 @@ class Dates(NamedTuple):
     days: np.ndarray  # day numbers, or NO_DATE
     blank: np.ndarray  # mask: the cell is empty, or says that the date is not known
     unreadable: np.ndarray  # mask: it holds some other text
-    week_ends: bool  # the cells name whole weeks, and `days` are their last days
+    period: Period | None  # the whole weeks or months that the cells name, of which `days` are the last days
     guesses: tuple[Guess, ...]
+    system: str = GREGORIAN  # of the months
 
     def take(self, numbers: np.ndarray) -> "Dates":
         days, blank, unreadable = (looked_up(values, numbers) for values in (self.days, self.blank, self.unreadable))
@@ -48,10 +52,15 @@ def _names_days(text: str) -> bool:
     return bool(months) and read_range(text, month_numbers(months, "")) is not None
 
 
+def names_period(text: str) -> bool:
+    """Anything from a week to half a year."""
+    return bool(read_week(text) or read_month(text)) or coarse.coarse_period(text) not in (None, "yearly")
+
+
 def is_date(text: str | None) -> bool:
-    """Whether a header could be a date. Months count, so that a table of them is refused for the right reason."""
+    """Whether a header could be a date. Quarters count, so that a table of them is refused for the right reason."""
     text = plain(text)
-    return _names_days(text) or bool(read_week(text)) or coarse.coarse_period(text) in ("monthly", "quarterly")
+    return _names_days(text) or names_period(text)
 
 
 def is_written_date(text: str | None) -> bool:
@@ -72,6 +81,10 @@ def _infer_order(texts: Sequence[str], day_first: np.ndarray, month_first: np.nd
             "(month first). Write all dates one way, best as YYYY-MM-DD."
         )
     if not len(only_day_first) and not len(only_month_first):
+        for order, days in zip(ORDERS, (day_first, month_first), strict=True):
+            # The other way, they would be the first days of January in one year after another.
+            if len(days := np.unique(days[days != NO_DATE])) > MONTHS_IN_YEAR and monthly_system(days, of_events=True):
+                return Guess("date_order", order)
         raise UpswingError(
             f"{place} has dates such as {texts[differing[0]]!r}, which could have the day or the month first. "
             "Say which with --date-order dmy or --date-order mdy."
@@ -82,19 +95,21 @@ def _infer_order(texts: Sequence[str], day_first: np.ndarray, month_first: np.nd
 
 
 def _days_and_ranges(texts: Sequence[str], place: str, order: str | None) -> tuple[np.ndarray, np.ndarray, list[Guess]]:
-    """The day of each text, and a mask of those that are ranges. A range that is a week has its last day."""
+    """The day of each text, and the step of those that are ranges of a week or a month, which have their last day."""
     months = month_numbers({word for text in texts for word in month_words(text)}, place)
     readings = [read_day(text, months) for text in texts]
-    is_range = np.zeros(len(texts), bool)
+    steps = np.zeros(len(texts), int)
     for number, text in enumerate(texts):
         if readings[number] == NOT_A_DAY and (ends := read_range(text, months)):
-            readings[number], is_range[number] = week_end(*ends), True
+            readings[number] = range_end(*ends)
+            lengths = [last - first + 1 for first, last in zip(ends[0], readings[number], strict=True)]
+            steps[number] = (Period.WEEK if Period.WEEK.step in lengths else Period.MONTH).step
     day_first, month_first = np.array(readings, np.int32).reshape(-1, 2).T
     guesses = []
     if order is None and (day_first != month_first).any():
         guesses.append(_infer_order(texts, day_first, month_first, place))
         order = str(guesses[0].value)
-    return (month_first if order == "mdy" else day_first), is_range, guesses
+    return (month_first if order == "mdy" else day_first), steps, guesses
 
 
 def _marked_weeks(texts: Sequence[str], days: np.ndarray) -> dict[int, Week]:
@@ -102,19 +117,47 @@ def _marked_weeks(texts: Sequence[str], days: np.ndarray) -> dict[int, Week]:
     return {number: week for number, week in weeks.items() if week and week.mark}
 
 
-def _bare_weeks(texts: Sequence[str], days: np.ndarray, place: str, known_as_weeks: bool) -> dict[int, Week]:
-    """Texts such as 202538 and 2025-38. A few among full dates are slips, and some columns of them are months."""
+def _named_months(texts: Sequence[str], days: np.ndarray) -> dict[int, Month]:
+    """A few among full dates are slips."""
+    months = {
+        number: month for number in np.flatnonzero(days == NO_DATE).tolist() if (month := read_month(texts[number]))
+    }
+    return months if len(months) > np.count_nonzero(days != NO_DATE) else {}
+
+
+def _bare_numbers(texts: Sequence[str], days: np.ndarray) -> dict[int, Week]:
+    """Texts such as 202508 and 2025-08, which are weeks or months. A few among full dates are slips."""
     found = {number: read_week(texts[number]) for number in np.flatnonzero(days == NO_DATE).tolist()}
-    weeks = {number: week for number, week in found.items() if week and not week.mark}
-    if len(weeks) <= np.count_nonzero(days != NO_DATE):
-        return {}
-    if not known_as_weeks:
-        example = texts[min(weeks)]
-        if all(is_season(texts[number]) for number in weeks):
-            coarse.refuse(place, "yearly", example)
-        if coarse.are_months(list(weeks.values())):
-            coarse.refuse(place, "monthly", example, " If these are weeks, give --week-system mmwr or iso.")
-    return weeks
+    bare = {number: week for number, week in found.items() if week and not week.mark}
+    return bare if len(bare) > np.count_nonzero(days != NO_DATE) else {}
+
+
+def _stated_period(header: str, week_system: str | None, calendar: str | None) -> Period | None:
+    """What numbers such as 202508 are, by the header or the options."""
+    words = [fold(word) for word in re.split(r"[\W_]+", header)]
+    if any(map(WEEK_HEADER.search, words)):
+        return Period.WEEK
+    if any(map(MONTH_HEADER.search, words)) or calendar == ETHIOPIAN:
+        return Period.MONTH
+    return Period.WEEK if week_system else None
+
+
+def _weeks_and_months(
+    texts: Sequence[str], days: np.ndarray, place: str, stated: Period | None
+) -> tuple[dict[int, Week], dict[int, Month], list[Guess]]:
+    """By the number of the text."""
+    weeks, months, bare = _marked_weeks(texts, days), _named_months(texts, days), _bare_numbers(texts, days)
+    if stated is not Period.WEEK and coarse.are_semesters(list(weeks.values())):
+        coarse.refuse(place, "half-yearly", texts[min(weeks)])
+    if bare and not stated and all(is_season(texts[number]) for number in bare):
+        coarse.refuse(place, "yearly", texts[min(bare)])
+    if not bare or stated is Period.WEEK or not (stated or coarse.are_months(list(bare.values()))):
+        return dict(sorted((weeks | bare).items())), months, []
+    guesses = []
+    if not stated and len({own.year for own in bare.values()}) == 1:
+        note = f"Took {texts[min(bare)]} and the like for months; if they are weeks, give --week-system mmwr or iso."
+        guesses.append(Guess("calendar", GREGORIAN, note))
+    return weeks, months | {number: (str(own.year), str(own.number)) for number, own in bare.items()}, guesses
 
 
 def _refuse_long_periods(texts: Sequence[str], place: str, dated: int) -> None:
@@ -139,26 +182,34 @@ def settle_dates(
     date_order: str | None = None,
     week_system: str | None = None,
     season_start: int | str | None = None,
+    calendar: str | None = None,
 ) -> Dates:
-    """The dates of a table of counts. `place` starts a message, and the column's `header` may tell of its weeks."""
+    """The dates of a table of counts. `place` starts a message, and the column's `header` may tell of its periods."""
     check_choice("--date-order", date_order, ORDERS)
     check_choice("--week-system", week_system, SYSTEMS)
     values, numbers = _plain_values(texts)
-    days, is_week, guesses = _days_and_ranges(values, place, date_order)
-    known_as_weeks = bool(week_system) or any(WEEK_HEADER.search(fold(word)) for word in re.split(r"[\W_]+", header))
-    weeks = dict(sorted((_marked_weeks(values, days) | _bare_weeks(values, days, place, known_as_weeks)).items()))
-    if not known_as_weeks and coarse.are_semesters(list(weeks.values())):
-        coarse.refuse(place, "half-yearly", values[min(weeks)])
+    days, steps, guesses = _days_and_ranges(values, place, date_order)
+    weeks, months, doubts = _weeks_and_months(values, days, place, _stated_period(header, week_system, calendar))
+    blank, system = np.array([is_missing(value) or not value.strip("0-/. ") for value in values], bool), GREGORIAN
     if weeks:
         dated_weeks, season_guesses = in_calendar_years(list(weeks.values()), place, season_start)
         days[list(weeks)], system_guesses = week_ends(dated_weeks, place, header, week_system)
-        is_week[list(weeks)] = True
+        steps[list(weeks)] = Period.WEEK.step
         guesses += season_guesses + system_guesses
+    if months:
+        days[list(months)], system, calendar_guesses = month_ends(list(months.values()), place, calendar)
+        steps[list(months)] = Period.MONTH.step
+        guesses += calendar_guesses
+        if system == ETHIOPIAN:  # Its few last days are no month, and no mistake.
+            blank[list(months)] = days[list(months)] == NO_DATE
     dated = days != NO_DATE
     _refuse_long_periods([values[number] for number in np.flatnonzero(~dated)], place, dated.sum())
-    blank = np.array([is_missing(value) or not value.strip("0-/. ") for value in values], bool)
-    all_weeks = bool(dated.any() and is_week[dated].all())
-    return Dates(days, blank, ~dated & ~blank, all_weeks, tuple(guesses)).take(numbers)
+    named = set(steps[dated].tolist())
+    if {Period.WEEK.step, Period.MONTH.step} <= named:
+        week, month = (values[np.argmax(dated & (steps == own.step))] for own in (Period.WEEK, Period.MONTH))
+        raise UpswingError(f"{place} has both weeks ({week!r}) and months ({month!r}). Keep the rows of one kind.")
+    period = Period.of_step(named.pop()) if len(named) == 1 and 0 not in named else None
+    return Dates(days, blank, ~dated & ~blank, period, (*guesses, *doubts), system).take(numbers)
 
 
 def _plain_values(texts: Sequence[str | None]) -> tuple[list[str], np.ndarray]:
@@ -175,6 +226,8 @@ def parse_dates(texts: Sequence[str | None], place: str, order: str | None = Non
     days, _, _ = _days_and_ranges(values, place, order)
     if weeks := {number: week for number, week in _marked_weeks(values, days).items() if not week.in_season}:
         days[list(weeks)], _ = week_ends(list(weeks.values()), place, "", None)
+    if months := _named_months(values, days):
+        days[list(months)], _, _ = month_ends(list(months.values()), place, None)
     return days[numbers]
 
 

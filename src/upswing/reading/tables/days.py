@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK, end_of_month, month_number, month_start
 from upswing.data.dates import day_number
 from upswing.reading.tables.month_names import is_weekday
 
@@ -28,6 +29,7 @@ _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")  # A spreadsheet's days since 
 _SERIAL_OF_1970 = 25_569
 _MILLISECONDS = re.compile(r"1\d{12}")  # since 1970, for 2001 to 2033, as ArcGIS and pandas write dates in JSON
 _MILLISECONDS_A_DAY = 86_400_000
+REST_OF_WEEK = DAYS_IN_WEEK - 1  # from its first day to its last
 _TIME = re.compile(
     r"(?:[t ,]+|(?<=[a-z]\d{4}):)\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"  # SAS puts a colon before it.
     r"(?: ?(?:z|utc|[a-z]{1,3}t)(?![a-z]))?(?: ?[-+]\d\d(?::?\d\d)?(?![-/.\d]))?"  # its zone
@@ -122,18 +124,18 @@ def _short_start(text: str, last: int) -> int:
     numbers = [int(number) for number in re.findall(r"\d+", text)]
     if last == NO_DATE or len(numbers) > 2:
         return NO_DATE
-    first = dt.date(1970, 1, 1) + dt.timedelta(last - 6)
-    return last - 6 if first.day in numbers and set(numbers) <= {first.day, first.month} else NO_DATE
+    first = dt.date(1970, 1, 1) + dt.timedelta(last - REST_OF_WEEK)
+    return last - REST_OF_WEEK if first.day in numbers and set(numbers) <= {first.day, first.month} else NO_DATE
 
 
 def read_range(text: str, months: Mapping[str, int]) -> tuple[Reading, Reading] | None:
     """The first and the last day."""
     if match := _WEEK_ENDING.fullmatch(text):
         last = read_day(match[1], months)
-        return (_shifted(last, -6), last) if last != NOT_A_DAY else None
+        return (_shifted(last, -REST_OF_WEEK), last) if last != NOT_A_DAY else None
     if match := _WEEK_STARTING.fullmatch(text):
         first = read_day(match[1], months)
-        return (first, _shifted(first, 6)) if first != NOT_A_DAY else None
+        return (first, _shifted(first, REST_OF_WEEK)) if first != NOT_A_DAY else None
     for start, end in _halves(text):
         if (last := read_day(end, months)) != NOT_A_DAY and not _SERIAL.fullmatch(end):
             first = read_day(start, months)
@@ -148,6 +150,13 @@ def _shifted(reading: Reading, days: int) -> Reading:
     return Reading(*(day if day == NO_DATE else day + days for day in reading))
 
 
-def week_end(first: Reading, last: Reading) -> Reading:
-    """The last day of a range that is a week. Some publishers write the next week's first day as the end."""
-    return Reading(*(start + 6 if end - start in (6, 7) else NO_DATE for start, end in zip(first, last, strict=True)))
+def _period_end(first: int, last: int) -> int:
+    if NO_DATE in (first, last):
+        return NO_DATE
+    ends = [first + REST_OF_WEEK, *([int(end_of_month(first))] if month_start(month_number(first)) == first else [])]
+    return next((end for end in ends if last - end in (0, 1)), NO_DATE)
+
+
+def range_end(first: Reading, last: Reading) -> Reading:
+    """The last day of a range that is a week or a month. Some publishers write the next one's first day as the end."""
+    return Reading(*map(_period_end, first, last))

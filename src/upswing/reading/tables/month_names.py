@@ -1,5 +1,6 @@
 """The names of months and weekdays. Babel is loaded only for a name that is not English."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 
@@ -11,6 +12,10 @@ ENGLISH = {name[:length]: number + 1 for number, name in enumerate(_ENGLISH_NAME
 # Loading all of Babel's languages would take seconds. Chinese, Japanese and Korean number their months.
 _LANGUAGES = """fr es pt de de_AT it nl ca ro sv da nb fi is pl cs sk sl hr sr sr_Latn bg mk ru uk lt lv et hu el tr sq
 id ms fil sw af ar he"""
+# As they are usually transcribed, and in Amharic. The thirteenth has five or six days.
+_ETHIOPIAN = """m[ae]sk[ae]r[ae]m|መስከረም t[ie][kq][ie]?m[ie]?t|ጥቅምት h[ie]dar|[ኅህሕ]ዳር tah[ie]?ss?ass?|ታ[ኅህሕ][ሣሳ][ሥስ]
+t[ie]rr?|ጥር y[ae]kk?atit|የካቲት m[ae]gg?abit|መጋቢት mi?y?az[iy]+a|ሚያዝያ g[ie]nbot|ግንቦት s[ae]n[ei]e?|ሰኔ haml[ei]e?|[ሐሀ]ምሌ
+n[ae]hass?[ei]e?|ነ[ሐሀ]ሴ pagu?[ae]?m[ei]e?n?|[ጳጷ][ጉግ]ሜን?"""
 
 
 @cache
@@ -53,6 +58,10 @@ def is_weekday(word: str) -> bool:
 
 def is_month(word: str) -> bool:
     return word in ENGLISH or any(fold(word) in months for months in _months_by_language())
+
+
+def ethiopian_month(word: str) -> int | None:
+    return next((place + 1 for place, name in enumerate(_ETHIOPIAN.split()) if re.fullmatch(name, fold(word))), None)
 
 
 def month_numbers(words: Iterable[str], place: str) -> dict[str, int]:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from upswing.reading import limits
-from upswing.reading.tables.date_columns import find_week_columns
+from upswing.reading.tables.date_columns import find_period_columns
 from upswing.reading.tables.dates import is_date, is_written_date
 from upswing.reading.tables.frames import POLARS_ERRORS
 from upswing.reading.tables.guesses import Guess
@@ -64,7 +64,7 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
 def _has_dates(table: Table) -> bool:
     if table.frame.is_empty() or table.frame.width < 2:
         return False
-    if sum(map(is_date, table.frame.columns[:100])) > 1 or table.find(NAMES["date"]) or find_week_columns(table):
+    if sum(map(is_date, table.frame.columns[:100])) > 1 or table.find(NAMES["date"]) or find_period_columns(table):
         return True
     heads = (tidy_text(cells).drop_nulls() for cells in table.frame.head(HEAD_ROWS).get_columns()[:100])
     return any(sum(map(is_written_date, cells)) > len(cells) / 2 for cells in heads)

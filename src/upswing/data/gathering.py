@@ -1,0 +1,59 @@
+"""Days gathered into weeks or months, release by release."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from upswing.data import changes
+from upswing.data.calendar import SUNDAY, Calendar, Period, as_dates, week_end
+from upswing.data.panel import COUNT, Panel
+from upswing.support.errors import UpswingError
+
+
+def is_averaged(panel: Panel) -> bool:
+    return panel.measure != COUNT and panel.denominators is None
+
+
+def _periods(panel: Panel, period: Period, last_weekday: int, lists_all: bool) -> Calendar:
+    """New counts start with a whole period, unless they list every case."""
+    first = int(panel.days[0])
+    periods = Calendar.spanning(period, int(week_end(first, last_weekday)) if period is Period.WEEK else first, first)
+    if panel.measure == COUNT and not panel.given_cumulative and not lists_all and periods.starts(0) < first:
+        return replace(periods, first=int(periods.ends(1)))
+    return periods
+
+
+def gathered(panel: Panel, period: Period, last_weekday: int = SUNDAY, lists_all: bool | None = None) -> Panel:
+    """A daily panel by whole weeks that end on that weekday, or by whole months, with its releases.
+
+    Counts are summed, and a period that lacks a day is unreported. Other values are averaged. `lists_all` says that
+    there was no case before the first date, as in a line list; by default the panel's plan tells.
+    """
+    if panel.period is period:
+        return panel
+    if panel.period is not Period.DAY:
+        raise UpswingError(f"The data are {panel.period.adjective}, and only days make up whole {period}s.")
+    periods = _periods(panel, period, last_weekday, panel.plan.absent == "zero" if lists_all is None else lists_all)
+    versions, averaged = changes.archive_of(panel), is_averaged(panel)
+    # A mean needs no whole period, and the newest samples are those that matter most.
+    ends = (periods.holding if averaged and panel.versions is None else periods.ended_by)(panel.days[versions.ends])
+    steps, unseen = changes.as_steps(versions), int((ends < 0).sum())
+    date = periods.holding(panel.days).astype(np.int32)[steps.date]
+    release = np.maximum(steps.release, np.searchsorted(ends, date)).astype(np.int32)
+    steps = replace(steps, releases=versions.releases[unseen:], ends=ends[unseen:], release=release - unseen, date=date)
+    steps = steps.only((date >= 0) & (date <= ends[-1]))
+    if not len(steps.area):
+        raise UpswingError(f"{panel.source or 'The input'} has no value in any whole {period}.")
+    sums = changes.summed(steps, versions)
+    values = sums.changes.values
+    if averaged:
+        values = {name: own / np.maximum(sums.reported, 1) for name, own in values.items()}
+    elif panel.measure == COUNT and not panel.given_cumulative:
+        days = periods.ends(sums.changes.date) - periods.starts(sums.changes.date) + 1
+        whole = sums.reported == (sums.listed if versions.absent_is_zero else days)
+        values = {name: np.where(whole, own, np.nan) for name, own in values.items()}
+    dates = as_dates(periods.ends(np.arange(ends[-1] + 1)))
+    grid = np.empty((len(panel.areas), len(dates)))
+    blank = replace(panel, dates=dates, step=period.step, cases=grid, deaths=None, denominators=None, marks={})
+    result = blank.with_versions(changes.archived(replace(sums.changes, values=values), sums.first))
+    return result if panel.versions is not None else replace(result, versions=None)
