@@ -45,10 +45,10 @@ def monthly_system(days: np.ndarray, of_events: bool = False) -> str | None:
 
 def longer_period(days: np.ndarray, period: Period, system: str) -> str | None:
     """`quarterly` or the like, if such distinct, rising days never fill consecutive periods."""
+    if period is Period.MONTH and len(days) >= _FEWEST_MONTHS:
+        return _IN_MONTHS.get(int(np.gcd.reduce(np.diff(month_number(days, system)))))
     if len(days) < _FEWEST_TO_REFUSE:
         return None
-    if period is Period.MONTH:
-        return _IN_MONTHS.get(int(np.gcd.reduce(np.diff(month_number(days, system)))))
     gaps = np.diff(days)
     if not (gaps % SHORTEST_MONTH).any():
         return "four-weekly"
