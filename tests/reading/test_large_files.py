@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import upswing
-from upswing.reading.panels.entries import _earliest_rows
+from upswing.reading.panels.areas.entries import _earliest_rows
 from upswing.reading.tables import blocks, compact, long_arrays
 from upswing.reading.tables.loading import open_table
 from upswing.reading.tables.numbers import read_numbers

@@ -12,8 +12,8 @@ import upswing
 from helpers import day, long_table, row
 from upswing.data.changes import archive_of
 from upswing.data.plan import Plan
-from upswing.reading.panels.ledger import Ledger
-from upswing.reading.panels.parents import with_totals
+from upswing.reading.ledger import Ledger
+from upswing.reading.panels.areas.parents import with_totals
 
 NAN = np.nan
 YOUNG, OLD = np.random.default_rng(4).integers(5, 60, (2, 2, 15))

@@ -18,7 +18,7 @@ from upswing.data.periods import period_counts
 from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
 from upswing.questions.nowcast.correction import Correction
-from upswing.reading.panels.sums import is_sum
+from upswing.reading.panels.areas.sums import is_sum
 from upswing.reports.totals import Totals, totalled
 from upswing.reports.weekly import as_known, in_rows_of, last_weeks, targets_of, week_ends, weeks_back
 from upswing.support.errors import UpswingError

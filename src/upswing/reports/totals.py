@@ -8,8 +8,8 @@ import polars as pl
 from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.plan import Plan
 from upswing.data.totals import running_totals
-from upswing.reading.panels.ledger import Ledger
-from upswing.reading.panels.parents import WHOLE, with_totals
+from upswing.reading.ledger import Ledger
+from upswing.reading.panels.areas.parents import WHOLE, with_totals
 from upswing.reports.weekly import week_ends, weekly_values
 
 _NAMES_OF_THE_WHOLE = r"(?i)^(usa?|united states|nation(al|wide)?|(state|county|city)(wide)?|all|overall|total)$"

@@ -10,22 +10,22 @@ from upswing.data.dates import day_number, to_date
 from upswing.data.panel import SUPPRESSED, Panel
 from upswing.data.plan import NONE, Plan, flag
 from upswing.reading import limits
-from upswing.reading.panels.archives import from_archive
-from upswing.reading.panels.calendars import refuse_as_of, settle_calendar
-from upswing.reading.panels.columns import free_columns
-from upswing.reading.panels.dating import Dated, Unfiltered, date_rows
-from upswing.reading.panels.grids import from_grids
-from upswing.reading.panels.layouts import TRIANGLE, Layout, find_layout, named_columns
-from upswing.reading.panels.ledger import Ledger
-from upswing.reading.panels.outlines import filled_down
-from upswing.reading.panels.placing import place_records
-from upswing.reading.panels.published import recognise
-from upswing.reading.panels.records import Records, to_records
-from upswing.reading.panels.restarts import without_restarts
-from upswing.reading.panels.revisions import refuse_before_first
-from upswing.reading.panels.splits import refuse_overlapping_sheets, tell_of_mixed_series
-from upswing.reading.panels.strata import without_total_strata
-from upswing.reading.panels.totals import with_totals_marked
+from upswing.reading.ledger import Ledger
+from upswing.reading.panels.areas.placing import place_records
+from upswing.reading.panels.areas.totals import with_totals_marked
+from upswing.reading.panels.cells.archives import from_archive
+from upswing.reading.panels.cells.grids import from_grids
+from upswing.reading.panels.cells.revisions import refuse_before_first
+from upswing.reading.panels.dates.calendars import refuse_as_of, settle_calendar
+from upswing.reading.panels.dates.dating import Dated, Unfiltered, date_rows
+from upswing.reading.panels.layout.columns import free_columns
+from upswing.reading.panels.layout.layouts import TRIANGLE, Layout, find_layout, named_columns
+from upswing.reading.panels.layout.outlines import filled_down
+from upswing.reading.panels.layout.published import recognise
+from upswing.reading.panels.numbers.restarts import without_restarts
+from upswing.reading.panels.rows.records import Records, to_records
+from upswing.reading.panels.rows.splits import refuse_overlapping_sheets, tell_of_mixed_series
+from upswing.reading.panels.rows.strata import without_total_strata
 from upswing.reading.tables.table import Table
 from upswing.support.errors import UpswingError, listing, plural
 

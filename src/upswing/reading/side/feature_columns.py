@@ -6,8 +6,8 @@ import numpy as np
 
 from upswing.data.calendar import end_of_month
 from upswing.data.features import FeatureTable, Level, feature_table
+from upswing.reading.ledger import Ledger
 from upswing.reading.matching import Matcher
-from upswing.reading.panels.ledger import Ledger
 from upswing.reading.tables.date_columns import date_options, find_period_columns, find_year_column, read_dates
 from upswing.reading.tables.dates import NO_DATE, column_days, parse_dates, require_dates
 from upswing.reading.tables.spacing import monthly_system

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from upswing.reading.panels.ledger import Ledger
+from upswing.reading.ledger import Ledger
 from upswing.reading.tables.headers import is_nameless
 from upswing.reading.tables.numbers import Numbers, find_sentinels
 from upswing.reading.tables.side_numbers import SideNumbers, fact_named

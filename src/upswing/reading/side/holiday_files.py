@@ -6,7 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from upswing.data.calendar import DAYS_IN_YEAR
-from upswing.reading.panels.columns import free_columns, holds_dates, holds_numbers
+from upswing.reading.panels.layout.columns import free_columns, holds_dates, holds_numbers
 from upswing.reading.tables.dates import NO_DATE, column_days, require_dates
 from upswing.reading.tables.table import Table
 from upswing.reading.vocabulary import words

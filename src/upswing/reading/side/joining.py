@@ -9,9 +9,9 @@ import numpy as np
 from upswing.data.calendar import Period
 from upswing.data.features import FeatureTable
 from upswing.data.panel import Panel
+from upswing.reading.ledger import Ledger
 from upswing.reading.matching import Matcher
-from upswing.reading.panels import nssp
-from upswing.reading.panels.ledger import Ledger
+from upswing.reading.panels.layout import nssp
 from upswing.reading.side import anomalies, places
 from upswing.reading.side.feature_columns import Context
 from upswing.reading.side.feature_readers import READERS, Reader

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.features import FeatureTable, Level
-from upswing.reading.panels.columns import holds_dates, sample
+from upswing.reading.panels.layout.columns import holds_dates, sample
 from upswing.reading.side.feature_columns import (
     PUBLISHED,
     Context,

@@ -7,11 +7,11 @@ import polars as pl
 
 from upswing.data.panel import PLACE, TOTAL, Panel
 from upswing.geography import us
+from upswing.reading.ledger import Ledger
 from upswing.reading.matching import Matcher
-from upswing.reading.panels import nssp
-from upswing.reading.panels.columns import free_columns
-from upswing.reading.panels.entries import area_entries
-from upswing.reading.panels.ledger import Ledger
+from upswing.reading.panels.areas.entries import area_entries
+from upswing.reading.panels.layout import nssp
+from upswing.reading.panels.layout.columns import free_columns
 from upswing.reading.side.feature_columns import PUBLISHED, Context, date_columns, join_keys
 from upswing.reading.side.hub_locations import LIST_HEADER
 from upswing.reading.side.own_features import key_column

@@ -1,0 +1,1 @@
+"""Records laid out by area and date, with or without releases."""

@@ -1,0 +1,1 @@
+"""The date of each row, and the calendar of the panel."""

@@ -1,0 +1,160 @@
+"""Layouts that are known by their header, and what their publishers say of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import polars as pl
+
+from upswing.data.frames import SHARE_UNITS
+from upswing.data.panel import AREA_SCHEMA, COUNT, MEASURES, SHARE
+from upswing.data.plan import Plan
+from upswing.reading.ledger import Ledger
+from upswing.reading.panels.layout import nssp
+from upswing.reading.tables.table import Table, tidy_text
+from upswing.support.errors import UpswingError, listing
+from upswing.support.text import fold, shell_word
+
+DISEASE = "disease"  # `--each disease` runs through a known layout's columns of diseases
+
+
+@dataclass(frozen=True)
+class Published:
+    name: str | None = None
+    roles: dict[str, str] = field(default_factory=dict)
+    defaults: Plan = field(default_factory=Plan)  # what is known, and so need not be guessed
+    cumulative: bool = False  # its plain `cases` and `deaths` are running totals
+    weekly: bool = False
+    us_states: bool = False  # however few of them there are
+    areas: nssp.KnownAreas | None = None  # where its areas are of the publisher's own kind
+
+
+@dataclass(frozen=True)
+class _Disease:
+    name: str
+    columns: tuple[str, ...]  # folded: the API's field, and the export's header
+    label: str
+
+
+_NSSP = (
+    _Disease("COVID-19", ("percentvisitscovid",), "% of ED visits for COVID-19"),
+    _Disease("influenza", ("percentvisitsinfluenza",), "% of ED visits for influenza"),
+    _Disease("RSV", ("percentvisitsrsv",), "% of ED visits for RSV"),
+    _Disease("ARI", ("percentvisitsari",), "% of ED visits for acute respiratory illness"),
+)
+_NHSN = (
+    _Disease("COVID-19", ("totalconfc19newadm", "totalcovid19admissions"), "COVID-19 admissions"),
+    _Disease("influenza", ("totalconfflunewadm", "totalinfluenzaadmissions"), "influenza admissions"),
+    _Disease("RSV", ("totalconfrsvnewadm", "totalrsvadmissions"), "RSV admissions"),
+)
+_CUMULATIVE = {
+    "JHU CSSE's time series": ("uid", "admin2", "provincestate", "combinedkey"),
+    "USAFacts' layout": ("countyfips", "countyname", "state", "statefips"),
+    "The New York Times's layout": ("date", "county", "state", "fips", "cases"),
+}
+
+
+def _is_nhsn(table: Table) -> bool:
+    return table.has("weekendingdate") and any(table.find(disease.columns) for disease in _NHSN)
+
+
+def disease_columns(table: Table) -> dict[str, str]:
+    """Disease -> column, in a known layout that has a column for each."""
+    diseases = _NSSP if table.has(*nssp.HEADER) else _NHSN if _is_nhsn(table) else ()
+    return {disease.name: column for disease in diseases if (column := table.find(disease.columns))}
+
+
+def _chosen(table: Table, name: str, diseases: tuple[_Disease, ...], plan: Plan) -> tuple[str, str | None]:
+    """The column of values, and its label."""
+    columns = list(disease_columns(table).values())
+    if not plan.cases_column and len(columns) != 1:
+        raise UpswingError(
+            f"{table.source} is {name}, with a column for each disease. Choose one with --value-column "
+            f"({listing(map(shell_word, columns or table.frame.columns))}), or take them all with --each {DISEASE}."
+        )
+    column = table.column(plan.cases_column or columns[0], "--value-column")
+    return column, next((disease.label for disease in diseases if fold(column) in disease.columns), None)
+
+
+def _nssp(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+    name = "CDC's NSSP emergency department visits"
+    column, label = _chosen(table, name, _NSSP, ledger.plan)
+    table = nssp.without_false_zeros(table, column, ledger)
+    defaults = Plan(measure=SHARE, out_of="100", label=label or "% of ED visits", week_dates="end")
+    roles = {"date": table.column("weekend"), "cases": column}
+    if ledger.plan.area_column:
+        return table, Published(name, roles, defaults, weekly=True)
+    published = Published(name, roles | {"area": nssp.CODE}, defaults, weekly=True, areas=nssp.service_areas(table))
+    return nssp.one_row_an_area(table, column, ledger), published
+
+
+def _nhsn(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+    name = "CDC's NHSN weekly admissions"
+    column, label = _chosen(table, name, _NHSN, ledger.plan)
+    ledger.note("Reporting to NHSN was voluntary from May to October 2024, so those weeks are too low.")
+    counted = "adm" in fold(column) and not any(word in fold(column) for word in ("per", "pct", "cum", "rep"))
+    defaults = Plan(measure=COUNT, counts="new", label=label or "admissions") if counted else Plan()
+    roles = {"date": table.column("weekendingdate"), "cases": column}
+    return table, Published(name, roles, defaults, weekly=True, us_states=True)
+
+
+def _ilinet(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+    plan, region = ledger.plan, table.column("region")
+    national = table.text(table.column("regiontype")).str.to_lowercase() == "national"
+    regions = pl.when(national).then(pl.lit("US")).otherwise(table.text(region)).alias(region)
+    roles = {"area": region, "date": table.column("week"), "year": table.column("year")}
+    defaults = Plan(week_system="mmwr", missing=("X",), counts="new")
+    if fold(plan.cases_column or "ilitotal") == "ilitotal":
+        roles["cases"] = table.column("ilitotal")
+        if plan.measure == COUNT:
+            defaults = replace(defaults, label="visits for ILI")
+        else:
+            roles["denominator"] = table.column("totalpatients")
+            defaults = replace(defaults, label="% of visits for ILI")
+    published = Published("CDC's ILINet", roles, defaults, us_states=True)
+    return replace(table, frame=table.frame.with_columns(regions)), published
+
+
+def _hubverse(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+    """A target's name tells its measure, as any table's `target` does."""
+    roles = {"date": table.column("targetenddate")}
+    return table, Published("hubverse target data", roles, Plan(week_dates="end"))
+
+
+def _own_table(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+    """What `Panel.to_frame` wrote."""
+    firsts = table.frame.unique("area", keep="first", maintain_order=True)
+    areas = pl.DataFrame([tidy_text(firsts[name]).cast(kind, strict=False) for name, kind in AREA_SCHEMA.items()])
+    measure, label = (tidy_text(firsts[name])[0] for name in ("measure", "label"))
+    defaults = Plan(measure=measure, label=label, counts="cumulative" if measure == COUNT else "new", week_dates="end")
+    if out_of := next((whole for whole, unit in SHARE_UNITS.items() if unit == measure), None):
+        defaults = replace(defaults, measure=SHARE, out_of=str(out_of))
+    roles = {"cases": "numerator", "denominator": "denominator"} if table.has("numerator", "denominator") else {}
+    return table, Published("Upswing's own table", roles, defaults, areas=nssp.KnownAreas(areas, {}))
+
+
+def _is_own_table(table: Table) -> bool:
+    written = {*AREA_SCHEMA, "date", "measure", "label"} <= set(table.frame.columns)
+    return (
+        written
+        and table.frame["measure"][0] in (*MEASURES, *SHARE_UNITS.values())
+        and not table.frame["area"].has_nulls()
+    )
+
+
+_KNOWN: tuple[tuple[Callable[[Table], bool], Callable[[Table, Ledger], tuple[Table, Published]]], ...] = (
+    (lambda table: table.has(*nssp.HEADER), _nssp),
+    (_is_own_table, _own_table),
+    (_is_nhsn, _nhsn),
+    (lambda table: table.has("regiontype", "region", "year", "week", "ilitotal", "totalpatients"), _ilinet),
+    (lambda table: table.has("targetenddate", "location", "observation"), _hubverse),
+)
+HEADER_HINTS = ("regiontype", "ilitotal", "totalpatients", *nssp.HEADER)
+
+
+def recognise(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+    """The table as its publisher means it, and what is known of it."""
+    for matches, prepare in _KNOWN:
+        if matches(table):
+            return prepare(table, ledger)
+    name = next((name for name, header in _CUMULATIVE.items() if table.has(*header)), None)
+    return table, Published(name, cumulative=bool(name))

@@ -1,0 +1,1 @@
+"""What the values are: their measure, and whether they are new, running or absent."""

@@ -1,0 +1,1 @@
+"""Rows as records, and what to do where several share an area and date."""
