@@ -12,6 +12,7 @@ from helpers import ROOT, panel_of, released
 from upswing.backtest import revisions
 from upswing.backtest.fingerprint import input_hash
 from upswing.backtest.store import Store
+from upswing.data.holidays import Holidays
 from upswing.settings import Settings
 
 PANEL = panel_of([[1, 2, 3], [4, 5, 6]])
@@ -22,6 +23,9 @@ def test_the_hash_tells_apart_whatever_could_change_a_result():
     panels = [
         PANEL,
         replace(PANEL, counties={"a0000": ("10001",)}),
+        replace(PANEL, holidays=Holidays("VN")),
+        replace(PANEL, holidays=Holidays("VN", ((18_631, "Strike"),))),
+        replace(PANEL, calendar_system="ethiopian"),
         replace(PANEL, measure="level"),
         replace(PANEL, measure="share"),
         replace(PANEL, measure="share", whole=1),

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from upswing.data.calendar import GREGORIAN
+from upswing.data.holidays import Holidays
 from upswing.data.panel import COUNT, SHARE, Panel
 
 
@@ -31,6 +33,10 @@ def _beyond_counts(panel: Panel) -> Iterator[bytes | memoryview]:
     if panel.denominators is not None:
         yield b"denominators"
         yield _canonical(panel.denominators)
+    if panel.calendar_system != GREGORIAN:
+        yield json.dumps(["calendar", panel.calendar_system]).encode()
+    if panel.holidays != Holidays():
+        yield json.dumps(["holidays", panel.holidays.country, sorted(panel.holidays.extra)], default=int).encode()
     if panel.counties:
         yield json.dumps(panel.counties, sort_keys=True).encode()
     if (versions := panel.versions) is not None:

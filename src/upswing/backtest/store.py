@@ -97,7 +97,7 @@ class Store:
             differences = [f"`backtest {kind}`"]
         if not self._has_same_data(panel, found, wanted):
             reading = "" if begun_by == __version__ else f", or with the same files as Upswing {begun_by} read them"
-            differences.append(f"other data{reading}")
+            differences.append(f"other data or holidays{reading}")
         if differences:
             raise UpswingError(
                 f"{self.folder} holds a backtest made with {' and '.join(differences)}. Resume it with the same data "
