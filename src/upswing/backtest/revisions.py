@@ -6,7 +6,8 @@ FIRST_REVISION = 1
 # By kind of backtest and name. Raise a revision by one, at most once a release, when the same data and settings come
 # to give other numbers. A numbered method goes without its number: "window".
 REVISIONS = {
-    ("forecast", "forest"): 2,
+    ("forecast", "forest"): 3,
+    ("trend", "trend"): 2,
 }
 _SAME_METHODS_AS = {"ranking": "growth", "sensitivity": "forecast"}
 
