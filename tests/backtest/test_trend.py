@@ -37,3 +37,9 @@ def test_rows_near_an_odd_week_are_not_scored(tmp_path):
 def test_too_few_cases_to_score_names_the_cure(tmp_path):
     with pytest.raises(upswing.UpswingError, match="Lower --least"):
         upswing.backtest_trend(panel_of(np.ones(20), 7), out=tmp_path)
+
+
+def test_the_default_of_least_comes_down_for_small_counts_and_says_so(tmp_path):
+    with pytest.warns(upswing.UpswingWarning, match="No area has 100 in two weeks, so --least is 30"):
+        upswing.backtest_trend(panel_of(np.full(20, 20), 7), "no-change", out=tmp_path)
+    assert "with 30 or more" in (tmp_path / "index.html").read_text()

@@ -5,6 +5,7 @@ import polars as pl
 
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.store import Tables
+from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel
 from upswing.data.quality.incidence import incidence
@@ -14,6 +15,7 @@ from upswing.papers.growth.result import ForestFit, Growth, per_area
 from upswing.papers.growth.table import growth_columns
 from upswing.papers.growth.tlgrf import combine_days, delta_dates
 from upswing.settings import HORIZON_DAYS, Settings
+from upswing.support.errors import UpswingError
 
 ESTIMATES = "estimates"
 _TREE_COUNTS = (2, 5, 10, 25, 50, 100, 200, 500, 1_000, 2_000)
@@ -55,9 +57,15 @@ def _estimate(origin: Origin, name: str) -> Tables:
     return tables
 
 
+def refuse_months(panel: Panel, what: str, cure: str) -> None:
+    if panel.period is Period.MONTH:
+        raise UpswingError(f"{what} looks a week ahead, as the papers do, and these data are monthly. {cure}")
+
+
 def growth_dates(
     panel: Panel, settings: Settings, start: DateLike | None, end: DateLike | None, every: int
 ) -> np.ndarray:
+    refuse_months(panel, "This backtest", "Use `backtest trend`.")
     warn_unless_counts(panel)
     settled = panel.steps(settings.window) + panel.steps(settings.smoothing)
     return as_of_dates(panel, start, end, every, settled, panel.steps(HORIZON_DAYS))

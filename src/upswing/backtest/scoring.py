@@ -27,16 +27,13 @@ _LONGEST_HORIZON = 400
 _OTHER_UNITS = 20  # forecasts that are this many times the truth all told, or as far below it, may be in other units
 
 
-def _baseline_rows(rows: pl.DataFrame, truth: Panel, target: str, days: int) -> pl.DataFrame:
+def _baseline_rows(rows: pl.DataFrame, truth: Panel, target: str, per: Period) -> pl.DataFrame:
     """The same rows with our `baseline`'s values, made from what the truth held when each as-of date came in."""
     made = [rows.clear()]
     for (as_of,), own in rows.group_by("as_of"):
         if as_of >= truth.dates[0].item():
             horizon = min(int(own["horizon"].to_numpy().max()), _LONGEST_HORIZON)
-            request, date = (
-                Request(target, Period.of_step(days), horizon, tuple(own["quantile"].unique().sort())),
-                truth.index_of(as_of),
-            )
+            request, date = Request(target, per, horizon, tuple(own["quantile"].unique().sort())), truth.index_of(as_of)
             known = truth.when_latest(date) if truth.was_latest[date] else truth.until(date)
             values = tidy(known, request, baselines.baseline(known, request, Settings()))
             keys = [*UNIT, "quantile"]
@@ -74,10 +71,15 @@ def _without_repeats(rows: pl.DataFrame) -> pl.DataFrame:
     return rows
 
 
-def _with_truth(rows: pl.DataFrame, truth: Panel, model: str, target: str, days: int) -> pl.DataFrame:
-    if days < truth.step:
-        raise UpswingError(f"Model {model} forecasts days, and the truth is weekly. Give daily counts as --truth.")
-    known = observed(rows, truth, period_values(truth, target, Period.of_step(days)))
+def _with_truth(rows: pl.DataFrame, truth: Panel, model: str, target: str, per: Period) -> pl.DataFrame:
+    if per not in (truth.period, truth.period.unit):
+        cure = (
+            "Add --monthly"
+            if (per, truth.period) == (Period.MONTH, Period.DAY)
+            else f"Give {per.adjective} values as --truth"
+        )
+        raise UpswingError(f"Model {model} forecasts {per}s, and the truth is {truth.period.adjective}. {cure}.")
+    known = observed(rows, truth, period_values(truth, target, per))
     if missing := rows.select(UNIT).n_unique() - known.select(UNIT).n_unique():
         warn(f"Left out {plural(missing, 'forecast')} of {model} whose outcome is not reported, or is negative.")
     values, came = known["value"].to_numpy(), known["truth"].to_numpy()
@@ -124,17 +126,18 @@ def score(
     sources = forecasts if isinstance(forecasts, list | tuple) else [forecasts]
     rows = _without_repeats(_places_only(read_forecasts(sources, truth, target_name, date_order), truth))
     scored = []
-    for (model, target, days), own in rows.group_by("model", "target", "days", maintain_order=True):
-        known = _with_truth(own, truth, model, target, days)
+    for (model, target, per), own in rows.group_by("model", "target", "per", maintain_order=True):
+        known = _with_truth(own, truth, model, target, Period(per))
         units = unit_scores(_on_scale(known, scale, truth, target))
         if baseline is None:
-            ours = _baseline_rows(known, truth, target, days)
+            ours = _baseline_rows(known, truth, target, Period(per))
             units = with_baseline(units, unit_scores(_on_scale(ours, scale, truth, target)))
         scored.append(units.with_columns(model=pl.lit(model), target=pl.lit(name_of(truth, target))).head(len(units)))
     if not sum(map(len, scored)):
         raise UpswingError(
             f"No forecast is for an area and date that the truth has ({truth.summary()}). Check that the areas are "
-            "the same, that the weeks end on the same day, and that the truth reaches the forecasts' dates."
+            f"the same, that the {truth.period.unit}s end on the same day, and that the truth reaches the "
+            "forecasts' dates."
         )
     units = with_size(pl.concat(scored) if baseline is None else _against(pl.concat(scored), baseline), truth)
     groups = ["model", "target", *([by] if by else [])]

@@ -61,7 +61,7 @@ def forecast(
     aim: Aim,
     model: Models = "forest,baseline",
     end: End = None,
-    every: Annotated[int | None, option("Take every Nth date; by default one a week.", "N")] = None,
+    every: Annotated[int | None, option("Take every Nth date; by default one a week, or a month.", "N")] = None,
     learn_from: LearnFrom = None,
     no_nowcast: Annotated[bool, option("Take each release as it stood.", None, None, "--no-nowcast")] = False,
 ) -> None:

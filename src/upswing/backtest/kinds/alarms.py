@@ -11,10 +11,11 @@ import polars as pl
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.loop import Backtest, Origin, as_of_dates, labelled
-from upswing.backtest.outbreaks import ROOM_DAYS, Seeding, seeded_areas, with_outbreaks
+from upswing.backtest.outbreaks import ROOM_UNITS, Seeding, seeded_areas, with_outbreaks
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.alarms import alarm_scores, false_alarm_counts, outbreak_p_values
 from upswing.backtest.store import Folder, Tables
+from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.papers.growth.registry import name_list
@@ -24,10 +25,11 @@ from upswing.questions.alarms.series import are_counts, as_series
 from upswing.questions.alarms.table import ALPHA, check_test, least_cases
 from upswing.questions.alarms.verdict import Criteria
 from upswing.settings import Options, Settings
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, plural
 
 ENOUGH_OUTBREAKS = 2_000  # for a standard error of about one point
 MOST_REPEATS = 50
+_FARRINGTON_DAYS = Period.WEEK.days * (YEARS * YEAR + HALF_WINDOW)  # the most history that a detector uses
 _QUIET, _OUTBREAKS = "quiet", "evidence"  # the stored tables
 
 
@@ -58,7 +60,7 @@ def in_percent(summary: pl.DataFrame) -> pl.DataFrame:
 
 
 def _sections(panel: Panel, tables: Tables) -> Sections:
-    period, summary = "day" if panel.step == 1 else "week", in_percent(tables["summary"])
+    period, summary = panel.period, in_percent(tables["summary"])
     alpha = summary["alpha"][0]
     yield f"At --alpha {alpha:g}", summary.select("method", "outbreaks", "false_alarms_%", "detected_%", "delay_days")
 
@@ -76,7 +78,7 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
     by_size = tables["by_size"].with_columns(pl.col("matched_detected") * 100)
     if by_size["matched_detected"].count():
         chart = charts.lines(
-            by_size, "size", "matched_detected", "method", "Standard deviations of a week's count", found
+            by_size, "size", "matched_detected", "method", f"Standard deviations of a {period.unit}'s count", found
         )
         yield f"Detection by size of outbreak, with {evenly}", chart
 
@@ -106,7 +108,7 @@ def backtest_alarms(
 ) -> dict[str, pl.DataFrame]:
     """Add outbreaks to the counts from `start` to `end`, and score each method's detections against its false alarms.
 
-    `sizes` are in standard deviations of an area's weekly count. Each of the `repeats` draws other outbreaks.
+    `sizes` are in standard deviations of an area's weekly or monthly count. Each repeat draws other outbreaks.
     """
     settings, panel = Settings(**options), require_panel(panel)
     check_test(alpha, min_cases)
@@ -118,13 +120,12 @@ def backtest_alarms(
         raise UpswingError("--sizes must be numbers of standard deviations, above 0 and up to 1,000, such as 2,5,10.")
     panel = panel.until(len(panel.dates) - 1)
     length = len(panel.as_of(end).dates)
-    halfway = min(length // 2, panel.steps(7 * (YEARS * YEAR + HALF_WINDOW)))  # or once Farrington has all its years
+    halfway = min(length // 2, panel.steps(_FARRINGTON_DAYS))
     dates = as_of_dates(panel, start, end, 1, halfway, 0)
     panel, seeding = panel.until(int(dates[-1])), Seeding(int(dates[0]), int(dates[-1]), tuple(sizes), settings.seed)
     if seeding.starts(panel) < 1:
-        raise UpswingError(
-            f"An outbreak needs {ROOM_DAYS} days from --start to --end. Give a longer span, or more data."
-        )
+        room = plural(ROOM_UNITS * panel.period.per_unit, panel.period)
+        raise UpswingError(f"An outbreak needs {room} from --start to --end. Give a longer span, or more data.")
     names = _usual_methods(panel, seeding.first) if methods is None else name_list(methods, "--method")
     for name in names:
         find_detector(name, panel)

@@ -90,7 +90,7 @@ def backtest_forecast(
     nowcast: bool = True,
     **options: Unpack[Options],
 ) -> dict[str, pl.DataFrame]:
-    """Forecast as of every `every`-th date (by default one a week), and score against the values that came.
+    """Forecast as of every `every`-th date (by default one a week, or a month), and score against the values that came.
 
     With versions, each forecast sees the first release that had its date, and starts from that release's `nowcast`.
     """

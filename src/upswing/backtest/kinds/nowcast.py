@@ -45,7 +45,7 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
     title = "Mean of the areas" if len(panel.areas) > 1 else panel.label
     chart = charts.lines(medians, "target_date", "median", "model", "", title)
     yield "Each date when it was the newest, and in the end", chart
-    horizon = f"Horizon in {'days' if panel.step == 1 else 'weeks'}; 0 is the newest date"
+    horizon = f"Horizon in {panel.period}s; 0 is the newest date"
     yield "WIS by horizon", charts.lines(by_horizon, "horizon", "wis", "model", horizon, "WIS")
     if by_horizon["coverage_95"].count():
         coverage = charts.lines(

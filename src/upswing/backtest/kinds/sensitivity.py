@@ -88,7 +88,9 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
 
 
 _PAGE = Page(
-    "Sensitivity to noise", "Each running total of the last days was multiplied by its own random factor.", _sections
+    "Sensitivity to noise",
+    "Each running total of the last days, or at least the last one, was multiplied by its own random factor.",
+    _sections,
 )
 
 

@@ -25,7 +25,7 @@ def outbreak_p_values(outbreaks: Outbreaks, p_values: np.ndarray, panel: Panel) 
         "first_case": panel.dates[first],
         "size": outbreaks.size[number].astype(float),
         "cases": outbreaks.cases[number],
-        "days": age * panel.step,
+        "days": panel.days[first + age] - panel.days[first],
         "p_value": p_values[area, first + age],
     }
     return pl.DataFrame(columns, nan_to_null=True)

@@ -13,8 +13,9 @@ INTERVALS = (50, 80, 95)
 def observed(rows: pl.DataFrame, panel: Panel, counts: np.ndarray) -> pl.DataFrame:
     """Tidy rows with their `truth` from `counts` [areas, dates]. Unreported and negative counts are left out."""
     area = rows["area"].cast(pl.Enum(panel.areas["area"])).to_physical().to_numpy()
-    date, remainder = np.divmod(rows["target_date"].to_physical().to_numpy() - panel.days[0], panel.step)
-    inside = (remainder == 0) & (date >= 0) & (date < len(panel.dates))
+    days = rows["target_date"].to_physical().to_numpy()
+    date = panel.calendar.holding(days)
+    inside = (panel.calendar.ends(date) == days) & (date >= 0) & (date < len(panel.dates))
     truth = np.where(inside, counts[area, date * inside], np.nan)
     return rows.with_columns(truth=truth).filter(truth >= 0)
 

@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import DAYS_IN_WEEK, Period, as_dates, month_end, month_number, month_start
 from upswing.data.panel import Panel
 from upswing.reading.side.feature_columns import required_days
 from upswing.reading.side.hub_locations import Locator
@@ -93,21 +94,43 @@ def _values(table: Table, truth: Panel) -> np.ndarray:
     return _numbers(table, "value") * targets.replace_strict(factors, return_dtype=pl.Float64).to_numpy()
 
 
-def _timing(table: Table, kind: str, date_order: str | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The last day of the period, the horizon from 1, and the days in a period."""
+def _are_months(days: np.ndarray, system: str) -> np.ndarray:
+    """Whether each is the first or the last day of a month, either of which stands for the month."""
+    months = month_number(days, system)
+    return (days == month_start(months, system)) | (days == month_end(months, system))
+
+
+def _timing(table: Table, kind: str, truth: Panel, date_order: str | None) -> dict[str, np.ndarray]:
+    """`as_of` and `target_date` as the last days of their periods, the `horizon` from 1, and the period, `per`."""
     end = required_days(table, table.column("target_date" if kind == "tidy" else "target_end_date"), date_order)
+    targets, system = table.text(table.column("target")).fill_null(""), truth.calendar_system
     if kind == "covidhub":
-        horizon = (
-            table.text(table.column("target")).str.extract(r"^(\d{1,3}) wk").cast(pl.Float64).fill_null(0).to_numpy()
-        )
+        horizon = targets.str.extract(r"^(\d{1,3}) wk").cast(pl.Int64).fill_null(0).to_numpy()
     else:
-        horizon = _numbers(table, "horizon").clip(-1e4, 1e4) + (kind == "hubverse")
-    days = np.full(len(end), 7.0)
+        horizon = (_numbers(table, "horizon").clip(-1e4, 1e4) + (kind == "hubverse")).astype(np.int64)
+    month, daily = month_number(end, system), np.zeros(len(end), bool)
     if kind == "tidy":
-        days = (end - required_days(table, table.column("as_of"), date_order)) / np.maximum(horizon, 1)
-        if (wrong := ~np.isin(days, (1, 7))).any():
-            table.fail(int(wrong.argmax()), "target_date is not `horizon` days or weeks after as_of. Correct the row.")
-    return end, horizon.astype(np.int64), days.astype(np.int64)
+        as_of = required_days(table, table.column("as_of"), date_order)
+        ahead = np.maximum(horizon, 1)
+        daily, weekly = end - as_of == ahead, end - as_of == ahead * DAYS_IN_WEEK
+        monthly = _are_months(end, system) & _are_months(as_of, system) & (month - month_number(as_of, system) == ahead)
+        monthly &= ~daily  # from a month's last day to the next one's first
+        if (wrong := ~(daily | weekly | monthly)).any():
+            table.fail(
+                int(wrong.argmax()), "target_date is not `horizon` days, weeks or months after as_of. Correct the row."
+            )
+    else:
+        # A hub's file does not state its period. It is weeks, unless the target or the truth says months.
+        named = targets.str.contains(r"(?i)\bmonth").all() or truth.period is Period.MONTH
+        in_weeks = targets.str.contains(r"(?i)\bwk\b|week").any()
+        monthly = np.full(len(end), named and not in_weeks and _are_months(end, system).all())
+    as_of = np.where(monthly, month_end(month - horizon, system), end - horizon * np.where(daily, 1, DAYS_IN_WEEK))
+    return {
+        "as_of": as_dates(as_of),
+        "horizon": horizon,
+        "target_date": as_dates(np.where(monthly, month_end(month, system), end)),
+        "per": np.select([monthly, daily], [Period.MONTH.value, Period.DAY.value], Period.WEEK.value),
+    }
 
 
 def _read_file(
@@ -123,7 +146,7 @@ def _read_file(
             f"({wanted})."
         )
     table = _quantile_rows(table, kind, target_name, truth)
-    end, horizon, days = _timing(table, kind, date_order)
+    timing = _timing(table, kind, truth, date_order)
     levels = _numbers(table, "output_type_id" if kind == "hubverse" else "quantile").round(9)
     if (wrong := (levels <= 0) | (levels >= 1)).any():
         table.fail(
@@ -140,13 +163,10 @@ def _read_file(
         if model
         else pl.lit(re.sub(r"^\d{4}-\d\d-\d\d-|(\.(csv|tsv|gz|zip|parquet|xlsx))+$", "", PurePath(table.source).name)),
         target=pl.when(names.is_in(deaths)).then(pl.lit("deaths")).otherwise(pl.lit("cases")),
-        as_of=(end - horizon * days).astype("datetime64[D]"),
-        horizon=horizon,
-        target_date=end.astype("datetime64[D]"),
+        **timing,
         quantile=levels,
         value=_values(table, truth),
         location=places,
-        days=days,
     )
     if rows.select("location", "target").n_unique() < rows.select("location", "target", names.alias("name")).n_unique():
         raise UpswingError(
@@ -169,7 +189,7 @@ def _files(source: Source) -> list[Source]:
 def read_forecasts(
     sources: Sequence[Source], truth: Panel, target_name: str | None, date_order: str | None
 ) -> pl.DataFrame:
-    """Tidy rows with a `model`, and the `days` of a period."""
+    """Tidy rows with a `model`, and the period, `per`."""
     locator, parts, skipped = Locator(truth), [], []
     for source in (file for given in sources for file in _files(given)):
         try:
