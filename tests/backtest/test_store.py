@@ -51,9 +51,9 @@ def test_a_setting_that_a_folder_lacks_has_its_default(tmp_path):
     manifest = json.loads((tmp_path / "backtest.json").read_text())
     del manifest["settings"]["trees"]
     (tmp_path / "backtest.json").write_text(json.dumps(manifest))
-    Store(tmp_path, "growth", PANEL, Settings(), {"scale": "natural"}, scale="natural", learn_from=())
-    with pytest.raises(upswing.UpswingError, match="--trees 200, not 5 and --scale natural, not log and no --hub"):
-        Store(tmp_path, "growth", PANEL, Settings(trees=5), {"scale": "natural"}, scale="log", hub="a")
+    Store(tmp_path, "growth", PANEL, Settings(), learn_from=())
+    with pytest.raises(upswing.UpswingError, match="--trees 200, not 5 and no --hub"):
+        Store(tmp_path, "growth", PANEL, Settings(trees=5), hub="a")
 
 
 def test_a_setting_that_only_the_folder_has_is_a_difference(tmp_path):

@@ -34,13 +34,7 @@ def as_settled(panel: Panel, versions: Versions, max_delay: int | None) -> Panel
         return panel
     triangle = Triangle(panel, versions)
     in_time = (triangle.ages_at_change() <= panel.steps(max_delay)) | (versions.release == 0)
-    early = replace(
-        versions,
-        release=versions.release[in_time],
-        area=versions.area[in_time],
-        date=versions.date[in_time],
-        values={name: values[in_time] for name, values in versions.values.items()},
-    )
+    early = versions.only(in_time)
     grids = {name: early.snapshot(name, len(panel.areas)) for name in versions.values}
     if triangle.absent_is_zero:
         grids = {name: np.nan_to_num(grid) for name, grid in grids.items()}

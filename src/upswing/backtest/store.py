@@ -37,9 +37,9 @@ def _as_stored(settings: Settings, more: Mapping[str, Any]) -> dict[str, Any]:
     return json.loads(json.dumps(stated, default=float))
 
 
-def _differences(found: dict[str, Any], wanted: dict[str, Any], defaults: dict[str, Any]) -> list[str]:
+def _differences(found: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     """A setting that one side lacks has its default there. Without a default it is off, or empty."""
-    differences = []
+    differences, defaults = [], asdict(Settings())
     for name in wanted | found:
         then, now = found.get(name, defaults.get(name)), wanted.get(name, defaults.get(name))
         both_unset = not then and not now and None in (then, now)
@@ -50,20 +50,8 @@ def _differences(found: dict[str, Any], wanted: dict[str, Any], defaults: dict[s
 
 
 class Store:
-    def __init__(
-        self,
-        folder: Path,
-        kind: str,
-        panel: Panel,
-        settings: Settings,
-        defaults: Mapping[str, Any] | None = None,
-        /,
-        **more: Any,
-    ) -> None:
-        """Opens the folder of the same backtest, or starts one in a new or empty folder.
-
-        `more` are the settings of this kind of backtest. `defaults` has those that an earlier release did not store.
-        """
+    def __init__(self, folder: Path, kind: str, panel: Panel, settings: Settings, /, **more: Any) -> None:
+        """Opens the folder of the same backtest, or starts one. `more` are the settings of this kind of backtest."""
         self.folder, self.kind = folder, kind
         self._told_of: set[str] = set()
         self._present_codes: dict[str, str] = {}
@@ -75,13 +63,13 @@ class Store:
             "input_hash": input_hash(panel),
         }
         if (folder / MANIFEST).is_file():
-            self._check(panel, wanted, _as_stored(Settings(), defaults or {}))
+            self._check(panel, wanted)
         elif folder.is_file() or any(path.suffix != PARTIAL_SUFFIX for path in folder.glob("*")):
             raise UpswingError(f"{folder} is not a backtest's folder, and is not empty. Choose a new one with --out.")
         else:
             write_text(folder / MANIFEST, json.dumps(wanted, indent=2) + "\n")
 
-    def _check(self, panel: Panel, wanted: dict[str, Any], defaults: dict[str, Any]) -> None:
+    def _check(self, panel: Panel, wanted: dict[str, Any]) -> None:
         try:
             found = json.loads((self.folder / MANIFEST).read_text())
             version, kind, settings = int(found["format_version"]), found["kind"], dict(found["settings"])
@@ -92,7 +80,7 @@ class Store:
                 f"{self.folder} has format {version}, from a later Upswing. Upgrade, or choose another --out."
             )
         begun_by = found.get("upswing_version")
-        differences = _differences(settings, wanted["settings"], defaults)
+        differences = _differences(settings, wanted["settings"])
         if kind != self.kind:
             differences = [f"`backtest {kind}`"]
         if not self._has_same_data(panel, found, wanted):
