@@ -4,7 +4,7 @@ from polars.testing import assert_frame_equal
 
 import upswing
 from helpers import panel_of
-from upswing.backtest.outbreaks import Seeding, with_outbreaks
+from upswing.backtest.outbreaks import Injection, with_outbreaks
 
 COUNTS = np.random.default_rng(0).poisson(25, (10, 260))
 
@@ -12,7 +12,7 @@ COUNTS = np.random.default_rng(0).poisson(25, (10, 260))
 @pytest.mark.parametrize("step", [1, 7])
 def test_outbreaks_have_the_size_asked_for_and_stay_in_their_dates(step):
     panel = panel_of(np.tile(COUNTS, (20, 1)), step)
-    outbreaks = Seeding(100, 259, (4,), 0).outbreaks(panel, 0)
+    outbreaks = Injection(100, 259, (4,), 0).outbreaks(panel, 0)
     assert outbreaks.cases.mean() == pytest.approx(4 * np.sqrt(25 * 7 / step), 0.08)
     np.testing.assert_array_equal(with_outbreaks(panel, outbreaks).new - panel.new, outbreaks.added)
     assert not outbreaks.added[:, :100].any() and outbreaks.added.sum() == outbreaks.cases.sum()

@@ -49,7 +49,9 @@ def _unit_deviation(panel: Panel) -> np.ndarray:
 
 
 @dataclass(frozen=True)
-class Seeding:
+class Injection:
+    """When simulated outbreaks are injected, and how large."""
+
     first: int  # the dates that are judged
     last: int
     sizes: tuple[float, ...]
@@ -74,7 +76,7 @@ class Seeding:
         size = random.choice(self.sizes, len(area))
         if "unit deviation" not in panel.derived:
             panel.derived["unit deviation"] = _unit_deviation(panel)
-        is_open = (start >= panel.first_rows[area]) & seeded_areas(panel)[area]
+        is_open = (start >= panel.first_rows[area]) & eligible_areas(panel)[area]
         due = is_open * size * panel.derived["unit deviation"][area, start]
         shares = _shares(panel)
         dates = start[:, np.newaxis] + np.arange(len(shares))
@@ -86,7 +88,7 @@ class Seeding:
         return Outbreaks(area[some], first[some], last[some], size[some], cases.sum(axis=1)[some], added)
 
 
-def seeded_areas(panel: Panel) -> np.ndarray:
+def eligible_areas(panel: Panel) -> np.ndarray:
     """Not totals, unless there is nothing else."""
     parts = (panel.areas["kind"] != TOTAL).to_numpy()
     return parts if parts.any() else ~parts

@@ -11,7 +11,7 @@ import polars as pl
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.loop import Backtest, Origin, as_of_dates, labelled
-from upswing.backtest.outbreaks import ROOM_UNITS, Seeding, seeded_areas, with_outbreaks
+from upswing.backtest.outbreaks import ROOM_UNITS, Injection, eligible_areas, with_outbreaks
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.alarms import alarm_scores, false_alarm_counts, outbreak_p_values
 from upswing.backtest.store import Folder, Tables
@@ -33,20 +33,20 @@ _FARRINGTON_DAYS = Period.WEEK.days * (YEARS * YEAR + HALF_WINDOW)  # the most h
 _QUIET, _OUTBREAKS = "quiet", "evidence"  # the stored tables
 
 
-def _usual_methods(panel: Panel, first: int) -> list[str]:
+def _default_methods(panel: Panel, first: int) -> list[str]:
     """All that can judge the dates from `first`."""
     long_enough = first >= LEAST_YEARS * YEAR + HALF_WINDOW
     return [name for name, own in DETECTORS.items() if suits(own, panel) and (long_enough or name != "farrington")]
 
 
-def _repeat(seeding: Seeding, alpha: float, min_cases: int | None, origin: Origin, name: str) -> Tables:
+def _repeat(injection: Injection, alpha: float, min_cases: int | None, origin: Origin, name: str) -> Tables:
     """Add outbreaks, and judge every date. The loop goes by date, so repeat n is filed under the panel's date n."""
     panel, threads = origin.archive, origin.settings.threads
-    outbreaks, detector = seeding.outbreaks(panel, origin.date), find_detector(name)
+    outbreaks, detector = injection.outbreaks(panel, origin.date), find_detector(name)
     series = as_series(with_outbreaks(panel, outbreaks), threads=threads)
-    criteria = Criteria(seeding.first, alpha, least_cases(panel, detector, min_cases), threads, limits=False)
+    criteria = Criteria(injection.first, alpha, least_cases(panel, detector, min_cases), threads, limits=False)
     p_values = np.full(panel.cases.shape, np.nan)
-    p_values[:, seeding.first :] = detector.judge(series, criteria).p_value
+    p_values[:, injection.first :] = detector.judge(series, criteria).p_value
     return {
         _QUIET: false_alarm_counts(outbreaks, np.where(series.listed, p_values, np.nan), panel, alpha),
         _OUTBREAKS: outbreak_p_values(outbreaks, p_values, panel),
@@ -64,10 +64,10 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
     alpha = summary["alpha"][0]
     yield f"At --alpha {alpha:g}", summary.select("method", "outbreaks", "false_alarms_%", "detected_%", "delay_days")
 
-    evenly = f"alpha set so that each has {100 * alpha:g}% false alarms"
+    matched_at = f"alpha set so that each has {100 * alpha:g}% false alarms"
     alphas = pl.Series(["none gives that" if own is None else f"{own:.2g}" for own in summary["matched_alpha"]])
     matched = summary.select("method", alphas.alias("alpha"), "matched_detected_%", "matched_delay_days")
-    yield f"With {evenly}", matched.rename(lambda name: name.removeprefix("matched_"))
+    yield f"With {matched_at}", matched.rename(lambda name: name.removeprefix("matched_"))
 
     curves = tables["curves"].with_columns(pl.col("detected") * 100)
     chosen, rate = curves.filter(alpha=alpha), f"False alarms for each area and {period}"
@@ -80,12 +80,12 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
         chart = charts.lines(
             by_size, "size", "matched_detected", "method", f"Standard deviations of a {period.unit}'s count", found
         )
-        yield f"Detection by size of outbreak, with {evenly}", chart
+        yield f"Detection by size of outbreak, with {matched_at}", chart
 
 
 _PAGE = Page(
     "Alarms backtest",
-    "Made-up outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last case "
+    "Simulated outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last case "
     "detects it. Any other counts as false, even one for a real outbreak. Marks show the alpha that was asked for.",
     _sections,
 )
@@ -122,15 +122,18 @@ def backtest_alarms(
     length = len(panel.as_of(end).dates)
     halfway = min(length // 2, panel.steps(_FARRINGTON_DAYS))
     dates = as_of_dates(panel, start, end, 1, halfway, 0)
-    panel, seeding = panel.until(int(dates[-1])), Seeding(int(dates[0]), int(dates[-1]), tuple(sizes), settings.seed)
-    if seeding.starts(panel) < 1:
+    panel, injection = (
+        panel.until(int(dates[-1])),
+        Injection(int(dates[0]), int(dates[-1]), tuple(sizes), settings.seed),
+    )
+    if injection.starts(panel) < 1:
         room = plural(ROOM_UNITS * panel.period.per_unit, panel.period)
         raise UpswingError(f"An outbreak needs {room} from --start to --end. Give a longer span, or more data.")
-    names = _usual_methods(panel, seeding.first) if methods is None else name_list(methods, "--method")
+    names = _default_methods(panel, injection.first) if methods is None else name_list(methods, "--method")
     for name in names:
         find_detector(name, panel)
     if repeats is None:
-        each_repeat = seeding.each_area(panel) * seeded_areas(panel).sum()
+        each_repeat = injection.each_area(panel) * eligible_areas(panel).sum()
         repeats = min(math.ceil(ENOUGH_OUTBREAKS / each_repeat), MOST_REPEATS, len(panel.dates))
     if not 1 <= repeats <= len(panel.dates):
         raise UpswingError(
@@ -138,7 +141,7 @@ def backtest_alarms(
         )
     stated = {"start": str(panel.dates[dates[0]]), "alpha": alpha, "sizes": list(sizes), "min_cases": min_cases}
     backtest, draws = Backtest("alarms", _QUIET, panel, settings, out, scheduler, **stated), np.arange(repeats)
-    backtest.slide(partial(_repeat, seeding, alpha, min_cases), names, draws)
+    backtest.slide(partial(_repeat, injection, alpha, min_cases), names, draws)
     scores = {
         name: alarm_scores(name, backtest.read([name], draws), backtest.read([name], draws, _OUTBREAKS), alpha)
         for name in names

@@ -1,4 +1,4 @@
-"""`backtest trend`: each method's growth rate and its word, against the growth that followed."""
+"""`backtest trend`: each method's growth rate and its call, against the growth that followed."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -82,7 +82,7 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
         error = f"Error in {panel.period.unit.adjective} growth"
         yield "Error by date", charts.lines(daily, "date", "error", "method", "", error)
     with_chances = pl.col("mean_p_growing").is_not_null().any().over("method")
-    yield "How often each word was followed by growth", tables["calibration"].filter(with_chances)
+    yield "How often each call was followed by growth", tables["calibration"].filter(with_chances)
     yield "By size of area", tables["by_size"]
 
 

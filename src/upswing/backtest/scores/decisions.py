@@ -65,22 +65,19 @@ def compare_picks(rows: pl.DataFrame, attributes: pl.DataFrame) -> pl.DataFrame:
     picked = rows.filter("picked").select("policy", "area").join(attributes, on="area", maintain_order="left")
     long = picked.unpivot(index=["policy", "area"], variable_name="attribute").drop_nulls()
     moments = long.group_by("policy", "attribute", maintain_order=True).agg(
-        mean=pl.col("value").mean(), share=pl.col("value").var() / pl.len(), n=pl.len()
+        mean=pl.col("value").mean(), var=pl.col("value").var() / pl.len(), n=pl.len()
     )
     pairs = moments.filter(pl.col("policy") != ACTUAL).join(
         moments.filter(policy=ACTUAL).drop("policy"), on="attribute", suffix="_actual", maintain_order="left"
     )
-    variance, difference = pl.col("share") + pl.col("share_actual"), pl.col("mean_actual") - pl.col("mean")
-    freedom = variance**2 / (
-        pl.col("share") ** 2 / (pl.col("n") - 1) + pl.col("share_actual") ** 2 / (pl.col("n_actual") - 1)
-    )
-    tests = pairs.filter(variance > 0).with_columns(
-        std_error=variance.sqrt(), t=difference / variance.sqrt(), freedom=freedom
-    )
-    reach = pl.Series(stats.t.ppf(0.975, tests["freedom"])) * pl.col("std_error")
+    variance, difference = pl.col("var") + pl.col("var_actual"), pl.col("mean_actual") - pl.col("mean")
+    # Welch and Satterthwaite's degrees of freedom.
+    df = variance**2 / (pl.col("var") ** 2 / (pl.col("n") - 1) + pl.col("var_actual") ** 2 / (pl.col("n_actual") - 1))
+    tests = pairs.filter(variance > 0).with_columns(std_error=variance.sqrt(), t=difference / variance.sqrt(), df=df)
+    margin = pl.Series(stats.t.ppf(0.975, tests["df"])) * pl.col("std_error")
     return tests.select(
         *("policy", "attribute", "mean_actual", "mean", "std_error", "t"),
-        lower=difference - reach,
-        upper=difference + reach,
-        p_value=pl.Series(2 * stats.t.sf(tests["t"].abs(), tests["freedom"])),
+        lower=difference - margin,
+        upper=difference + margin,
+        p_value=pl.Series(2 * stats.t.sf(tests["t"].abs(), tests["df"])),
     )

@@ -11,8 +11,8 @@ def _skills(scores: np.ndarray) -> np.ndarray:
     shared = np.einsum("fm,fo->mo", np.nan_to_num(scores), ~np.isnan(scores))
     compared = (shared > 0) & (shared.T > 0)
     logs = np.log(np.divide(shared, shared.T, out=np.ones(shared.shape), where=compared))
-    rivals = compared.sum(axis=1)
-    return np.where(rivals > 0, np.exp(logs.sum(axis=1) / np.maximum(rivals, 1)), np.nan)
+    opponents = compared.sum(axis=1)
+    return np.where(opponents > 0, np.exp(logs.sum(axis=1) / np.maximum(opponents, 1)), np.nan)
 
 
 def _of_group(units: pl.DataFrame, baseline: str | None) -> pl.DataFrame:

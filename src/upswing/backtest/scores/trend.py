@@ -18,7 +18,7 @@ from upswing.stats.direction import NOT_CHANGING, TRENDS, trend_word
 CLEAR_CHANGE = 0.1  # per unit: a rise or a fall
 _OUTLIER_FACTOR = 2
 _UP, _DOWN = ("growing", "likely growing"), ("declining", "likely declining")
-_OUTCOME, _WORD = pl.col("outcome"), pl.col("trend")
+_OUTCOME, _CALL = pl.col("outcome"), pl.col("trend")
 
 
 def outcomes(panel: Panel, dates: np.ndarray, least: float) -> pl.DataFrame:
@@ -62,10 +62,10 @@ def scored_rows(
 def summarise(rows: pl.DataFrame, by: Sequence[str] = ("method",), unit: Period = Period.WEEK) -> pl.DataFrame:
     return rows.group_by(by, maintain_order=True).agg(
         error=unit.days * (_OUTCOME - pl.col("growth_rate")).abs().mean(),
-        growing_wrong=(_OUTCOME < 0).filter(_WORD.eq("growing")).mean(),
-        declining_wrong=(_OUTCOME > 0).filter(_WORD.eq("declining")).mean(),
-        rises_caught=_WORD.is_in(_UP).filter(unit.days * _OUTCOME > CLEAR_CHANGE).mean(),
-        falls_caught=_WORD.is_in(_DOWN).filter(unit.days * _OUTCOME < -CLEAR_CHANGE).mean(),
+        growing_wrong=(_OUTCOME < 0).filter(_CALL.eq("growing")).mean(),
+        declining_wrong=(_OUTCOME > 0).filter(_CALL.eq("declining")).mean(),
+        rises_caught=_CALL.is_in(_UP).filter(unit.days * _OUTCOME > CLEAR_CHANGE).mean(),
+        falls_caught=_CALL.is_in(_DOWN).filter(unit.days * _OUTCOME < -CLEAR_CHANGE).mean(),
         coverage_95=_OUTCOME.is_between("growth_lower", "growth_upper").mean(),
         estimated=pl.col("estimated").mean(),
         rows=pl.len(),
@@ -87,7 +87,7 @@ def turns(rows: pl.DataFrame, unit: Period = Period.WEEK) -> pl.DataFrame:
             pl.col("rising").first(),
             clear=(unit.days * _OUTCOME.abs() > CLEAR_CHANGE).any(),
             days=(
-                pl.col("date").filter(pl.when("rising").then(_WORD.is_in(_UP)).otherwise(_WORD.is_in(_DOWN))).min()
+                pl.col("date").filter(pl.when("rising").then(_CALL.is_in(_UP)).otherwise(_CALL.is_in(_DOWN))).min()
                 - pl.col("date").min()
             ).dt.total_days(),
         )
@@ -100,12 +100,12 @@ def turns(rows: pl.DataFrame, unit: Period = Period.WEEK) -> pl.DataFrame:
 
 def trend_scores(panel: Panel, rows: pl.DataFrame) -> Tables:
     unit, sized = panel.period.unit, with_size(rows, panel).drop_nulls("size")
-    by_word = rows.group_by("method", _WORD.cast(pl.Enum(list(TRENDS)))).agg(
+    by_call = rows.group_by("method", _CALL.cast(pl.Enum(list(TRENDS)))).agg(
         mean_p_growing=pl.col("p_growing").mean(), grew=(_OUTCOME > 0).mean(), rows=pl.len()
     )
     return {
         "summary": summarise(rows, unit=unit).join(turns(rows, unit), on="method", how="left", maintain_order="left"),
         "daily": summarise(rows, ["date", "method"], unit).sort("date", maintain_order=True),
         "by_size": summarise(sized, ["method", "size"], unit).sort("size", maintain_order=True),
-        "calibration": by_word.sort("method", "trend"),
+        "calibration": by_call.sort("method", "trend"),
     }
