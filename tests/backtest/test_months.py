@@ -88,3 +88,8 @@ def test_forecasts_of_another_period_than_the_truth_are_refused(made, truth, sai
     forecasts = upswing.forecast(panel_of(np.ones(9), made), model="zero")
     with pytest.raises(upswing.UpswingError, match=said):
         upswing.score(forecasts, panel_of(np.ones(400), truth))
+
+
+def test_noise_goes_into_whole_months(tmp_path):
+    tables = upswing.backtest_sensitivity(NOISY, "baseline", out=tmp_path, days=[2, 5, 60], noise=[0, 0.1])
+    assert tables["summary"].filter(loss="rmse")["days"].to_list() == [30, 60]

@@ -95,7 +95,7 @@ def backtest(
     method: Annotated[str | None, option("Methods, with commas between them; by default all that suit.", "A,B")] = None,
     end: Annotated[str | None, option("The last date to judge.", "DATE")] = None,
     sizes: Annotated[
-        str, option("Sizes of outbreaks, in standard deviations of a week's count.", "X,X")
+        str, option("Sizes of outbreaks, in standard deviations of a week's or month's count.", "X,X")
     ] = "1,2,3,4,5,6,7,8,9,10",
     repeats: Annotated[int | None, option("Draws of outbreaks; by default enough for about 2,000.", "N")] = None,
 ) -> None:

@@ -79,9 +79,9 @@ def backtest(
         str | None, option("Methods; by default trend,no-change,last-week,parent, and outlook for counts.", "A,B")
     ] = None,
     end: End = None,
-    every: Annotated[int | None, option("Take every Nth date; by default one a week.", "N")] = None,
+    every: Annotated[int | None, option("Take every Nth date; by default one a week, or a month.", "N")] = None,
     least: Annotated[
-        float | None, option("Score the rows with this much in two weeks; by default 100 for counts.", "N")
+        float | None, option("Score the rows with this much in two weeks or months; by default 100 cases.", "N")
     ] = None,
 ) -> None:
     """How often the trend was right on past dates, beside simple rules.

@@ -85,8 +85,8 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
 
 _PAGE = Page(
     "Alarms backtest",
-    "Simulated outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last case "
-    "detects it. Any other counts as false, even one for a real outbreak. Marks show the alpha that was asked for.",
+    "Simulated outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last "
+    "case detects it. Any other counts as false, even one for a real outbreak. Marks show the chosen alpha.",
     _sections,
 )
 

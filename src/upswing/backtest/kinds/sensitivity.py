@@ -18,6 +18,7 @@ from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.forecast import scored_rows
 from upswing.backtest.scores.quantiles import summarise, unit_scores, with_baseline
 from upswing.backtest.store import Folder, Tables
+from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
 from upswing.data.panel import COUNT, Panel, require_panel
 from upswing.data.periods import measure_of, period_values
@@ -59,12 +60,14 @@ def _losses(trials: dict[str, Trial], request: Request, origin: Origin, name: st
 
 
 def _trials(
-    models: list[str], series: list[str], days: Sequence[float], noise: Sequence[float], repeats: int
+    panel: Panel, models: list[str], series: list[str], days: Sequence[float], noise: Sequence[float], repeats: int
 ) -> dict[str, Trial]:
     if len(set(noise)) < 2 or not all(0 <= amplitude <= 1 for amplitude in noise):
         raise UpswingError("--noise takes two or more amplitudes from 0 to 1, such as 0,0.1,0.2.")
     if not days or min(days) < 1 or any(length % 1 for length in days) or not 1 <= repeats <= 1_000:
         raise UpswingError("--days takes whole numbers of 1 or more, and --repeats one from 1 to 1,000.")
+    if panel.period is Period.MONTH:  # Spans that reach the same months are one trial.
+        days = [panel.steps(length) * panel.period.step for length in days]
     choices = product(
         models, series, sorted(set(map(int, days))), sorted(set(map(float, noise))), range(1, repeats + 1)
     )
@@ -125,7 +128,7 @@ def backtest_sensitivity(
     series = name_list(perturb or request.target, "--perturb")
     for name in series:
         panel.counts(name)
-    trials, period = _trials(names, series, days, noise, repeats), panel.steps(request.per.days)
+    trials, period = _trials(panel, names, series, days, noise, repeats), panel.steps(request.per.days)
     latest = len(panel.dates) - 1 - request.horizon * period
     if start is None and latest < 0:
         raise UpswingError(f"The data are shorter than the horizon ({panel.summary()}). Choose a shorter --horizon.")
