@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from upswing import UpswingError
 from upswing.reading.tables.date_columns import find_period_columns, read_dates, refuse_coarse
 from upswing.reading.tables.dates import NO_DATE, is_written_date, settle_dates
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 
 
 def iso(dates):
@@ -25,7 +25,7 @@ def settled(*texts, header="date", **options):
 
 def table_of(**columns):
     frame = pl.DataFrame(columns)
-    return Table("The frame", frame, np.arange(len(frame)))
+    return RawTable("The frame", frame, np.arange(len(frame)))
 
 
 @pytest.mark.parametrize(

@@ -7,11 +7,13 @@ import pytest
 from upswing import UpswingError
 from upswing.reading.tables.numbers import read_numbers
 from upswing.reading.tables.side_numbers import SideNumbers
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 
 
 def read(*cells, **options):
-    return read_numbers(Table("The frame", pl.DataFrame({"value": cells}), np.arange(len(cells))), ["value"], **options)
+    return read_numbers(
+        RawTable("The frame", pl.DataFrame({"value": cells}), np.arange(len(cells))), ["value"], **options
+    )
 
 
 def values(numbers):
@@ -56,7 +58,7 @@ def test_a_revision_that_happens_to_be_minus_99_stays():
     assert values(read(500, -99, 800, -120, -3))[1] == -99
     assert values(read(50, -9, 80))[1] == -9
     assert values(read(500, -120, *[-99] * 10))[1:3] == [-120, None]
-    longitudes = Table("The frame", pl.DataFrame({"longitude": ["-99"] * 5}), np.arange(5))
+    longitudes = RawTable("The frame", pl.DataFrame({"longitude": ["-99"] * 5}), np.arange(5))
     assert SideNumbers(longitudes).read("longitude").values[0] == -99
 
 

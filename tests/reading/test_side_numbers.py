@@ -12,7 +12,7 @@ import upswing
 from helpers import day
 from upswing.reading.reading import area_attributes
 from upswing.reading.tables.side_numbers import SideNumbers
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 
 COUNTS = pl.DataFrame({"area": list("ABC"), "date": day(0), "new_cases": [4, 5, 6]})
 
@@ -61,7 +61,7 @@ def test_numbers_in_either_convention_are_right_beside_a_column_that_shows_it(
     cells = {"x": [f"{own:{',' if grouped else ''}.{places}f}" for own in numbers], "y": ["0.5"] * len(numbers)}
     if commas:
         cells = {name: [text.translate(str.maketrans(".,", ",.")) for text in own] for name, own in cells.items()}
-    table = Table("f.csv", pl.DataFrame(cells), np.arange(len(numbers)), separator)
+    table = RawTable("f.csv", pl.DataFrame(cells), np.arange(len(numbers)), separator)
     assert SideNumbers(table).read("x").values.tolist() == numbers
 
 

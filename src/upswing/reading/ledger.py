@@ -9,7 +9,7 @@ from upswing.data.account import Account, LeftOut
 from upswing.data.plan import Plan
 from upswing.reading.tables.guesses import Guess
 from upswing.reading.tables.side_numbers import SideNumbers
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import plural, warn
 
 
@@ -72,7 +72,7 @@ class Ledger:
         values = self.settled.get(option, set())
         return next(iter(values)) if len(values) == 1 else None
 
-    def side_numbers(self, table: Table) -> SideNumbers:
+    def side_numbers(self, table: RawTable) -> SideNumbers:
         """If the counts have a decimal mark, --decimal cannot give these the other one without spoiling them."""
         return SideNumbers(
             table, self.plan.decimal, has_option=self.takes_options and not self.counts_have_decimal_mark

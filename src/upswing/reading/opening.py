@@ -14,7 +14,7 @@ from upswing.reading.remote.downloads import is_source_name, resolve_source
 from upswing.reading.side import anomalies
 from upswing.reading.side.feature_readers import HEADER_HINTS
 from upswing.reading.tables.loading import Source, load_table, open_table
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError, listing, plural
 from upswing.support.text import fold
 
@@ -58,7 +58,7 @@ def _files(sources: list[Source], nested: bool = False) -> list[Source]:
     return files
 
 
-def side_tables(sources: Sources) -> list[Table]:
+def side_tables(sources: Sources) -> list[RawTable]:
     return [load_table(path, HEADER_HINTS) for path in _files(as_list(sources))]
 
 
@@ -70,7 +70,7 @@ def _released_by(files: list[Source], as_of: str | None) -> list[Source]:
     return [first, *(file for file in others if as_of is None or releases.date_in_name(str(file)) <= to_date(as_of))]
 
 
-def count_tables(sources: list[Source], ledger: Ledger) -> tuple[list[Table], list[Table]]:
+def count_tables(sources: list[Source], ledger: Ledger) -> tuple[list[RawTable], list[RawTable]]:
     """The tables of counts, and the lists of anomalies that came with them."""
     plan, files = ledger.plan, _files(sources, nested=bool(ledger.plan.version_from_name))
     if plan.version_from_name and files:
@@ -93,14 +93,16 @@ def count_tables(sources: list[Source], ledger: Ledger) -> tuple[list[Table], li
     return tables, [table for table in opened if table.has(*anomalies.HEADER)]
 
 
-def wanted_rows(tables: list[Table], ledger: Ledger) -> list[Table]:
+def wanted_rows(tables: list[RawTable], ledger: Ledger) -> list[RawTable]:
     chosen = [table.where(ledger.plan.where or {}) for table in tables]
     if unwanted := sum(len(table.frame) - len(own.frame) for table, own in zip(tables, chosen, strict=True)):
         ledger.note(f"--where sets aside {plural(unwanted, 'row')}.")
     return chosen
 
 
-def each_stratum(tables: list[Table], name: str, ledger: Ledger) -> tuple[str, dict[str, tuple[list[Table], Ledger]]]:
+def each_stratum(
+    tables: list[RawTable], name: str, ledger: Ledger
+) -> tuple[str, dict[str, tuple[list[RawTable], Ledger]]]:
     """The column that `--each` names, and the tables and ledger of each of its values."""
     diseases = published.disease_columns(tables[0])
     if diseases and fold(name) == published.DISEASE and not tables[0].has(published.DISEASE):
@@ -110,7 +112,7 @@ def each_stratum(tables: list[Table], name: str, ledger: Ledger) -> tuple[str, d
         return published.DISEASE, {
             disease: (tables, replace(ledger.branch(), plan=own)) for disease, own in plans.items()
         }
-    strata: dict[str, list[Table]] = {}
+    strata: dict[str, list[RawTable]] = {}
     spellings: dict[str, str] = {}
     for table in tables:
         numbers, names = stratum_numbers(table, table.column(name, "--each"))

@@ -28,7 +28,7 @@ from upswing.reading.remote.sources import SOURCES
 from upswing.reading.side.holiday_files import holiday_days
 from upswing.reading.side.joining import with_features, with_places
 from upswing.reading.tables.loading import Source
-from upswing.reading.tables.table import Table, Where
+from upswing.reading.tables.table import RawTable, Where
 from upswing.reading.vocabulary import DESCRIPTORS
 from upswing.support.errors import UpswingError, warn
 from upswing.support.text import fold
@@ -39,7 +39,7 @@ Texts = str | Sequence[str]
 class _Sides(NamedTuple):
     """What comes with the counts."""
 
-    tables: list[Table]
+    tables: list[RawTable]
     holidays: Holidays
 
 
@@ -56,7 +56,7 @@ def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
     return pl.DataFrame(columns | {"area": panel.areas["area"]}, nan_to_null=True)
 
 
-def _panel(tables: list[Table], unfiltered: Unfiltered, sides: _Sides, ledger: Ledger) -> Panel:
+def _panel(tables: list[RawTable], unfiltered: Unfiltered, sides: _Sides, ledger: Ledger) -> Panel:
     plan = ledger.plan
     panel = with_places(assemble(tables, unfiltered, ledger), sides.tables, ledger)
     panel = in_wanted_periods(panel, ledger)
@@ -71,7 +71,7 @@ def _panel(tables: list[Table], unfiltered: Unfiltered, sides: _Sides, ledger: L
     return replace(panel, account=account, notes=notes, holidays=sides.holidays).as_of(plan.as_of)
 
 
-def _panels(tables: list[Table], unfiltered: Unfiltered, sides: _Sides, each: str, ledger: Ledger) -> Panels:
+def _panels(tables: list[RawTable], unfiltered: Unfiltered, sides: _Sides, each: str, ledger: Ledger) -> Panels:
     """A stratum that begins after the as-of date is not there yet."""
     column, strata = opening.each_stratum(tables, each, ledger)
     panels, too_early = {}, []

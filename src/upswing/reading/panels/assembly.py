@@ -26,11 +26,11 @@ from upswing.reading.panels.numbers.restarts import without_restarts
 from upswing.reading.panels.rows.records import Records, to_records
 from upswing.reading.panels.rows.splits import refuse_overlapping_sheets, tell_of_mixed_series
 from upswing.reading.panels.rows.strata import without_total_strata
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError, listing, plural
 
 
-def _laid_out(tables: list[Table], ledger: Ledger) -> list[tuple[Table, Layout]]:
+def _laid_out(tables: list[RawTable], ledger: Ledger) -> list[tuple[RawTable, Layout]]:
     found = []
     for table in tables:
         skipped = [table.column(name, "--skip-column") for name in ledger.plan.skip_column or () if name != NONE]
@@ -50,7 +50,7 @@ def _refuse_too_early(dated: list[Dated], as_of: int) -> None:
     refuse_as_of(Calendar.spanning(Period.DAY, first.span.first, max(own.span.last for own in dated)), as_of)
 
 
-def _records(tables: list[Table], source: str, ledger: Ledger, as_of: int | None) -> list[Records]:
+def _records(tables: list[RawTable], source: str, ledger: Ledger, as_of: int | None) -> list[Records]:
     dated = [date_rows(table, layout, ledger, as_of) for table, layout in _laid_out(tables, ledger)]
     tables.clear()
     parts = [to_records(own, ledger, as_of).without_read_columns() for own in dated if not own.is_empty]
@@ -78,7 +78,7 @@ def _with_whole_span(parts: list[Records], unfiltered: Unfiltered, plan: Plan) -
     return parts if span is None else [replace(part, span=span) for part in parts]
 
 
-def assemble(tables: list[Table], unfiltered: Unfiltered, ledger: Ledger) -> Panel:
+def assemble(tables: list[RawTable], unfiltered: Unfiltered, ledger: Ledger) -> Panel:
     """Rows and releases after the as-of date are dropped before anything is inferred from the values.
 
     It empties `tables`, so that their memory is free before the panel's is taken.

@@ -6,12 +6,12 @@ from upswing.data.panel import Panel
 from upswing.geography import us
 from upswing.reading.side.feature_columns import required_days
 from upswing.reading.tables.dates import NO_DATE, column_days
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 
 HEADER = ("date", "enddate", "geoid", "type", "description")
 
 
-def known_backlogs(table: Table, panel: Panel) -> dict[str, np.ndarray]:
+def known_backlogs(table: RawTable, panel: Panel) -> dict[str, np.ndarray]:
     """Marks for the panel. An entry for a state marks all its areas; one for the nation only repeats a state's."""
     first = required_days(table, table.column("date"), "mdy")
     last = column_days(table, table.column("enddate"), "mdy")

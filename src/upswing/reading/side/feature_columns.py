@@ -11,7 +11,7 @@ from upswing.reading.matching import Matcher
 from upswing.reading.tables.date_columns import date_options, find_period_columns, find_year_column, read_dates
 from upswing.reading.tables.dates import NO_DATE, column_days, parse_dates, require_dates
 from upswing.reading.tables.spacing import monthly_system
-from upswing.reading.tables.table import Table, distinct
+from upswing.reading.tables.table import RawTable, distinct
 from upswing.reading.tables.weeks import WEEK_HEADER
 from upswing.reading.vocabulary import NAMES
 from upswing.support.text import fold
@@ -29,7 +29,7 @@ class Context:
 
 
 def join_keys(
-    table: Table, column: str, level: Level, context: Context, parent_column: str | None = None
+    table: RawTable, column: str, level: Level, context: Context, parent_column: str | None = None
 ) -> np.ndarray:
     """The panel's own code for each row's area or parent; "" where it has none."""
     cells = table.text(column).fill_null("")
@@ -46,7 +46,7 @@ def join_keys(
 
 
 def to_features(
-    table: Table,
+    table: RawTable,
     level: Level,
     keys: np.ndarray,
     columns: dict[str, np.ndarray],
@@ -61,20 +61,20 @@ def to_features(
     return [feature_table(table.source, level, keys[kept], list(columns), values, known_from, start_days)]
 
 
-def required_days(table: Table, column: str, order: str | None) -> np.ndarray:
+def required_days(table: RawTable, column: str, order: str | None) -> np.ndarray:
     days = column_days(table, column, order)
     require_dates(table, column, days == NO_DATE)
     return days
 
 
-def date_columns(table: Table) -> tuple[str | None, str | None]:
+def date_columns(table: RawTable) -> tuple[str | None, str | None]:
     """The column that dates the rows, and that of its years if it needs one."""
     if column := table.find(NAMES["date"]):
         return column, find_year_column(table, column)
     return find_period_columns(table, [table.find(PUBLISHED)]) or (None, None)
 
 
-def period_ends(table: Table, column: str, year_column: str | None, context: Context) -> np.ndarray:
+def period_ends(table: RawTable, column: str, year_column: str | None, context: Context) -> np.ndarray:
     """What is said of a week or a month is not known before it ends."""
     options = {name: context.ledger.so_far(name) or given for name, given in date_options(context.ledger.plan).items()}
     system = options["week_system"] if WEEK_HEADER.search(fold(column)) else None
@@ -87,7 +87,7 @@ def period_ends(table: Table, column: str, year_column: str | None, context: Con
     return dates.days
 
 
-def start_days_of(table: Table, column: str, order: str | None) -> np.ndarray:
+def start_days_of(table: RawTable, column: str, order: str | None) -> np.ndarray:
     """0 or an empty cell is "never"; any other mark is a date that is not known."""
     cells = table.text(column).fill_null("0")
     days = parse_dates(cells.to_list(), f"{table.source}, column {column!r},", order)

@@ -22,7 +22,7 @@ from upswing.reading.side.feature_values import published_values
 from upswing.reading.side.own_features import read_own_features
 from upswing.reading.tables.dates import NO_DATE, is_written_date, parse_dates
 from upswing.reading.tables.numbers import read_numbers
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.text import fold
 
 # Without a publication date, a week's variant shares count as known three weeks after its end.
@@ -71,11 +71,11 @@ def _words(column: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", column).lower()
 
 
-def _labelled(table: Table, labels: dict[str, str], context: Context) -> dict[str, np.ndarray]:
+def _labelled(table: RawTable, labels: dict[str, str], context: Context) -> dict[str, np.ndarray]:
     return {labels[column]: own for column, own in published_values(table, list(labels), context.ledger).items()}
 
 
-def _gazetteer(table: Table, context: Context) -> list[FeatureTable]:
+def _gazetteer(table: RawTable, context: Context) -> list[FeatureTable]:
     labels = _GAZETTEER | {"intptlat": "Latitude (Gazetteer)", "intptlong": "Longitude (Gazetteer)"}
     columns = {table.column(name): label for name, label in labels.items() if table.has(name)}
     return to_features(
@@ -83,7 +83,7 @@ def _gazetteer(table: Table, context: Context) -> list[FeatureTable]:
     )
 
 
-def _svi(table: Table, context: Context) -> list[FeatureTable]:
+def _svi(table: RawTable, context: Context) -> list[FeatureTable]:
     labels = {}
     for column in table.frame.columns:
         kind, _, topic = column.upper().partition("_")
@@ -105,7 +105,7 @@ def _end_of_named_period(label: str) -> int | None:
     return int(first) + 31 if first != NO_DATE else day_number(dt.date(max(years), 12, 31))
 
 
-def _cusp(table: Table, context: Context) -> list[FeatureTable]:
+def _cusp(table: RawTable, context: Context) -> list[FeatureTable]:
     state = table.column("state")  # In early versions POSTCODE is off by one row.
     is_state = np.array([us.find_state(text) is not None for text in table.text(state)])
     headers, table = table.frame.head(int(is_state.argmax())), table.rows(is_state)
@@ -131,7 +131,7 @@ def _cusp(table: Table, context: Context) -> list[FeatureTable]:
     return tables
 
 
-def _covid_tracking(table: Table, context: Context) -> list[FeatureTable]:
+def _covid_tracking(table: RawTable, context: Context) -> list[FeatureTable]:
     date, state = table.column("date"), table.column("state")
     labels = {name: f"Testing: {_words(name)}" for name in table.frame.columns if name not in (date, state)}
     columns = _labelled(table, labels, context)
@@ -148,7 +148,7 @@ def _covid_tracking(table: Table, context: Context) -> list[FeatureTable]:
     )
 
 
-def _variants(table: Table, context: Context) -> list[FeatureTable]:
+def _variants(table: RawTable, context: Context) -> list[FeatureTable]:
     week_column = table.find(["weekending", "dayofweekending"]) or table.column("week_ending")
     weeks, published, model = required_days(table, week_column, "mdy"), table.find(PUBLISHED), table.find(["modeltype"])
     rows = pl.DataFrame(
@@ -177,14 +177,14 @@ def _variants(table: Table, context: Context) -> list[FeatureTable]:
     return to_features(table, "region", np.array(wide["region"], str), columns, wide["known"].to_numpy())
 
 
-def _vaccinations(table: Table, context: Context) -> list[FeatureTable]:
+def _vaccinations(table: RawTable, context: Context) -> list[FeatureTable]:
     shares = [name for name in table.frame.columns if fold(name).endswith("pct")]
     columns = _labelled(table, {name: f"Vaccination: {_words(name)}" for name in shares}, context)
     keys = join_keys(table, table.column("fips"), "area", context)
     return to_features(table, "area", keys, columns, required_days(table, table.column("date"), "mdy"))
 
 
-Reader = Callable[[Table, Context], list[FeatureTable]]
+Reader = Callable[[RawTable, Context], list[FeatureTable]]
 READERS: dict[str, tuple[tuple[str, ...], Reader]] = {
     "the Census Gazetteer": (("geoid", "aland", "intptlat"), _gazetteer),
     "the Social Vulnerability Index": (("fips", "etotpop", "rplthemes"), _svi),

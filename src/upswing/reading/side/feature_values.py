@@ -7,7 +7,7 @@ from upswing.reading.ledger import Ledger
 from upswing.reading.tables.headers import is_nameless
 from upswing.reading.tables.numbers import Numbers, find_sentinels
 from upswing.reading.tables.side_numbers import SideNumbers, fact_named
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import listing, plural
 
 _MOST_CATEGORIES = 12
@@ -36,7 +36,7 @@ def _numbered(text: pl.Series) -> np.ndarray | None:
     return text.rank("dense").cast(pl.Float64).to_numpy() if text.n_unique() <= _MOST_CATEGORIES else None
 
 
-def published_values(table: Table, columns: list[str], ledger: Ledger) -> dict[str, np.ndarray]:
+def published_values(table: RawTable, columns: list[str], ledger: Ledger) -> dict[str, np.ndarray]:
     """Of a publisher's table, whose odd cells are known and not worth a word. Free text is left out."""
     source, values = ledger.side_numbers(table), {}
     for column in columns:
@@ -104,7 +104,7 @@ def _categories(source: SideNumbers, column: str, numbers: Numbers, ledger: Ledg
     return numbered
 
 
-def users_values(table: Table, columns: list[str], ledger: Ledger) -> dict[str, np.ndarray]:
+def users_values(table: RawTable, columns: list[str], ledger: Ledger) -> dict[str, np.ndarray]:
     """Of the user's own table, with an account of all that is not a plain number."""
     source, values = ledger.side_numbers(table), {}
     for column in columns:

@@ -15,7 +15,7 @@ from upswing.reading.side.hub_locations import Locator
 from upswing.reading.side.target_names import Units, units_in
 from upswing.reading.tables.loading import Source, load_table
 from upswing.reading.tables.side_numbers import SideNumbers
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError, listing, plural, warn
 
 _FORMATS = {
@@ -28,7 +28,7 @@ _SUFFIXES = (".csv", ".tsv", ".gz", ".zip", ".parquet")
 KEY = ["model", "target", "area", "as_of", "horizon", "target_date", "quantile"]
 
 
-def _numbers(table: Table, name: str) -> np.ndarray:
+def _numbers(table: RawTable, name: str) -> np.ndarray:
     column = table.column(name)
     values = SideNumbers(table).warned(column).values
     if np.isnan(values).any():
@@ -56,11 +56,11 @@ def _fits(name: str, truth: Panel) -> bool:
     return _is_deaths(name, truth) or _units(name, truth).measure in (None, truth.measure)
 
 
-def _target_names(table: Table) -> pl.Series:
+def _target_names(table: RawTable) -> pl.Series:
     return table.text(table.column("target")).fill_null("").str.replace(r"^\d+ wk ahead ", "")
 
 
-def _quantile_rows(table: Table, kind: str, target_name: str | None, truth: Panel) -> Table:
+def _quantile_rows(table: RawTable, kind: str, target_name: str | None, truth: Panel) -> RawTable:
     """Without point forecasts, samples, and targets that are not the truth's."""
     targets = _target_names(table)
     kept = targets.str.ends_with(target_name) if target_name else ~targets.str.contains(_NOT_BY_PERIOD)
@@ -84,7 +84,7 @@ def _quantile_rows(table: Table, kind: str, target_name: str | None, truth: Pane
     return table.rows((kept & targets.is_in(fitting)).to_numpy())
 
 
-def _values(table: Table, truth: Panel) -> np.ndarray:
+def _values(table: RawTable, truth: Panel) -> np.ndarray:
     """In the truth's units, where one has percentages and the other proportions."""
     targets = _target_names(table)
     factors = {name: truth.whole / (_units(name, truth).whole or truth.whole) for name in targets.unique()}
@@ -100,7 +100,7 @@ def _are_months(days: np.ndarray, system: str) -> np.ndarray:
     return (days == month_start(months, system)) | (days == month_end(months, system))
 
 
-def _timing(table: Table, kind: str, truth: Panel, date_order: str | None) -> dict[str, np.ndarray]:
+def _timing(table: RawTable, kind: str, truth: Panel, date_order: str | None) -> dict[str, np.ndarray]:
     """`as_of` and `target_date` as the last days of their periods, the `horizon` from 1, and the period, `per`."""
     end = required_days(table, table.column("target_date" if kind == "tidy" else "target_end_date"), date_order)
     targets, system = table.text(table.column("target")).fill_null(""), truth.calendar_system

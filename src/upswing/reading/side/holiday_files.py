@@ -8,7 +8,7 @@ import numpy as np
 from upswing.data.calendar import DAYS_IN_YEAR
 from upswing.reading.panels.layout.columns import free_columns, holds_dates, holds_numbers
 from upswing.reading.tables.dates import NO_DATE, column_days, require_dates
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import words
 from upswing.support.errors import UpswingError
 
@@ -16,7 +16,7 @@ _END = re.compile(r"\b(end|to|until|last|fin|fim|bis|hasta)\b")
 _NAMES = ["name", "holiday", "holidayname", "event", "label", "description", "reason", "nom", "nombre", "nome"]
 
 
-def holiday_days(table: Table, date_order: str | None) -> list[tuple[int, str]]:
+def holiday_days(table: RawTable, date_order: str | None) -> list[tuple[int, str]]:
     """Each day with its name, which is the file's where it has none."""
     dated = [column for column in table.frame.columns if table.frame[column].count() and holds_dates(table, column)]
     dated.sort(key=lambda column: bool(_END.search(words(column))))

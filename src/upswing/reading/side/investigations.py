@@ -9,7 +9,7 @@ import polars as pl
 from upswing.reading.matching import Matcher
 from upswing.reading.tables.dates import NO_DATE, parse_dates
 from upswing.reading.tables.loading import Source, load_table
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import NAMES
 from upswing.support.errors import UpswingError, listing, plural, warn
 from upswing.support.text import fold
@@ -38,7 +38,7 @@ class Investigations:
         return changes.cumsum(axis=1)[:, :-1] > 0
 
 
-def _column(table: Table, role: str) -> str:
+def _column(table: RawTable, role: str) -> str:
     exact = table.find([role, *(NAMES["area"] + NAMES["name"] if role == "area" else [])])
     found = exact or next((name for name in table.frame.columns if re.search(_PATTERNS[role], fold(name))), None)
     if not found:

@@ -16,11 +16,11 @@ from upswing.reading.side import anomalies, places
 from upswing.reading.side.feature_columns import Context
 from upswing.reading.side.feature_readers import READERS, Reader
 from upswing.reading.side.own_features import NoFeaturesError
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError, listing, plural
 
 
-def with_places(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
+def with_places(panel: Panel, tables: list[RawTable], ledger: Ledger) -> Panel:
     """From the user's own tables."""
     for table in tables:
         known = [header for header, _ in READERS.values() if header and table.has(*header)]
@@ -29,7 +29,7 @@ def with_places(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
     return panel
 
 
-def _read(reader: Reader, table: Table, context: Context) -> list[FeatureTable]:
+def _read(reader: Reader, table: RawTable, context: Context) -> list[FeatureTable]:
     """The counts' order of day and month serves only where the table's own dates leave it open."""
     if context.date_order:
         with suppress(UpswingError):
@@ -37,7 +37,7 @@ def _read(reader: Reader, table: Table, context: Context) -> list[FeatureTable]:
     return reader(table, context)
 
 
-def with_features(panel: Panel, tables: list[Table], ledger: Ledger) -> Panel:
+def with_features(panel: Panel, tables: list[RawTable], ledger: Ledger) -> Panel:
     codes, monthly = np.array(panel.areas["area"], str), panel.period is Period.MONTH
     context = Context(Matcher(panel.areas), codes, ledger.plan.date_order, ledger, monthly)
     features, marks = list(panel.features), dict(panel.marks)

@@ -21,7 +21,7 @@ from upswing.reading.side.feature_columns import (
 from upswing.reading.side.feature_values import published_values, users_values
 from upswing.reading.side.hub_locations import LIST_HEADER
 from upswing.reading.tables.dates import is_date
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import NAMES, words
 from upswing.support.errors import UpswingError, listing, plural
 
@@ -32,7 +32,7 @@ class NoFeaturesError(UpswingError):
     """The table names areas, but has no numbers or dates of them."""
 
 
-def key_column(table: Table, context: Context, dates: list[str]) -> tuple[str | None, Level]:
+def key_column(table: RawTable, context: Context, dates: list[str]) -> tuple[str | None, Level]:
     """The column that names most of the panel's areas or parents; the known names get the first try."""
     known = [column for role in ("area", "name", "parent") if (column := table.find(NAMES[role]))]
     parent = table.find(NAMES["parent"])
@@ -63,13 +63,13 @@ def key_column(table: Table, context: Context, dates: list[str]) -> tuple[str | 
     )
 
 
-def _holds_serial_dates(table: Table, column: str) -> bool:
+def _holds_serial_dates(table: RawTable, column: str) -> bool:
     """A spreadsheet's day numbers look like any quantity, so the header must say that they are dates."""
     cells = [cell for cell in sample(table, column) if cell != "0"]
     return bool(_DATE_HEADER.search(words(column)) and cells) and all(map(is_date, cells))
 
 
-def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
+def read_own_features(table: RawTable, context: Context) -> list[FeatureTable]:
     published = table.find(PUBLISHED)
     dated, year = date_columns(table)
     dates = [column for column in (published, dated) if column]
@@ -110,7 +110,9 @@ def read_own_features(table: Table, context: Context) -> list[FeatureTable]:
     return tables
 
 
-def _refuse_conflicts(table: Table, keys: np.ndarray, days: list[np.ndarray], columns: dict[str, np.ndarray]) -> None:
+def _refuse_conflicts(
+    table: RawTable, keys: np.ndarray, days: list[np.ndarray], columns: dict[str, np.ndarray]
+) -> None:
     identity = pl.DataFrame({str(number): values for number, values in enumerate([keys, *days])})
     whole = identity.with_columns(
         pl.Series(f"value {number}", values) for number, values in enumerate(columns.values())

@@ -15,7 +15,7 @@ from upswing.reading.panels.layout.columns import free_columns
 from upswing.reading.side.feature_columns import PUBLISHED, Context, date_columns, join_keys
 from upswing.reading.side.hub_locations import LIST_HEADER
 from upswing.reading.side.own_features import key_column
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import NAMES
 from upswing.support.errors import listing
 from upswing.support.text import fold
@@ -24,7 +24,7 @@ _FACTS = ("name", "parent", "population", "latitude", "longitude")
 _NAMES = NAMES | {"name": ["name", "displayname", "areaname", "locationname", "sitename", "label"]}
 
 
-def _hub_counties(table: Table, facts: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, tuple[str, ...]]]:
+def _hub_counties(table: RawTable, facts: pl.DataFrame) -> tuple[pl.DataFrame, dict[str, tuple[str, ...]]]:
     """A hub's list of locations names the counties of each, and gives a whole state the code `All`."""
     columns = [table.text(table.column(name)) for name in LIST_HEADER]
     counties, rows = {}, []
@@ -40,7 +40,7 @@ def _hub_counties(table: Table, facts: pl.DataFrame) -> tuple[pl.DataFrame, dict
     return pl.DataFrame(rows, {**facts.schema, "kind": pl.String}), counties
 
 
-def _facts(table: Table, panel: Panel, ledger: Ledger) -> tuple[pl.DataFrame, dict[str, tuple[str, ...]]] | None:
+def _facts(table: RawTable, panel: Panel, ledger: Ledger) -> tuple[pl.DataFrame, dict[str, tuple[str, ...]]] | None:
     """A row for each area that the table describes, and their counties."""
     if table.has(*nssp.HEADER):
         return nssp.service_areas(table)
@@ -59,7 +59,7 @@ def _facts(table: Table, panel: Panel, ledger: Ledger) -> tuple[pl.DataFrame, di
     return facts, {}
 
 
-def only_describes(table: Table) -> bool:
+def only_describes(table: RawTable) -> bool:
     """Whether it is there for its areas alone, and so may have no feature."""
     described = {name for role in _FACTS[:2] for name in _NAMES[role]}
     return table.has(*nssp.HEADER) or any(
@@ -67,7 +67,7 @@ def only_describes(table: Table) -> bool:
     )
 
 
-def described(panel: Panel, table: Table, ledger: Ledger) -> Panel:
+def described(panel: Panel, table: RawTable, ledger: Ledger) -> Panel:
     """With what the counts lack filled in. US places keep what the built-in geography says."""
     if panel.areas["place"].is_not_null().any() or not (found := _facts(table, panel, ledger)):
         return panel

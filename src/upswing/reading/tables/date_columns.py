@@ -13,7 +13,7 @@ from upswing.reading.tables.dates import Dates, distinct_texts, is_written_date,
 from upswing.reading.tables.long_arrays import gathered
 from upswing.reading.tables.marks import is_missing
 from upswing.reading.tables.months import MONTH_HEADER
-from upswing.reading.tables.table import Table, distinct, tidy_text
+from upswing.reading.tables.table import RawTable, distinct, tidy_text
 from upswing.reading.tables.weeks import WEEK_HEADER, is_lone_week, is_season
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
@@ -34,14 +34,14 @@ _MOST_SPELLINGS = 40  # of the months in one column
 _SAMPLE = 2_000  # rows, spread over the table
 
 
-def _mostly(table: Table, column: str, holds: Callable[[str], object]) -> bool:
+def _mostly(table: RawTable, column: str, holds: Callable[[str], object]) -> bool:
     cells = table.frame[column].gather_every(len(table.frame) // _SAMPLE + 1)
     texts = [plain(text) for text in tidy_text(cells).unique()]
     texts = [text for text in texts if not is_missing(text)]
     return bool(texts) and sum(bool(holds(text)) for text in texts) >= len(texts) / 2
 
 
-def _named(table: Table, header: re.Pattern[str], taken: Iterable[str | None] = ()) -> list[str]:
+def _named(table: RawTable, header: re.Pattern[str], taken: Iterable[str | None] = ()) -> list[str]:
     """The columns with such a header, those that name a system of weeks first."""
     columns = [
         column
@@ -53,7 +53,7 @@ def _named(table: Table, header: re.Pattern[str], taken: Iterable[str | None] = 
     return sorted(columns, key=lambda column: not re.search("mmwr|iso|epi", fold(column)))
 
 
-def _month_beside(table: Table, column: str) -> str | None:
+def _month_beside(table: RawTable, column: str) -> str | None:
     """The column of months, if `column` holds the days of the month."""
     return next(iter(_named(table, MONTH_HEADER)), None) if _DAY_HEADER.search(fold(column)) else None
 
@@ -62,19 +62,19 @@ def _is_lone_month(text: str) -> bool:
     return bool(months.with_year("", text))
 
 
-def _holds_lone_months(table: Table, column: str) -> bool:
+def _holds_lone_months(table: RawTable, column: str) -> bool:
     if column in _named(table, MONTH_HEADER):
         return _mostly(table, column, _is_lone_month)
     return table.frame[column].n_unique() <= _MOST_SPELLINGS and _mostly(table, column, months.is_month_name)
 
 
-def year_columns(table: Table, taken: Iterable[str | None] = ()) -> list[str]:
+def year_columns(table: RawTable, taken: Iterable[str | None] = ()) -> list[str]:
     """Those of years, and then those of seasons."""
     named = _named(table, _YEAR_HEADER, taken) + ([table.sheet_column] if table.sheet_column else [])
     return [column for holds in (coarse.is_year, is_season) for column in named if _mostly(table, column, holds)]
 
 
-def find_year_column(table: Table, column: str) -> str | None:
+def find_year_column(table: RawTable, column: str) -> str | None:
     """The column of years, or else of seasons, that the days, weeks or months in `column` need, if any."""
     if _holds_lone_months(table, column):
         unnamed = [own for own in table.frame.columns[:_FIRST_COLUMNS] if _mostly(table, own, coarse.is_year)]
@@ -95,7 +95,7 @@ def find_year_column(table: Table, column: str) -> str | None:
     )
 
 
-def find_period_columns(table: Table, taken: Iterable[str | None] = ()) -> tuple[str, str | None] | None:
+def find_period_columns(table: RawTable, taken: Iterable[str | None] = ()) -> tuple[str, str | None] | None:
     """For a table without full dates: the column of days, weeks or months, and that of their years if they need one."""
     taken = list(taken)
     days = [column for column in _named(table, _DAY_HEADER, taken) if _month_beside(table, column)]
@@ -114,11 +114,11 @@ def find_period_columns(table: Table, taken: Iterable[str | None] = ()) -> tuple
     return unnamed[0], None
 
 
-def _has_full_dates(table: Table, but: Iterable[str | None] = ()) -> bool:
+def _has_full_dates(table: RawTable, but: Iterable[str | None] = ()) -> bool:
     return any(_mostly(table, column, is_written_date) for column in set(_text_columns(table)) - set(but))
 
 
-def _text_columns(table: Table) -> list[str]:
+def _text_columns(table: RawTable) -> list[str]:
     return [cells.name for cells in table.frame.get_columns()[:_FIRST_COLUMNS] if not cells.dtype.is_numeric()]
 
 
@@ -126,7 +126,7 @@ def _is_period(text: str) -> bool:
     return not is_season(text) and not re.fullmatch(r"[\d.]+", text) and names_period(text)
 
 
-def refuse_coarse(table: Table) -> None:
+def refuse_coarse(table: RawTable) -> None:
     """For a table in which no dates were found: stop if that is because it has quarters or years."""
     if _named(table, WEEK_HEADER) or _named(table, MONTH_HEADER) or _has_full_dates(table):
         return
@@ -137,7 +137,7 @@ def refuse_coarse(table: Table) -> None:
             coarse.refuse(f"{table.source}, column {column!r},", period, table.text(column).drop_nulls()[0])
 
 
-def _joined_texts(table: Table, columns: list[str]) -> tuple[list[tuple[str, ...]], np.ndarray]:
+def _joined_texts(table: RawTable, columns: list[str]) -> tuple[list[tuple[str, ...]], np.ndarray]:
     """The combinations of cells that occur, and each row's number among them."""
     key = np.zeros(len(table.frame), np.int64)
     for column in columns:
@@ -156,7 +156,7 @@ def _with_year(year: str, *rest: str) -> str:
     return ("-" if len(rest) > 1 else " ").join((year, *rest))
 
 
-def _texts_with_years(table: Table, column: str, year_column: str) -> tuple[list[str], np.ndarray]:
+def _texts_with_years(table: RawTable, column: str, year_column: str) -> tuple[list[str], np.ndarray]:
     if _QUARTER_HEADER.search(fold(column)):
         coarse.refuse(f"{table.source}, column {column!r},", "quarterly", table.text(column)[0])
     month_column = _month_beside(table, column)
@@ -176,7 +176,7 @@ def date_options(plan: Plan) -> dict[str, Any]:
     return {name: getattr(plan, name) for name in ("date_order", "week_system", "season_start", "calendar")}
 
 
-def read_dates(table: Table, column: str, *, year_column: str | None = None, **options: Any) -> Dates:
+def read_dates(table: RawTable, column: str, *, year_column: str | None = None, **options: Any) -> Dates:
     """The date of each row. Without a `year_column`, the cells must have their own years."""
     place, header = f"{table.source}, column {column!r},", column
     texts: Sequence[str | None]

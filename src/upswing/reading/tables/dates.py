@@ -17,7 +17,7 @@ from upswing.reading.tables.marks import is_missing
 from upswing.reading.tables.month_names import is_month, month_numbers
 from upswing.reading.tables.months import MONTH_HEADER, Month, month_ends, read_month
 from upswing.reading.tables.spacing import monthly_system
-from upswing.reading.tables.table import Table, distinct, tidy_text
+from upswing.reading.tables.table import RawTable, distinct, tidy_text
 from upswing.reading.tables.weeks import SYSTEMS, WEEK_HEADER, Week, in_calendar_years, is_season, read_week, week_ends
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
@@ -231,7 +231,7 @@ def parse_dates(texts: Sequence[str | None], place: str, order: str | None = Non
     return days[numbers]
 
 
-def distinct_texts(table: Table, column: str) -> tuple[list[str | None], np.ndarray]:
+def distinct_texts(table: RawTable, column: str) -> tuple[list[str | None], np.ndarray]:
     """The values in a column of dates, and each row's number among them."""
     cells = table.frame[column]
     numbers, first_rows = distinct(cells)
@@ -241,13 +241,13 @@ def distinct_texts(table: Table, column: str) -> tuple[list[str | None], np.ndar
     return tidy_text(gathered(cells, first_rows)).to_list(), numbers
 
 
-def column_days(table: Table, column: str, order: str | None = None) -> np.ndarray:
+def column_days(table: RawTable, column: str, order: str | None = None) -> np.ndarray:
     """The day number of each row, or NO_DATE."""
     texts, numbers = distinct_texts(table, column)
     return parse_dates(texts, f"{table.source}, column {column!r},", order)[numbers]
 
 
-def require_dates(table: Table, column: str, missing: np.ndarray) -> None:
+def require_dates(table: RawTable, column: str, missing: np.ndarray) -> None:
     """Stop at the first row that is `missing` its date."""
     if missing.any():
         row = int(missing.argmax())

@@ -14,7 +14,7 @@ from upswing.reading.tables import compact
 from upswing.reading.tables.frames import POLARS_ERRORS
 from upswing.reading.tables.headers import HEAD_ROWS, Row, column_names, filled, header_row, known_names
 from upswing.reading.tables.long_arrays import Numbering
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError
 
 _SEPARATORS = ",;\t|"
@@ -72,7 +72,7 @@ def _rows(source: str, block: bytes, separator: str, names: list[str], skipped: 
     return _careful_rows(source, b"".join(block.split(b"\n", skipped)[skipped:]), separator, names, line)
 
 
-def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Table:
+def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> RawTable:
     """`blocks` hold whole rows."""
     first = next(blocks, b"")
     text = first[: 2**22].decode(errors="ignore")
@@ -93,4 +93,4 @@ def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Ta
             yield frame
 
     frame = compact.joined(frames())
-    return Table(source, frame, Numbering(header_line + 1, len(frame)), separator)
+    return RawTable(source, frame, Numbering(header_line + 1, len(frame)), separator)

@@ -11,13 +11,13 @@ from upswing.reading import limits
 from upswing.reading.tables import compact
 from upswing.reading.tables.headers import column_names
 from upswing.reading.tables.long_arrays import Numbering
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError
 
 POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
 
 
-def from_parquet(source: str, content: bytes) -> Table:
+def from_parquet(source: str, content: bytes) -> RawTable:
     try:
         scan = pl.scan_parquet(io.BytesIO(content))
         rows, names = scan.select(pl.len()).collect().item(), scan.collect_schema().names()
@@ -47,7 +47,7 @@ def from_pandas(frame: Any) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def _from_columns(source: str, columns: Iterable[pl.Series]) -> Table:
+def _from_columns(source: str, columns: Iterable[pl.Series]) -> RawTable:
     usable = (
         column
         for column in columns
@@ -55,8 +55,8 @@ def _from_columns(source: str, columns: Iterable[pl.Series]) -> Table:
     )
     frame = pl.DataFrame([column if column.dtype.is_numeric() else compact.as_text(column) for column in usable])
     frame.columns = column_names(source, frame.columns)
-    return Table(source, frame, Numbering(1, len(frame)))
+    return RawTable(source, frame, Numbering(1, len(frame)))
 
 
-def from_frame(source: str, frame: pl.DataFrame) -> Table:
+def from_frame(source: str, frame: pl.DataFrame) -> RawTable:
     return _from_columns(source, frame)

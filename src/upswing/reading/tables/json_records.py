@@ -8,7 +8,7 @@ import polars as pl
 
 from upswing.reading import limits
 from upswing.reading.tables.frames import from_frame
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError, listing, warn
 
 _SOCRATA_PAGE = 1_000  # data.cdc.gov sends this many rows unless it is asked for more.
@@ -69,7 +69,7 @@ def _column(name: str, cells: list[object]) -> pl.Series:
     return pl.Series(name, [None if cell is None else _text(cell) for cell in cells], pl.String)
 
 
-def from_json(source: str, content: bytes) -> Table:
+def from_json(source: str, content: bytes) -> RawTable:
     """A key that a record lacks is an empty cell."""
     records = _records(source, content)
     keys = list(dict.fromkeys(key for record in records for key in record))

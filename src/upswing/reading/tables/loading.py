@@ -1,4 +1,4 @@
-"""Any source to a Table. The format is known by the content, and never by the file's name."""
+"""Any source to a RawTable. The format is known by the content, and never by the file's name."""
 
 import os
 import re
@@ -16,7 +16,7 @@ from upswing.reading.tables.delimited import from_text
 from upswing.reading.tables.encodings import to_utf8
 from upswing.reading.tables.frames import from_frame, from_pandas, from_parquet
 from upswing.reading.tables.json_records import from_json, is_json
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.tables.unpacking import as_utf8, file_bytes, is_workbook, unpack
 from upswing.reading.tables.workbooks import counts_from_workbook, first_table_of_workbook
 from upswing.support.errors import UpswingError
@@ -25,7 +25,7 @@ from upswing.support.text import fold
 Source = Any  # a path, or a Polars or pandas frame
 
 
-def _from_memory(source: Source) -> Table:
+def _from_memory(source: Source) -> RawTable:
     if isinstance(source, pl.DataFrame | pl.LazyFrame):
         return from_frame("The frame", source.lazy().collect())
     if type(source).__module__.startswith("pandas") and hasattr(source, "columns"):
@@ -37,7 +37,7 @@ def _is_markup(content: bytes) -> bool:
     return bool(re.match(rb"\s*(<!doctype|<html|<\?xml)", content, re.I))
 
 
-def _streamed(name: str, path: Path, hints: frozenset[str]) -> Table | None:
+def _streamed(name: str, path: Path, hints: frozenset[str]) -> RawTable | None:
     """A large CSV file in UTF-8, which is the usual kind. None for any other."""
     with suppress(NeedsTheWholeFile):
         blocks = blocks_of_file(name, path)
@@ -47,13 +47,13 @@ def _streamed(name: str, path: Path, hints: frozenset[str]) -> Table | None:
     return None
 
 
-def _from_utf8(name: str, content: bytes, hints: frozenset[str]) -> Table:
+def _from_utf8(name: str, content: bytes, hints: frozenset[str]) -> RawTable:
     if _is_markup(content):
         raise UpswingError(f"{name} is a web page or XML, not a table. Get it as CSV, JSON, xlsx or Parquet.")
     return from_json(name, content) if is_json(content) else from_text(name, blocks_of_text(content), hints)
 
 
-def _without_empty_rows(table: Table) -> Table:
+def _without_empty_rows(table: RawTable) -> RawTable:
     if table.frame.width and table.frame.to_series().has_nulls():
         cells = table.frame.drop([table.sheet_column] if table.sheet_column else [])
         table = table.rows(cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy())
@@ -62,7 +62,7 @@ def _without_empty_rows(table: Table) -> Table:
     return table
 
 
-def _load(source: Source, hints: Iterable[str | None], sheets: Sequence[str] | None, encoding: str | None) -> Table:
+def _load(source: Source, hints: Iterable[str | None], sheets: Sequence[str] | None, encoding: str | None) -> RawTable:
     """`sheets` is None for a side table, which has no options."""
     if not isinstance(source, str | os.PathLike):
         return _from_memory(source)
@@ -85,7 +85,7 @@ def _load(source: Source, hints: Iterable[str | None], sheets: Sequence[str] | N
 
 def open_table(
     source: Source, hints: Iterable[str | None] = (), *, sheet: Sequence[str] | None = (), encoding: str | None = None
-) -> Table:
+) -> RawTable:
     """A table of counts, with what was inferred in its `guesses`.
 
     `hints` are column names that the user gave, which help to find the sheet and the header.
@@ -93,6 +93,6 @@ def open_table(
     return _without_empty_rows(_load(source, hints, [sheet] if isinstance(sheet, str) else sheet or (), encoding))
 
 
-def load_table(source: Source, hints: Iterable[str | None] = ()) -> Table:
+def load_table(source: Source, hints: Iterable[str | None] = ()) -> RawTable:
     """A side table, such as features or forecasts. What is in doubt is warned of."""
     return _without_empty_rows(_load(source, hints, None, None))

@@ -10,7 +10,7 @@ from upswing.reading.tables import marks
 from upswing.reading.tables.decimal_marks import DECIMAL_MARKS, FORMS, Clues, infer_decimal
 from upswing.reading.tables.guesses import Guess, check_choice
 from upswing.reading.tables.long_arrays import as_floats, gathered
-from upswing.reading.tables.table import Table, distinct
+from upswing.reading.tables.table import RawTable, distinct
 from upswing.support.errors import UpswingError, listing
 
 _BOUND = r"^(<=|=<|≤|<|lessthan|fewerthan)([\d.,]+(?:e[-+]?\d+)?)$"
@@ -136,7 +136,7 @@ def find_sentinels(values: np.ndarray) -> list[int]:
 
 
 def read_numbers(
-    table: Table,
+    table: RawTable,
     columns: Sequence[str],
     *,
     measure: str | None = None,

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from upswing.reading.tables.dates import is_date
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import NAMES, is_total
 from upswing.support.text import fold
 
@@ -17,7 +17,7 @@ from upswing.support.text import fold
 @dataclass
 class Sheet:
     name: str
-    table: Table
+    table: RawTable
     visible: bool
 
     @cached_property
@@ -56,7 +56,7 @@ def _side_by_side(frames: list[pl.DataFrame]) -> list[str]:
     return [name for name in shared if not is_total(name) and fold(name) not in NAMES["population"]]
 
 
-def _merged_rows(table: Table, keys: list[str]) -> Table:
+def _merged_rows(table: RawTable, keys: list[str]) -> RawTable:
     """A row for each area, with the dates of all sheets. An area's second row on one sheet stays a second row."""
     seen: Counter[tuple[object, ...]] = Counter()
     first_rows: dict[tuple[object, ...], int] = {}
@@ -66,10 +66,10 @@ def _merged_rows(table: Table, keys: list[str]) -> Table:
         groups.append(first_rows.setdefault((seen[sheet, *area], *area), row))
     frame = table.frame.with_columns(pl.Series(table.sheet_column, groups))
     merged = frame.group_by(table.sheet_column, maintain_order=True).agg(pl.all().drop_nulls().first())
-    return Table(table.source, merged.drop(str(table.sheet_column)), table.lines[list(first_rows.values())])
+    return RawTable(table.source, merged.drop(str(table.sheet_column)), table.lines[list(first_rows.values())])
 
 
-def join(sheets: list[Sheet]) -> Table:
+def join(sheets: list[Sheet]) -> RawTable:
     """One below the other, with each row's sheet in a column of its own; or side by side, if the dates run across."""
     if len(sheets) == 1:
         return sheets[0].table
@@ -87,6 +87,6 @@ def join(sheets: list[Sheet]) -> Table:
         column = f"source {column}"
     names_by_row = pl.Series(column, np.repeat([sheet.name for sheet in sheets], [len(frame) for frame in frames]))
     lines = np.concatenate([sheet.table.lines for sheet in sheets])
-    table = Table(sheets[0].table.source, joined.with_columns(names_by_row), lines, sheet_column=column)
+    table = RawTable(sheets[0].table.source, joined.with_columns(names_by_row), lines, sheet_column=column)
     keys = _side_by_side(frames)
     return _merged_rows(table, keys) if keys else table

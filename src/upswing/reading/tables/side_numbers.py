@@ -9,7 +9,7 @@ import polars as pl
 
 from upswing.reading.tables.decimal_marks import Clues, marks_shown
 from upswing.reading.tables.numbers import Numbers, read_cells, squeezed
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import NAMES
 from upswing.support.errors import plural, warn
 from upswing.support.text import fold
@@ -24,7 +24,7 @@ def fact_named(column: str) -> str | None:
 
 @dataclass(frozen=True)
 class SideNumbers:
-    table: Table
+    table: RawTable
     decimal: str | None = None  # settles only what the table leaves in doubt, since it may be meant for the counts
     has_option: bool = False  # whether --decimal can override a guess
 

@@ -18,7 +18,7 @@ _FEW_CELLS, _LARGEST_CODE = 1_000, 2**22
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     source: str
     frame: pl.DataFrame  # text or numbers; in a large table, text may be Categorical
     lines: RowNumbers  # each row's line in the source

@@ -15,7 +15,7 @@ from upswing.reading.tables.frames import POLARS_ERRORS
 from upswing.reading.tables.guesses import Guess
 from upswing.reading.tables.headers import HEAD_ROWS, column_names, filled, header_row, known_names
 from upswing.reading.tables.sheets import Sheet, belong_together, join
-from upswing.reading.tables.table import Table, tidy_text
+from upswing.reading.tables.table import RawTable, tidy_text
 from upswing.reading.vocabulary import NAMES
 from upswing.support.errors import UpswingError, listing, suggestion, warn
 from upswing.support.text import fold
@@ -51,7 +51,7 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
                 frame = cells.slice(number + 1)
                 frame.columns = column_names(source, head[number])
                 frame = _stored_numbers(workbook, name, frame, number + 1)
-                table = Table(source, frame, np.arange(len(frame)) + number + 2, sheet=name)
+                table = RawTable(source, frame, np.arange(len(frame)) + number + 2, sheet=name)
                 sheets.append(Sheet(name, table, sheet.visible == "visible"))
     except (fastexcel.FastExcelError, *POLARS_ERRORS) as error:
         cause = str(error).splitlines()[0]
@@ -61,7 +61,7 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
     return sheets
 
 
-def _has_dates(table: Table) -> bool:
+def _has_dates(table: RawTable) -> bool:
     if table.frame.is_empty() or table.frame.width < 2:
         return False
     if sum(map(is_date, table.frame.columns[:100])) > 1 or table.find(NAMES["date"]) or find_period_columns(table):
@@ -109,7 +109,7 @@ def _quoted(sheets: list[Sheet]) -> str:
     return listing(repr(sheet.name) for sheet in sheets)
 
 
-def counts_from_workbook(source: str, content: bytes, hints: frozenset[str], wanted: Sequence[str]) -> Table:
+def counts_from_workbook(source: str, content: bytes, hints: frozenset[str], wanted: Sequence[str]) -> RawTable:
     sheets = _sheets(source, content, hints)
     chosen = _named(source, sheets, wanted) if wanted else _choose(sheets, hints)
     names = tuple(sheet.name for sheet in chosen)
@@ -127,7 +127,7 @@ def counts_from_workbook(source: str, content: bytes, hints: frozenset[str], wan
     return replace(table, guesses=(Guess("sheet", names, f"{note}; --sheet overrides this."),))
 
 
-def first_table_of_workbook(source: str, content: bytes, hints: frozenset[str]) -> Table:
+def first_table_of_workbook(source: str, content: bytes, hints: frozenset[str]) -> RawTable:
     """The first sheet with a column that we know, or else the longest."""
     sheets = _sheets(source, content, hints)
     known = (sheet for sheet in sheets if known_names(sheet.table.frame.columns, hints) and sheet.table.frame.width > 1)

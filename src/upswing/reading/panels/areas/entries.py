@@ -7,7 +7,7 @@ from upswing.reading import limits
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout.columns import AREA_ROLES
 from upswing.reading.tables.long_arrays import gathered, looked_up, pieces
-from upswing.reading.tables.table import Table, distinct, tidy_text
+from upswing.reading.tables.table import RawTable, distinct, tidy_text
 
 _NO_CODE = ["", "0", "0.0", "00000", "NA", "N/A", "UNK", "nan", "NaN", "None", "null", "NULL"]
 _TEXT_ROLES = AREA_ROLES[:3]
@@ -43,7 +43,7 @@ def _earliest_rows(numbers: np.ndarray, order: np.ndarray | None) -> np.ndarray:
     return earliest
 
 
-def _facts(firsts: Table, column: str, role: str, ledger: Ledger) -> np.ndarray:
+def _facts(firsts: RawTable, column: str, role: str, ledger: Ledger) -> np.ndarray:
     """Populations or coordinates."""
     source = ledger.side_numbers(firsts)
     numbers = source.read(column, role)
@@ -56,7 +56,7 @@ def _facts(firsts: Table, column: str, role: str, ledger: Ledger) -> np.ndarray:
 
 
 def area_entries(
-    table: Table, roles: dict[str, str], ledger: Ledger, order: np.ndarray | None = None
+    table: RawTable, roles: dict[str, str], ledger: Ledger, order: np.ndarray | None = None
 ) -> tuple[pl.DataFrame, np.ndarray]:
     """The distinct areas of a table, each described by its first row in `order`; and each row's number among them."""
     if "area" not in roles:

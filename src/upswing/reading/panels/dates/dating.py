@@ -18,7 +18,7 @@ from upswing.reading.tables.dates import NO_DATE, Dates, require_dates, settle_d
 from upswing.reading.tables.long_arrays import selected, tally
 from upswing.reading.tables.numbers import read_numbers
 from upswing.reading.tables.spacing import monthly_system, whole_weeks
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import is_total
 from upswing.support.errors import UpswingError, listing
 
@@ -40,7 +40,7 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Dated:
-    table: Table
+    table: RawTable
     layout: Layout
     days: np.ndarray  # of each row; or of each column, where the dates run across
     known: np.ndarray | None  # of each row
@@ -52,14 +52,14 @@ class Dated:
         return self.table.frame.is_empty() or not len(self.days)
 
 
-def lines_of(table: Table, rows: np.ndarray) -> str:
+def lines_of(table: RawTable, rows: np.ndarray) -> str:
     """`line 7`, or `lines 7, 9, 12 and others`."""
     lines = np.unique(table.lines[rows])
     first = ", ".join(map(str, lines[:3]))
     return f"{table.line_word}{'s' if len(lines) > 1 else ''} {first}{' and others' if len(lines) > 3 else ''}"
 
 
-def _amounts(table: Table, layout: Layout, ledger: Ledger) -> np.ndarray:
+def _amounts(table: RawTable, layout: Layout, ledger: Ledger) -> np.ndarray:
     """The cases in each row, and NaN where it has no number."""
     columns = layout.across or [layout.roles[role] for role in ("cases", "deaths") if role in layout.roles][:1]
     if not columns:  # A line list's row is a case, unless it is a lone remark.
@@ -70,7 +70,7 @@ def _amounts(table: Table, layout: Layout, ledger: Ledger) -> np.ndarray:
     return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
 
 
-def _is_total_row(table: Table) -> np.ndarray:
+def _is_total_row(table: RawTable) -> np.ndarray:
     if len(table.frame) > _TOTAL_ROWS_EXAMINED:
         return np.zeros(len(table.frame), bool)
     text = [table.text(column) for column in table.frame.columns[:12]]
@@ -78,7 +78,7 @@ def _is_total_row(table: Table) -> np.ndarray:
 
 
 def _account_for_undated(
-    table: Table, layout: Layout, column: str, undated: np.ndarray, mistyped: np.ndarray, ledger: Ledger
+    table: RawTable, layout: Layout, column: str, undated: np.ndarray, mistyped: np.ndarray, ledger: Ledger
 ) -> None:
     require_dates(table, column, undated if undated.all() else undated[:0])
     odd = table.rows(undated)
@@ -94,7 +94,7 @@ def _account_for_undated(
         ledger.leave_out(int(is_data.sum()), "row", amounts[is_data].sum(), why)
 
 
-def _column_dates(table: Table, layout: Layout, role: str, ledger: Ledger) -> Dates:
+def _column_dates(table: RawTable, layout: Layout, role: str, ledger: Ledger) -> Dates:
     column, options = layout.roles[role], date_options(ledger.plan)
     options["week_system"] = options["week_system"] or layout.published.defaults.week_system
     if role == "version":  # They are written as the dates are.
@@ -106,7 +106,7 @@ def _column_dates(table: Table, layout: Layout, role: str, ledger: Ledger) -> Da
     return dates
 
 
-def _header_dates(table: Table, layout: Layout, ledger: Ledger) -> Dates:
+def _header_dates(table: RawTable, layout: Layout, ledger: Ledger) -> Dates:
     options = date_options(ledger.plan)
     if layout.published.cumulative and len(layout.across) < 13:
         options["date_order"] = options["date_order"] or "mdy"
@@ -137,7 +137,7 @@ def _as_months(dates: Dates, layout: Layout, place: str, ledger: Ledger) -> Date
     return dates
 
 
-def _without_side_rows(table: Table, layout: Layout, ledger: Ledger) -> Table:
+def _without_side_rows(table: RawTable, layout: Layout, ledger: Ledger) -> RawTable:
     """A table with dates as columns, without further headers and footnotes."""
     ends = np.unique(np.clip(np.r_[0:4, len(table.frame) - 6 : len(table.frame)], 0, len(table.frame) - 1))
     rows = table.rows(ends)
@@ -174,7 +174,7 @@ def _until(dated: Dated, as_of: int) -> Dated:
     )
 
 
-def date_rows(table: Table, layout: Layout, ledger: Ledger, as_of: int | None) -> Dated:
+def date_rows(table: RawTable, layout: Layout, ledger: Ledger, as_of: int | None) -> Dated:
     across, known = layout.shape == DATES_ACROSS, None
     dates = _header_dates(table, layout, ledger) if across else _column_dates(table, layout, "date", ledger)
     dates = _as_months(dates, layout, table.source, ledger)
@@ -196,7 +196,7 @@ def date_rows(table: Table, layout: Layout, ledger: Ledger, as_of: int | None) -
 class Unfiltered:
     """The tables with all their rows. A rare disease has no row on the last dates, yet the data do not end earlier."""
 
-    tables: list[Table]
+    tables: list[RawTable]
     _span: Span | None = None
 
     def span(self, layout: Layout, plan: Plan) -> Span | None:

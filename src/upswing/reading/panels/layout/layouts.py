@@ -23,7 +23,7 @@ from upswing.reading.panels.layout.releases import RELEASE, require_in_all
 from upswing.reading.panels.layout.triangles import delay_columns
 from upswing.reading.tables.date_columns import find_period_columns, find_year_column, refuse_coarse
 from upswing.reading.tables.dates import is_date
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import NAMES, VERSIONS
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import fold
@@ -56,7 +56,7 @@ def named_columns(plan: Plan) -> dict[str, str]:
     return {role: name for role in NAMED_ROLES if (name := getattr(plan, f"{role}_column")) not in (None, NONE)}
 
 
-def _given_roles(table: Table, plan: Plan, among_others: bool) -> dict[str, str]:
+def _given_roles(table: RawTable, plan: Plan, among_others: bool) -> dict[str, str]:
     # With a file of cases and a file of deaths, each has only some of the named columns.
     return {
         role: table.column(name, flag(f"{role}_column"))
@@ -65,7 +65,7 @@ def _given_roles(table: Table, plan: Plan, among_others: bool) -> dict[str, str]
     }
 
 
-def _date_roles(table: Table, roles: dict[str, str], plan: Plan) -> dict[str, str]:
+def _date_roles(table: RawTable, roles: dict[str, str], plan: Plan) -> dict[str, str]:
     """The columns of dates, of their years and of releases, as far as they can be told."""
     roles = dict(roles)
     version = None if plan.version_column else table.find(VERSIONS, roles.values())
@@ -83,13 +83,13 @@ def _date_roles(table: Table, roles: dict[str, str], plan: Plan) -> dict[str, st
     return roles
 
 
-def _dates_releases(table: Table, column: str) -> bool:
+def _dates_releases(table: RawTable, column: str) -> bool:
     """One date throughout only stamps the file, and `version` may number something else."""
     texts = sample(table, column)[:3]
     return varies(table, column) and all(map(is_date, texts))
 
 
-def _unnamed_dates(table: Table, roles: dict[str, str], version: str | None) -> dict[str, str]:
+def _unnamed_dates(table: RawTable, roles: dict[str, str], version: str | None) -> dict[str, str]:
     dated = [column for column in free_columns(table, [*roles.values(), version]) if holds_dates(table, column)]
     if len(dated) > 1:
         dated = [column for column in dated if varies(table, column)]
@@ -100,12 +100,12 @@ def _unnamed_dates(table: Table, roles: dict[str, str], version: str | None) -> 
     return {"date": version} if version and not dated else {}
 
 
-def _says_deaths(table: Table) -> bool:
+def _says_deaths(table: RawTable) -> bool:
     name = PurePath(table.source).name
     return bool(re.search("death|fatalit", name, re.I)) and not re.search("case|confirmed", name, re.I)
 
 
-def _dates_across(table: Table, roles: dict[str, str], across: list[str], plan: Plan) -> Layout:
+def _dates_across(table: RawTable, roles: dict[str, str], across: list[str], plan: Plan) -> Layout:
     roles = {role: column for role, column in roles.items() if role in (*AREA_ROLES, "version")}
     if "area" not in roles:
         if table.frame.columns[0] in across:
@@ -115,7 +115,7 @@ def _dates_across(table: Table, roles: dict[str, str], across: list[str], plan: 
     return Layout(DATES_ACROSS, roles, across, "deaths" if deaths else "cases")
 
 
-def _with_value_roles(table: Table, roles: dict[str, str], value_role: str, plan: Plan) -> dict[str, str]:
+def _with_value_roles(table: RawTable, roles: dict[str, str], value_role: str, plan: Plan) -> dict[str, str]:
     roles = dict(roles)
     for role, names in (("cases", "cases"), ("deaths", "deaths"), (value_role, "value")):
         wanted = role not in roles and getattr(plan, f"{role}_column") != NONE
@@ -124,7 +124,9 @@ def _with_value_roles(table: Table, roles: dict[str, str], value_role: str, plan
     return roles
 
 
-def _shape(table: Table, roles: dict[str, str], strata: tuple[str, ...], ledger: Ledger, among_others: bool) -> Layout:
+def _shape(
+    table: RawTable, roles: dict[str, str], strata: tuple[str, ...], ledger: Ledger, among_others: bool
+) -> Layout:
     plan = ledger.plan
     if plan.line_list:
         return Layout(LINE_LIST, roles)
@@ -144,7 +146,7 @@ def _shape(table: Table, roles: dict[str, str], strata: tuple[str, ...], ledger:
     return Layout(LONG, with_values)
 
 
-def _is_one_area(table: Table, layout: Layout, keys: list[str]) -> bool:
+def _is_one_area(table: RawTable, layout: Layout, keys: list[str]) -> bool:
     """Its dates tell the rows apart, if need be with a second date, whose meaning is asked for later."""
     if tell_rows_apart(table, [*keys, *layout.strata]):
         return True
@@ -152,7 +154,7 @@ def _is_one_area(table: Table, layout: Layout, keys: list[str]) -> bool:
     return len(free) == 1 and holds_dates(table, free[0]) and tell_rows_apart(table, [*keys, *layout.strata, *free])
 
 
-def _missing_roles(table: Table, layout: Layout, among_others: bool) -> list[str]:
+def _missing_roles(table: RawTable, layout: Layout, among_others: bool) -> list[str]:
     if layout.shape in (DATES_ACROSS, AREAS_ACROSS):
         return []
     roles, missing = layout.roles, []
@@ -167,7 +169,7 @@ def _missing_roles(table: Table, layout: Layout, among_others: bool) -> list[str
     return missing
 
 
-def _account_for_columns(table: Table, layout: Layout, ledger: Ledger) -> None:
+def _account_for_columns(table: RawTable, layout: Layout, ledger: Ledger) -> None:
     plan, unused = ledger.plan, free_columns(table, [*layout.used, table.sheet_column])
     ledger.note(f"{table.source} is {layout.describe()}.")
     if unused:
@@ -186,7 +188,7 @@ def _account_for_columns(table: Table, layout: Layout, ledger: Ledger) -> None:
             ledger.skip(f"the columns {listing(numeric)}, as the table is taken for one area's (--value-column)")
 
 
-def find_layout(table: Table, published: Published, ledger: Ledger, among_others: bool) -> Layout:
+def find_layout(table: RawTable, published: Published, ledger: Ledger, among_others: bool) -> Layout:
     """`among_others`: there are further files of counts."""
     plan = ledger.plan
     strata = tuple(dict.fromkeys(table.column(name, "--sum") for name in plan.sum or ()))

@@ -8,7 +8,7 @@ import polars as pl
 from upswing.data.panel import AREA_SCHEMA, PLACE, TOTAL
 from upswing.geography import us
 from upswing.reading.ledger import Ledger
-from upswing.reading.tables.table import Table, tidy_text
+from upswing.reading.tables.table import RawTable, tidy_text
 from upswing.reading.vocabulary import VERSIONS
 from upswing.support.errors import plural
 from upswing.support.text import fold
@@ -24,7 +24,7 @@ class KnownAreas(NamedTuple):
     counties: dict[str, tuple[str, ...]]
 
 
-def _codes(table: Table) -> pl.Series:
+def _codes(table: RawTable) -> pl.Series:
     """A service area's own number, a state's postal code, or US."""
     geography, number = table.text(table.column("geography")), table.text(table.column("hsanciid"))
     postal = {name: state.state for name in geography.unique() if (state := us.find_state(name))}
@@ -32,7 +32,7 @@ def _codes(table: Table) -> pl.Series:
     return pl.select(pl.when(number == _WHOLE).then(states).otherwise(number).alias(CODE)).to_series()
 
 
-def without_false_zeros(table: Table, column: str, ledger: Ledger) -> Table:
+def without_false_zeros(table: RawTable, column: str, ledger: Ledger) -> RawTable:
     """Where there were no data, the value is written as 0 and only the trend says so."""
     disease = fold(column).removeprefix("percentvisits").removeprefix("smoothed")
     trends = [own for own in table.frame.columns if fold(own).startswith("edtrends")]
@@ -47,7 +47,7 @@ def without_false_zeros(table: Table, column: str, ledger: Ledger) -> Table:
     return replace(table, frame=table.frame.with_columns(pl.when(~false).then(table.frame[column]).alias(column)))
 
 
-def one_row_an_area(table: Table, column: str, ledger: Ledger) -> Table:
+def one_row_an_area(table: RawTable, column: str, ledger: Ledger) -> RawTable:
     """With the column CODE. Of an area's counties, which all repeat its value, one that has a value stands for it."""
     table = replace(table, frame=table.frame.with_columns(_codes(table)))
     if not table.has("county"):
@@ -61,7 +61,7 @@ def one_row_an_area(table: Table, column: str, ledger: Ledger) -> Table:
     return table.rows(kept.to_series().to_numpy())
 
 
-def service_areas(table: Table) -> KnownAreas:
+def service_areas(table: RawTable) -> KnownAreas:
     """States and the nation are totals, unless the table has nothing smaller."""
     columns = {name: table.find([name]) for name in ("geography", "hsa", "fips")}
     given = table.frame.select(_codes(table), **{name: column for name, column in columns.items() if column})

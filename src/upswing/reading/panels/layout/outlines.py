@@ -6,7 +6,7 @@ import polars as pl
 
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout.layouts import AREAS_ACROSS, LONG, Layout
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import listing
 
 _KEYS = ("area", "date", "year", "version")
@@ -20,7 +20,7 @@ def _heads_blocks(cells: pl.Series) -> bool:
     return not (heads == heads.shift()).any()
 
 
-def filled_down(table: Table, layout: Layout, ledger: Ledger) -> Table:
+def filled_down(table: RawTable, layout: Layout, ledger: Ledger) -> RawTable:
     """Only if each row then has an area and date of its own, which cells that are just missing would not give."""
     if layout.shape not in (LONG, AREAS_ACROSS):
         return table

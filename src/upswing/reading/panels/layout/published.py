@@ -10,7 +10,7 @@ from upswing.data.panel import AREA_SCHEMA, COUNT, MEASURES, SHARE
 from upswing.data.plan import Plan
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout import nssp
-from upswing.reading.tables.table import Table, tidy_text
+from upswing.reading.tables.table import RawTable, tidy_text
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import fold, shell_word
 
@@ -53,17 +53,17 @@ _CUMULATIVE = {
 }
 
 
-def _is_nhsn(table: Table) -> bool:
+def _is_nhsn(table: RawTable) -> bool:
     return table.has("weekendingdate") and any(table.find(disease.columns) for disease in _NHSN)
 
 
-def disease_columns(table: Table) -> dict[str, str]:
+def disease_columns(table: RawTable) -> dict[str, str]:
     """Disease -> column, in a known layout that has a column for each."""
     diseases = _NSSP if table.has(*nssp.HEADER) else _NHSN if _is_nhsn(table) else ()
     return {disease.name: column for disease in diseases if (column := table.find(disease.columns))}
 
 
-def _chosen(table: Table, name: str, diseases: tuple[_Disease, ...], plan: Plan) -> tuple[str, str | None]:
+def _chosen(table: RawTable, name: str, diseases: tuple[_Disease, ...], plan: Plan) -> tuple[str, str | None]:
     """The column of values, and its label."""
     columns = list(disease_columns(table).values())
     if not plan.cases_column and len(columns) != 1:
@@ -75,7 +75,7 @@ def _chosen(table: Table, name: str, diseases: tuple[_Disease, ...], plan: Plan)
     return column, next((disease.label for disease in diseases if fold(column) in disease.columns), None)
 
 
-def _nssp(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+def _nssp(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     name = "CDC's NSSP emergency department visits"
     column, label = _chosen(table, name, _NSSP, ledger.plan)
     table = nssp.without_false_zeros(table, column, ledger)
@@ -87,7 +87,7 @@ def _nssp(table: Table, ledger: Ledger) -> tuple[Table, Published]:
     return nssp.one_row_an_area(table, column, ledger), published
 
 
-def _nhsn(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+def _nhsn(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     name = "CDC's NHSN weekly admissions"
     column, label = _chosen(table, name, _NHSN, ledger.plan)
     ledger.note("Reporting to NHSN was voluntary from May to October 2024, so those weeks are too low.")
@@ -97,7 +97,7 @@ def _nhsn(table: Table, ledger: Ledger) -> tuple[Table, Published]:
     return table, Published(name, roles, defaults, weekly=True, us_states=True)
 
 
-def _ilinet(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+def _ilinet(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     plan, region = ledger.plan, table.column("region")
     national = table.text(table.column("regiontype")).str.to_lowercase() == "national"
     regions = pl.when(national).then(pl.lit("US")).otherwise(table.text(region)).alias(region)
@@ -114,13 +114,13 @@ def _ilinet(table: Table, ledger: Ledger) -> tuple[Table, Published]:
     return replace(table, frame=table.frame.with_columns(regions)), published
 
 
-def _hubverse(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+def _hubverse(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     """A target's name tells its measure, as any table's `target` does."""
     roles = {"date": table.column("targetenddate")}
     return table, Published("hubverse target data", roles, Plan(week_dates="end"))
 
 
-def _own_table(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+def _own_table(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     """What `Panel.to_frame` wrote."""
     firsts = table.frame.unique("area", keep="first", maintain_order=True)
     areas = pl.DataFrame([tidy_text(firsts[name]).cast(kind, strict=False) for name, kind in AREA_SCHEMA.items()])
@@ -132,7 +132,7 @@ def _own_table(table: Table, ledger: Ledger) -> tuple[Table, Published]:
     return table, Published("Upswing's own table", roles, defaults, areas=nssp.KnownAreas(areas, {}))
 
 
-def _is_own_table(table: Table) -> bool:
+def _is_own_table(table: RawTable) -> bool:
     written = {*AREA_SCHEMA, "date", "measure", "label"} <= set(table.frame.columns)
     return (
         written
@@ -141,7 +141,7 @@ def _is_own_table(table: Table) -> bool:
     )
 
 
-_KNOWN: tuple[tuple[Callable[[Table], bool], Callable[[Table, Ledger], tuple[Table, Published]]], ...] = (
+_KNOWN: tuple[tuple[Callable[[RawTable], bool], Callable[[RawTable, Ledger], tuple[RawTable, Published]]], ...] = (
     (lambda table: table.has(*nssp.HEADER), _nssp),
     (_is_own_table, _own_table),
     (_is_nhsn, _nhsn),
@@ -151,7 +151,7 @@ _KNOWN: tuple[tuple[Callable[[Table], bool], Callable[[Table, Ledger], tuple[Tab
 HEADER_HINTS = ("regiontype", "ilitotal", "totalpatients", *nssp.HEADER)
 
 
-def recognise(table: Table, ledger: Ledger) -> tuple[Table, Published]:
+def recognise(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     """The table as its publisher means it, and what is known of it."""
     for matches, prepare in _KNOWN:
         if matches(table):

@@ -11,7 +11,7 @@ from pathlib import PurePath
 import numpy as np
 import polars as pl
 
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
 
@@ -20,8 +20,8 @@ _DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)")
 
 
 @dataclass(frozen=True)
-class _Releases(Table):
-    files: dict[str, Table] = field(default_factory=dict)  # by the text of their RELEASE, without their rows
+class _Releases(RawTable):
+    files: dict[str, RawTable] = field(default_factory=dict)  # by the text of their RELEASE, without their rows
 
     def place(self, row: int) -> str:
         return f"{self.files[self.frame[RELEASE][row]].source}, line {self.lines[row]}"
@@ -39,14 +39,14 @@ def date_in_name(path: str) -> dt.date:
     )
 
 
-def joined(tables: list[Table]) -> Table:
+def joined(tables: list[RawTable]) -> RawTable:
     """Columns are matched in any letter case."""
-    files: dict[str, Table] = {}
+    files: dict[str, RawTable] = {}
     spellings: dict[str, str] = {}
     frames = []
     for table in tables:
         release = date_in_name(table.source).isoformat()
-        files[release] = Table(table.source, table.frame.clear(), table.lines[:0])
+        files[release] = RawTable(table.source, table.frame.clear(), table.lines[:0])
         names = [spellings.setdefault(column.casefold(), column) for column in table.frame.columns]
         frame = (
             table.frame.rename(dict(zip(table.frame.columns, names, strict=True)))
@@ -66,7 +66,7 @@ def joined(tables: list[Table]) -> Table:
     )
 
 
-def require_in_all(table: Table, columns: Iterable[str]) -> None:
+def require_in_all(table: RawTable, columns: Iterable[str]) -> None:
     """A release that calls a column otherwise would seem to withdraw all its values."""
     if isinstance(table, _Releases):
         for column in columns:

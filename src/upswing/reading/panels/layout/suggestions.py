@@ -14,7 +14,7 @@ from upswing.reading.panels.layout.columns import (
     tell_rows_apart,
     varies,
 )
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import DESCRIPTORS, NAMES, words
 from upswing.support.errors import UpswingError, listing, plural
 from upswing.support.text import fold, shell_word
@@ -33,14 +33,14 @@ _CASE_IDS = ["caseid", "id", "patientid", "recordid"]
 _MEANING = {"area": "areas", "date": "dates", "cases": "values"}
 
 
-def command(table: Table, plan: Plan, more: str) -> str:
+def command(table: RawTable, plan: Plan, more: str) -> str:
     """The user's own command with further options."""
     sources = table.source if len(plan.sources or ()) == 1 and not plan.version_from_name else "COUNTS"
     typed = replace(plan, features=None).flags()
     return " ".join(filter(None, ["upswing check", shell_word(sources), typed, more]))
 
 
-def _candidates(table: Table, roles: dict[str, str], strata: tuple[str, ...]) -> dict[str, list[str]]:
+def _candidates(table: RawTable, roles: dict[str, str], strata: tuple[str, ...]) -> dict[str, list[str]]:
     free = [
         column
         for column in free_columns(table, [*roles.values(), *strata, table.sheet_column])
@@ -60,7 +60,7 @@ def _candidates(table: Table, roles: dict[str, str], strata: tuple[str, ...]) ->
     return {"area": areas, "date": dated, "cases": values}
 
 
-def _looks_like_line_list(table: Table, roles: dict[str, str], candidates: dict[str, list[str]]) -> bool:
+def _looks_like_line_list(table: RawTable, roles: dict[str, str], candidates: dict[str, list[str]]) -> bool:
     """Dates repeat within an area, and no number could be a count."""
     dates = [roles["date"]] if "date" in roles else candidates["date"][:1]
     keys = [*dates, *(roles[role] for role in ("area", "year") if role in roles)]
@@ -77,7 +77,7 @@ def _event_and_report(dated: list[str]) -> list[str]:
 
 
 def refuse(
-    table: Table, roles: dict[str, str], missing: list[str], plan: Plan, strata: tuple[str, ...] = ()
+    table: RawTable, roles: dict[str, str], missing: list[str], plan: Plan, strata: tuple[str, ...] = ()
 ) -> NoReturn:
     candidates = _candidates(table, roles, strata)
     options, lines = [], []
@@ -113,7 +113,7 @@ def refuse(
     raise UpswingError(f"{' '.join(lines)} Try:\n  {command(table, plan, ' '.join(options))}")
 
 
-def about_line_list(table: Table, roles: dict[str, str], unused: list[str], ledger: Ledger) -> None:
+def about_line_list(table: RawTable, roles: dict[str, str], unused: list[str], ledger: Ledger) -> None:
     """A line list has no repeats to betray a wrong reading, so the other readings are named."""
     plan, dated = ledger.plan, [column for column in unused if holds_dates(table, column) and varies(table, column)]
     if dated and not plan.date_column:

@@ -7,7 +7,7 @@ import numpy as np
 
 from upswing.data.calendar import Period, later
 from upswing.reading.ledger import Ledger
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.support.errors import plural
 
 _DELAY = re.compile(
@@ -25,7 +25,7 @@ class Delay(NamedTuple):
     open_ended: bool  # it holds all later reports too
 
 
-def delay_columns(table: Table) -> dict[str, Delay]:
+def delay_columns(table: RawTable) -> dict[str, Delay]:
     """`value_0d, value_1d, ...` or `d0, d1, ...`, in order of delay; or none."""
     delays = {}
     for column in table.frame.columns:

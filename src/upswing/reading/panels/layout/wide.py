@@ -12,7 +12,7 @@ from upswing.reading.panels.layout.columns import free_columns, holds_numbers
 from upswing.reading.tables.date_columns import date_options, read_dates
 from upswing.reading.tables.dates import is_date
 from upswing.reading.tables.numbers import read_numbers
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import is_total, shared_start, words
 from upswing.support.errors import listing
 
@@ -29,7 +29,7 @@ _KIND_OF_CASE = re.compile(
 _FEWEST_PARTS = 3
 
 
-def date_headers(table: Table, roles: dict[str, str]) -> list[str]:
+def date_headers(table: RawTable, roles: dict[str, str]) -> list[str]:
     columns = table.frame.columns
     dated = [column for column in free_columns(table, roles.values()) if is_date(column)]
     if len(dated) < 2:
@@ -46,7 +46,7 @@ def common_prefix(headers: list[str]) -> str:
     return match[0] if match and match[0] not in headers else ""
 
 
-def _total_and_parts(table: Table, numeric: list[str], ledger: Ledger) -> tuple[str, list[str]] | None:
+def _total_and_parts(table: RawTable, numeric: list[str], ledger: Ledger) -> tuple[str, list[str]] | None:
     """A column that is the sum of several others."""
     numbers = read_numbers(table, numeric, decimal=ledger.plan.decimal, missing=ledger.plan.missing or ())
     values = np.nan_to_num(numbers.values).reshape(len(numeric), -1)
@@ -60,7 +60,7 @@ def _total_and_parts(table: Table, numeric: list[str], ledger: Ledger) -> tuple[
     return None
 
 
-def _known_rows(table: Table, roles: dict[str, str], plan: Plan) -> Table:
+def _known_rows(table: RawTable, roles: dict[str, str], plan: Plan) -> RawTable:
     """Those up to the as-of date."""
     if plan.as_of is None:
         return table
@@ -70,7 +70,7 @@ def _known_rows(table: Table, roles: dict[str, str], plan: Plan) -> Table:
 
 
 def area_columns(
-    table: Table, roles: dict[str, str], strata: tuple[str, ...], cases: str | None, ledger: Ledger
+    table: RawTable, roles: dict[str, str], strata: tuple[str, ...], cases: str | None, ledger: Ledger
 ) -> list[str]:
     """The columns that are areas, in a table with a row per date. `cases` is any that is named for cases."""
     taken = [*roles.values(), *strata, table.sheet_column]

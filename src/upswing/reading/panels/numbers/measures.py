@@ -13,7 +13,7 @@ from upswing.reading.panels.layout.layouts import AREAS_ACROSS, LINE_LIST, Layou
 from upswing.reading.panels.layout.wide import common_prefix
 from upswing.reading.panels.numbers.derived import overlapping_window, without_logarithm
 from upswing.reading.tables.numbers import Numbers
-from upswing.reading.tables.table import Table, tidy_text
+from upswing.reading.tables.table import RawTable, tidy_text
 from upswing.reading.vocabulary import DESCRIPTORS, NAMES, shared_start, words
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
@@ -38,7 +38,7 @@ class Measure(NamedTuple):
     whole: float = 100
 
 
-def value_header(table: Table, layout: Layout) -> str:
+def value_header(table: RawTable, layout: Layout) -> str:
     """What the table calls its values: their column, or the text of one such as `target`."""
     if layout.shape == AREAS_ACROSS:
         return common_prefix(layout.across).strip("_ :.")

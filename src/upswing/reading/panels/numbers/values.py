@@ -15,7 +15,7 @@ from upswing.reading.panels.numbers.derived import undo_logarithm, warn_of_false
 from upswing.reading.panels.numbers.measures import Measure, by_header, settle_measure, stated_measure, value_header
 from upswing.reading.tables.long_arrays import gathered
 from upswing.reading.tables.numbers import Numbers, read_numbers
-from upswing.reading.tables.table import Table, distinct, tidy_text
+from upswing.reading.tables.table import RawTable, distinct, tidy_text
 from upswing.reading.vocabulary import words
 from upswing.support.errors import plural
 
@@ -33,12 +33,12 @@ class Values(NamedTuple):
     marks: dict[str, np.ndarray]
 
 
-def _read(table: Table, columns: list[str], measure: str | None, layout: Layout, ledger: Ledger) -> Numbers:
+def _read(table: RawTable, columns: list[str], measure: str | None, layout: Layout, ledger: Ledger) -> Numbers:
     missing = (*(ledger.plan.missing or ()), *(layout.published.defaults.missing or ()))
     return read_numbers(table, columns, measure=measure, decimal=ledger.plan.decimal, missing=missing)
 
 
-def _checked(table: Table, columns: list[str], numbers: Numbers, measure: str, ledger: Ledger) -> Numbers:
+def _checked(table: RawTable, columns: list[str], numbers: Numbers, measure: str, ledger: Ledger) -> Numbers:
     largest = limits.LARGEST_COUNT if measure == COUNT else 1e30
     too_large = np.flatnonzero((numbers.values > largest) | (numbers.values < -largest))
     for wrong in (numbers.unreadable, too_large):
@@ -60,7 +60,7 @@ def _mask(cells: np.ndarray, length: int) -> np.ndarray:
     return mask
 
 
-def _said_not_detected(table: Table, layout: Layout) -> np.ndarray:
+def _said_not_detected(table: RawTable, layout: Layout) -> np.ndarray:
     """The rows that another column calls non-detects."""
     said = np.zeros(len(table.frame), bool)
     for column in free_columns(table, layout.used):
@@ -72,7 +72,7 @@ def _said_not_detected(table: Table, layout: Layout) -> np.ndarray:
     return said
 
 
-def _non_detects(table: Table, layout: Layout, header: str, numbers: Numbers, ledger: Ledger) -> np.ndarray:
+def _non_detects(table: RawTable, layout: Layout, header: str, numbers: Numbers, ledger: Ledger) -> np.ndarray:
     """Those without a value are given 0."""
     values, marked = numbers.values, _mask(numbers.nondetects, len(numbers.values))
     if not layout.across:
@@ -90,7 +90,7 @@ def _non_detects(table: Table, layout: Layout, header: str, numbers: Numbers, le
     return marked
 
 
-def _as_numerators(table: Table, layout: Layout, header: str, counts: dict[str, np.ndarray], ledger: Ledger) -> None:
+def _as_numerators(table: RawTable, layout: Layout, header: str, counts: dict[str, np.ndarray], ledger: Ledger) -> None:
     """A share is known only where both its parts are."""
     cases, denominators = counts["cases"], counts["denominators"]
     if by_header(header) == SHARE:

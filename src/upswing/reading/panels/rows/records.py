@@ -18,14 +18,14 @@ from upswing.reading.panels.layout.wide import common_prefix
 from upswing.reading.panels.numbers.measures import Measure
 from upswing.reading.panels.numbers.values import read_values
 from upswing.reading.tables.long_arrays import Numbering, RowNumbers, selected, tally
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 
 _FEWEST_ONES = 10  # Fewer may all be 1 by chance.
 
 
 @dataclass(frozen=True)
 class Records:
-    table: Table
+    table: RawTable
     layout: Layout
     measure: Measure
     span: Span

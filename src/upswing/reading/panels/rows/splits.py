@@ -10,7 +10,7 @@ from upswing.reading.panels.layout.columns import free_columns, holds_dates, hol
 from upswing.reading.panels.rows.records import Records
 from upswing.reading.panels.rows.strata import counted_twice, stratum_numbers
 from upswing.reading.tables.dates import NO_DATE, column_days
-from upswing.reading.tables.table import Table
+from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import DESCRIPTORS, is_total_stratum, words
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import shell_word
@@ -57,7 +57,7 @@ def _telling_columns(part: Records, cells: np.ndarray, repeats: np.ndarray) -> l
     return [column for column in table.frame.columns if column in telling]
 
 
-def _is_name(table: Table, column: str) -> bool:
+def _is_name(table: RawTable, column: str) -> bool:
     """Texts that each come back many times, unlike remarks and identifiers."""
     return table.frame[column].n_unique() * 10 <= table.frame[column].count()
 

@@ -10,7 +10,7 @@ from upswing.reading.panels.areas.sums import is_sum
 from upswing.reading.panels.layout.columns import free_columns
 from upswing.reading.panels.rows.records import Records
 from upswing.reading.tables.long_arrays import gathered
-from upswing.reading.tables.table import Table, distinct, tidy_text
+from upswing.reading.tables.table import RawTable, distinct, tidy_text
 from upswing.reading.vocabulary import is_total_stratum
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import shell_word
@@ -19,7 +19,7 @@ _MOST_CLASSIFICATIONS = 8
 _RANGE = re.compile(r"\D*?(\d+)\s*(?:(?:-|_|to|\u2013)\s*\D?(\d+)|(\+|plus))\D*")
 
 
-def stratum_numbers(table: Table, column: str) -> tuple[np.ndarray, list[str]]:
+def stratum_numbers(table: RawTable, column: str) -> tuple[np.ndarray, list[str]]:
     """Each row's number, and the text of each number. Letter case and padding make no stratum."""
     numbers, first_rows = distinct(table.frame[column])
     texts = tidy_text(gathered(table.frame[column], first_rows)).fill_null("")
