@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import upswing
 from helpers import panel_of, released
 from upswing.data.quality.faults import BACKLOG, CATCH_UP, STALE
 from upswing.data.quality.incidence import incidence
@@ -49,3 +50,13 @@ def test_months_are_completed_from_a_stated_delay():
     for correction in (Correction(delay=15), Correction(incomplete=1)):
         whole = completed(panel_of([1000] * 20 + [520], 30), Settings(), correction)
         assert whole.panel.new[0, -1] == pytest.approx(1000, rel=0.06)
+
+
+def test_check_and_nowcast_speak_of_months():
+    panel = released([[1000] * months + [900, 600] for months in range(1, 30)], 30, 10)
+    assert "Reporting in the last 8 months: 1 monthly." in str(upswing.check(panel))
+    medians = upswing.nowcast(panel, quantiles=[0.5])
+    assert medians["reported"].to_list() == [1000, 900, 600]
+    assert medians["value"].to_numpy() == pytest.approx(1000, rel=0.03)
+    with pytest.raises(upswing.UpswingError, match="Use --per month"):
+        upswing.nowcast(panel, per="week")

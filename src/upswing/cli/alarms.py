@@ -33,7 +33,7 @@ class Scanning:
         float | None, option("The largest radius; by default that of the 50 nearest areas.", "KM", "Clusters")
     ] = None
     max_days: Annotated[
-        int | None, option("The longest cluster: 14 days, or 28 in weekly data.", "DAYS", "Clusters")
+        int | None, option("The longest cluster: 14 days; 28 in weekly data, and 90 in monthly.", "DAYS", "Clusters")
     ] = None
     history_days: Annotated[
         int | None, option("How far back cases are compared; by default 12 times --max-days.", "DAYS", "Clusters")
@@ -77,9 +77,9 @@ def alarms(
         return
     if method != DEFAULT:
         say(f"{method}, after {detector.paper}: {detector.defaults}.")
-    for line in words.headline(table):
+    for line in words.headline(table, panels[0].period):
         say(line)
-    _show(table, out, shortlist.of_alarms(table))
+    _show(table, out, shortlist.of_alarms(table, panels[0].period))
     if any(own.denominators is not None for own in panels):
         say("Observed, expected and upper are counts, given each date's denominator.")
     for line in words.cautions(table):

@@ -22,9 +22,11 @@ _TERMINAL_DATES = 7
 class Asking:
     target: Annotated[str, option("cases or deaths.", "NAME")] = "cases"
     per: Annotated[
-        str | None, option("day or week; by default as the data are. A week of days ends on each date.", "PERIOD")
+        str | None, option("day, week or month; by default as the data are. A week of days ends on each.", "PERIOD")
     ] = None
-    back: Annotated[int | None, option("How many of the last dates; by default four weeks of them.", "N")] = None
+    back: Annotated[int | None, option("How many of the last dates; by default four weeks, or three months.", "N")] = (
+        None
+    )
     max_delay: Annotated[int | None, option("Wait for no report later than this; 182 by default.", "DAYS")] = None
     quantiles: Annotated[str | None, option("Levels such as 0.1,0.5,0.9; seven by default.", "LEVELS")] = None
 

@@ -15,11 +15,10 @@ from upswing.backtest.outbreaks import ROOM_UNITS, Injection, eligible_areas, wi
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.alarms import alarm_scores, false_alarm_counts, outbreak_p_values
 from upswing.backtest.store import Folder, Tables
-from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.papers.growth.registry import name_list
-from upswing.questions.alarms.farrington import HALF_WINDOW, LEAST_YEARS, YEAR, YEARS
+from upswing.questions.alarms.farrington import LEAST_YEARS, YEARS, dates_needed
 from upswing.questions.alarms.registry import DETECTORS, find_detector, suits
 from upswing.questions.alarms.series import are_counts, as_series
 from upswing.questions.alarms.table import ALPHA, check_test, least_cases
@@ -29,13 +28,12 @@ from upswing.support.errors import UpswingError, plural
 
 ENOUGH_OUTBREAKS = 2_000  # for a standard error of about one point
 MOST_REPEATS = 50
-_FARRINGTON_DAYS = Period.WEEK.days * (YEARS * YEAR + HALF_WINDOW)  # the most history that a detector uses
 _QUIET, _OUTBREAKS = "quiet", "evidence"  # the stored tables
 
 
 def _default_methods(panel: Panel, first: int) -> list[str]:
     """All that can judge the dates from `first`."""
-    long_enough = first >= LEAST_YEARS * YEAR + HALF_WINDOW
+    long_enough = first >= dates_needed(panel.period, LEAST_YEARS)
     return [name for name, own in DETECTORS.items() if suits(own, panel) and (long_enough or name != "farrington")]
 
 
@@ -120,7 +118,7 @@ def backtest_alarms(
         raise UpswingError("--sizes must be numbers of standard deviations, above 0 and up to 1,000, such as 2,5,10.")
     panel = panel.until(len(panel.dates) - 1)
     length = len(panel.as_of(end).dates)
-    halfway = min(length // 2, panel.steps(_FARRINGTON_DAYS))
+    halfway = min(length // 2, dates_needed(panel.period, YEARS))  # or once Farrington has all its years
     dates = as_of_dates(panel, start, end, 1, halfway, 0)
     panel, injection = (
         panel.until(int(dates[-1])),

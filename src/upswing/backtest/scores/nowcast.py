@@ -17,7 +17,7 @@ from upswing.backtest.store import Tables
 from upswing.data.panel import Panel
 from upswing.data.quality.triangle import pooled_areas
 from upswing.questions.nowcast.request import NowcastRequest
-from upswing.questions.nowcast.table import period_values
+from upswing.questions.nowcast.table import reported_values
 from upswing.support.errors import UpswingError
 
 UNCORRECTED = "uncorrected"
@@ -48,7 +48,7 @@ def nowcast_scores(
     nowcasts: Mapping[str, Iterable[pl.DataFrame]], settled: Panel, request: NowcastRequest, names: list[str]
 ) -> Tables:
     """`nowcasts` has the rows of `names` and the uncorrected values, in batches."""
-    final, gap = period_values(settled, request.target, request.n_dates)
+    final, gap = reported_values(settled, request)
     final = np.where(gap | ~pooled_areas(settled)[:, np.newaxis], np.nan, final)
     known = pl.col("area").is_in(settled.areas["area"].implode())
     each = {

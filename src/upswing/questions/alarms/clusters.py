@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.panel import Panel
 from upswing.data.quality.repair import STALE
 from upswing.questions.alarms.circles import Circles, find_circles
@@ -15,7 +16,7 @@ from upswing.settings import Settings
 from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.errors import UpswingError, listing, plural, warn
 
-DEFAULT_DAYS = {1: 14, 7: 28}  # the longest cluster, by the dates' step
+LONGEST = {Period.DAY: 14, Period.WEEK: 4, Period.MONTH: 3}  # the dates that a cluster may last, by default
 HISTORY_IN_LENGTHS = 12  # so that the longest cluster is a small part of what it is compared with
 MAX_SHARE = 0.5  # of all cases in one circle, as in SaTScan
 LEAST_CASES = 2
@@ -59,12 +60,12 @@ class Scan:
 
     def dates(self, panel: Panel) -> tuple[int, int]:
         """How many are scanned, and how many a cluster may last."""
-        longest = max(1, int(self.max_days or DEFAULT_DAYS[panel.step]) // panel.step)
+        longest = max(1, int(self.max_days) // panel.step) if self.max_days else LONGEST[panel.period]
         history = panel.steps(self.history_days) if self.history_days else HISTORY_IN_LENGTHS * longest
         history = min(history, len(panel.dates) - panel.given_cumulative)
         if history < 2 or (self.max_days and longest >= history):
             raise UpswingError(
-                f"A cluster needs earlier dates, and the scan has only {plural(history * panel.step, 'day')}. "
+                f"A cluster needs earlier dates, and the scan has only {plural(history, panel.period)}. "
                 "Give more history, or a shorter --max-days."
             )
         return history, longest if self.max_days else min(longest, history // 2)
@@ -90,20 +91,21 @@ def _scanned_areas(panel: Panel, series: Observations, history: int) -> np.ndarr
 
 def _whole_counts(series: Observations, history: int) -> np.ndarray:
     """A backlog gives way to the mean of the seven dates before it."""
-    counts = np.where(series.backlog, 0, series.counts - series.rebound)[:, -history - 7 :]
-    usual = shifted(trailing_sum(counts, 7), 1) / 7
+    counts = np.where(series.backlog, 0, series.counts - series.rebound)[:, -history - DAYS_IN_WEEK :]
+    usual = shifted(trailing_sum(counts, DAYS_IN_WEEK), 1) / DAYS_IN_WEEK
     return np.round(np.where(series.backlog[:, -history:], usual[:, -history:], counts[:, -history:])).astype(np.int64)
 
 
-def _warn_of_clumps(earlier: np.ndarray) -> None:
+def _warn_of_overdispersion(earlier: np.ndarray, period: Period) -> None:
     expected = ratio(np.outer(earlier.sum(axis=1), earlier.sum(axis=0)), np.array(earlier.sum()))
     if (cells := (expected > 0).sum()) > 1:
         # Unlike Pearson's statistic, it is not ruled by rare lone cases.
         dispersion = np.square(earlier - expected).sum() / expected.sum() * cells / (cells - 1)
         if dispersion > MOST_DISPERSION:
+            cure = ", or gather batched reports with --weekly" if period is Period.DAY else ""
             warn(
                 f"Earlier counts varied {dispersion:.1f} times as much as independent cases would, so "
-                "the scan's p-values are too small. Use them to rank, or gather batched reports with --weekly."
+                f"the scan's p-values are too small. Use them to rank{cure}."
             )
 
 
@@ -136,7 +138,7 @@ def find_clusters(panel: Panel, scan: Scan, alpha: float, least: int | None, set
         raise UpswingError(f"The scan cannot shuffle {counts.sum():,} cases. Give fewer --history-days.")
     if not counts.any():
         return pl.DataFrame(schema=SCHEMA)
-    _warn_of_clumps(counts[:, :-lengths])
+    _warn_of_overdispersion(counts[:, :-lengths], panel.period)
     share = counts.sum(axis=1) / counts.sum()
     circles = find_circles(
         areas["latitude"].to_numpy(), areas["longitude"].to_numpy(), share, scan.max_radius, MAX_SHARE
@@ -162,7 +164,7 @@ def find_clusters(panel: Panel, scan: Scan, alpha: float, least: int | None, set
                 "expected": share[inside].sum() * latest.sum(),
                 "log_likelihood_ratio": best.ratio[centre],
                 "p_value": p_value,
-                "recurrence_days": panel.step / p_value,
+                "recurrence_days": panel.period.days / p_value,
                 "alarm": bool(p_value <= alpha),
                 "names": "; ".join(areas["name"].gather(by_cases)),
                 "centre": areas["area"][centre],

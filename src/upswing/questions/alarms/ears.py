@@ -25,7 +25,7 @@ def ears(series: Observations, criteria: Criteria, guard: int, earlier: int = 0)
     values = ratio(series.counts[:, begin:], exposure, np.nan)
     mean, deviation = _baseline(values, guard)
     # A count that is only partly in says less of the final one. Complete counts are left as the method has them.
-    unreported = ratio(1 - series.known[:, begin:], exposure) * mean + series.doubt[:, begin:] * mean**2
+    unreported = ratio(1 - series.known[:, begin:], exposure) * mean + series.cv2[:, begin:] * mean**2
     deviation = np.where(unreported > 0, np.sqrt(deviation**2 + unreported), deviation)
     with np.errstate(divide="ignore", invalid="ignore"):
         score = np.where(values == mean, 0, (values - mean) / deviation)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from upswing.data.calendar import Period
 from upswing.data.panel import Panel
 from upswing.questions.alarms.adaptive.detector import adaptive
 from upswing.questions.alarms.ears import C3_EARLIER, GUARD, ears
@@ -22,7 +23,7 @@ class Detector:
     defaults: str
     needs: str  # of history, in words
     least: int = 0  # cases for an alarm, unless the user says otherwise
-    weekly_counts_only: bool = False
+    summed_counts_only: bool = False  # by week or month
     skips_backlogs: bool = False  # The published methods are left as they were published.
 
 
@@ -32,16 +33,17 @@ DETECTORS = {
         adaptive,
         "Upswing's own, on the dynamic models of West, Harrison and Migon (1985)",
         "trend, season and weekday, without past outbreaks; three weeks of evidence; at least 2 cases",
-        "2 earlier weeks, or for a share or level 4 that are above 0",
+        "2 earlier weeks or months, or for a share or level 4 that are above 0",
         least=2,
         skips_backlogs=True,
     ),
     "farrington": Detector(
         farrington,
         "Noufaily et al. (2013)",
-        "5 years less the last 26 weeks, 10 periods, windows of 7 weeks, outliers above 2.58, negative binomial limit",
-        "2 years and 3 weeks",
-        weekly_counts_only=True,
+        "5 years less the last half year, 10 periods and windows of 7 weeks (or 4 and 3 months), outliers above 2.58, "
+        "negative binomial limit",
+        "2 years and 3 weeks, or 25 months",
+        summed_counts_only=True,
     ),
     "ears-c1": Detector(partial(ears, guard=0), _FRICKER, "the 7 dates before", "7 earlier dates without a gap"),
     "ears-c2": Detector(
@@ -57,7 +59,7 @@ DETECTORS = {
 
 
 def suits(detector: Detector, panel: Panel) -> bool:
-    return not detector.weekly_counts_only or (panel.step == 7 and are_counts(panel))
+    return not detector.summed_counts_only or (panel.period is not Period.DAY and are_counts(panel))
 
 
 def find_detector(name: str, panel: Panel | None = None) -> Detector:
@@ -70,7 +72,7 @@ def find_detector(name: str, panel: Panel | None = None) -> Detector:
         return DETECTORS[name]
     if are_counts(panel):
         raise UpswingError(
-            f"{name} is for weekly counts, and these are daily. Add --weekly, or use --method {DEFAULT}."
+            f"{name} is for weekly or monthly counts, and these are daily. Add --weekly, or use --method {DEFAULT}."
         )
     raise UpswingError(
         f"{name} is for counts, and each of these values is a {panel.measure}. Give the counts with "

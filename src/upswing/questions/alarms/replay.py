@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import DAYS_IN_WEEK
 from upswing.data.dates import day_number
 from upswing.data.panel import Panel
 from upswing.questions.alarms.delays import corrected_series
@@ -18,7 +19,8 @@ from upswing.questions.nowcast.correction import Correction
 from upswing.settings import Settings
 from upswing.support.progress import progress
 
-SAME_RUN_DAYS = 7  # Alarms this close are one run, so that a weekend or a weekly report does not make an old one new.
+# Alarms on successive dates, or this close, are one run. So a weekend or a weekly report makes no old one new.
+SAME_RUN_DAYS = DAYS_IN_WEEK
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,14 @@ from upswing.support.arrays import shifted, trailing_sum
 
 BACKLOG_STATUS, UNREPORTED = "backlog", "not reported"
 FIRST_CASE = "first case"
-STALE_DAYS = 14  # without a value, for a share or level
+STALE_UNITS = 2  # weeks or months without a value, for a share or level
 NEARLY_ALL = 0.98  # of a date's reports
 
 
 def _status(series: Observations, verdict: Verdict, first: int, skips_backlogs: bool) -> np.ndarray:
     stale, unreported = series.events[:, first:] & STALE > 0, np.isnan(verdict.own.observed)
     if not series.are_counts:
-        stale = trailing_sum(series.exposure, STALE_DAYS // series.step + 1)[:, first:] == 0
+        stale = trailing_sum(series.exposure, STALE_UNITS * series.per_unit + 1)[:, first:] == 0
     conditions = {
         BACKLOG_STATUS: series.backlog[:, first:] & skips_backlogs,
         STALE_STATUS: stale,
@@ -36,14 +36,14 @@ def _flags(series: Observations, verdict: Verdict, first: int) -> dict[str, np.n
     had_cases = shifted(np.maximum.accumulate(series.counts > 0, axis=1), 1)
     had_dates = shifted(np.maximum.accumulate(series.exposure > 0, axis=1), 1)
     opening = (series.counts > 0) & ~had_cases & had_dates & series.are_counts
-    leapt = trailing_sum(series.events & (BACKLOG | CATCH_UP), 7 // series.step) > 0
+    leapt = trailing_sum(series.events & (BACKLOG | CATCH_UP), series.per_unit) > 0
     return {
         "backlog": backlog,
         "leap": leapt[:, first:] & ~backlog,
         "break": events & BREAK > 0,
         "revised down": events & FALL > 0,
         FIRST_CASE: opening[:, first:],
-        "nowcast": (series.known[:, first:] < NEARLY_ALL) | (series.doubt[:, first:] > (1 - NEARLY_ALL) ** 2),
+        "nowcast": (series.known[:, first:] < NEARLY_ALL) | (series.cv2[:, first:] > (1 - NEARLY_ALL) ** 2),
         "short history": verdict.short & ~np.isnan(verdict.p_value),
     }
 

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from upswing.data.calendar import Calendar, Period
 from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.quality.repair import BACKLOG, CATCH_UP, repair
 from upswing.support.arrays import shifted, trailing_sum
 
 # A backlog is cases held back from a steady stream. With fewer a week than this there is none, and a leap is news.
 STREAM_CASES = 10
-RECENT_DAYS = 28
+RECENT_UNITS = 4  # weeks, or months
 CATCH_UP_CASES = 25  # A smaller report after a long silence is more likely the disease's return.
 # Where this share of all counts so far are zeros, an area without rows had no cases. Elsewhere it was not reporting.
 SPARSE_SHARE = 0.25
@@ -22,19 +23,22 @@ class Observations:
     """The arrays are [areas, dates] unless marked. No cell depends on a later date."""
 
     counts: np.ndarray  # 0 where there is no exposure. Shares without denominators, and levels, are as given
-    exposure: np.ndarray  # the denominator, or 1, times the share reported so far; 0 where nothing usable was reported
+    exposure: np.ndarray  # the denominator or the date's relative length, times the share reported so far; or 0
     known: np.ndarray  # that share
-    doubt: np.ndarray  # the variance of its log
+    cv2: np.ndarray  # its squared coefficient of variation
     events: np.ndarray  # the bits of `quality.repair`
     backlog: np.ndarray  # whether the count is taken for a backlog
     rebound: np.ndarray  # the part of a count that only undoes an earlier fall
     listed: np.ndarray  # whether the area had entered the input
     is_part: np.ndarray  # [areas]: not a total of other areas
-    days: np.ndarray  # [dates]
-    step: int
+    calendar: Calendar
     are_counts: bool
     gaps_are_made_up: bool  # whether the report after a gap includes the gap's cases
     derived: dict[str, Any] = field(default_factory=dict)  # what a detector has fitted, for its next call
+
+    @property
+    def per_unit(self) -> int:
+        return self.calendar.period.per_unit
 
     @property
     def reported(self) -> np.ndarray:
@@ -60,24 +64,25 @@ def _backlogs(panel: Panel, counts: np.ndarray, events: np.ndarray) -> np.ndarra
     A leap in a weekly table of new counts is what that table is kept to find, so it is not one of them.
     """
     backlog = (events & CATCH_UP > 0) & (counts >= CATCH_UP_CASES)
-    if panel.step == 1 or panel.given_cumulative:
+    if panel.period is Period.DAY or panel.given_cumulative:
         ordinary = np.where(events & (BACKLOG | CATCH_UP) > 0, 0, counts)
-        before = shifted(trailing_sum(ordinary, panel.steps(RECENT_DAYS)), 1)
-        days_before = np.minimum(np.arange(counts.shape[1]) * panel.step, RECENT_DAYS)
-        backlog |= (events & BACKLOG > 0) & (7 * before >= STREAM_CASES * days_before)
+        recent = RECENT_UNITS * panel.period.per_unit
+        before, n_before = shifted(trailing_sum(ordinary, recent), 1), np.minimum(panel.calendar.positions, recent)
+        backlog |= (events & BACKLOG > 0) & (panel.period.per_unit * before >= STREAM_CASES * n_before)
     if (marks := panel.marks.get("backlog of cases")) is not None:
         backlog[marks[:, 0], marks[:, 1]] = True
     return backlog
 
 
 def as_series(
-    panel: Panel, known_share: np.ndarray | float = 1, doubt: np.ndarray | float = 0, threads: int | None = None
+    panel: Panel, known_share: np.ndarray | float = 1, cv2: np.ndarray | float = 0, threads: int | None = None
 ) -> Observations:
     listed = np.arange(len(panel.dates)) >= panel.first_rows[:, np.newaxis]
     usable = (panel.new >= 0) & ~_before_reporting(panel, listed)
     if panel.given_cumulative:
         usable[:, 0] = False  # A first running total spans an unknown time.
-    exposure = np.where(usable, known_share * (1.0 if panel.denominators is None else panel.denominators), 0)
+    lengths = panel.calendar.relative_lengths(panel.calendar.positions) if panel.measure == COUNT else 1.0
+    exposure = np.where(usable, known_share * (lengths if panel.denominators is None else panel.denominators), 0)
     exposure = np.ascontiguousarray(np.where(exposure > 0, exposure, 0.0))
     counts = np.ascontiguousarray(np.where(exposure > 0, panel.new, 0))
     events, backlog, rebound = np.zeros(counts.shape, np.uint8), np.zeros(counts.shape, bool), np.zeros(counts.shape)
@@ -91,14 +96,13 @@ def as_series(
         counts=counts,
         exposure=exposure,
         known=np.broadcast_to(known_share, counts.shape),
-        doubt=np.broadcast_to(doubt, counts.shape),
+        cv2=np.broadcast_to(cv2, counts.shape),
         events=events,
         backlog=backlog,
         rebound=rebound,
         listed=listed,
         is_part=(panel.areas["kind"] != TOTAL).to_numpy(),
-        days=panel.days,
-        step=panel.step,
+        calendar=panel.calendar,
         are_counts=are_counts(panel),
         gaps_are_made_up=panel.given_cumulative,
     )

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.questions.alarms.words import latest_rows, stratum_column
 from upswing.support.errors import listing
 
@@ -18,19 +19,20 @@ def _without_empty_columns(table: pl.DataFrame) -> pl.DataFrame:
     return table.select(column.name for column in table if (column.cast(pl.String) != "").any())
 
 
-def of_alarms(table: pl.DataFrame) -> pl.DataFrame:
+def of_alarms(table: pl.DataFrame, period: Period) -> pl.DataFrame:
     """The alarms, newest date first. One that only the recent days' sum raised is shown with that sum."""
     stratum, one_date = stratum_column(table), len(latest_rows(table)) == len(table)
     raised = (
         table.filter("alarm") if one_date else table.filter("alarm").sort("date", descending=True, maintain_order=True)
     )
     by_sum = (pl.col("recent_observed") > pl.col("recent_upper")).fill_null(False)
+    span = period if period is Period.MONTH else Period.DAY
     return _without_empty_columns(
         raised.select(
             *([stratum] if stratum else []),
             *([] if one_date else ["date"]),
             pl.concat_str("name", "parent", separator=", ", ignore_nulls=True).alias("area"),
-            pl.when(by_sum).then(pl.format("{} days", "recent_days")).alias("over"),
+            pl.when(by_sum).then(pl.format(f"{{}} {span}s", pl.col("recent_days") // span.step)).alias("over"),
             *(
                 pl.when(by_sum).then(f"recent_{name}").otherwise(name).alias(name)
                 for name in ("observed", "expected", "upper")

@@ -35,7 +35,7 @@ class Verdict:
     chance: np.ndarray  # of an alarm when nothing is going on, by the detector's own model
     short: np.ndarray  # whether there was less history than the detector likes
     recent: Comparison | None = None  # of the days that end on each date, if their sum is judged too
-    recent_days: int = 7
+    recent_days: int = 0
 
 
 def plain_verdict(own: Comparison, p_value: np.ndarray, short: np.ndarray, criteria: Criteria) -> Verdict:

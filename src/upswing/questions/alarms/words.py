@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.quality.status import OK
 from upswing.questions.alarms.registry import DEFAULT
 from upswing.questions.alarms.rows import BACKLOG_STATUS, FIRST_CASE
@@ -39,12 +40,13 @@ def _by_chance(rows: pl.DataFrame) -> str:
     )
 
 
-def headline(table: pl.DataFrame) -> list[str]:
+def headline(table: pl.DataFrame, period: Period) -> list[str]:
     """How many alarms there are on the last date, how many are new, and how many chance would give."""
     latest = latest_rows(table)
     judged, raised, new = (int(column.sum()) for column in (latest["status"] == OK, latest["alarm"], latest["new"]))
     tested = f"{judged:,} series" if stratum_column(table) else plural(judged, "area")
     when = " to ".join(str(date) for date in latest["date"].sort().gather([0, -1]).unique(maintain_order=True))
+    when = f"The month to {when}" if period is Period.MONTH else when
     if not judged:
         lines = [f"{when}: nothing could be judged."]
     elif not raised:

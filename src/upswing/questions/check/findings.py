@@ -7,7 +7,7 @@ import polars as pl
 
 from upswing.data.panel import COUNT, NON_DETECT, PARTIAL, PLACE, SUPPRESSED, Panel, require_panel
 from upswing.data.strata import Panels
-from upswing.questions.check.value_findings import RHYTHM_WEEKS, about_counts, about_measurements, finding_rows
+from upswing.questions.check.value_findings import RHYTHM_UNITS, about_counts, about_measurements, finding_rows
 from upswing.questions.nowcast.delays import describe_delays, sagging_tail
 from upswing.support.errors import listing, plural
 
@@ -79,7 +79,7 @@ def _summary(panel: Panel, table: pl.DataFrame) -> str:
     rhythms = table.filter(finding="rhythm")["detail"].value_counts().sort("count", "detail", descending=True)
     lines = [f"Read {panel.description()}.", *(f"  {note}" for note in panel.notes), ""]
     lines.append(
-        f"Reporting in the last {RHYTHM_WEEKS} weeks: "
+        f"Reporting in the last {RHYTHM_UNITS} {panel.period.unit}s: "
         + ", ".join(f"{count:,} {name}" for name, count in rhythms.rows())
         + "."
     )

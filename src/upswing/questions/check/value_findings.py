@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.panel import SHARE, SUPPRESSED, Panel
 from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
 from upswing.data.quality.sampling import sampling
@@ -10,7 +11,7 @@ from upswing.data.quality.status import is_batched, reported_elsewhere
 from upswing.data.totals import carried_forward
 from upswing.reading.matching import area_labels
 
-RHYTHM_WEEKS = 8
+RHYTHM_UNITS = 8  # weeks, or months
 _SPIKES = {
     "revised down": (FALL, "the models take it as no new count"),
     "break": (BREAK, "the models rescale the history before it"),
@@ -63,17 +64,17 @@ def _faults(panel: Panel, target: str, repaired: Repaired) -> list[pl.DataFrame]
 
 
 def _rhythms(panel: Panel, repaired: Repaired) -> np.ndarray:
-    """How each area has reported in the last weeks."""
-    recent = repaired.silence[:, -panel.steps(7 * RHYTHM_WEEKS) :] == 0
-    per_week = recent.mean(axis=1) * panel.steps(7)
+    """How each area has reported in the last weeks or months."""
+    recent = repaired.silence[:, -RHYTHM_UNITS * panel.period.per_unit :] == 0
+    per_unit = recent.mean(axis=1) * panel.period.per_unit
     busy = repaired.new[:, -recent.shape[1] :].mean(axis=1) >= 5  # Enough that a date without a case is no chance.
+    in_batches = (np.abs(per_unit - 1.1) < 0.4) & is_batched(panel, repaired)
     choices = {
-        "silent": per_week == 0,
-        "weekly": (per_week >= 0.8)
-        if panel.step == 7
-        else (np.abs(per_week - 1.1) < 0.4) & is_batched(panel, repaired),
-        "daily": per_week > 6,
-        "on some days": busy | (per_week > 3.5),
+        "silent": per_unit == 0,
+        panel.period.unit.adjective: in_batches if panel.period is Period.DAY else per_unit >= 0.8,
+        "in some months": (busy | (not panel.given_cumulative)) & (panel.period is Period.MONTH),
+        "daily": per_unit > 6,
+        "on some days": busy | (per_unit > 3.5),
     }
     return np.select(list(choices.values()), list(choices), "too few cases to tell")
 
@@ -94,10 +95,10 @@ def about_counts(panel: Panel) -> list[pl.DataFrame]:
 def about_measurements(panel: Panel) -> list[pl.DataFrame]:
     """Of shares and levels, which have no backlogs or falls."""
     sampled, values, everyone = sampling(panel), panel.values, np.arange(len(panel.areas))
-    per_week = (~np.isnan(values[:, -panel.steps(7 * RHYTHM_WEEKS) :])).mean(axis=1) * panel.steps(7)
+    per_unit = (~np.isnan(values[:, -RHYTHM_UNITS * panel.period.per_unit :])).mean(axis=1) * panel.period.per_unit
     rhythms = np.select(
-        [per_week == 0, per_week < 0.7, per_week < 1.4, per_week < 6],
-        ["silent", "less than weekly", "weekly", "on some days"],
+        [per_unit == 0, per_unit < 0.7, per_unit < 1.4, per_unit < 6],
+        ["silent", f"less than {panel.period.unit.adjective}", panel.period.unit.adjective, "on some days"],
         "daily",
     )
     stale = np.flatnonzero(sampled.stale)
@@ -115,7 +116,7 @@ def about_measurements(panel: Panel) -> list[pl.DataFrame]:
             panel, "out of range", areas, date=panel.dates[dates], value=values[areas, dates], detail="kept as written"
         ),
     ]
-    if panel.step == 7 or np.median(sampled.interval) <= 1:  # Days between samples are no gaps.
+    if panel.period is not Period.DAY or np.median(sampled.interval) <= 1:  # Days between samples are no gaps.
         begun = np.logical_or.accumulate(~np.isnan(values), axis=1)
         between = begun & (np.arange(len(panel.dates)) < sampled.last[:, np.newaxis])
         found.append(_spells(panel, "gap", np.isnan(values) & between))

@@ -30,12 +30,12 @@ class Completed:
         if target not in self._histories:
             return np.zeros(len(self.panel.areas))
         history, n_dates = self._histories[target], min(n_dates, len(self.panel.dates))
-        unsure = min(n_dates, history.estimates[0].final.shape[1] - history.lag)
-        spread = Uncertainty.of(history, unsure, 1).log_spread()[:, 0]
-        if unsure == n_dates:
+        n_open = min(n_dates, history.estimates[0].final.shape[1] - history.lag)
+        spread = Uncertainty.of(history, n_open, 1).log_spread()[:, 0]
+        if n_open == n_dates:
             return spread
-        sizes = np.abs(series_values(self.panel, target)[:, -n_dates:]) / history.unit
-        return spread * (np.nansum(sizes[:, -unsure:], axis=1) + 1) / (np.nansum(sizes, axis=1) + 1)
+        sizes = np.abs(series_values(self.panel, target)[:, -n_dates:]) / history.scale
+        return spread * (np.nansum(sizes[:, -n_open:], axis=1) + 1) / (np.nansum(sizes, axis=1) + 1)
 
 
 def _by_date(by_age: np.ndarray, history: History, n_dates: int, otherwise: float) -> np.ndarray:
@@ -46,7 +46,7 @@ def _by_date(by_age: np.ndarray, history: History, n_dates: int, otherwise: floa
 def _final(values: np.ndarray, history: History) -> np.ndarray:
     today = history.estimates[0]
     to_come = np.where(today.known == 1, 0, np.nan_to_num(today.final - today.reported))
-    return values + history.unit * _by_date(to_come, history, values.shape[1], 0)
+    return values + history.scale * _by_date(to_come, history, values.shape[1], 0)
 
 
 def completed(panel: Panel, settings: Settings, correction: Correction) -> Completed:

@@ -59,18 +59,20 @@ def describe_delays(panel: Panel) -> Delays | None:
         return None
     then, now, days = then[:, seen], now[:, seen], ages[seen] * panel.step + odd_days
     overall = then[places].sum(axis=0) / now[places].sum(axis=0)
-    telling = int(np.abs(overall - 0.7).argmin())  # Areas differ most visibly while a good part is still out.
-    size, usual = np.maximum(now[:, telling], 1e-9), overall[telling]
-    own = then[:, telling] / size
+    informative = int(np.abs(overall - 0.7).argmin())  # Areas differ most visibly while a good part is still out.
+    size, usual = np.maximum(now[:, informative], 1e-9), overall[informative]
+    own = then[:, informative] / size
     chance = SLOW_ERRORS * np.sqrt(max(usual * (1 - usual), 0.05) / size) if panel.measure == COUNT else 0
-    slow = np.flatnonzero(places & (now[:, telling] > 0) & (usual - own > np.maximum(SLOW_GAP, chance)))
+    slow = np.flatnonzero(places & (now[:, informative] > 0) & (usual - own > np.maximum(SLOW_GAP, chance)))
     slow = slow[np.argsort(own[slow], kind="stable")]
     parts = [f"{share:.0%} {_after(int(day))}" for day, share in zip(days, overall, strict=True)]
     text = f"Known of what is now reported: {', '.join(parts)}."
     if len(slow):
         names = (f"{name} {share:.0%}" for name, share in zip(area_labels(panel.areas)[slow], own[slow], strict=True))
-        text += f" Slow, against {parts[telling]}: {listing(names, 4)}."
-    return Delays(dict(zip(days.tolist(), overall.tolist(), strict=True)), int(days[telling]), slow, own[slow], text)
+        text += f" Slow, against {parts[informative]}: {listing(names, 4)}."
+    return Delays(
+        dict(zip(days.tolist(), overall.tolist(), strict=True)), int(days[informative]), slow, own[slow], text
+    )
 
 
 def _after(days: int) -> str:
@@ -103,15 +105,15 @@ def sagging_tail(panel: Panel) -> str | None:
     new = np.fmax(new[~np.isnan(new[:, -1])], 0)  # An area with no report for the last date has a gap, not a sag.
     total = new.sum(axis=0, keepdims=True)
     usual = _usual(total, panel.period)[0]
-    # The share of the usual that each last date has, newest first, with the benefit of the doubt that chance leaves.
+    # The share of the usual that each last date has, newest first, at the upper end of what chance allows.
     shares = ((total[0, -len(usual) :] + SAG_ERRORS * np.sqrt(usual)) / np.maximum(usual, 1e-9))[::-1]
     limits = SAG_SHARES[panel.period]
     n_dates = len(limits)
     if usual[-1] < SAG_CASES or (shares[:n_dates] >= limits).any():
         return None
     own, own_usual = new[:, -n_dates:].sum(axis=1), _usual(new, panel.period)[:, -n_dates:].sum(axis=1)
-    telling = own_usual >= SAG_CASES
-    if telling.any() and (own < SAG_AREA_SHARE * own_usual)[telling].mean() < SAG_AREAS:
+    informative = own_usual >= SAG_CASES
+    if informative.any() and (own < SAG_AREA_SHARE * own_usual)[informative].mean() < SAG_AREAS:
         return None
     where = " in all areas at once" if len(new) > 1 else ""
     return (

@@ -19,7 +19,7 @@ from upswing.questions.nowcast.tuning import TUNED
 LEAST_MATURITY = 0.15
 # Without a record, errors are taken to be this many times the model's own. Then come the numbers of errors at which the
 # record of all areas, of an age or size, and of one area count for as much as what was thought before.
-UNTRIED, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
+PRIOR_SCALE, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
 LARGEST_ERROR = 8  # times the usual. A larger one counts as this
 WIDEN = 0.15  # Systematic errors are taken to be this much larger, since no record yet holds the longest delays.
 NARROW = 0.33  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
@@ -30,7 +30,7 @@ _GRID = np.sinh(np.linspace(-5, 5, 1001))
 
 
 @dataclass(frozen=True)
-class Record:
+class PastErrors:
     """Past nowcasts, as [replays, areas, ages]."""
 
     errors: np.ndarray  # standardised
@@ -42,11 +42,11 @@ def _size_class(unsettled: np.ndarray) -> np.ndarray:
     return np.clip(np.log2(unsettled + 1) / 1.5, 0, 15).astype(np.int8)
 
 
-def _record(history: History, n_dates: int, n_runs: int) -> Record:
+def _record(history: History, n_dates: int, n_runs: int) -> PastErrors:
     backs = sorted(set(history.estimates) & set((history.denominators or history).estimates))
     n_areas, n_ages = history.estimates[0].final.shape
     shape = (len(backs), n_areas, n_runs)
-    record = Record(np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int8))
+    record = PastErrors(np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int8))
     # The latest word on each run of dates, the newest first, and how much of it was still open.
     latest, still_open = np.full((2, n_areas, backs[-1] + n_ages), np.nan)
     for number, back in enumerate(backs):
@@ -64,13 +64,13 @@ def _record(history: History, n_dates: int, n_runs: int) -> Record:
         # Errors of chance grow about as the root of what has come in, and systematic ones nearly in proportion to it.
         record.errors[number] = error / np.maximum(maturity, LEAST_MATURITY) ** (0.6 + 0.3 * sums.systematic)
         # Where less than a case was to come, the error is nearly always nothing and says little of its size.
-        telling = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
-        record.weights[number] = telling * 0.5 ** (back / TUNED[history.period].error_half_life)
+        informative = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
+        record.weights[number] = informative * 0.5 ** (back / TUNED[history.period].error_half_life)
         record.sizes[number] = _size_class(sums.unsettled)
     return record
 
 
-def _calibrated(record: Record, now: WindowSums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
+def _calibrated(record: PastErrors, now: WindowSums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
     """The mean size of a standardised error, [areas, ages], and the distribution of an error over its mean size.
 
     The size is a product of factors that are each shrunk towards 1.
@@ -86,7 +86,7 @@ def _calibrated(record: Record, now: WindowSums, n_dates: int) -> tuple[np.ndarr
         (record.sizes[replay, area, age], _size_class(now.unsettled), together, GROUP_ERRORS),
         (area, np.arange(n_areas)[:, np.newaxis], together, AREA_ERRORS),
     ]
-    past, scales = np.full(len(sizes), UNTRIED), np.full(now.final.shape, UNTRIED)
+    past, scales = np.full(len(sizes), PRIOR_SCALE), np.full(now.final.shape, PRIOR_SCALE)
     for group, group_now, weight, prior in groupings:
         n_groups = int(group_now.max()) + 1
         found = np.bincount(group, weight * np.minimum(sizes / past, LARGEST_ERROR), n_groups)
@@ -112,7 +112,7 @@ class Uncertainty:
     sums: WindowSums
     scales: np.ndarray
     distribution: np.ndarray
-    tried: float  # how far the record, and not what was thought before it, sets the scales
+    credibility: float  # how far the record, and not what was thought before it, sets the scales
 
     @classmethod
     def of(cls, history: History, n_dates: int, n_runs: int) -> Self:
@@ -122,7 +122,7 @@ class Uncertainty:
         return cls(sums, *_calibrated(record, sums, n_dates), n_errors / (n_errors + ALL_ERRORS))
 
     def quantile(self, level: float) -> np.ndarray:
-        scales = self.scales * (1 - NARROW * self.tried * np.minimum(self.sums.open_share, 1))
+        scales = self.scales * (1 - NARROW * self.credibility * np.minimum(self.sums.open_share, 1))
         return self.sums.outcome(scales * np.interp(level, self.distribution, _GRID))
 
     def log_spread(self) -> np.ndarray:

@@ -17,7 +17,9 @@ from upswing.questions.nowcast.tuning import TUNED
 NOWCAST, CHAIN_LADDER, POOLED_LADDER = "nowcast", "chain-ladder", "pooled-ladder"
 MOST_REPLAYS = 60_000  # areas times releases. More would cost time and hardly sharpen the intervals
 TYPICAL_CASES = 100  # Shares and levels are weighed as if their mean were this count.
-UNSEEN = 3  # Over the square of the number of releases, this share of the newest date is in doubt whatever they show.
+UNSEEN = (
+    3  # Over the square of the number of releases, this share of the newest date may still come, whatever they show.
+)
 
 
 @dataclass(frozen=True)
@@ -31,18 +33,18 @@ class Estimate:
     falling: np.ndarray  # the part of that which is down
 
     @classmethod
-    def of(cls, reported: np.ndarray, final: np.ndarray, shares: Shares, doubt: np.ndarray | float = 0) -> Self:
-        """`doubt` is a further share that may yet come, though none is expected."""
+    def of(cls, reported: np.ndarray, final: np.ndarray, shares: Shares, margin: np.ndarray | float = 0) -> Self:
+        """`margin` is a further share that may yet come, though none is expected."""
         absent, size = np.isnan(reported), np.abs(final)
         falling = np.where(absent, 0, np.maximum(shares.unsettled - (1 - shares.known), 0) / 2)
-        unsettled = np.where(absent, 1, shares.unsettled + doubt)
+        unsettled = np.where(absent, 1, shares.unsettled + margin)
         return cls(reported, final, np.where(absent, 0, shares.known), unsettled * size, falling * size)
 
 
 @dataclass(frozen=True)
 class History:
-    estimates: dict[int, Estimate]  # by steps back, from 0 for today's. In `unit`s
-    unit: float
+    estimates: dict[int, Estimate]  # by steps back, from 0 for today's. Divided by `scale`
+    scale: float
     period: Period
     lag: int = 0  # the age of the last date
     releases: int | None = None  # how many were learnt from; None if the user gave the delays
@@ -54,7 +56,7 @@ class History:
         return self.releases is not None and self.releases < TUNED[self.period].enough
 
 
-def unit_of(panel: Panel) -> float:
+def scale_of(panel: Panel) -> float:
     if panel.measure == COUNT or panel.denominators is not None:
         return 1.0
     recent = np.abs(panel.values[:, -LEVEL_UNITS * panel.period.per_unit :])
@@ -77,13 +79,13 @@ def _oldest_age(triangle: Triangle, max_delay: int | None) -> int:
 
 def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST, ages: int = 0) -> History:
     """The estimates reach at least `ages` dates back from the last."""
-    panel, unit, replayed = triangle.panel, unit_of(triangle.panel), _replayed(triangle)
+    panel, scale, replayed = triangle.panel, scale_of(triangle.panel), _replayed(triangle)
     denominators = None
     if triangle.series == "cases" and panel.denominators is not None:
         denominators = learn(Triangle(panel, triangle.versions, "denominators"), max_delay, model, ages)
     oldest = _oldest_age(triangle, max_delay)
     n_ages = max(oldest + 1, triangle.lag + max(LEVEL_UNITS * panel.period.per_unit, ages))
-    revisions = gather(triangle, TUNED[panel.period].learnt, n_ages, oldest, unit, replayed)
+    revisions = gather(triangle, TUNED[panel.period].learnt, n_ages, oldest, scale, replayed)
     ladder = Ladder(panel, revisions) if model == NOWCAST else PlainLadder(panel, revisions, model == POOLED_LADDER)
     age = np.arange(n_ages, dtype=np.float32)
     unseen = (age < panel.steps(max_delay or LONGEST_DELAY_DAYS)) / np.maximum(age - triangle.lag + 1, 1)
@@ -101,4 +103,4 @@ def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST
             final = np.nan_to_num(reported) / np.maximum(shares.known, 0.01)
         estimates[back] = Estimate.of(reported, final, shares, unseen * min(UNSEEN / (releases + 1) ** 2, 1))
     dumps = {back: np.flatnonzero(areas) for back, areas in enumerate(revisions.dumps) if areas.any()}
-    return History(estimates, unit, panel.period, triangle.lag, releases, dumps, denominators)
+    return History(estimates, scale, panel.period, triangle.lag, releases, dumps, denominators)

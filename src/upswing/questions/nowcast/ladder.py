@@ -17,9 +17,9 @@ from upswing.questions.nowcast.tuning import TUNED
 
 # The expected reports at which a group's own record counts for as much as the estimate that it refines.
 WEEKDAY_CASES, AREA_CASES, DRIFT_CASES = 10, 100, 50
-LUMPS = 10  # Where reports come in lumps, it takes at least this many of those.
+BATCHES = 10  # Where reports come in batches, it takes at least this many of those.
 # How much a band learns from the next. The first few ages each have their own character; late reports move together.
-YOUNG_BANDS, YOUNG_LIKENESS, OLD_LIKENESS = 4, 0.4, 0.85
+YOUNG_BANDS, YOUNG_CORRELATION, OLD_CORRELATION = 4, 0.4, 0.85
 SINGLE_BANDS = 6  # Given enough cases, an area has a rate of its own for each of these ages and each weekday.
 THIN_BAND = 0.05  # of the cases at an earlier age. With fewer, a band's own rate is not trusted
 TAIL_POWER = 2.5  # Rates fall as the age to this power, where no date is yet old enough to show them.
@@ -57,14 +57,14 @@ def log_known(rates: np.ndarray, ahead: np.ndarray) -> np.ndarray:
     return np.tensordot(np.log1p(-rates.clip(-1, _HIGHEST_RATE)), ahead, ([0, 2], [0, 1])).clip(*_LOG_KNOWN_RANGE)
 
 
-def _lump_sizes(revisions: Revisions, cycle: int, likeness: np.ndarray) -> np.ndarray:
+def _batch_sizes(revisions: Revisions, cycle: int, correlation: np.ndarray) -> np.ndarray:
     """[bands]: the variance of a release's changes over their size, which is 1 if cases come in one by one."""
-    squares, sizes = np.zeros((2, len(likeness)), np.float32)
+    squares, sizes = np.zeros((2, len(correlation)), np.float32)
     for weekday in range(cycle):
         net, gross, known = (sums[weekday::cycle] for sums in (revisions.net, revisions.gross, revisions.known))
-        surprises = (net - known * net.sum(axis=0) / np.maximum(known.sum(axis=0), 1e-3)) @ likeness
-        squares += (surprises**2).sum(axis=0).T @ revisions.pooled
-        sizes += revisions.pooled @ gross.sum(axis=0) @ likeness
+        residuals = (net - known * net.sum(axis=0) / np.maximum(known.sum(axis=0), 1e-3)) @ correlation
+        squares += (residuals**2).sum(axis=0).T @ revisions.pooled
+        sizes += revisions.pooled @ gross.sum(axis=0) @ correlation
     return squares / np.maximum(sizes, 1)
 
 
@@ -79,10 +79,10 @@ class Ladder:
         self.lasting, self.recent = np.zeros((2, 3, self.cycle, n_areas, n_bands), np.float32)
         self.parents = panel.parent_numbers()
         self.members = sparse.csr_array((revisions.pooled, (self.parents, np.arange(n_areas))))
-        distance = np.cumsum(np.log(np.where(np.arange(n_bands) < YOUNG_BANDS, YOUNG_LIKENESS, OLD_LIKENESS)))
-        self.likeness = np.exp(-np.abs(distance[:, np.newaxis] - distance)).astype(np.float32)
-        self.least_cases = LUMPS * _lump_sizes(revisions, self.cycle, self.likeness)
-        # In place of `likeness`, these keep each band to itself: all of them, or only the young ones.
+        distance = np.cumsum(np.log(np.where(np.arange(n_bands) < YOUNG_BANDS, YOUNG_CORRELATION, OLD_CORRELATION)))
+        self.correlation = np.exp(-np.abs(distance[:, np.newaxis] - distance)).astype(np.float32)
+        self.least_cases = BATCHES * _batch_sizes(revisions, self.cycle, self.correlation)
+        # In place of `correlation`, these keep each band to itself: all of them, or only the young ones.
         self.apart = np.eye(n_bands, dtype=np.float32)
         self.young = self.apart * (np.arange(n_bands) < SINGLE_BANDS)
         self.soon = releases_ahead(revisions, self.cycle, tuned.drift_reach)
@@ -142,12 +142,12 @@ class Ladder:
         return Rates(*rates.clip(-1, 1))
 
     def _refined(
-        self, rates: Rates, memory: np.ndarray, pooling: Pooling, cases: float, likeness: np.ndarray | None = None
+        self, rates: Rates, memory: np.ndarray, pooling: Pooling, cases: float, correlation: np.ndarray | None = None
     ) -> Rates:
         """Moved towards each group's own record. Where values only rise, that is a factor shrunk towards 1."""
-        (net, _, known), likeness = memory, self.likeness if likeness is None else likeness
-        surprise = pooling(net - known * rates.net) @ likeness
-        excess = surprise / (pooling(known * rates.gross) @ likeness + np.maximum(cases, self.least_cases))
+        (net, _, known), correlation = memory, self.correlation if correlation is None else correlation
+        residual = pooling(net - known * rates.net) @ correlation
+        excess = residual / (pooling(known * rates.gross) @ correlation + np.maximum(cases, self.least_cases))
         moved = np.clip(rates.net + rates.gross * excess, -1, 1)
         return Rates(moved, np.clip(rates.gross * np.maximum(1 + excess, _LEAST_ACTIVITY), np.abs(moved), 1))
 

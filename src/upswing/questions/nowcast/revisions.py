@@ -1,6 +1,5 @@
 """What each past release changed, by area and band of ages, and which releases are fit to learn from."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.quality.triangle import Triangle, newest_first, pooled_areas, series_values
 
+# The constants were chosen on Germany's hospitalisations and on simulations.
 BAND_GROWTH = 1.3  # Ages are taken singly at first, and then in bands that each reach this much further.
 BUSY_RELEASE = 5  # Where releases change fewer cells than this, a day without one may be chance.
 USUAL_RELEASE = 0.4  # A weekday with a release in this share of the weeks is expected to have one.
@@ -89,18 +89,18 @@ def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
     return np.where((effort < HOLIDAY_PART * slack) & (slack > ERRATIC), 1 - effort.clip(0), 0)
 
 
-def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: float, kept: Collection[int]) -> Revisions:
-    """Of the last `n_steps`, in `unit`s, up to the age `oldest`. The snapshots of the steps in `kept` are kept."""
+def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: float, kept: set[int]) -> Revisions:
+    """Of the last `n_steps`, divided by `scale`, up to the age `oldest`. Snapshots are taken of those in `kept`."""
     interval = min(round(len(triangle.release_at) / (triangle.release_at >= 0).sum()), DAYS_IN_WEEK)
     edges, period = band_edges(triangle.lag, oldest, interval), triangle.panel.period
     n_steps, snapshots = min(n_steps, len(triangle.release_at)), {}
     in_band = (
         np.searchsorted(edges, np.arange(n_ages), side="right")[:, np.newaxis] == np.arange(1, len(edges))
-    ) / unit
+    ) / scale
     net, gross, known = np.zeros((3, n_steps, len(triangle.panel.areas), len(edges) - 1), np.float32)
     for back, before, after in triangle.replay(n_steps, n_ages):
         if back in kept:
-            snapshots[back] = (after / unit).astype(np.float32)
+            snapshots[back] = (after / scale).astype(np.float32)
         change = after - before
         compared = ~np.isnan(change)
         change = np.where(compared, change, 0)
@@ -108,7 +108,7 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, unit: flo
         known[back] = np.where(compared, np.abs(after), 0) @ in_band
     # Today's is the panel's own, which has zeros before an area's first report.
     today = newest_first(series_values(triangle.panel, triangle.series), triangle.lag, n_ages)
-    snapshots[0] = (today / unit).astype(np.float32)
+    snapshots[0] = (today / scale).astype(np.float32)
     old = edges[:-1] >= OLD_UNITS * period.per_unit
     changed, held = gross[..., old].sum(axis=2), known[..., old].sum(axis=2)
     released = triangle.release_at[:n_steps] >= 0

@@ -7,12 +7,12 @@ from upswing.data.panel import SHARE, Panel
 from upswing.data.quality.triangle import LONGEST_DELAY_DAYS, newest_first, pooled_areas, series_values
 from upswing.questions.nowcast.correction import Correction
 from upswing.questions.nowcast.credibility import LEVEL_UNITS, expected_final, recent_level
-from upswing.questions.nowcast.history import Estimate, History, unit_of
+from upswing.questions.nowcast.history import Estimate, History, scale_of
 from upswing.questions.nowcast.ladder import Shares
 from upswing.support.errors import UpswingError
 
 DELAY_SHAPE = 2  # of a gamma distribution: between an exponential wait and a fixed one, as most reporting delays are
-INCOMPLETE_DOUBT = 0.5  # How incomplete such a date is can only be guessed, so this much of it stays in doubt.
+INCOMPLETE_MARGIN = 0.5  # An assumption: this share of an incomplete date may be still to come, whatever it shows.
 
 
 def _known_by_delay(delay: float, step: int, n_ages: int) -> np.ndarray:
@@ -37,9 +37,9 @@ def stated(panel: Panel, series: str, correction: Correction, ages: int = 0) -> 
     denominators = None
     if series == "cases" and panel.denominators is not None:
         denominators = stated(panel, "denominators", correction, ages)
-    unit, n_ages = unit_of(panel), max(ages, panel.steps(LONGEST_DELAY_DAYS) + LEVEL_UNITS * panel.period.per_unit)
-    reported = newest_first(series_values(panel, series), 0, n_ages) / unit
-    doubt = INCOMPLETE_DOUBT * (np.arange(n_ages) < (correction.incomplete or 0))
+    scale, n_ages = scale_of(panel), max(ages, panel.steps(LONGEST_DELAY_DAYS) + LEVEL_UNITS * panel.period.per_unit)
+    reported = newest_first(series_values(panel, series), 0, n_ages) / scale
+    margin = INCOMPLETE_MARGIN * (np.arange(n_ages) < (correction.incomplete or 0))
     if correction.delay is not None:
         known = _known_by_delay(correction.delay, panel.step, n_ages)
     else:
@@ -47,10 +47,10 @@ def stated(panel: Panel, series: str, correction: Correction, ages: int = 0) -> 
         known = _known_by_sag(panel, sagging, correction.incomplete or 0)
     known = np.broadcast_to(known, reported.shape)
     shares = Shares(known, 1 - known)
-    if panel.measure == SHARE and panel.denominators is None:  # Late reports make a share unsure, but not low.
-        shares = Shares(np.ones(known.shape), np.maximum(1 - known, doubt))
+    if panel.measure == SHARE and panel.denominators is None:  # Late reports make a share n_open, but not low.
+        shares = Shares(np.ones(known.shape), np.maximum(1 - known, margin))
     final = expected_final(
         reported, shares.known, panel.period, denominators.estimates[0].final if denominators else None
     )
-    doubt = np.maximum(doubt - shares.unsettled, 0)
-    return History({0: Estimate.of(reported, final, shares, doubt)}, unit, panel.period, denominators=denominators)
+    margin = np.maximum(margin - shares.unsettled, 0)
+    return History({0: Estimate.of(reported, final, shares, margin)}, scale, panel.period, denominators=denominators)

@@ -5,19 +5,20 @@ from typing import Unpack
 
 import numpy as np
 import polars as pl
-from numpy.lib.stride_tricks import sliding_window_view
 
 from upswing.data.dates import DateLike
 from upswing.data.panel import COUNT, SHARE, Panel, require_panel
+from upswing.data.periods import measure_of, period_values
 from upswing.data.quality.triangle import Triangle, series_values
 from upswing.data.strata import for_each
 from upswing.questions.nowcast.completion import FEW_RELEASES
 from upswing.questions.nowcast.correction import Correction
 from upswing.questions.nowcast.errors import Uncertainty
 from upswing.questions.nowcast.history import History, learn
-from upswing.questions.nowcast.request import NowcastRequest, make_request
+from upswing.questions.nowcast.request import BACK, NowcastRequest, make_request
 from upswing.questions.nowcast.stated import stated
 from upswing.settings import Options, Settings
+from upswing.support.arrays import trailing_sum
 from upswing.support.errors import UpswingError, plural, warn
 
 GAP = "gap"
@@ -25,34 +26,21 @@ _ROUND_UP_FROM = 0.6  # A count's median lies a little below its mean.
 _WAYS_OUT = "or give the mean delay with --delay DAYS, or the number of incomplete dates with --incomplete N."
 
 
-def _is_count(panel: Panel, target: str) -> bool:
-    return panel.measure == COUNT or target == "deaths"
-
-
-def period_values(panel: Panel, target: str, n_dates: int, last: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-    """[areas, dates] of the value over the `n_dates` that end on each date, and whether one of them is unreported.
-
-    Counts are summed, shares with denominators are pooled, and others are averaged. Only the `last` dates, if given.
-    """
-
-    def summed(values: np.ndarray) -> np.ndarray:
-        padded = np.pad(np.nan_to_num(values), ((0, 0), (n_dates - 1, 0)))
-        return sliding_window_view(padded, n_dates, axis=1)[:, -(last or 0) :].sum(axis=2)
-
-    values = series_values(panel, target)
-    present = summed(~np.isnan(values))
-    if _is_count(panel, target):
-        per = np.minimum(present, 1)
-    else:
-        per = present if panel.denominators is None else summed(panel.denominators) / panel.whole
-    return summed(values) / np.where(per > 0, per, np.nan), present < n_dates
+def reported_values(panel: Panel, request: NowcastRequest) -> tuple[np.ndarray, np.ndarray]:
+    """[areas, dates] of the period that ends on each date, and whether a part is unreported. A count sums the rest."""
+    values = series_values(panel, request.target)
+    present = trailing_sum(~np.isnan(values), request.n_dates)
+    if measure_of(panel, request.target) != COUNT:
+        return period_values(panel, request.target, request.per), present < request.n_dates
+    sums = trailing_sum(np.nan_to_num(values), request.n_dates)
+    return np.where(present > 0, sums, np.nan), present < request.n_dates
 
 
 def _quantiles(panel: Panel, request: NowcastRequest, history: History, reported: np.ndarray) -> np.ndarray:
     """[areas, runs from the newest, levels], on the scale of `reported`."""
     uncertainty = Uncertainty.of(history, request.n_dates, reported.shape[1])
-    values = history.unit * np.stack([uncertainty.quantile(level) for level in request.levels], axis=2)
-    if _is_count(panel, request.target):
+    values = history.scale * np.stack([uncertainty.quantile(level) for level in request.levels], axis=2)
+    if measure_of(panel, request.target) == COUNT:
         whole = (np.nan_to_num(reported) % 1 == 0).all()
         values = np.floor(values + 1 - _ROUND_UP_FROM) if whole else values
     elif history.denominators:
@@ -67,15 +55,14 @@ def _quantiles(panel: Panel, request: NowcastRequest, history: History, reported
 def tidy(panel: Panel, request: NowcastRequest, history: History | None) -> pl.DataFrame:
     """Without a history, every quantile is the value as reported."""
     n_runs = min(request.back, len(panel.dates) - request.n_dates + 1)
-    reported, gap = (each[:, ::-1] for each in period_values(panel, request.target, request.n_dates, n_runs))
+    reported, gap = (each[:, ::-1][:, :n_runs] for each in reported_values(panel, request))
     if history is None:
         values = np.repeat(np.nan_to_num(reported)[..., np.newaxis], len(request.levels), axis=2)
     else:
         values = _quantiles(panel, request, history, reported)
     # An area that has been silent throughout has no level to go by.
-    heard = np.flatnonzero(
-        np.isfinite(series_values(panel, request.target)[:, -n_runs - panel.steps(28) :]).any(axis=1)
-    )
+    recent = series_values(panel, request.target)[:, -n_runs - BACK[panel.period] :]
+    heard = np.flatnonzero(np.isfinite(recent).any(axis=1))
     row, run, level = np.indices((len(heard), n_runs, len(request.levels)), np.int32).reshape(3, -1)
     area, age = heard[row], n_runs - 1 - run
     always = [FEW_RELEASES] if history and history.has_few_releases else []
@@ -100,7 +87,7 @@ def _learnt(panel: Panel, request: NowcastRequest) -> History:
     triangle = Triangle(panel, panel.versions, request.target)
     if len(triangle.release_at) < 2:
         raise UpswingError(
-            f"By {panel.known_on} there was only one {'day' if panel.step == 1 else 'week'}'s release, which cannot "
+            f"By {panel.known_on} there was only one {panel.period}'s release, which cannot "
             f"show how values grow. Add more releases, {_WAYS_OUT}"
         )
     history = learn(triangle, request.max_delay, ages=request.back + request.n_dates)
@@ -129,7 +116,7 @@ def nowcast(
     incomplete: int | None = None,
     **options: Unpack[Options],
 ) -> pl.DataFrame:
-    """Quantiles of what each of the last `back` dates (by default four weeks) will come to, for every area.
+    """Quantiles of what each of the last `back` dates (by default four weeks, or three months) will come to.
 
     On daily data, `per="week"` gives the 7 days that end on each date. Reports later than `max_delay` days are not
     waited for. Data without versions need the mean `delay` in days, or the number of `incomplete` dates.

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from upswing.data.calendar import Period
 from upswing.questions.alarms.adaptive.usual import Expectation
 from upswing.questions.alarms.tails import at_least, on_grid, upper_limit
 from upswing.questions.alarms.verdict import Comparison, Criteria
@@ -21,9 +22,9 @@ _NODES, _NODE_WEIGHTS = (-np.sqrt(3), 0.0, np.sqrt(3)), (1 / 6, 2 / 3, 1 / 6)
 # at STRONGEST, so that an outbreak that is over cannot raise an alarm by itself. All three were chosen on simulations.
 RISE, STRONGEST, EVEN_SHARE = 2.5, 2.2, 0.2
 FULL_WEIGHT_CASES = 0.6  # Where fewer are expected, a week without cases says little, and the weight is nearer to 1.
-# By the dates in a week. The week before matters less where the last 7 days slide to fit the outbreak.
-WEIGHT_SHARE = {1: 1.0, 7: 0.5}
-TIE_WEEKS = {1: 26, 7: 3}  # Daily data have 7 times as many weeks to weigh.
+# The week before matters less where the last 7 days slide to fit the outbreak, and a month can hold all of one.
+WEIGHT_SHARE = {Period.DAY: 0.5, Period.WEEK: 1.0, Period.MONTH: 0.5}
+TIE_UNITS = {Period.DAY: 3, Period.WEEK: 26, Period.MONTH: 26}  # Daily data have 7 times as many weeks to weigh.
 _LEAST_WIDTH = 1e-9
 
 
@@ -42,10 +43,10 @@ class Result(NamedTuple):
 
 
 def _at_least(counts: np.ndarray, usual: Expectation) -> np.ndarray:
-    tail, width = np.zeros(counts.shape), np.sqrt(np.log1p(usual.spread / usual.centre**2))
+    tail, width = np.zeros(counts.shape), np.sqrt(np.log1p(usual.log_phi_variance / usual.log_phi**2))
     for node, weight in zip(_NODES, _NODE_WEIGHTS, strict=True):
-        dispersion = np.exp(usual.centre * np.exp(node * width - width**2 / 2))
-        tail += weight * at_least(counts, usual.mean, dispersion + usual.mean * usual.doubt)
+        dispersion = np.exp(usual.log_phi * np.exp(node * width - width**2 / 2))
+        tail += weight * at_least(counts, usual.mean, dispersion + usual.mean * usual.cv2)
     return np.minimum(tail, 1) ** usual.power
 
 
@@ -53,7 +54,7 @@ def _cells(usual: Expectation, index: np.ndarray | tuple[slice, slice]) -> Expec
     return Expectation(*(grid[index] for grid in usual))
 
 
-def _earlier_evidence(counts: np.ndarray, usual: Expectation, week: int) -> tuple[np.ndarray, np.ndarray]:
+def _earlier_evidence(counts: np.ndarray, usual: Expectation, period: Period) -> tuple[np.ndarray, np.ndarray]:
     """The weight from the week before, and a tail chance of those before it, the later first. 1 without any."""
     known = usual.mean > 0
     reached, passed = (on_grid(known, _at_least(counts[known] + more, _cells(usual, known))) for more in (0, 1))
@@ -61,24 +62,26 @@ def _earlier_evidence(counts: np.ndarray, usual: Expectation, week: int) -> tupl
     low = np.clip(passed, 0, 1 - _LEAST_WIDTH)
     high, curve = np.maximum(reached, low + _LEAST_WIDTH), _weight_curve()
     weight = (np.interp(high, *curve) - np.interp(low, *curve)) / (high - low)
-    weight = 1 + WEIGHT_SHARE[week] * np.minimum(usual.mean / FULL_WEIGHT_CASES, 1) * (weight - 1)
+    weight = 1 + WEIGHT_SHARE[period] * np.minimum(usual.mean / FULL_WEIGHT_CASES, 1) * (weight - 1)
     tie = np.ones(counts.shape)
-    for _ in range(TIE_WEEKS[week]):
-        tie = shifted(np.where(known, passed + tie * (reached - passed), tie), week, 1)
-    return shifted(np.where(known, weight, 1), week, 1), shifted(tie, week, 1)
+    for _ in range(TIE_UNITS[period]):
+        tie = shifted(np.where(known, passed + tie * (reached - passed), tie), period.per_unit, 1)
+    return shifted(np.where(known, weight, 1), period.per_unit, 1), shifted(tie, period.per_unit, 1)
 
 
-def compare(counts: np.ndarray, usual: Expectation, criteria: Criteria, tests: np.ndarray, week: int = 0) -> Result:
+def compare(
+    counts: np.ndarray, usual: Expectation, criteria: Criteria, tests: np.ndarray, period: Period | None = None
+) -> Result:
     """Judge the dates asked for, each as one of so many `tests` that share alpha.
 
-    With `week`, the number of dates in one, earlier weeks are evidence too.
+    With the `period` of the dates, earlier weeks or months are evidence too.
     """
     first, alpha, least = criteria.first, criteria.alpha, max(criteria.least, 1)
-    begin = max(0, first - (1 + TIE_WEEKS[week]) * week) if week else first
+    begin = max(0, first - (1 + TIE_UNITS[period]) * period.per_unit) if period else first
     counts, usual = counts[:, begin:], _cells(usual, np.s_[:, begin:])
     if criteria.wanted is not None:
         usual = usual._replace(mean=np.where(criteria.wanted[:, np.newaxis], usual.mean, np.nan))
-    weight, tie = _earlier_evidence(counts, usual, week) if week else (np.ones(counts.shape), np.ones(counts.shape))
+    weight, tie = _earlier_evidence(counts, usual, period) if period else np.ones((2, *counts.shape))
     asked = np.s_[:, first - begin :]
     counts, usual = counts[asked], _cells(usual, asked)
     judged = usual.mean > 0
@@ -88,13 +91,13 @@ def compare(counts: np.ndarray, usual: Expectation, criteria: Criteria, tests: n
     def p_value(counts: np.ndarray, cells: np.ndarray) -> np.ndarray:
         some = _cells(own, cells)
         plain = _at_least(counts, some)
-        broken = tie[cells] * plain + (1 - tie[cells]) * _at_least(counts + 1, some) if week else plain
+        broken = tie[cells] * plain + (1 - tie[cells]) * _at_least(counts + 1, some) if period else plain
         weighted = broken / weight[cells]
         # Earlier weeks never speak against a count that is no more than expected.
         weighted = np.where(counts > some.mean, weighted, np.maximum(weighted, plain))
         return np.where(counts < least, 1, np.minimum(shared[cells] * weighted, 1))
 
-    deviation = np.sqrt(own.mean * (np.exp(own.centre) + own.mean * own.doubt))
+    deviation = np.sqrt(own.mean * (np.exp(own.log_phi) + own.mean * own.cv2))
     guess = own.mean + 1 + abs(ndtri(np.minimum(alpha * weight / shared, 0.5))) * deviation
     upper = (
         upper_limit(lambda counts, cells: p_value(counts, cells) <= alpha, guess) if criteria.limits else guess * np.nan

@@ -1,7 +1,7 @@
 """Runs the models through an area's weeks, predicting each week before it is seen.
 
 Each is a dynamic generalised linear model (West, Harrison and Migon 1985). They are averaged with weights that follow
-their recent success (the fixed share of Herbster and Warmuth 1998).
+their recent success (the fixed share of Herbster and Warmuth 1998). The constants were chosen with the models' own.
 """
 
 import math
@@ -9,34 +9,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from upswing.questions.alarms.adaptive.dispersion import Belief, density, learn, log_dispersion, new_belief, odd_density
-from upswing.questions.alarms.adaptive.models import LEVEL, LEVEL_VARIANCE, MOST_SCATTER, SLOPE, TERMS, Bank
+from upswing.questions.alarms.adaptive.dispersion import (
+    Posterior,
+    density,
+    learn,
+    log_dispersion,
+    new_posterior,
+    outlier_density,
+)
+from upswing.questions.alarms.adaptive.models import LEVEL, LEVEL_VARIANCE, MOST_NOISE_CV2, SLOPE, TERMS, Bank
+from upswing.stats.filtering import conjugate_update
 from upswing.support.compiled import kernel, step_kernel
 
 SWITCH = 0.002  # the chance in a week that another model becomes the right one
 UNSEEN_CASES = 0.5  # No rate is taken to be below this many cases in all the exposure so far,
 MEMORY = 1 - 1 / 260  # of which about five years count.
-FIRST_DISPERSION, FIRST_DOUBT = 3.0, 0.1  # taken for an area's first count, before anything is known of its scatter
-# The dispersion is learned as if an unsettled rate had only part of its doubt, which may pass while the scatter stays.
-SETTLED_DOUBT, BLAMED = 0.003, 0.35
+FIRST_DISPERSION, FIRST_CV2 = 3.0, 0.1  # taken for an area's first count, before anything is known of its dispersion
+# The dispersion is learned as if an unsettled rate had only part of its variance, which passes while the noise stays.
+SETTLED_CV2, UNSETTLED_PART = 0.003, 0.35
 FARTHEST = 4.0  # No rate is taken to be above this many times the highest so far.
 
 
 class UnitCounts(NamedTuple):
-    """[areas, dates], of the week that ends on each date."""
+    """[areas, dates], of the week or month that ends on each date."""
 
     counts: np.ndarray
     exposure: np.ndarray
-    doubt: np.ndarray
+    cv2: np.ndarray  # the squared coefficient of variation of the exposure
 
 
 class Usual(NamedTuple):
     """[areas, dates], from earlier weeks alone. NaN before an area's first report."""
 
     rate: np.ndarray  # for each unit of exposure
-    doubt: np.ndarray  # its relative variance
-    centre: np.ndarray  # the mean of the log of the dispersion
-    spread: np.ndarray  # and its variance
+    cv2: np.ndarray  # its squared coefficient of variation
+    log_phi: np.ndarray  # the mean of the log of the dispersion
+    log_phi_variance: np.ndarray  # and its variance
 
 
 class _State(NamedTuple):
@@ -46,7 +54,7 @@ class _State(NamedTuple):
     covariance: np.ndarray
     gain: np.ndarray  # [models, terms]: the covariance of each term with the log of this week's rate
     rate: np.ndarray
-    doubt: np.ndarray
+    cv2: np.ndarray
     weight: np.ndarray
     in_outbreak: np.ndarray
 
@@ -73,24 +81,22 @@ def _advance(bank: Bank, state: _State, model: int) -> None:
 
 @step_kernel
 def _predict(bank: Bank, state: _State, model: int, row: np.ndarray, of_whole: float, low: float, high: float) -> None:
-    log_rate, doubt = of_whole if bank.pooled[model] else 0.0, 0.0
+    log_rate, cv2 = of_whole if bank.pooled[model] else 0.0, 0.0
     for term in range(bank.terms[model]):
         gain = 0.0
         for other in range(bank.terms[model]):
             gain += state.covariance[model, term, other] * row[other]
         state.gain[model, term] = gain
-        log_rate, doubt = log_rate + state.terms[model, term] * row[term], doubt + gain * row[term]
+        log_rate, cv2 = log_rate + state.terms[model, term] * row[term], cv2 + gain * row[term]
     allowed = min(max(log_rate, low), high)
     state.terms[model, LEVEL] += allowed - log_rate
-    state.rate[model], state.doubt[model] = np.exp(allowed), max(doubt, 1e-12)
+    state.rate[model], state.cv2[model] = np.exp(allowed), max(cv2, 1e-12)
 
 
 @step_kernel
 def _correct(bank: Bank, state: _State, model: int, count: float, mean: float, dispersion: float) -> None:
-    """The conjugate update of a gamma rate, passed back to the terms."""
-    doubt = state.doubt[model]
-    seen, due = 1 + doubt * count / dispersion, 1 + doubt * mean / dispersion
-    move, narrowing = np.log(seen / due) / doubt, (1 - 1 / seen) / doubt
+    """A count with this dispersion says as much as a Poisson count that is so many times smaller."""
+    move, narrowing = conjugate_update(state.cv2[model], count / dispersion, mean / dispersion, count / dispersion)
     for term in range(bank.terms[model]):
         state.terms[model, term] += state.gain[model, term] * move
         share = state.gain[model, term] * narrowing
@@ -99,21 +105,21 @@ def _correct(bank: Bank, state: _State, model: int, count: float, mean: float, d
 
 
 @step_kernel
-def _take_in(bank: Bank, state: _State, count: float, exposure: float, doubt: float, dispersion: float) -> None:
+def _take_in(bank: Bank, state: _State, count: float, exposure: float, cv2: float, dispersion: float) -> None:
     """Each model is weighed by how well it foresaw the count, and learns as much of it as seems ordinary."""
     log_factorial, total, models = math.lgamma(count + 1), 0.0, len(bank.terms)
     for model in range(models):
         mean = state.rate[model] * exposure
         # A dispersion that has grown to excuse bad predictions must not keep the models from mending them.
-        overall = min(dispersion, FIRST_DISPERSION + MOST_SCATTER * mean) + mean * (state.doubt[model] + doubt)
-        scatter = min(dispersion, FIRST_DISPERSION + bank.most_scatter[model] * mean) + mean * doubt
-        odd = odd_density(count, mean, overall, state.in_outbreak[model])
-        either = density(count, log_factorial, mean, overall) + odd
-        reach = bank.pull[model] * np.sqrt(mean * overall)
-        tamed = min(max(count, mean - reach), mean + reach)
-        ignored = odd / either * (1 - bank.follows[model] * state.in_outbreak[model])
-        _correct(bank, state, model, count + ignored * (tamed - count), mean, scatter)
-        state.in_outbreak[model] = odd / either if count > mean else 0.0
+        overall = min(dispersion, FIRST_DISPERSION + MOST_NOISE_CV2 * mean) + mean * (state.cv2[model] + cv2)
+        noise = min(dispersion, FIRST_DISPERSION + bank.most_noise_cv2[model] * mean) + mean * cv2
+        outlier = outlier_density(count, mean, overall, state.in_outbreak[model])
+        either = density(count, log_factorial, mean, overall) + outlier
+        reach = bank.clip_at[model] * np.sqrt(mean * overall)
+        clipped = min(max(count, mean - reach), mean + reach)
+        ignored = outlier / either * (1 - bank.follows[model] * state.in_outbreak[model])
+        _correct(bank, state, model, count + ignored * (clipped - count), mean, noise)
+        state.in_outbreak[model] = outlier / either if count > mean else 0.0
         state.weight[model] *= either
         total += state.weight[model]
     for model in range(models):
@@ -129,28 +135,28 @@ def _begin(bank: Bank, state: _State, count: float, exposure: float, row: np.nda
             state.covariance[model, term, term] = bank.prior[model, term]
         state.terms[model, LEVEL] = np.log(rate) - (of_whole if bank.pooled[model] else 0.0)
         _predict(bank, state, model, row, of_whole, -np.inf, np.inf)
-        _correct(bank, state, model, count, count, FIRST_DISPERSION + FIRST_DOUBT * count)
+        _correct(bank, state, model, count, count, FIRST_DISPERSION + FIRST_CV2 * count)
     return rate
 
 
 @step_kernel
 def _average(state: _State) -> tuple[float, float]:
     """The rate, and its typical relative variance. A plain mean of that would be ruled by the least likely model."""
-    rate = doubt = 0.0
+    rate = cv2 = 0.0
     for model in range(len(state.rate)):
         rate += state.weight[model] * state.rate[model]
     for model in range(len(state.rate)):
         apart = 2 * (state.rate[model] - rate) / (state.rate[model] + rate)
-        doubt += state.weight[model] * np.log(state.doubt[model] + apart**2)
-    return rate, np.exp(doubt)
+        cv2 += state.weight[model] * np.log(state.cv2[model] + apart**2)
+    return rate, np.exp(cv2)
 
 
 @step_kernel
 def _follow(
     bank: Bank,
     state: _State,
-    belief: Belief,
-    weeks: UnitCounts,
+    posterior: Posterior,
+    units: UnitCounts,
     rows: np.ndarray,
     whole: np.ndarray,
     usual: Usual,
@@ -159,7 +165,7 @@ def _follow(
 ) -> None:
     seen = highest = in_outbreak = 0.0
     for date in dates:
-        count, exposure, unsure = weeks.counts[area, date], weeks.exposure[area, date], weeks.doubt[area, date]
+        count, exposure, exposure_cv2 = units.counts[area, date], units.exposure[area, date], units.cv2[area, date]
         if not seen:
             if exposure:
                 seen, highest = exposure, _begin(bank, state, count, exposure, rows[date], whole[date])
@@ -168,36 +174,38 @@ def _follow(
         for model in range(len(bank.terms)):
             _advance(bank, state, model)
             _predict(bank, state, model, rows[date], whole[date], low, high)
-        rate, doubt = _average(state)
-        usual.rate[area, date], usual.doubt[area, date] = rate, doubt
+        rate, cv2 = _average(state)
+        usual.rate[area, date], usual.cv2[area, date] = rate, cv2
         if exposure:
             mean = rate * exposure
-            centre, spread = log_dispersion(belief, mean)
-            usual.centre[area, date], usual.spread[area, date] = centre, spread
-            odd = odd_density(count, mean, np.exp(centre) + mean * (doubt + unsure), in_outbreak)
-            blamed = min(doubt, SETTLED_DOUBT + BLAMED * doubt)
-            in_outbreak = learn(belief, count, mean, blamed + unsure, odd) * (count > mean)
-            _take_in(bank, state, count, exposure, unsure, np.exp(centre + spread / 2))
+            log_phi, log_phi_variance = log_dispersion(posterior, mean)
+            usual.log_phi[area, date], usual.log_phi_variance[area, date] = log_phi, log_phi_variance
+            outlier = outlier_density(count, mean, np.exp(log_phi) + mean * (cv2 + exposure_cv2), in_outbreak)
+            counted_cv2 = min(cv2, SETTLED_CV2 + UNSETTLED_PART * cv2)
+            in_outbreak = learn(posterior, count, mean, counted_cv2 + exposure_cv2, outlier) * (count > mean)
+            _take_in(bank, state, count, exposure, exposure_cv2, np.exp(log_phi + log_phi_variance / 2))
             seen, highest = MEMORY * seen + exposure, max(highest, count / exposure)
 
 
 @kernel
-def follow_areas(bank: Bank, weeks: UnitCounts, rows: np.ndarray, whole: np.ndarray, week: int, usual: Usual) -> None:
-    """Fill in `usual`. `whole` is the log rate expected of all areas together, and a week is `week` dates.
+def follow_areas(
+    bank: Bank, units: UnitCounts, rows: np.ndarray, whole: np.ndarray, per_unit: int, usual: Usual
+) -> None:
+    """Fill in `usual`. `whole` is the log rate expected of all areas together.
 
     In daily data, the weeks that end on each weekday are a series of their own.
     """
     models = len(bank.terms)
-    for area in range(len(weeks.counts)):
-        for weekday in range(week):
+    for area in range(len(units.counts)):
+        for weekday in range(per_unit):
             state = _State(
                 terms=np.zeros((models, TERMS)),
                 covariance=np.zeros((models, TERMS, TERMS)),
                 gain=np.zeros((models, TERMS)),
                 rate=np.zeros(models),
-                doubt=np.zeros(models),
+                cv2=np.zeros(models),
                 weight=bank.first_weight.copy(),
                 in_outbreak=np.zeros(models),
             )
-            dates = range(week - 1 + weekday, len(whole), week)
-            _follow(bank, state, new_belief(), weeks, rows, whole, usual, area, dates)
+            dates = range(per_unit - 1 + weekday, len(whole), per_unit)
+            _follow(bank, state, new_posterior(), units, rows, whole, usual, area, dates)

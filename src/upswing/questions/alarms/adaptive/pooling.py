@@ -1,6 +1,6 @@
 """Gives each area's dispersion the prior that all the areas suggest on that date (empirical Bayes).
 
-The log of a dispersion is positive, and beliefs about it are taken to be gamma distributions. A change of prior then
+The log of a dispersion is positive, and posteriors about it are taken to be gamma distributions. A change of prior then
 only adds to their shape and rate. It matters where history is short or mostly zeros, and hardly at all elsewhere.
 """
 
@@ -11,7 +11,7 @@ from upswing.support.compiled import kernel
 
 ROUNDS = 12  # of expectation and maximisation
 VAGUE_AREAS = 0.5  # imagined beside the real ones, so that a few that agree settle little
-# The prior is never narrower than this shape and rate make it, since any area may be the odd one.
+# The prior is never narrower than this shape and rate make it, since any area may be an exception.
 MOST_SHAPE, MOST_RATE = 12.0, 5.0
 
 
@@ -31,10 +31,12 @@ def _pool(shape: np.ndarray, rate: np.ndarray) -> tuple[float, float]:
     return more_shape, more_rate
 
 
-def pool_dispersion(centre: np.ndarray, spread: np.ndarray, informs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def pool_dispersion(
+    log_phi: np.ndarray, log_phi_variance: np.ndarray, informs: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The mean and variance of the log dispersion, [areas, dates], given the cells that may inform the others."""
-    rate = centre / spread
-    shape = centre * rate
+    rate = log_phi / log_phi_variance
+    shape = log_phi * rate
     more = np.array([_pool(shape[own, date], rate[own, date]) for date, own in enumerate(informs.T)])
     shape, rate = shape + more[:, 0], rate + more[:, 1]
     return shape / rate, shape / rate**2

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.quality.repair import MISSING
 from upswing.questions.alarms.adaptive.filtering import UnitCounts
-from upswing.questions.alarms.series import RECENT_DAYS, Observations
+from upswing.questions.alarms.series import RECENT_UNITS, Observations
 from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.compiled import kernel
 
-# Silence is taken for no report once this many cases are due, by the dates' step. Chance seldom gives such a zero.
-SILENT_CASES = {1: 5.0, 7: 20.0}
-LONGEST_WAIT_DAYS = 28
+# Silence is taken for no report once this many cases are due, since chance seldom gives such a zero.
+SILENT_CASES = {Period.DAY: 5.0, Period.WEEK: 20.0, Period.MONTH: np.inf}  # A month of no cases is a report.
 # A share or level is scaled so that its first value above 0 is this many cases, whose Poisson noise is only 5%.
 FIRST_VALUE_CASES = 400
 
@@ -23,18 +23,18 @@ class Reports(NamedTuple):
     counts: np.ndarray
     exposure: np.ndarray
     awaited: np.ndarray  # whether the date's cases must come with a later report
-    unit: np.ndarray  # [areas, 1]: the cases that stand for 1 of a share or level, at an exposure of 1
+    scale: np.ndarray  # [areas, 1]: the cases that stand for 1 of a share or level, at an exposure of 1
 
 
 def _as_cases(series: Observations) -> Reports:
     """A share or level that has been 0 moves in steps, so its least value above 0 then stands for a single case."""
     first = np.take_along_axis(series.counts, (series.counts > 0).argmax(axis=1, keepdims=True), axis=1)
-    unit = ratio(np.full(first.shape, FIRST_VALUE_CASES), first, 1)
-    cases = series.counts * unit
+    scale = ratio(np.full(first.shape, FIRST_VALUE_CASES), first, 1)
+    cases = series.counts * scale
     least = shifted(np.minimum.accumulate(np.where(cases > 0, cases, np.inf), axis=1), 1, np.inf)
     has_been_zero = np.maximum.accumulate((cases == 0) & (series.exposure > 0), axis=1)
     step = np.where(has_been_zero, np.clip(least, 1, FIRST_VALUE_CASES), 1)
-    return Reports(cases / step, series.exposure / step, np.zeros(cases.shape, bool), unit)
+    return Reports(cases / step, series.exposure / step, np.zeros(cases.shape, bool), scale)
 
 
 def usable_reports(series: Observations) -> Reports:
@@ -48,7 +48,7 @@ def usable_reports(series: Observations) -> Reports:
 
 @kernel
 def _deferred(
-    amounts: np.ndarray, due: np.ndarray, counts: np.ndarray, awaited: np.ndarray, telling: float, longest: int
+    amounts: np.ndarray, due: np.ndarray, counts: np.ndarray, awaited: np.ndarray, least: float, longest: int
 ) -> np.ndarray:
     moved = amounts.copy()
     for area in range(len(amounts)):
@@ -60,7 +60,7 @@ def _deferred(
                 owed, missed, waited = 0.0, 0.0, 0
                 continue
             missed, waited = missed + due[area, date], waited + 1
-            if awaited[area, date] or (missed >= telling and waited <= longest):
+            if awaited[area, date] or (missed >= least and waited <= longest):
                 owed, moved[area, date] = owed + amounts[area, date], 0.0
     return moved
 
@@ -69,21 +69,21 @@ def deferred(series: Observations, reports: Reports, amounts: np.ndarray, due: n
     """`amounts`, with those of the dates that had no report moved to the next report. `due` is in cases."""
     if not series.are_counts:
         return amounts
-    longest = LONGEST_WAIT_DAYS // series.step
-    return _deferred(amounts, due, reports.counts, reports.awaited, SILENT_CASES[series.step], longest)
+    least, longest = SILENT_CASES[series.calendar.period], RECENT_UNITS * series.per_unit
+    return _deferred(amounts, due, reports.counts, reports.awaited, least, longest)
 
 
 def covered(series: Observations, reports: Reports) -> np.ndarray:
     """The exposure that each date's report covers."""
-    recent = RECENT_DAYS // series.step
+    recent = RECENT_UNITS * series.per_unit
     rate = shifted(ratio(trailing_sum(reports.counts, recent), trailing_sum(reports.exposure, recent)), 1)
     return deferred(series, reports, reports.exposure, rate * reports.exposure)
 
 
-def as_weeks(series: Observations, reports: Reports) -> UnitCounts:
-    week, exposure = 7 // series.step, covered(series, reports)
-    total = trailing_sum(exposure, week)
+def as_units(series: Observations, reports: Reports) -> UnitCounts:
+    per_unit, exposure = series.per_unit, covered(series, reports)
+    total = trailing_sum(exposure, per_unit)
     # The errors of neighbouring dates' known shares go together, so their deviations add up.
-    deviation = ratio(trailing_sum(exposure * np.sqrt(series.doubt), week), total)
-    total[:, : week - 1] = 0
-    return UnitCounts(trailing_sum(reports.counts, week), total, deviation**2)
+    deviation = ratio(trailing_sum(exposure * np.sqrt(series.cv2), per_unit), total)
+    total[:, : per_unit - 1] = 0
+    return UnitCounts(trailing_sum(reports.counts, per_unit), total, deviation**2)
