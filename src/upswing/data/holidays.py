@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _WIDELY_KEPT = {
     "Eid al-Adha": ("SA", "Eid al-Adha"),
 }
 _LONGEST_WEEKEND = 2
+_PART_OF_A_DAY = 0.5  # lost on a bridge day, or by a holiday that falls wholly on a weekend
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class Holiday(NamedTuple):
 
     name: str  # the same from year to year
     first: int  # its first day
-    days: np.ndarray  # with the working days that bridge it to the next or the last
+    days: np.ndarray  # with its bridge days, which many take off too
     loads: np.ndarray  # [days]: how much of a working day each takes away
     is_stated: bool = True  # Otherwise it is only a candidate, which the data have to bear out.
 
@@ -79,18 +81,29 @@ def _name_of(names: list[str]) -> str:
     return max(own, key=lambda name: sum(name in other for other in own))
 
 
+def _span(run: np.ndarray, before: float, after: float, weekend: list[int]) -> np.ndarray:
+    """With its bridge days: those up to a holiday `before` or `after` so many days, or one up to a weekend."""
+    first, last = run[0], run[-1]
+    if before <= DAYS_IN_WEEK:
+        first -= int(before - 1) // 2
+    elif after <= DAYS_IN_WEEK or weekday(first - 2) in weekend:
+        first -= 1
+    if after <= DAYS_IN_WEEK:
+        last += int(after) // 2
+    elif weekday(last + 2) in weekend:
+        last += 1
+    return np.arange(first, last + 1)
+
+
 def _gathered(names: dict[int, str], weekend: list[int], is_stated: bool = True) -> list[Holiday]:
     days = np.array(sorted(names), np.int64)
     runs = np.split(days, np.flatnonzero(np.diff(days) > _LONGEST_WEEKEND + 1) + 1) if len(days) else []
-    found = []
-    for number, run in enumerate(runs):
-        before = run[0] - runs[number - 1][-1] if number else np.inf
-        after = runs[number + 1][0] - run[-1] if number + 1 < len(runs) else np.inf
-        span = np.arange(
-            run[0] - (int(before - 1) // 2 if before <= DAYS_IN_WEEK else 0),
-            run[-1] + 1 + (int(after) // 2 if after <= DAYS_IN_WEEK else 0),
-        )
-        loads = (np.isin(span, run) * 1.0 + ~np.isin(weekday(span), weekend)) / 2
+    gaps, found = [np.inf, *(later[0] - run[-1] for run, later in pairwise(runs)), np.inf], []
+    for run, before, after in zip(runs, gaps, gaps[1:], strict=False):
+        span = _span(run, before, after, weekend)
+        is_off, is_working = np.isin(span, run), ~np.isin(weekday(span), weekend)
+        counted = is_working if (is_off & is_working).any() else is_working | is_off
+        loads = counted * np.where(is_off & is_working, 1, _PART_OF_A_DAY)
         found.append(Holiday(_name_of([names[day] for day in run]), int(run[0]), span, loads, is_stated))
     return found
 

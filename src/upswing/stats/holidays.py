@@ -20,6 +20,7 @@ from upswing.support.arrays import discounted_sum, lagged, ratio, shifted
 # of a country's holidays share, and that of each one. The last is wider for a candidate, which has no mean.
 _PRIOR_MEAN, _SHARED_DEVIATION, _OWN_DEVIATION, _CANDIDATE_DEVIATION = -0.04, 0.03, 0.06, 0.15
 _YEARLY_VARIATION = 0.3  # of the effect, from one year to another
+_LEAST_RISE = 0.01  # per working day lost, from which a holiday is known to bring more reports
 _SHOWN_Z, _SHOWN_YEARS = 2.5, 2  # A candidate needs this many standard errors, from this many years.
 _NOISE_DISCOUNT, _FIRST_NOISE = 0.9, 0.1  # of the ordinary weeks' distances from the same line
 _FURTHEST_NEIGHBOUR = 8  # weeks
@@ -33,6 +34,8 @@ class Effect(NamedTuple):
 
     mean: np.ndarray
     variance: np.ndarray
+    days_lost: np.ndarray  # working days in a week, or their like in a month
+    can_raise: np.ndarray  # whether it could explain a high value too, as for a share
 
 
 class NearHoliday(NamedTuple):
@@ -52,16 +55,19 @@ class HolidayEffects:
     means: np.ndarray  # [revisions, names], per working day lost
     covariances: np.ndarray  # [revisions, names, names]
     learnt: np.ndarray  # [revisions, names]
+    raising: np.ndarray  # [revisions, names]
 
     def at(self, positions: np.ndarray) -> Effect:
         """Positions count the panel's dates, and may lie beyond the last."""
         loads = _loads(self.holidays, self.names, self.calendar, positions)
-        mean, variance = np.zeros((2, len(loads)))
+        mean, variance, days_lost, raised = np.zeros((4, len(loads)))
         touched = np.flatnonzero(loads.any(axis=1))
         belief, loads = np.searchsorted(self.known_from, self.calendar.ends(positions[touched])) - 1, loads[touched]
         mean[touched] = np.sum(loads * self.means[belief], axis=1)
         variance[touched] = np.einsum("pn,pnm,pm->p", loads, self.covariances[belief], loads)
-        return Effect(mean, variance + (_YEARLY_VARIATION * mean) ** 2)
+        days_lost[touched] = np.sum(loads * (self.covariances[belief].diagonal(axis1=1, axis2=2) > 0), axis=1)
+        raised[touched] = np.sum(loads * self.raising[belief], axis=1)
+        return Effect(mean, variance + (_YEARLY_VARIATION * mean) ** 2, days_lost, raised > 0)
 
     def near(self, back: int, ahead: int) -> list[NearHoliday]:
         """Those that notably touch the last `back` and the next `ahead` weeks or months."""
@@ -71,7 +77,7 @@ class HolidayEffects:
         close = [holiday for holiday in self.holidays if holiday.days[-1] > first and holiday.days[0] <= last]
         for name in dict.fromkeys(holiday.name for holiday in close):
             own = tuple(holiday for holiday in close if holiday.name == name)
-            mean, variance = replace(self, holidays=own).at(positions)
+            mean, variance = replace(self, holidays=own).at(positions)[:2]
             is_learnt = bool(self.learnt[-1, self.names.index(name)])
             if np.abs(mean).max() >= _NOTABLE or (not is_learnt and variance.max() >= (2 * _NOTABLE) ** 2):
                 change = float(np.expm1(mean[np.abs(mean).argmax()]))
@@ -120,7 +126,7 @@ def _dips(logs: np.ndarray, counting: np.ndarray, is_holiday: np.ndarray) -> lis
             if max(week - before, after - week) <= _FURTHEST_NEIGHBOUR:
                 dip = logs[week] - np.interp(week, [before, after], logs[[before, after]])
                 variance = max(noise[before] * (week - before) * (after - week), 1.5 * counting[week]) + 1e-4
-                found.append((week, after, dip, variance))
+                found.append((int(week), after, dip, variance))
     return found
 
 
@@ -134,14 +140,19 @@ def _learn(panel: Panel, country: str | None, holidays: tuple[Holiday, ...]) -> 
     ends, logs, counting = _common_curve(panel)
     loads, days = _loads(holidays, names, panel.calendar, ends), panel.days[ends]
 
-    def belief(day: float) -> tuple[float, np.ndarray, np.ndarray, np.ndarray]:
+    def belief(day: float) -> tuple[float, *tuple[np.ndarray, ...]]:
         lowering = np.minimum(mean, 0) if panel.measure == COUNT else mean  # A share can rise as other visits fall.
         shown = (lowering**2 > _SHOWN_Z**2 * covariance.diagonal()) & (np.array([*map(len, years)]) >= _SHOWN_YEARS)
         kept = stated | shown
-        return day, lowering * kept, covariance * np.outer(kept, kept), covariance.diagonal() < prior_variance / 2
+        unexplained = covariance + np.diag((mean - lowering) ** 2)
+        learnt, raising = (
+            covariance.diagonal() < prior_variance / 2,
+            kept & ((mean > _LEAST_RISE) | (panel.measure != COUNT)),
+        )
+        return day, lowering * kept, unexplained * np.outer(kept, kept), learnt, raising
 
     beliefs = [belief(-np.inf)]
-    for week, after, dip, variance in _dips(logs, counting, loads.any(axis=1)):
+    for week, after, dip, variance in _dips(logs, counting, loads.sum(axis=1) > 0):
         gain, expected = covariance @ loads[week], mean @ loads[week]
         total = gain @ loads[week] + variance + (_YEARLY_VARIATION * expected) ** 2
         total *= max(1, (dip - expected) ** 2 / total / 9)  # A backlog or a turn in that week must not decide.
@@ -163,3 +174,15 @@ def holiday_effects(panel: Panel) -> HolidayEffects:
             holidays = tuple(own for own in holidays if own.is_stated and own.loads.sum() >= _LEAST_LOAD_IN_MONTH)
         panel.derived["holidays"] = _learn(panel, stated.country, holidays)
     return panel.derived["holidays"]
+
+
+def holiday_lines(panel: Panel, back: int, ahead: int) -> list[str]:
+    """What a terminal says of the holidays in the last `back` and the next `ahead` weeks or months."""
+    effects, unit, lines = holiday_effects(panel), panel.period.unit, []
+    for name, date, change, is_learnt in effects.near(back, ahead):
+        size = f"{'lowers' if change < 0 else 'raises'} a {unit}'s reports by about {abs(change):.0%}"
+        effect = f"in these data it {size}" if is_learnt else "it may lower reports"
+        lines.append(f"Allowed for {name} ({date}): {effect}.")
+    if effects.country is None and unit is Period.WEEK:
+        lines.append("No holiday is assumed unless the data show it. Give --country for your own.")
+    return lines
