@@ -14,7 +14,7 @@ from upswing.papers.growth.registry import find_method
 from upswing.papers.growth.table import growth_table
 from upswing.questions.nowcast.completion import completed
 from upswing.questions.rank.picks import increases as expected_increases
-from upswing.questions.trend.estimate import QUIET_WEEKS, estimate_trends
+from upswing.questions.trend.estimate import QUIET_PERIODS, estimate_trends
 from upswing.questions.trend.table import TREND, trend_table
 from upswing.reading.side.feature_readers import VACCINATED_LABEL
 from upswing.reports.request import ReportRequest
@@ -66,7 +66,7 @@ def _without_small(table: pl.DataFrame, known: Panel, rounding: int) -> pl.DataF
 def _have_stopped(table: pl.DataFrame, reported: np.ndarray) -> pl.Series:
     """An area that stopped before all that the method looks back on seems to it to have no history."""
     known = ~np.isnan(reported)
-    return (table["status"] == TOO_SHORT) & pl.Series(known.any(axis=1) & ~known[:, -QUIET_WEEKS:].any(axis=1))
+    return (table["status"] == TOO_SHORT) & pl.Series(known.any(axis=1) & ~known[:, -QUIET_PERIODS:].any(axis=1))
 
 
 def _against_the_past(expected: np.ndarray) -> list[pl.Series]:

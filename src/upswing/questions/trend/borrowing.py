@@ -3,8 +3,8 @@
 import numpy as np
 
 from upswing.questions.trend import filtering
+from upswing.questions.trend.periods import recent
 from upswing.questions.trend.tiers import OWN, Tier
-from upswing.questions.trend.weeks import recent
 
 # Where one area has all its surroundings' cases, this many of its own give an area half of their direction.
 _CASES_TO_JOIN = 15

@@ -5,8 +5,8 @@ import numpy as np
 from upswing.questions.trend.filtering import LINES, Dynamics, Evidence, run_filter
 from upswing.support.parallel import in_threads, spans
 
-_SAMPLE_WEEKS = 3_000
-_LATEST_WEEKS = 160
+_SAMPLE_PERIODS = 3_000
+_LATEST_PERIODS = 160
 # The search runs over the logit of the persistence and the logs of the three variances.
 _PRIOR_SPREAD = np.array([1.2, 1.5, 2.0, 2.0])
 _LEAST, _MOST = np.array([-1.0, -9, -10, -5]), np.array([5.0, 0, 1, 3.5])
@@ -19,17 +19,17 @@ def _dynamics(point: np.ndarray) -> Dynamics:
 
 def _sample(evidence: Evidence, series: np.ndarray) -> Evidence:
     """Series evenly spaced by the root of their size, so that large ones, which say most, are among them."""
-    counts = evidence.counts[series, -_LATEST_WEEKS:]
+    counts = evidence.counts[series, -_LATEST_PERIODS:]
     sizes = np.sqrt(np.minimum(counts, 300).sum(axis=1)) + 1e-6
-    order, wanted = np.argsort(sizes, kind="stable"), _SAMPLE_WEEKS // counts.shape[1]
+    order, wanted = np.argsort(sizes, kind="stable"), _SAMPLE_PERIODS // counts.shape[1]
     if len(order) > wanted:
         reached = np.cumsum(sizes[order])
         order = order[np.unique(np.searchsorted(reached, (np.arange(wanted) + 0.5) / wanted * reached[-1]))]
-    return Evidence(*(np.ascontiguousarray(values[series[order], -_LATEST_WEEKS:]) for values in evidence))
+    return Evidence(*(np.ascontiguousarray(values[series[order], -_LATEST_PERIODS:]) for values in evidence))
 
 
 def learn_dynamics(evidence: Evidence, series: np.ndarray, prior: Dynamics) -> Dynamics:
-    """The most probable, by a search along each axis in turn. Where there are few weeks, it stays near `prior`."""
+    """The most probable, by a search along each axis in turn. Where there are few periods, it stays near `prior`."""
     sample = _sample(evidence, series)
     scratch = np.empty((*sample.counts.shape, LINES))
     centre = np.log([prior.persistence / (1 - prior.persistence), *prior[1:]])
@@ -51,7 +51,7 @@ def learn_dynamics(evidence: Evidence, series: np.ndarray, prior: Dynamics) -> D
 
 
 def filtered(evidence: Evidence, dynamics: Dynamics, threads: int | None) -> np.ndarray:
-    """[series, weeks, lines], and 0 for a series that was never reported."""
+    """[series, periods, lines], and 0 for a series that was never reported."""
     result = np.zeros((*evidence.counts.shape, LINES))
     in_threads(
         lambda span: run_filter(evidence, dynamics, span.start, span.stop, result), spans(len(result), 256), threads

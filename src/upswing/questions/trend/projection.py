@@ -1,23 +1,23 @@
-"""What the filtered states alone say of the next two weeks against the last two. Growth is per week."""
+"""What the filtered states alone say of the next two periods against the last two. Growth is per period."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from upswing.questions.trend import filtering
-from upswing.questions.trend.signals import Rows
+from upswing.questions.trend.signals import Cells
 from upswing.questions.trend.tiers import Tier
 
 
 @dataclass(frozen=True)
 class Projection:
-    """Arrays by row. The `seen` growth has the next fortnight as it will be reported, over the filtered last one."""
+    """Arrays by row. The `seen` growth has the next two periods as reported, over the filtered last two."""
 
     parts: dict[str, np.ndarray]  # of the growth, by tier
     log_level: np.ndarray
-    log_fortnight: np.ndarray  # the last two weeks' underlying sum
+    log_pair: np.ndarray  # the last two periods' underlying sum
     variance: np.ndarray  # of the underlying growth
-    seen_variance: np.ndarray  # without the next fortnight's counting noise
+    seen_variance: np.ndarray  # without the next two periods' counting noise
     covariance: np.ndarray  # of the two
 
     @property
@@ -25,7 +25,7 @@ class Projection:
         return np.sum(list(self.parts.values()), axis=0)
 
 
-def project(tiers: dict[str, Tier], rows: Rows) -> Projection:
+def project(tiers: dict[str, Tier], rows: Cells) -> Projection:
     """With slopes s0 now and s1 and s2 to come, the growth is about (s0 + 2 s1 + s2) / 4."""
     parts = {}
     log_level, log_step, variance, seen_variance, covariance = np.zeros((5, len(rows.areas)))
@@ -34,7 +34,7 @@ def project(tiers: dict[str, Tier], rows: Rows) -> Projection:
         keep = state[filtering.PERSISTENCE]
         level_variance, slope_variance = state[filtering.LEVEL_VARIANCE], state[filtering.SLOPE_VARIANCE]
         on_growth, on_seen = (1 + keep) ** 2 / 4, (2 * keep + keep**2) / 4
-        to_come = rows.of(tier.freedom, tier) * filtering.mean_drift(tier.dynamics) * ((2 + keep) ** 2 + 1) / 16
+        to_come = rows.of(tier.variance_scale, tier) * filtering.mean_drift(tier.dynamics) * ((2 + keep) ** 2 + 1) / 16
         parts[name] = on_growth * state[filtering.SLOPE]
         log_level += state[filtering.LEVEL]
         log_step += state[filtering.SLOPE]

@@ -15,7 +15,7 @@ from upswing.data.quality.status import OK, STALE_STATUS, TOO_SHORT, area_status
 from upswing.data.strata import for_each
 from upswing.questions.nowcast.completion import Correction
 from upswing.questions.nowcast.delays import sagging_tail
-from upswing.questions.trend.estimate import LEAST_WEEKS, QUIET_WEEKS, Trends, estimate_trends
+from upswing.questions.trend.estimate import LEAST_PERIODS, QUIET_PERIODS, Trends, estimate_trends
 from upswing.questions.trend.spread import REACH_95, chance_above_zero
 from upswing.settings import Options, Settings
 from upswing.stats.direction import NOT_CHANGING, trend_word
@@ -24,7 +24,7 @@ from upswing.support.errors import UpswingError, warn
 TREND = "trend"
 COLUMNS = (
     *("area", "name", "date", "method", "level", "growth_rate", "growth_lower", "growth_upper", "p_growing"),
-    *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight"),
+    *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight", "period"),
 )
 _REPRODUCTION = {"number": "rate", "lower": "lower", "upper": "upper"}
 
@@ -32,11 +32,11 @@ _REPRODUCTION = {"number": "rate", "lower": "lower", "upper": "upper"}
 def _status(trends: Trends, settings: Settings) -> pl.DataFrame:
     panel = trends.panel
     found = area_status(panel, incidence(panel, settings), repair(panel, threads=settings.threads))
-    is_long_enough = len(panel.dates) >= QUIET_WEEKS * panel.steps(7)
-    stale = ~trends.reported[:, -QUIET_WEEKS:].any(axis=1) & ~np.isnan(panel.cases).all(axis=1) & is_long_enough
+    is_long_enough = len(panel.dates) >= QUIET_PERIODS * panel.period.per_unit
+    stale = ~trends.reported[:, -QUIET_PERIODS:].any(axis=1) & ~np.isnan(panel.cases).all(axis=1) & is_long_enough
     if panel.measure == COUNT:
         stale |= (found["status"] == STALE_STATUS).to_numpy()
-    status = np.select([stale, trends.reported.sum(axis=1) < LEAST_WEEKS], [STALE_STATUS, TOO_SHORT], OK)
+    status = np.select([stale, trends.reported.sum(axis=1) < LEAST_PERIODS], [STALE_STATUS, TOO_SHORT], OK)
     for name, where in trends.flags.items():
         found = found.with_columns(flags=with_flag(pl.col("flags"), name, where & (status == OK)))
     return found.select("flags", status=pl.Series(status.tolist(), dtype=pl.String))
@@ -61,6 +61,7 @@ def trend_table(trends: Trends, settings: Settings) -> pl.DataFrame:
         .with_columns(
             date=pl.lit(trends.panel.last_date),
             method=pl.lit(TREND),
+            period=pl.lit(str(trends.panel.period.unit)),
             # A doubling time beside "not changing" would claim a direction that the data do not give.
             doubling_days=pl.when(pl.col("trend") != NOT_CHANGING).then(math.log(2) / pl.col("growth_rate")),
             population=pl.col("population").round().cast(pl.Int64, strict=False),
@@ -107,6 +108,8 @@ def trend(
     **options: Unpack[Options],
 ) -> pl.DataFrame:
     """A row per area with the growth rate now of its underlying level: the next 14 days against the last 14.
+
+    On monthly data it is the next two months against the last two.
 
     `generation_time` is a mean and a standard deviation in days, and adds R with its interval. With versions, reports
     still to come are allowed for unless `nowcast` is false. Without them, give the mean `delay` in days, or the number

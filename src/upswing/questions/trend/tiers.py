@@ -9,35 +9,41 @@ from functools import cached_property
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import Panel
 from upswing.geography.neighbours import Neighbours, find_neighbours
 from upswing.questions.trend import filtering
 from upswing.questions.trend.dynamics import filtered, learn_dynamics
 from upswing.questions.trend.filtering import Dynamics, Evidence
-from upswing.questions.trend.weeks import MEMORY, USUAL_DOUBT, Weeks, recent
-from upswing.stats.learning.history import members_of
-from upswing.stats.learning.history import sum_rows as sum_rows
+from upswing.questions.trend.periods import DISCOUNT, USUAL_OUTLIERS, Periods, recent
+from upswing.stats.learning.history import members_of, sum_rows
 from upswing.support.compiled import kernel
 
 WHOLE, PARENT, NEIGHBOURS, OWN = "all areas", "parent", "neighbours", "own"
-# Near what US counties and states gave for COVID-19 and influenza.
-_PRIOR_OF_WHOLE = Dynamics(persistence=0.85, drift=0.008, noise=0.002, clumping=0.5)
-_PRIOR_OF_DEPARTURES = Dynamics(persistence=0.65, drift=0.004, noise=0.004, clumping=0.5)
-_CUSHION = 0.1
+# Near what was learnt from COVID-19 and influenza in the US by week, and from five diseases elsewhere by month.
+_PRIOR_OF_WHOLE = {
+    Period.WEEK: Dynamics(persistence=0.85, drift=0.008, noise=0.002, overdispersion=0.5),
+    Period.MONTH: Dynamics(persistence=0.6, drift=0.02, noise=0.004, overdispersion=0.5),
+}
+_PRIOR_OF_DEPARTURES = {
+    Period.WEEK: Dynamics(persistence=0.65, drift=0.004, noise=0.004, overdispersion=0.5),
+    Period.MONTH: Dynamics(persistence=0.4, drift=0.015, noise=0.01, overdispersion=0.5),
+}
+_PSEUDOCOUNT = 0.1
 
 
 @dataclass(frozen=True)
 class Tier:
     dynamics: Dynamics
-    states: np.ndarray  # [series, weeks, lines], as departures from the tier above
-    counts: np.ndarray  # [series, weeks]
+    states: np.ndarray  # [series, periods, lines], as departures from the tier above
+    counts: np.ndarray  # [series, periods]
     groups: Neighbours  # the areas of each series
     of_area: np.ndarray  # [areas]: each one's series
-    freedom: np.ndarray  # [series, weeks]
+    variance_scale: np.ndarray  # [series, periods]
 
     @cached_property
     def level(self) -> np.ndarray:
-        """[areas, weeks]."""
+        """[areas, periods]."""
         return self.states[self.of_area, :, filtering.LEVEL]
 
     def summed(self, values: np.ndarray) -> np.ndarray:
@@ -46,30 +52,30 @@ class Tier:
 
 
 @kernel
-def _pool(counts: np.ndarray, exposure: np.ndarray, doubt: np.ndarray, groups: Neighbours) -> np.ndarray:
-    """[3, groups, weeks] of the same three. Each member weighs by its recent part, so that its absence is no fall."""
+def _pool(counts: np.ndarray, exposure: np.ndarray, outlier_probability: np.ndarray, groups: Neighbours) -> np.ndarray:
+    """[3, groups, periods] of the same three. Each member weighs by its recent part, so that its absence is no fall."""
     pooled = np.zeros((3, len(groups.start) - 1, counts.shape[1]))
     for group in range(pooled.shape[1]):
         members = groups.others[groups.start[group] : groups.start[group + 1]]
         seen, due = np.zeros(len(members)), np.zeros(len(members))
-        for week in range(counts.shape[1]):
-            count = cushioned = weighed = doubted = 0.0
+        for period in range(counts.shape[1]):
+            count = padded = weighed = outliers = 0.0
             for newcomers in (False, True):  # Members without a past count only while there are no others.
                 for place, member in enumerate(members):
-                    if exposure[member, week] > 0 and (due[place] == 0) == newcomers:
-                        count += counts[member, week]
-                        cushioned += counts[member, week] + _CUSHION
-                        doubted += (counts[member, week] + _CUSHION) * doubt[member, week]
+                    if exposure[member, period] > 0 and (due[place] == 0) == newcomers:
+                        count += counts[member, period]
+                        padded += counts[member, period] + _PSEUDOCOUNT
+                        outliers += (counts[member, period] + _PSEUDOCOUNT) * outlier_probability[member, period]
                         part = 1 / len(members) if newcomers else seen[place] / due[place]
-                        weighed += exposure[member, week] * part
+                        weighed += exposure[member, period] * part
                 if weighed > 0:
                     break
-            pooled[0, group, week], pooled[1, group, week] = count, weighed
-            pooled[2, group, week] = doubted / cushioned if weighed > 0 else USUAL_DOUBT
+            pooled[0, group, period], pooled[1, group, period] = count, weighed
+            pooled[2, group, period] = outliers / padded if weighed > 0 else USUAL_OUTLIERS
             for place, member in enumerate(members):
-                if exposure[member, week] > 0:
-                    seen[place] = MEMORY * seen[place] + counts[member, week] + _CUSHION
-                    due[place] = MEMORY * due[place] + exposure[member, week] * cushioned / weighed
+                if exposure[member, period] > 0:
+                    seen[place] = DISCOUNT * seen[place] + counts[member, period] + _PSEUDOCOUNT
+                    due[place] = DISCOUNT * due[place] + exposure[member, period] * padded / weighed
     return pooled
 
 
@@ -101,23 +107,26 @@ def _in_order(*arrays: np.ndarray) -> list[np.ndarray]:
     return [np.ascontiguousarray(array, np.float64) for array in arrays]
 
 
-def filter_tiers(panel: Panel, weeks: Weeks, threads: int | None) -> dict[str, Tier]:
+def filter_tiers(panel: Panel, periods: Periods, threads: int | None) -> dict[str, Tier]:
     tiers: dict[str, Tier] = {}
     counted = panel.is_place if panel.is_place.any() else np.ones(len(panel.areas), bool)
-    fitted_above, size_above = np.zeros(weeks.counts.shape), np.full(weeks.counts.shape, np.inf)
+    fitted_above, size_above = np.zeros(periods.counts.shape), np.full(periods.counts.shape, np.inf)
     for name, (groups, of_area) in _groupings(panel, counted).items():
-        counts, exposure, doubt = _in_order(weeks.counts, weeks.exposure * np.exp(fitted_above), weeks.doubt)
+        counts, exposure, outlier_probability = _in_order(
+            periods.counts, periods.exposure * np.exp(fitted_above), periods.outlier_probability
+        )
         if name != OWN:
-            counts, exposure, doubt = _pool(counts, exposure, doubt, groups)
+            counts, exposure, outlier_probability = _pool(counts, exposure, outlier_probability, groups)
         one_area = np.unique(of_area, return_index=True)[1]
         size = recent(counts)
-        freedom = np.clip(1 - size / (size_above[one_area] + 1), 0.1, 1) ** 2
-        evidence = Evidence(*_in_order(counts, exposure, doubt, freedom))
-        dynamics = learn_dynamics(
-            evidence, np.unique(of_area[counted]), _PRIOR_OF_DEPARTURES if tiers else _PRIOR_OF_WHOLE
-        )
-        tiers[name] = Tier(dynamics, filtered(evidence, dynamics, threads), counts, groups, of_area, freedom)
-        del evidence, exposure, doubt  # They would stay while the next tier's are made.
+        variance_scale = np.clip(1 - size / (size_above[one_area] + 1), 0.1, 1) ** 2
+        # What the calendar does to all areas is judged once, in the top tier.
+        calendar_variance = np.broadcast_to(periods.calendar_variance * (not tiers), counts.shape)
+        evidence = Evidence(*_in_order(counts, exposure, outlier_probability, variance_scale, calendar_variance))
+        prior = (_PRIOR_OF_DEPARTURES if tiers else _PRIOR_OF_WHOLE)[periods.calendar.period]
+        dynamics = learn_dynamics(evidence, np.unique(of_area[counted]), prior)
+        tiers[name] = Tier(dynamics, filtered(evidence, dynamics, threads), counts, groups, of_area, variance_scale)
+        del evidence, exposure, outlier_probability  # They would stay while the next tier's are made.
         fitted_above += tiers[name].states[of_area, :, filtering.FITTED]
         size_above = np.where(np.diff(groups.start)[of_area, np.newaxis] > 0, size[of_area], size_above)
     return tiers
