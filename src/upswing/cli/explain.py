@@ -5,7 +5,7 @@ import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Tuning, grouped, option
 from upswing.cli.output import check_out, emit, write
-from upswing.cli.trend import MethodOrTrend
+from upswing.cli.trend import RankedBy
 from upswing.support.text import printable
 
 
@@ -16,7 +16,7 @@ def explain(
     correcting: Correcting,
     tuning: Tuning,
     area: Annotated[str, option('A code, or a name such as "Mesa, CO".', "AREA", None, "--area")],
-    method: MethodOrTrend = "outlook",
+    method: RankedBy = None,
     out: Annotated[Path | None, option("Write all the weights to a .csv, .parquet or .json file.", "PATH")] = None,
 ) -> None:
     """Why an area got its estimate.

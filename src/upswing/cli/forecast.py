@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Aim, Counts, Input, Out, Tuning, grouped, option
-from upswing.cli.output import check_out, say, write
+from upswing.cli.output import check_out, say, say_holidays, write
 from upswing.support.errors import UpswingError
 
 if TYPE_CHECKING:
@@ -82,6 +82,7 @@ def forecast(
         return
     arguments |= correcting.arguments | {"learn_from": learn_from, "hub": hub, "target_name": target_name}
     rows = upswing.forecast(panel, model=model, format=format, **arguments, **tuning.options)
+    say_holidays(panel, 2, 4)
     if hub is not None:
         write(rows, out)
         _suggest_name(rows, out)

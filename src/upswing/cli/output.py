@@ -3,7 +3,7 @@
 import errno
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,8 @@ from upswing.support.text import cell_text, printable
 if TYPE_CHECKING:
     import polars as pl
 
+    from upswing import Panel, Panels
+
 SUFFIXES = (".csv", ".parquet", ".json")
 TERMINAL_ROWS = 30
 _FIRST_COLUMNS = ("area", "method", "model", "policy", "cluster")  # with which the results of one panel begin
@@ -21,6 +23,14 @@ _FIRST_COLUMNS = ("area", "method", "model", "policy", "cluster")  # with which 
 
 def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
+
+
+def say_holidays(read: "Panel | Panels", back: int, ahead: int) -> None:
+    from upswing.stats.holidays import holiday_lines
+
+    panels = read.values() if isinstance(read, Mapping) else [read]
+    for line in dict.fromkeys(line for panel in panels for line in holiday_lines(panel, back, ahead)):
+        say(line)
 
 
 def is_closed_pipe(error: OSError) -> bool:

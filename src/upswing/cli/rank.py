@@ -4,7 +4,7 @@ import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, Tuning, Within, grouped, option
 from upswing.cli.output import brief, check_out, write
-from upswing.cli.trend import MethodOrTrend, for_people
+from upswing.cli.trend import CHANGES, RankedBy, for_people
 
 if TYPE_CHECKING:
     import polars as pl
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def picks_for_people(picks: "pl.DataFrame", by: str = "increase") -> "pl.DataFrame":
     score = "expected_increase" if by == "increase" else "increase_per_100k"
     if "level" in picks.columns:
-        return brief(for_people(picks), ("rank", "name", "parent", "level", score, "weekly_change", "trend", "flags"))
+        return brief(for_people(picks), ("rank", "name", "parent", "level", score, *CHANGES, "trend", "flags"))
     return brief(picks, ("rank", "name", "parent", "incidence", score, "doubling_days", "trend", "flags"))
 
 
@@ -31,7 +31,7 @@ def rank(
         str | None, option("Leave out the areas that this outbreak list has open.", "FILE")
     ] = None,
     by: Annotated[str, option("increase, or per-100k so that small areas can surface.", "SCORE")] = "increase",
-    method: MethodOrTrend = "outlook",
+    method: RankedBy = None,
     out: Out = None,
 ) -> None:
     """Where to send the teams: the areas whose cases are expected to rise most.

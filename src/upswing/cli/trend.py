@@ -5,27 +5,35 @@ import upswing
 from upswing.cli.backtest import End, Run, finish
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, Tuning, grouped, option
-from upswing.cli.output import brief, check_out, say, write
+from upswing.cli.output import brief, check_out, say, say_holidays, write
 
 if TYPE_CHECKING:
     import polars as pl
 
-SHOWN = ("name", "parent", "level", "trend", "weekly_change", "95%_range", "R", "flags")
+CHANGES = ("weekly_change", "monthly_change")
+SHOWN = ("name", "parent", "level", "trend", *CHANGES, "95%_range", "R", "flags")
 BACKTEST_SHOWN = ("method", "error", "growing_wrong", "rises_caught", "coverage_95", "days_after_turn", "rows")
 MethodOrTrend = Annotated[str, option("trend, outlook, tlgrf or another method of `estimate`.", "NAME")]
+RankedBy = Annotated[
+    str | None, option("trend, or a method of `estimate`. By default outlook, but trend on months.", "NAME")
+]
 
 
 def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
-    """With growth as percentages a week, and a status other than ok in place of the trend."""
+    """With growth as percentages a week or month, and a status other than ok in place of the trend."""
     import polars as pl
 
+    from upswing.questions.rank.picks import unit_of
+
+    unit = unit_of(table)
+
     def percent(column: str) -> pl.Expr:
-        number = (100 * ((7 * pl.col(column)).exp() - 1)).round().cast(pl.Int64, strict=False)
+        number = (100 * ((unit.days * pl.col(column)).exp() - 1)).round().cast(pl.Int64, strict=False)
         return pl.format("{}{}%", pl.when(number > 0).then(pl.lit("+")).otherwise(pl.lit("")), number)
 
     shown = {
         "trend": pl.coalesce("trend", "status"),
-        "weekly_change": percent("growth_rate"),
+        f"{unit.adjective}_change": percent("growth_rate"),
         "95%_range": pl.format("{} to {}", percent("growth_lower"), percent("growth_upper")),
     }
     if "reproduction_number" in table.columns:
@@ -53,7 +61,7 @@ def trend(
     ] = None,
     out: Out = None,
 ) -> None:
-    """Is it rising now? The growth of every area, from the last 14 days to the next 14.
+    """Is it rising now? The growth of every area, from the last 14 days to the next 14 (or two months).
 
     Example: upswing trend counts.csv --generation-time 3.2,1.6 --out trends.csv
     """
@@ -61,9 +69,11 @@ def trend(
 
     check_out(out, *sources)
     generation = None if generation_time is None else check_generation_time(generation_time)
-    table = upswing.trend(reading.read(sources), generation_time=generation, **correcting.arguments, **tuning.options)
+    panel = reading.read(sources)
+    table = upswing.trend(panel, generation_time=generation, **correcting.arguments, **tuning.options)
     if tally := _tally(table):
         say(f"On {table['date'].max()!s}: {tally}.")
+    say_holidays(panel, 2, 0)
     surest = table.sort("p_growing", descending=True, nulls_last=True, maintain_order=True)
     write(table, out, brief(for_people(surest), SHOWN))
 

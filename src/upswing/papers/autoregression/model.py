@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.panel import Panel
 from upswing.data.quality.repair import repair
 from upswing.data.totals import carried_forward
@@ -69,8 +70,10 @@ class Autoregression:
     def __init__(self, panel: Panel, spec: Specification, settings: Settings) -> None:
         """Searches the grids. Tiers are by the deaths at the end of the validation week, as in the paper."""
         deaths = carried_forward(panel.counts("deaths"))[:, -1]
-        if panel.step != 1:
-            raise UpswingError("The autoregression needs daily counts, and these are weekly. Use --model forest.")
+        if panel.period is not Period.DAY:
+            raise UpswingError(
+                f"The autoregression needs daily counts, and these are {panel.period.adjective}. Use --model forest."
+            )
         if len(panel.dates) < 2 * VALIDATION_DAYS:
             raise UpswingError(
                 f"The autoregression needs {2 * VALIDATION_DAYS} days of counts or more. Choose a later --as-of."

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import Panel
 from upswing.papers.growth.classical import classical_grf
 from upswing.papers.growth.kmeans import kmeans_window
@@ -48,7 +49,17 @@ METHODS: dict[str, Method | tuple[int, Callable[[int], Method]]] = {
 }
 
 
-def find_method(name: str) -> Method:
+def find_method(name: str, panel: Panel | None = None) -> Method:
+    """With a panel, it must suit that panel."""
+    method = _named(name)
+    if panel is not None and panel.period is Period.MONTH:
+        raise UpswingError(
+            f"{name} measures growth over days, and these data are monthly. Use `upswing trend`, or --method trend."
+        )
+    return method
+
+
+def _named(name: str) -> Method:
     entry = METHODS.get(name)
     if isinstance(entry, Method):
         return entry

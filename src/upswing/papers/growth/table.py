@@ -98,7 +98,8 @@ def estimate(
         0 < (infectious_days or 0) < 1e4 and 0 <= (latent_days or 0) < 1e4
     ):
         raise UpswingError("R needs --infectious-days above 0, and for SEIR also --latent-days of 0 or more.")
-    settings, estimator, panel = Settings(**options), find_method(method), require_panel(panel).as_of(as_of)
+    settings, panel = Settings(**options), require_panel(panel).as_of(as_of)
+    estimator = find_method(method, panel)
     table = growth_table(panel, method, estimator.estimate(panel, settings), settings)
     if infectious_days is None:
         return table

@@ -7,6 +7,7 @@ from upswing.data.panel import Panel, require_panel
 from upswing.papers.growth.registry import find_method
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.questions.rank.explanation import Explanation, explain_estimate
+from upswing.questions.rank.picks import default_method
 from upswing.questions.rank.trend_explanation import explain_trend
 from upswing.questions.trend.table import TREND
 from upswing.reading.matching import Matcher
@@ -16,7 +17,7 @@ from upswing.settings import Options, Settings
 def explain(
     panel: Panel,
     area: str,
-    method: str = "outlook",
+    method: str | None = None,
     *,
     as_of: DateLike | None = None,
     nowcast: bool = True,
@@ -26,12 +27,14 @@ def explain(
 ) -> Explanation:
     """`area` is a code, a name, or a name with its parent, such as "Mesa, CO".
 
-    `method` is "trend" or a method of `estimate`. Late reports are allowed for as in `trend`.
+    `method` is "trend" or a method of `estimate`: by default "outlook", but on monthly data "trend". Late reports are
+    allowed for as in `trend`.
     """
     settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
-    if method != TREND:
-        find_method(method)
     panel = require_panel(panel).as_of(as_of)
+    method = method or default_method(panel)
+    if method != TREND:
+        find_method(method, panel)
     row = Matcher(panel.areas).require_area(str(area))
     if method == TREND:
         return explain_trend(panel, row, settings, correction)

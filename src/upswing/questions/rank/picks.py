@@ -7,6 +7,7 @@ from numbers import Integral
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.dates import day_number
 from upswing.data.panel import TOTAL, UNASSIGNED, Panel
 from upswing.data.quality.status import FLAG_SEPARATOR, OK
@@ -23,6 +24,15 @@ from upswing.support.errors import UpswingError, listing, warn
 ORDERS = {"increase": "expected_increase", "per-100k": "increase_per_100k"}
 _SHARED = ("area", "name", "date", "method", "growth_rate", "status", "flags", "parent", "population")
 _OF_ESTIMATE, _OF_TREND = ("incidence", "backlog_increase"), ("level",)
+
+
+def default_method(panel: Panel) -> str:
+    return TREND if panel.period is Period.MONTH else "outlook"
+
+
+def unit_of(growth: pl.DataFrame) -> Period:
+    """Of a table from `trend`. Those of earlier releases have no such column, and were weekly."""
+    return Period(growth["period"][0]) if "period" in growth.columns and len(growth) else Period.WEEK
 
 
 def increase_days(method: str) -> int:
@@ -56,14 +66,15 @@ def _strata(growth: pl.DataFrame) -> list[pl.DataFrame]:
 def increases(growth: pl.DataFrame) -> np.ndarray:
     method, rate = growth["method"][0], growth["growth_rate"].to_numpy()
     if method == TREND:
-        return growth["level"].to_numpy() * np.expm1(HORIZON_DAYS * rate)
+        return growth["level"].to_numpy() * np.expm1(unit_of(growth).days * rate)
     backlog = growth["backlog_increase"].to_numpy() * increase_days(method) / HORIZON_DAYS
     return expected_increase(method, rate, growth["incidence"].to_numpy()) - backlog
 
 
 @for_each
-def growth_to_rank(panel: Panel, method: str, correction: Correction, options: Options) -> pl.DataFrame:
+def growth_to_rank(panel: Panel, method: str | None, correction: Correction, options: Options) -> pl.DataFrame:
     """By `trend` or a method of `estimate`, with late reports allowed for."""
+    method = method or default_method(panel)
     if method == TREND:
         return trend(panel, **asdict(correction), **options)
     return estimate(completed(panel, Settings(**options), correction).panel, method, **options)
@@ -93,7 +104,7 @@ def rank(
 
     `exclude` names areas to leave out; `investigations` is an outbreak list whose open areas are left out.
     `by` is "increase" or "per-100k". Only areas with the status `ok` are picked, and the part of a rise that is
-    only a flagged backlog does not count. For `trend`, the increase is that of the weekly level over the next week.
+    only a flagged backlog does not count. For `trend`, the increase is that of `level` over the next `period`.
     """
     check_ranking(capacity, threshold, by)
     _check_table(growth)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from upswing.data.calendar import Period
 from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_FEW
 
 FLAG_MEANINGS = {
@@ -29,8 +30,12 @@ FLAG_MEANINGS = {
 _YEAR = 365
 
 
-def flag_lines(flags: str) -> list[str]:
-    return [f"Flag, {flag}: {FLAG_MEANINGS[flag]}" for flag in flags.split(FLAG_SEPARATOR) if flag]
+def flag_meaning(flag: str, unit: Period) -> str:
+    return FLAG_MEANINGS[flag].replace("weeks", f"{unit}s")
+
+
+def flag_lines(flags: str, unit: Period = Period.WEEK) -> list[str]:
+    return [f"Flag, {flag}: {flag_meaning(flag, unit)}" for flag in flags.split(FLAG_SEPARATOR) if flag]
 
 
 def _days(rate: float) -> str:
@@ -72,22 +77,23 @@ def estimate_words(row: Mapping[str, Any]) -> str:
     return f"{row['trend'].capitalize()} ({percent}% chance of growth). Best estimate: {pace}. 95% range: {interval}."
 
 
-def weekly_percent(rate: float) -> str:
-    percent = round(100 * math.expm1(7 * rate))
+def percent_change(rate: float, unit: Period) -> str:
+    percent = round(100 * math.expm1(unit.days * rate))
     return f"{percent:+,}%" if percent else "0%"
 
 
-def trend_words(row: Mapping[str, Any]) -> str:
+def trend_words(row: Mapping[str, Any], unit: Period) -> str:
     """From a row of `trend`. Where the direction is open, it gives the range and no pace."""
     if row["status"] == STALE_STATUS:
         return "No estimate: the area has stopped reporting."
     if row["status"] != OK:
-        return "No estimate: it needs two whole weeks of reports."
+        return f"No estimate: it needs two whole {unit}s of reports."
     lead = f"{row['trend'].capitalize()} ({_percent(row['p_growing'])}% chance of growth)."
-    interval = f"95% range: {weekly_percent(row['growth_lower'])} to {weekly_percent(row['growth_upper'])} a week."
+    lower, upper = (percent_change(row[f"growth_{end}"], unit) for end in ("lower", "upper"))
+    interval = f"95% range: {lower} to {upper} a {unit}."
     if row["doubling_days"] is None:
         return f"{lead} No clear direction. {interval}"
     rate = row["growth_rate"]
     slow = abs(rate) < math.log(2) / _YEAR
     pace = "" if slow else f", {_verb(rate)} in about {_days(rate)} days if that lasts"
-    return f"{lead} Best estimate: {weekly_percent(rate)} a week{pace}. {interval}"
+    return f"{lead} Best estimate: {percent_change(rate, unit)} a {unit}{pace}. {interval}"
