@@ -7,6 +7,7 @@ import time
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 import upswing
 from helpers import ROOT, day, exponential, from_new, long_table
@@ -76,16 +77,31 @@ def test_other_data_settings_or_files_are_never_mixed_in(tmp_path):
         upswing.backtest_growth(panel, "steady", out=tmp_path / "run")
 
 
-@pytest.mark.parametrize(("kind", "name"), [("growth", "tlgrf"), ("forecast", "baseline")])
-def test_a_folder_of_format_1_still_opens_with_nothing_made_again(tmp_path, monkeypatch, kind, name):
+@pytest.mark.parametrize(
+    ("kind", "name", "options"),
+    [
+        ("growth", "tlgrf", {"start": "2021-02-10", "end": "2021-02-11"}),  # by 1.0.0
+        ("forecast", "baseline", {"start": "2021-02-10", "end": "2021-02-11"}),
+        ("trend", "no-change", {"start": "2021-01-25", "end": "2021-01-25"}),  # by 1.1.0
+        ("alarms", "ears-c1", {"repeats": 1}),
+    ],
+)
+def test_a_folder_of_format_1_still_opens_with_nothing_made_again(tmp_path, monkeypatch, kind, name, options):
     stored = shutil.copytree(ROOT / "tests/fixtures/format-1", tmp_path / "copy")
     expected = pl.read_csv(stored / kind / "summary.csv")
     monkeypatch.setattr(loop, "progress", None)  # Any date that had to be run would trip over this.
     backtest = getattr(upswing, f"backtest_{kind}")
-    summary = backtest(
-        upswing.read(stored / "counts.csv"), name, out=stored / kind, start="2021-02-10", end="2021-02-11"
-    )["summary"]
+    summary = backtest(upswing.read(stored / "counts.csv"), name, out=stored / kind, **options)["summary"]
     assert summary.select(expected.columns).row(0) == pytest.approx(expected.row(0))
+
+
+def test_a_folder_of_format_1_takes_further_dates(tmp_path):
+    stored = shutil.copytree(ROOT / "tests/fixtures/format-1", tmp_path / "copy")
+    panel, options = upswing.read(stored / "counts.csv"), {"start": "2021-02-09", "end": "2021-02-10", "every": 1}
+    extended, afresh = (
+        upswing.backtest_forecast(panel, "baseline", out=stored / own, **options) for own in ("forecast", "new")
+    )
+    assert_frame_equal(extended["daily"], afresh["daily"])
 
 
 def test_a_forecast_backtest_agrees_with_score_and_lists_the_worst_areas(small_panel, tmp_path):
