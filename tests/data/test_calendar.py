@@ -5,8 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from helpers import panel_of
 from upswing.data.calendar import ETHIOPIAN, GREGORIAN, Calendar, Period, as_dates, month_end, month_start, weekday
 from upswing.data.dates import day_number
+from upswing.data.periods import whole_unit_values
 
 days = st.integers(-20_000, 40_000)
 kinds = st.sampled_from([*((period, GREGORIAN) for period in Period), (Period.MONTH, ETHIOPIAN)])
@@ -56,3 +58,11 @@ def test_elapsed_time_is_whole_at_the_end_of_a_period(first, day, kind):
     calendar = Calendar.spanning(kind[0], first, first, kind[1])
     position = calendar.holding(day)
     assert position - 1 < calendar.elapsed(day) <= position == calendar.elapsed(calendar.ends(position))
+
+
+@pytest.mark.parametrize(
+    ("step", "measure", "length", "values"),
+    [(1, "count", 16, [42, 91]), (1, "level", 16, [6, 13]), (1, "count", 6, []), (30, "count", 3, [1, 2, 3])],
+)
+def test_whole_units_are_counted_back_from_the_last_date(step, measure, length, values):
+    assert whole_unit_values(panel_of(np.arange(1, length + 1), step, measure=measure)).tolist() == [values]

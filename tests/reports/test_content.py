@@ -32,11 +32,11 @@ def test_each_week_on_the_slider_is_the_commands_answer_as_of_its_own_date(conte
     panel = replace(small_panel, deaths=None)
     report, options = content(panel, method=method, weeks=2), {"as_of": panel.dates[-8], "trees": 4}
     then = upswing.trend(panel, **options) if method == "trend" else upswing.estimate(panel, **options)
-    assert of_places(report, report["weeks"][0]["growth_rate"]) == pytest.approx(
+    assert of_places(report, report["periods"][0]["growth_rate"]) == pytest.approx(
         then["growth_rate"], abs=1e-4 if method == "trend" else 3e-3
     )
     picks = upswing.rank(then, 1).row(0, named=True)
-    increase = of_area(report, report["weeks"][0]["increase"], picks["area"])
+    increase = of_area(report, report["periods"][0]["increase"], picks["area"])
     assert increase == pytest.approx(picks["expected_increase"], rel=0.05, abs=1)
 
 
@@ -45,12 +45,12 @@ def test_no_later_release_touches_an_earlier_week(content):
     snapshots = [np.column_stack([final[:, : end - 1], final[:, end - 1] // 2]) for end in range(15, 31)]
     report = content(released(snapshots, step=7, lag=4), weeks=3)
     revised = content(released([*snapshots[:-1], 3 * snapshots[-1]], step=7, lag=4), weeks=3)
-    assert revised["weeks"][:2] == report["weeks"][:2]
-    assert of_area(report, report["weeks"][0]["history"]["cases"], "a0000")[-1] == final[0, 27] // 2
-    reported, expected = report["series"]["cases"]["history"], report["weeks"][-1]["expected"]
+    assert revised["periods"][:2] == report["periods"][:2]
+    assert of_area(report, report["periods"][0]["history"]["cases"], "a0000")[-1] == final[0, 27] // 2
+    reported, expected = report["series"]["cases"]["history"], report["periods"][-1]["expected"]
     assert of_area(report, reported, "a0000")[-1] == final[0, -1] // 2
     assert of_area(report, expected, "a0000")[-1] == pytest.approx(final[0, -1], rel=0.15)
-    assert "expected" not in content(released(snapshots, step=7), nowcast=False)["weeks"][-1]
+    assert "expected" not in content(released(snapshots, step=7), nowcast=False)["periods"][-1]
 
 
 def test_each_parent_and_the_whole_have_a_history_and_a_forecast(content):
@@ -74,7 +74,7 @@ def test_the_whole_of_irregular_samples_is_the_mean_of_the_sites_weeks(content):
 
 def test_the_level_is_set_against_the_areas_own_past(content):
     report = content(panel_of([[*range(100, 120), 115], [*range(100, 120), 500]], 7))
-    assert of_places(report, report["weeks"][-1]["height"]) == [75, 100]
+    assert of_places(report, report["periods"][-1]["height"]) == [75, 100]
 
 
 def test_the_track_record_counts_what_followed_each_word(content):
@@ -82,13 +82,13 @@ def test_the_track_record_counts_what_followed_each_word(content):
     turning[-2:] = 40
     report = content(panel_of([rising, rising + 5, turning], 7), weeks=3)
     assert report["trendRecord"] == [{"trend": "growing", "said": 3, "rose": 2, "fell": 1}]
-    assert [(own["weeksAhead"], own["made"]) for own in report["forecastRecord"]] == [(1, 6), (2, 3)]
+    assert [(own["ahead"], own["made"]) for own in report["forecastRecord"]] == [(1, 6), (2, 3)]
     assert report["forecastRecord"][1]["in95"] <= 2
 
 
 def test_a_stated_delay_completes_each_week_from_its_own_data(content):
     report = content(panel_of(np.full((2, 70), 100)), weeks=2, delay=3)
-    assert all(of_area(report, week["expected"], "a0000")[-1] > 800 for week in report["weeks"])
+    assert all(of_area(report, week["expected"], "a0000")[-1] > 800 for week in report["periods"])
     assert of_area(report, report["series"]["cases"]["history"], "a0000")[-1] == 700
 
 
@@ -97,7 +97,7 @@ def test_a_disease_is_rare_by_its_counts(content):
     sporadic[7, -1] = 12
     report = content(panel_of(sporadic, 7))
     assert report["rare"]
-    assert [(own["area"], own["observed"]) for own in report["weeks"][-1]["alarms"]["raised"]] == [("a0007", 12)]
+    assert [(own["area"], own["observed"]) for own in report["periods"][-1]["alarms"]["raised"]] == [("a0007", 12)]
     assert not content(panel_of(sporadic + 30, 7))["rare"]
 
 
@@ -110,5 +110,5 @@ def test_a_national_site_with_years_of_cases_and_deaths_is_under_15_mb(tmp_path)
     page = upswing.report(
         by_week_with_deaths(upswing.simulate(28).panel, years=5), tmp_path, weeks=1, trees=1, lookback=14
     )
-    a_week = len(json.dumps(site_data(page)["reports"][0]["weeks"]))
+    a_week = len(json.dumps(site_data(page)["reports"][0]["periods"]))
     assert sum(path.stat().st_size for path in tmp_path.rglob("*")) + 7 * a_week < 15e6

@@ -76,7 +76,7 @@ def test_a_click_on_a_county_shows_it_and_the_address_shares_the_view(browser, s
         expect(page.locator("#detail-body")).to_contain_text("95% range")
         expect(page.locator("#detail .chart svg")).to_have_count(2)
         expect(page.locator("#detail .forecast")).to_contain_text("next week")
-        page.locator("#week").fill("0")
+        page.locator("#period").fill("0")
         words, address = page.inner_text("#detail .facts"), page.url
     assert address.endswith("#date=2024-04-25&area=08077")
     with opened(browser, address) as page:
@@ -90,7 +90,7 @@ def test_the_slider_the_switch_and_the_choice_of_a_state_change_the_page(browser
         for button in page.locator("#views button").all()[1:]:
             button.click()
             pictures.append(page.inner_html("#map-areas"))
-        page.locator("#week").fill("0")
+        page.locator("#period").fill("0")
         assert len({*pictures, page.inner_html("#map-areas")}) == 5
         width = page.locator('[data-area="08077"]').bounding_box()["width"]
         page.select_option("#within", "CO")
@@ -100,9 +100,9 @@ def test_the_slider_the_switch_and_the_choice_of_a_state_change_the_page(browser
 
 
 def test_words_colours_and_forecasts_do_not_contradict_each_other(browser, site):
-    told = """() => view.report.rows(view.week).filter((row) => trendClass(row) !== null).map((row) => ({
-        ...row, words: trendWords(view.report, row), forecast: forecastWords(view.report, row, view.week),
-        colour: doublingClass(row) - 4, fan: view.report.fan(row, view.week)}))"""
+    told = """() => view.report.rows(view.period).filter((row) => trendClass(row) !== null).map((row) => ({
+        ...row, words: trendWords(view.report, row), forecast: forecastWords(view.report, row, view.period),
+        colour: doublingClass(row) - 4, fan: view.report.fan(row, view.period)}))"""
     with opened(browser, site) as page:
         rows = page.evaluate(told)
     assert {row["direction"] for row in rows} == {-1, 0, 1}
@@ -134,7 +134,7 @@ def test_the_page_works_by_keyboard_alone(browser, diseases):
         for key in ("Shift+Tab", "Enter", "Tab", "ArrowLeft"):
             page.keyboard.press(key)
         expect(page.locator("#detail")).to_be_hidden()
-        expect(page.locator("#week-date")).to_have_text("7 Jan 2025")
+        expect(page.locator("#period-date")).to_have_text("7 Jan 2025")
 
 
 def test_the_explorer_sorts_pages_filters_and_downloads(browser, site, panel):

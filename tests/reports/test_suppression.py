@@ -39,7 +39,7 @@ def test_whatever_is_published_each_small_count_could_be_any_other(below, groups
 def test_the_copy_has_whole_weeks_in_multiples_that_are_never_too_high(daily, below):
     copy, totals = public_copy(panel_of(daily, parents=PARENTS), below)
     weeks = daily[:, 2:].reshape(5, 3, 7).sum(axis=2)
-    shown = dict(zip(copy.areas["area"], copy.new[:, 1:], strict=True))
+    shown = dict(zip(copy.areas["area"], copy.new, strict=True))
     assert copy.step == 7
     assert not (np.nan_to_num(copy.new) % below).any()
     for number, own in enumerate(weeks):
@@ -76,8 +76,8 @@ def test_line_lists_that_differ_only_in_what_is_hidden_give_the_same_files(tmp_p
     assert files(pages[0]) == files(pages[1])
     assert not any(b"Secret" in content for content in files(pages[0]).values())
     report = site_data(pages[0])["reports"][0]
-    columns = [*report["series"]["cases"].values(), *(week["history"]["cases"] for week in report["weeks"][:-1])]
-    columns += [week[name] for week in report["weeks"] for name in week if name.startswith(("expected", "increase"))]
+    columns = [*report["series"]["cases"].values(), *(week["history"]["cases"] for week in report["periods"][:-1])]
+    columns += [week[name] for week in report["periods"] for name in week if name.startswith(("expected", "increase"))]
     assert not any((np.nan_to_num(np.array(column, float)) % 5).any() for column in columns)
 
 

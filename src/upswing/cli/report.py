@@ -16,7 +16,7 @@ def report(
     correcting: Correcting,
     out: Annotated[Path, option("The folder for the site.", "FOLDER")] = Path("upswing-report"),
     method: MethodOrTrend = "trend",
-    weeks: Annotated[int, option("Weeks on the slider.", "N")] = 8,
+    weeks: Annotated[int, option("Weeks on the slider, or months if the data are monthly.", "N")] = 8,
     boundaries: Annotated[
         Path | None, option("The areas' shapes: shapefile, zip, GeoPackage, GeoJSON or TopoJSON.", "FILE")
     ] = None,
@@ -26,7 +26,7 @@ def report(
         int | None, option("Publish no count from 1 to N - 1: round all down to multiples of N.", "N")
     ] = None,
 ) -> None:
-    """The week's situation as a site and a two-page brief. It needs no server or network.
+    """The week's or month's situation as a site and a two-page brief. It needs no server or network.
 
     Example: upswing report counts.csv --out site/
     """

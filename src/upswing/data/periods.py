@@ -58,6 +58,16 @@ def unit_values(panel: Panel, target: str = "cases") -> np.ndarray:
     return period_values(panel, target, panel.period.unit)
 
 
+def whole_unit_values(panel: Panel, target: str = "cases") -> np.ndarray:
+    """[areas, units]: the same for the whole weeks or months alone, which `Calendar.unit_ends` counts back."""
+    ends = panel.calendar.unit_ends()
+    if not len(ends):
+        return np.empty((len(panel.areas), 0))
+    if measure_of(panel, target) != COUNT:
+        return unit_values(panel, target)[:, ends]
+    return period_counts(panel, target, panel.period.unit, every=panel.period.per_unit)[:, -len(ends) :]
+
+
 def period_for(panel: Panel, per: str) -> Period:
     """The user's `--per`, if the panel's dates can make it up."""
     if per not in list(Period):

@@ -1,4 +1,4 @@
-"""The numbers of one disease's report. Every week's are made from the panel as it was known in that week."""
+"""The numbers of one disease's report. Every period's are made from the panel as it was known in that period."""
 
 from contextlib import nullcontext
 from typing import Any
@@ -6,32 +6,33 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import DAYS_IN_YEAR
 from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
 from upswing.geography import us
 from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.delays import sagging_tail
-from upswing.reports.ahead import LATE_WEEKS, WEEKS_AHEAD, fan, is_corrected, late_weeks
+from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
-from upswing.reports.request import ReportRequest
-from upswing.reports.situation import Situation, situation
-from upswing.reports.totals import Totals
-from upswing.reports.track_record import earlier_fan, forecast_record, forecast_weeks, trend_record
-from upswing.reports.unusual import alarms_by_week, clusters
-from upswing.reports.weekly import (
-    YEAR_WEEKS,
+from upswing.reports.periods import (
     as_known,
     in_rows_of,
     is_rare,
-    last_weeks,
+    last_periods,
+    periods_back,
+    shown_values,
     targets_of,
-    weekly_values,
-    weeks_back,
 )
+from upswing.reports.request import ReportRequest
+from upswing.reports.situation import Situation, situation
+from upswing.reports.timeline import EARLIER_YEARS, spans_of, timeline
+from upswing.reports.totals import Totals
+from upswing.reports.track_record import earlier_fan, forecast_record, forecasts_to_check, trend_record
+from upswing.reports.unusual import alarms_by_period, clusters
 from upswing.support.errors import quietly
 from upswing.support.parallel import side_by_side
 from upswing.support.progress import progress
 
-_LONGEST_HISTORY, _SHORTEST_HISTORY = 4 * YEAR_WEEKS + WEEKS_AHEAD, 20  # weeks
+_SHORTEST_HISTORY = 20  # periods
 _HISTORY_VALUES = 1_200_000  # in a site, which is about 4 MB of them
 _TEXTS = ("trend", "status", "flags")
 _DIGITS = {"growth_rate": 4, "growth_lower": 4, "growth_upper": 4, "p_growing": 3, "height": 0, "past": 0}
@@ -44,40 +45,45 @@ def _shown(panel: Panel, totals: Totals) -> np.ndarray:
     return ((kind == PLACE) | ((kind == TOTAL) & ~area.is_in(spare))).to_numpy()
 
 
-def _week(panel: Panel, shown: np.ndarray, then: Situation, request: ReportRequest) -> dict[str, Any]:
+def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportRequest) -> dict[str, Any]:
     """Columns with a value for each area that is shown. A text column is its distinct texts and numbers into them."""
     rows = panel.areas.filter(shown).select("area").join(then.table, on="area", how="left", maintain_order="left")
 
-    def recent(grid: np.ndarray, n_weeks: int, target: str = "cases") -> list[Any]:
+    def recent(grid: np.ndarray, n_periods: int, target: str = "cases") -> list[Any]:
         return in_units(
-            in_rows_of(panel, then.known, last_weeks(grid, n_weeks))[shown], panel, request.rounding, target
+            in_rows_of(panel, then.known, last_periods(grid, n_periods))[shown], panel, request.rounding, target
         )
 
-    week: dict[str, Any] = {"date": str(then.known.last_date), "knownOn": str(then.known.known_on)}
-    week |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
-    week["increase"] = in_units(rows["increase"].to_numpy(), panel, request.rounding)
+    period: dict[str, Any] = {"date": str(then.known.last_date), "knownOn": str(then.known.known_on)}
+    period |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
+    period["increase"] = in_units(rows["increase"].to_numpy(), panel, request.rounding)
     if "vaccinated" in rows.columns:
-        week["vaccinated"] = plain(rows["vaccinated"].to_numpy())
+        period["vaccinated"] = plain(rows["vaccinated"].to_numpy())
     for name in _TEXTS:
         texts, numbers = np.unique(np.array(rows[name].fill_null(""), str), return_inverse=True)
-        week[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
+        period[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
     if is_corrected(then.known, request):
-        week["expected"] = recent(then.expected, LATE_WEEKS)
+        period["expected"] = recent(then.expected, spans_of(panel).nowcast)
     elif request.correction.nowcast and sagging_tail(then.known):
-        week["sagging"] = True
+        period["sagging"] = True
     if panel.versions is not None and then.known is not panel:
-        week["history"] = {
-            target: recent(weekly_values(then.known, target), _SHORTEST_HISTORY, target) for target in targets_of(panel)
+        period["history"] = {
+            target: recent(shown_values(then.known, target), _SHORTEST_HISTORY, target) for target in targets_of(panel)
         }
-    return week
+    return period
+
+
+def _history_length(panel: Panel, shown: np.ndarray, request: ReportRequest) -> int:
+    room = _HISTORY_VALUES // (int(shown.sum()) * len(targets_of(panel)) * request.strata)
+    charted = panel.period.unit.periods_in(EARLIER_YEARS * DAYS_IN_YEAR) + spans_of(panel).chart
+    return max(min(room, charted), _SHORTEST_HISTORY) + request.periods
 
 
 def _series(panel: Panel, shown: np.ndarray, target: str, request: ReportRequest) -> dict[str, Any]:
-    room = _HISTORY_VALUES // (int(shown.sum()) * len(targets_of(panel)) * request.strata)
-    length = max(min(room, _LONGEST_HISTORY), _SHORTEST_HISTORY) + request.weeks
+    length, ahead = _history_length(panel, shown, request), spans_of(panel).forecast
     return {
-        "history": in_units(weekly_values(panel, target)[shown, -length:], panel, request.rounding, target),
-        "fan": in_units(fan(panel, target, request)[shown], panel, request.rounding, target),
+        "history": in_units(shown_values(panel, target)[shown, -length:], panel, request.rounding, target),
+        "fan": in_units(fan(panel, target, request, ahead)[shown], panel, request.rounding, target),
     }
 
 
@@ -103,44 +109,55 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
     }
 
 
-def _situation_and_week(
+def _situation_and_period(
     panel: Panel, shown: np.ndarray, back: int, request: ReportRequest
 ) -> tuple[Situation, dict[str, Any]]:
-    with quietly() if back else nullcontext():  # What was amiss in an earlier week is no news.
+    with quietly() if back else nullcontext():  # What was amiss in an earlier period is no news.
         then = situation(as_known(panel, back, request.settings.threads), request)
-        week = _week(panel, shown, then, request) | {"back": back}
+        period = _period(panel, shown, then, request) | {"back": back}
     if back:
         then.known.derived.clear()  # Eight weeks of a nation's working arrays would not fit a laptop.
-    return then, week
+    return then, period
 
 
 def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict[str, Any]:
-    shown, rare, backs = _shown(panel, totals), is_rare(panel, request.rounding > 1), weeks_back(panel, request.weeks)
-    checked = forecast_weeks(backs, panel.cases.size)
+    shown, rare, backs = (
+        _shown(panel, totals),
+        is_rare(panel, request.rounding > 1),
+        periods_back(panel, request.periods),
+    )
+    checked = forecasts_to_check(panel, backs)
     n_jobs = len(targets_of(panel)) + len(checked) + 1 + len(backs)
-    with progress("Weeks and forecasts", n_jobs) as advance, side_by_side(request.settings.threads, advance) as start:
+    with (
+        progress(f"{panel.period.unit.capitalize()}s and forecasts", n_jobs) as advance,
+        side_by_side(request.settings.threads, advance) as start,
+    ):
         by_target = {target: start(_series, panel, shown, target, request) for target in targets_of(panel)}
         fans = {back: start(earlier_fan, panel, back, request) for back in checked}
-        judged = start(quietly()(alarms_by_week), panel, backs, request)
-        by_week = {back: start(_situation_and_week, panel, shown, back, request) for back in backs}
-    situations = {back: job.result()[0] for back, job in by_week.items()}
-    weeks, alarms = [job.result()[1] for job in by_week.values()], judged.result()
-    series, held = {target: job.result() for target, job in by_target.items()}, np.zeros((WEEKS_AHEAD, 4), int)
+        judged = start(quietly()(alarms_by_period), panel, backs, request)
+        by_period = {back: start(_situation_and_period, panel, shown, back, request) for back in backs}
+    situations = {back: job.result()[0] for back, job in by_period.items()}
+    periods, alarms = [job.result()[1] for job in by_period.values()], judged.result()
+    series, held = (
+        {target: job.result() for target, job in by_target.items()},
+        np.zeros((spans_of(panel).forecast, 4), int),
+    )
     for back, job in fans.items():
         held += forecast_record(situations[0], situations[back], back, job.result())
-    if is_corrected(panel, request) and (late := late_weeks(panel, request)) is not None:
+    if is_corrected(panel, request) and (late := late_periods(panel, request)) is not None:
         lower, median, upper = (in_units(grid, panel, request.rounding) for grid in np.moveaxis(late[shown], 2, 0))
-        weeks[-1] |= {"expectedLower": lower, "expected": median, "expectedUpper": upper}
+        periods[-1] |= {"expectedLower": lower, "expected": median, "expectedUpper": upper}
     return _description(panel, shown, totals) | {
         "rare": rare,
-        "weeks": [week | {"alarms": alarms.get(week["back"])} for week in weeks],
+        "timeline": timeline(panel, _history_length(panel, shown, request)),
+        "periods": [period | {"alarms": alarms.get(period["back"])} for period in periods],
         "series": series,
         "clusters": clusters(panel, request) if rare else None,
         "trendRecord": trend_record(situations),
         "forecastRecord": [
-            dict(zip(("weeksAhead", "made", "in50", "in95", "above"), (ahead, *counts), strict=True))
+            dict(zip(("ahead", "made", "in50", "in95", "above"), (ahead, *counts), strict=True))
             for ahead, counts in enumerate(held.tolist(), 1)
             if counts[0]
         ],
-        "forecastsChecked": sorted(str(situations[back].known.last_date) for back in checked),
+        "forecastsChecked": sorted(checked, reverse=True),
     }

@@ -19,7 +19,8 @@ from upswing.reports.maps import report_map, with_every_area
 from upswing.reports.publishing import earlier_files, publish
 from upswing.reports.request import ReportRequest
 from upswing.reports.resources import asset, filled
-from upswing.reports.suppression import check_suppression, in_weeks, public_copy
+from upswing.reports.suppression import check_suppression, in_periods, public_copy
+from upswing.reports.timeline import period_description
 from upswing.reports.totals import Totals, totalled
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, listing, warn
@@ -27,12 +28,12 @@ from upswing.version import __version__
 
 STYLES = ("base.css", "graphics.css", "report.css", "print.css")
 SCRIPTS = (
-    *("format.js", "model.js", "view.js", "units.js", "scales.js", "words.js"),
+    *("texts.js", "format.js", "dates.js", "model.js", "view.js", "units.js", "scales.js", "words.js"),
     *("series.js", "plot.js", "chart.js", "colourings.js", "map.js"),
     *("profile.js", "summary.js", "priorities.js", "unusual.js", "overview.js", "record.js"),
     *("search.js", "download.js", "explorer.js", "main.js"),
 )
-MOST_WEEKS = 104
+MOST_PERIODS = 104
 _MOST_BYTES = 15e6  # about what an e-mail can carry
 _MOST_UNMAPPED = 12  # named on the page
 _SIMULATED = (
@@ -42,11 +43,9 @@ _SIMULATED = (
 
 
 def _about_method(method: str, panel: Panel, settings: Settings) -> str:
+    """Of the papers' methods. The page has its own words for the trend."""
     if method == TREND:
-        return (
-            "The trend is the growth of the underlying level now: the next two weeks against the last two. It looks "
-            "past chance, holidays and backlogs, and an area with few cases borrows from its surroundings."
-        )
+        return ""
     smoothing = f", averaged over {settings.smoothing} days" if panel.steps(settings.smoothing) > 1 else ""
     growth = (
         "the change in incidence that a random forest expects over the coming week"
@@ -74,7 +73,7 @@ def _prepared(panel: Panel, request: ReportRequest) -> tuple[Panel, Totals, Repo
     if request.rounding == 1:
         return *totalled(panel), request
     warn_of_sag(panel, request.correction)  # The copy lacks the days that would show it.
-    return *public_copy(panel, request.rounding), replace(request, correction=in_weeks(request.correction, panel))
+    return *public_copy(panel, request.rounding), replace(request, correction=in_periods(request.correction, panel))
 
 
 def _write(folder: Path, content: dict[str, Any], **fields: str) -> Path:
@@ -116,17 +115,20 @@ def report(
     """Write a site that needs no server or network into the folder `out`, and return the path of its page.
 
     `Panels` give one site for all their diseases. `boundaries` is a shapefile, GeoPackage, GeoJSON or TopoJSON of the
-    areas, and `credit` names the source of the data. With `suppress_below`, the site is made from weekly counts that
-    are rounded down to multiples of that number. `nowcast`, `delay` and `incomplete` are as for `trend`.
+    areas, and `credit` names the source of the data. `weeks` counts the slider's weeks, or on monthly data its months.
+    With `suppress_below`, the site is made from weekly or monthly counts that are rounded down to multiples of that
+    number. `nowcast`, `delay` and `incomplete` are as for `trend`.
     """
     settings, correction, folder = Settings(**options), Correction(nowcast, delay, incomplete), Path(out)
-    if not 1 <= weeks <= MOST_WEEKS:
-        raise UpswingError(f"--weeks is {weeks}. Give a number from 1 to {MOST_WEEKS}.")
+    if not 1 <= weeks <= MOST_PERIODS:
+        raise UpswingError(f"--weeks is {weeks}. Give a number from 1 to {MOST_PERIODS}.")
     if method != TREND:
         find_method(method)
     panels = (
         panel.answers(lambda _, one: _as_of(one, as_of)) if isinstance(panel, Panels) else {"": _as_of(panel, as_of)}
     )
+    if len({one.period.unit for one in panels.values()}) > 1:
+        raise UpswingError("A report is in weeks or in months, and these data have both. Make one for each.")
     if suppress_below is not None:
         check_suppression(suppress_below, panels)
     earlier_files(folder)  # Refuse a foreign folder before the work, not after it.
@@ -137,6 +139,7 @@ def report(
     missing = listing((label.replace(",", "") for label in mapped.unmapped), _MOST_UNMAPPED)
     content = {
         "method": method,
+        "period": period_description(visible[0]),
         "rounding": request.rounding,
         "simulated": visible[0].simulated,
         "stratum": panel.column if isinstance(panel, Panels) else None,

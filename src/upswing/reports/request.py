@@ -11,7 +11,7 @@ from upswing.settings import Options, Settings
 @dataclass(frozen=True)
 class ReportRequest:
     method: str = TREND
-    weeks: int = 8
+    periods: int = 8  # on the slider
     settings: Settings = field(default_factory=Settings)
     correction: Correction = field(default_factory=Correction)
     rounding: int = 1  # Counts are multiples of this: the N of --suppress-below.

@@ -1,4 +1,4 @@
-"""Every area's level and direction in one week, from nothing but the panel as it was known then."""
+"""Every area's level and direction in one period, from nothing but the panel as it was known then."""
 
 import math
 from dataclasses import dataclass
@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
-from upswing.data.periods import period_counts
 from upswing.data.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
 from upswing.papers.growth.registry import find_method
 from upswing.papers.growth.table import growth_table
@@ -17,11 +15,11 @@ from upswing.questions.rank.picks import increases as expected_increases
 from upswing.questions.trend.estimate import QUIET_PERIODS, estimate_trends
 from upswing.questions.trend.table import TREND, trend_table
 from upswing.reading.side.feature_readers import VACCINATED_LABEL
+from upswing.reports.periods import shown_values
 from upswing.reports.request import ReportRequest
-from upswing.reports.weekly import weekly_values
+from upswing.reports.timeline import spans_of
 from upswing.stats.direction import NOT_CHANGING
 
-FEWEST_PAST_WEEKS = 8
 CLEAR_DOUBLING_DAYS = 56  # A method that gives no chance of growth is taken to call anything faster.
 LEAST_MULTIPLES = 2  # of the rounding. With less, the rounding could make a trend by itself.
 
@@ -30,7 +28,7 @@ LEAST_MULTIPLES = 2  # of the rounding. With less, the rounding could make a tre
 class Situation:
     known: Panel
     table: pl.DataFrame  # a row for each area of `known`
-    reported: np.ndarray  # [areas, weeks]
+    reported: np.ndarray  # [areas, periods]
     expected: np.ndarray  # the same, once all reports are in
 
 
@@ -55,7 +53,7 @@ def _growth(known: Panel, request: ReportRequest) -> tuple[pl.DataFrame, Panel]:
 
 
 def _without_small(table: pl.DataFrame, known: Panel, rounding: int) -> pl.DataFrame:
-    small = pl.lit(pl.Series(period_counts(known, "cases", Period.WEEK)[:, -1] < LEAST_MULTIPLES * rounding))
+    small = pl.lit(pl.Series(shown_values(known)[:, -1] < LEAST_MULTIPLES * rounding))
     return table.with_columns(
         pl.when(~small).then(pl.col("growth_rate", "growth_lower", "growth_upper", "p_growing", "trend")),
         status=pl.when(small).then(pl.lit(TOO_FEW)).otherwise("status"),
@@ -69,12 +67,12 @@ def _have_stopped(table: pl.DataFrame, reported: np.ndarray) -> pl.Series:
     return (table["status"] == TOO_SHORT) & pl.Series(known.any(axis=1) & ~known[:, -QUIET_PERIODS:].any(axis=1))
 
 
-def _against_the_past(expected: np.ndarray) -> list[pl.Series]:
-    """How many earlier weeks there are, and the percentage of them that were lower than the last."""
+def _against_the_past(expected: np.ndarray, fewest: int) -> list[pl.Series]:
+    """How many earlier periods there are, and the percentage of them that were lower than the last."""
     earlier, last = expected[:, :-1], expected[:, -1:]
     past = (~np.isnan(earlier)).sum(axis=1)
     lower = 100 * (earlier < last - 1e-9).sum(axis=1) // np.maximum(past, 1)
-    height = np.where((past >= FEWEST_PAST_WEEKS) & ~np.isnan(last[:, 0]), lower, np.nan)
+    height = np.where((past >= fewest) & ~np.isnan(last[:, 0]), lower, np.nan)
     return [pl.Series("past", past), pl.Series("height", height, nan_to_null=True).cast(pl.Int64)]
 
 
@@ -93,14 +91,14 @@ def situation(known: Panel, request: ReportRequest) -> Situation:
     table, done = _growth(known, request)
     if request.rounding > 1:
         table = _without_small(table, known, request.rounding)
-    reported, expected = weekly_values(known), weekly_values(done)
+    reported, expected = shown_values(known), shown_values(done)
     table = table.with_columns(
         status=pl.when(_have_stopped(table, reported)).then(pl.lit(STALE_STATUS)).otherwise("status")
     )
-    # A nowcast of 0.3 cases is no higher than the weeks that had none.
+    # A nowcast of 0.3 cases is no higher than the periods that had none.
     comparable = expected.round() if known.measure == COUNT else expected
     table = table.with_columns(increase=pl.Series(expected_increases(table), nan_to_null=True))
-    table = table.with_columns(_against_the_past(comparable)).with_columns(
+    table = table.with_columns(_against_the_past(comparable, spans_of(known).baseline)).with_columns(
         height=pl.when(pl.col("status") != STALE_STATUS).then("height")
     )
     if (vaccinated := _vaccinated(known)) is not None:

@@ -1,7 +1,7 @@
 """`--suppress-below N`: the report is made from a rounded copy of the data, and never sees the data themselves.
 
-The copy has whole weeks only, and each count is rounded down to a multiple of N. So any sum or difference of its counts
-is a multiple of N too, and no estimate can tell more than the copy does.
+The copy has whole weeks or months only, and each count is rounded down to a multiple of N. So any sum or difference of
+its counts is a multiple of N too, and no estimate can tell more than the copy does.
 """
 
 from dataclasses import replace
@@ -11,19 +11,18 @@ from numbers import Integral
 import numpy as np
 import polars as pl
 
-from upswing.data.calendar import Period
 from upswing.data.dates import day_number
 from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
-from upswing.data.periods import period_counts
+from upswing.data.periods import whole_unit_values
 from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
 from upswing.questions.nowcast.correction import Correction
 from upswing.reading.panels.areas.sums import is_sum
+from upswing.reports.periods import as_known, in_rows_of, last_periods, periods_back, targets_of
 from upswing.reports.totals import Totals, totalled
-from upswing.reports.weekly import as_known, in_rows_of, last_weeks, targets_of, week_ends, weeks_back
 from upswing.support.errors import UpswingError
 
-_MOST_RELEASES = 104  # weekly ones: as many as the slider can show
+_MOST_RELEASES = 104  # one a period: as many as the slider can show
 
 
 def check_suppression(below: int, panels: dict[str, Panel]) -> None:
@@ -35,7 +34,7 @@ def check_suppression(below: int, panels: dict[str, Panel]) -> None:
                 f"--suppress-below needs counts, and these are {panel.measure}s, behind which small counts cannot be "
                 "seen. Give the counts, with --denominator-column for a share."
             )
-        if len(panel.dates) < panel.steps(7):
+        if len(panel.dates) < panel.period.per_unit:
             raise UpswingError("--suppress-below publishes whole weeks, and the data are shorter. Wait for a week's.")
     shared = min(len(panel.dates) for panel in panels.values())
     sums = np.array([np.nansum(panel.new[panel.is_place, -shared:], axis=0) for panel in panels.values()])
@@ -47,15 +46,15 @@ def check_suppression(below: int, panels: dict[str, Panel]) -> None:
         )
 
 
-def in_weeks(correction: Correction, panel: Panel) -> Correction:
-    """For the copy, whose dates are weeks."""
+def in_periods(correction: Correction, panel: Panel) -> Correction:
+    """For the copy, whose dates are periods."""
     if correction.incomplete is None:
         return correction
-    return replace(correction, incomplete=ceil(correction.incomplete / panel.steps(7)))
+    return replace(correction, incomplete=ceil(correction.incomplete / panel.period.per_unit))
 
 
 def rounded_total(shown: np.ndarray, rests: np.ndarray, below: int) -> tuple[np.ndarray, np.ndarray]:
-    """From its members' rounded counts and what rounding took, as [members, weeks]: the same two for their total.
+    """From its members' rounded counts and what rounding took, as [members, periods]: the same two for their total.
 
     The rests are carried into the total, but never so many that some member's rest must be above 0. Whatever the total
     then is, any one member's rest could be anything from 0 to N - 1.
@@ -79,17 +78,16 @@ def _rounded(counts: np.ndarray, areas: pl.DataFrame, totals: Totals, below: int
     return shown
 
 
-def _weekly_counts(panel: Panel, known: Panel, n_weeks: int) -> dict[str, np.ndarray]:
-    """[areas of `panel`, weeks]. The time before an area's first row is zero, or its first case could be dated."""
+def _period_counts(panel: Panel, known: Panel, n_periods: int) -> dict[str, np.ndarray]:
+    """[areas of `panel`, periods]. The time before an area's first row is zero, or its first case could be dated."""
     series = {target: (known, target) for target in targets_of(known)}
     if known.denominators is not None:
         series["denominators"] = replace(known, cases=running_totals(known.denominators)), "cases"
     grids, is_unlisted = {}, np.arange(len(known.dates)) < known.first_rows[:, np.newaxis]
     for name, (own, target) in series.items():
-        filled = replace(own, cases=np.where(is_unlisted, np.nan_to_num(own.counts(target)), own.counts(target)))
-        grids[name] = in_rows_of(
-            panel, known, last_weeks(week_ends(period_counts(filled, "cases", Period.WEEK), known), n_weeks)
-        )
+        totals = np.where(is_unlisted, np.nan_to_num(own.counts(target)), own.counts(target))
+        filled = replace(own, cases=totals, measure=COUNT)
+        grids[name] = in_rows_of(panel, known, last_periods(whole_unit_values(filled), n_periods))
         grids[name][~panel.areas["area"].is_in(known.areas["area"].implode()).to_numpy()] = 0
     return grids
 
@@ -111,11 +109,11 @@ def _archive(snapshots: list[dict[str, np.ndarray]], days: list[int]) -> Version
 def public_copy(panel: Panel, below: int) -> tuple[Panel, Totals]:
     """With its totals. An area that never reaches N is left out, since merely being listed can tell of a case."""
     panel, totals = totalled(panel)
-    dates = week_ends(panel.dates[np.newaxis], panel)[0]
+    dates = panel.calendar.of_units().dates
     snapshots, days = [], []
-    for back in weeks_back(panel, 1 if panel.versions is None else _MOST_RELEASES):
+    for back in periods_back(panel, 1 if panel.versions is None else _MOST_RELEASES):
         known = as_known(panel, back)
-        counts = _weekly_counts(panel, known, len(dates) - back)
+        counts = _period_counts(panel, known, len(dates) - back)
         snapshots.append({name: _rounded(grid, panel.areas, totals, below) for name, grid in counts.items()})
         days.append(day_number(known.known_on))
     kept = np.any([(snapshot["cases"] >= below).any(axis=1) for snapshot in snapshots], axis=0)
@@ -130,7 +128,7 @@ def public_copy(panel: Panel, below: int) -> tuple[Panel, Totals]:
     copy = Panel(
         areas,
         dates,
-        7,
+        panel.period.unit.step,
         running_totals(latest["cases"]),
         running_totals(latest["deaths"]) if "deaths" in latest else None,
         np.zeros(len(areas), np.int64),
@@ -141,6 +139,8 @@ def public_copy(panel: Panel, below: int) -> tuple[Panel, Totals]:
         label=panel.label,
         denominators=latest.get("denominators"),
         whole=panel.whole,
+        calendar_system=panel.calendar_system,
+        holidays=panel.holidays,
         versions=None if panel.versions is None else _archive(snapshots, days),
         counties={area: counties for area, counties in panel.counties.items() if area in areas["area"]},
     )

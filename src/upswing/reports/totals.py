@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.plan import Plan
 from upswing.data.totals import running_totals
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.areas.parents import WHOLE, with_totals
-from upswing.reports.weekly import week_ends, weekly_values
+from upswing.reports.periods import shown_values
 
 _NAMES_OF_THE_WHOLE = r"(?i)^(usa?|united states|nation(al|wide)?|(state|county|city)(wide)?|all|overall|total)$"
 _SAME_SUM = 0.1  # A published total may differ this much from the sum of its areas.
@@ -41,7 +42,7 @@ def _published_whole(panel: Panel) -> str | None:
 
 def _with_weekly_means(panel: Panel, added: frozenset[str]) -> Panel:
     """Sites are sampled on different days, so a total is the mean of their weeks, and not of each day's few."""
-    values, weeks = panel.new.copy(), weekly_values(panel)
+    values, weeks = panel.new.copy(), shown_values(panel)
     weights = np.where(
         np.isnan(weeks), 0, (panel.areas["population"].fill_null(0).to_numpy() * panel.is_place)[:, None]
     )
@@ -51,7 +52,7 @@ def _with_weekly_means(panel: Panel, added: frozenset[str]) -> Panel:
         people = weights[members].sum(axis=0)
         values[row] = np.nan
         means = np.nansum(weeks[members] * weights[members], axis=0) / np.where(people > 0, people, np.nan)
-        week_ends(values, panel)[row] = means
+        values[row, panel.calendar.unit_ends()] = means
     return replace(panel, cases=running_totals(values))
 
 
@@ -64,7 +65,7 @@ def totalled(panel: Panel) -> tuple[Panel, Totals]:
     if not _is_averaged(panel) or members["population"].sum():
         panel = with_totals(panel, Ledger(Plan()))
     added, totals = frozenset(panel.areas["area"]) - given, set(panel.areas.filter(kind=TOTAL)["area"])
-    if _is_averaged(panel) and panel.step == 1 and panel.versions is None:
+    if _is_averaged(panel) and panel.period is Period.DAY and panel.versions is None:
         panel = _with_weekly_means(panel, added)
 
     def total_named(name: str) -> str | None:

@@ -1,33 +1,36 @@
 """A report's alarms and clusters."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import Period, as_dates
 from upswing.data.panel import COUNT, Panel
 from upswing.data.quality.status import OK
+from upswing.data.totals import running_totals
 from upswing.questions.alarms.delays import corrected_series
 from upswing.questions.alarms.registry import DEFAULT, find_detector
 from upswing.questions.alarms.rows import BACKLOG_STATUS, verdict_rows
 from upswing.questions.alarms.table import ALPHA, alarms, least_cases
 from upswing.questions.alarms.verdict import Criteria
 from upswing.reports.figures import in_units, plain
+from upswing.reports.periods import as_known, position_of, shown_values
 from upswing.reports.request import ReportRequest
-from upswing.reports.weekly import as_known, by_week
 from upswing.support.errors import UpswingError, UpswingWarning
 
 _COMPARED = ("observed", "expected", "upper")
-# Sizes in values. Judging a year of a nation's days costs more than all its trends, and with late reports each week
+# Sizes in values. Judging a year of a nation's days costs more than all its trends, and with late reports each period
 # of the slider needs a fit of its own.
 _SMALL, _LARGE = 25_000, 500_000
 
 
 def _verdicts(panel: Panel, back: int, request: ReportRequest) -> pl.DataFrame:
-    """The places' rows of `alarms` from `back` weeks ago, without its costly look for where each run began."""
+    """The places' rows of `alarms` from `back` periods ago, without its costly look for where each run began."""
     detector, series = find_detector(DEFAULT), corrected_series(panel, request.settings, request.correction)
-    first, least = len(panel.dates) - 1 - back * panel.steps(7), least_cases(panel, detector, None)
+    first, least = position_of(panel, back), least_cases(panel, detector, None)
     question = Criteria(first, ALPHA, least, request.settings.threads, limits=request.rounding > 1)
     rows = verdict_rows(panel, series, detector.judge(series, question), question, detector.skips_backlogs)
     return rows.join(panel.areas.filter(panel.is_place), on="area", how="semi")
@@ -38,9 +41,9 @@ def _excess(prefix: str) -> pl.Expr:
     return ((pl.col(f"{prefix}observed") - expected) / expected.sqrt()).fill_null(0)
 
 
-def _week_alarms(rows: pl.DataFrame, known: Panel, request: ReportRequest) -> dict[str, Any]:
+def _period_alarms(rows: pl.DataFrame, known: Panel, request: ReportRequest) -> dict[str, Any]:
     """Those with an alarm, the most unusual first; and those that were judged, by parent."""
-    # The page is about weeks, so it tells of the last day only where that stands out far more.
+    # The page is about periods, so it tells of the last day only where that stands out far more.
     by_sum = 2 * _excess("recent_") > _excess("").clip(0)
     raised = (
         rows.filter("alarm")
@@ -51,7 +54,7 @@ def _week_alarms(rows: pl.DataFrame, known: Panel, request: ReportRequest) -> di
             days=pl.when(by_sum).then("recent_days").otherwise(known.step),
         )
     )
-    if request.rounding > 1:  # Rounding took up to N - 1 from each usual week, so that much of an excess may be none.
+    if request.rounding > 1:  # Rounding took up to N - 1 from each usual period, so that much of an excess may be none.
         raised = raised.filter(pl.col("observed") - pl.col("upper") >= request.rounding)
     observed, expected = (raised[name].to_numpy() for name in ("observed", "expected"))
     are_counts = known.measure == COUNT or known.denominators is not None
@@ -73,16 +76,32 @@ def _week_alarms(rows: pl.DataFrame, known: Panel, request: ReportRequest) -> di
     }
 
 
-def alarms_by_week(panel: Panel, backs: list[int], request: ReportRequest) -> dict[int, dict[str, Any]]:
-    """As the panel was known so many weeks back. A large one is judged by week, or for two weeks."""
+def _in_whole_periods(panel: Panel) -> Panel:
+    """Daily counts as weekly ones."""
+    units = panel.calendar.of_units()
+    return replace(
+        panel,
+        dates=units.dates,
+        step=units.period.step,
+        cases=running_totals(shown_values(panel)),
+        deaths=None,
+        first_rows=np.searchsorted(units.dates, panel.dates[panel.first_rows]),
+        given_cumulative=False,
+        marks={},
+    )
+
+
+def alarms_by_period(panel: Panel, backs: list[int], request: ReportRequest) -> dict[int, dict[str, Any]]:
+    """As the panel was known so many periods back. A large one is judged by week, or for two periods."""
     if panel.versions is not None or request.correction.is_stated:
-        is_quick = panel.step == 7 and panel.cases.size <= _SMALL
+        is_quick = panel.period is not Period.DAY and panel.cases.size <= _SMALL
         judged = {back: as_known(panel, back, request.settings.threads) for back in backs if back < 2 or is_quick}
-        return {back: _week_alarms(_verdicts(own, 0, request), own, request) for back, own in judged.items()}
-    if panel.cases.size > _LARGE and panel.step == 1 and panel.measure == COUNT:
-        panel = by_week(panel)
-    rows, ends = _verdicts(panel, max(backs), request), panel.dates[:: -panel.steps(7)]
-    return {back: _week_alarms(rows.filter(date=ends[back].item()), panel, request) for back in backs}
+        return {back: _period_alarms(_verdicts(own, 0, request), own, request) for back, own in judged.items()}
+    if panel.cases.size > _LARGE and panel.period is Period.DAY and panel.measure == COUNT:
+        panel = _in_whole_periods(panel)
+    rows = _verdicts(panel, max(backs), request)
+    dates = {back: panel.dates[position_of(panel, back)].item() for back in backs}
+    return {back: _period_alarms(rows.filter(date=date), panel, request) for back, date in dates.items()}
 
 
 def clusters(panel: Panel, request: ReportRequest) -> dict[str, Any] | None:
@@ -95,10 +114,12 @@ def clusters(panel: Panel, request: ReportRequest) -> dict[str, Any] | None:
             table = alarms(panel, clusters=True, **request.options)
         except UpswingError:
             return None
-    found = table.filter("alarm").select(
+    table, calendar = table.filter("alarm"), panel.calendar
+    starts = calendar.starts(calendar.holding(table["start"].cast(pl.Int64).to_numpy()))
+    found = table.select(
         "observed",
         pl.col("areas").str.split("; "),
-        (pl.col("start") - pl.duration(days=panel.step - 1)).cast(pl.String),
+        pl.Series("start", as_dates(starts)).cast(pl.String),
         pl.col("expected", "radius_km").round(1),
     )
     return {"found": found.to_dicts(), "clumped": any("too small" in str(each.message) for each in caught)}

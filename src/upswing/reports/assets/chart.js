@@ -1,7 +1,7 @@
-// A chart with its title, its legend and the figures of one week.
+// A chart with its title, its legend and the figures of one period.
 "use strict";
 
-function readout(report, series, date, target, offset) {
+function readout(report, series, target, offset) {
   const find = (points) => points.find((point) => point[0] === offset && point[1] !== null);
   const part = (name, points) => find(points) && `${name} ${figure(report, find(points)[1], target)}`;
   const range = (points) =>
@@ -13,7 +13,8 @@ function readout(report, series, date, target, offset) {
     find(series.expected) && `expected ${rough(report, find(series.expected)[1])}` + range(series.expectedBand),
     ...series.years.slice(0, 1).map((year) => part(year.name, year.points)),
   ];
-  return `Week to ${longDate(addDays(date, 7 * offset))}: ${parts.filter(Boolean).join(" · ")}`;
+  const date = spanName(series.spans[series.offsets.indexOf(offset)]);
+  return say("readout", { date, figures: parts.filter(Boolean).join(" · ") });
 }
 
 function chartLegend(report, series) {
@@ -31,24 +32,24 @@ function chartLegend(report, series) {
   );
 }
 
-// It is drawn for the width that it gets. The pointer, or the arrow keys, read out a week.
-function chart(report, area, week, target) {
-  const series = chartSeries(report, area, week, target);
+// It is drawn for the width that it gets. The pointer, or the arrow keys, read out a period.
+function chart(report, area, period, target) {
+  const series = chartSeries(report, area, period, target);
   const output = element("p", { class: "readout muted small", "aria-live": "polite" });
   const frame = element("div", {
     class: "chart",
     tabindex: 0,
     role: "img",
-    "aria-label": `${seriesTitle(report, target)}. ${readout(report, series, week.date, target, 0)}. The arrow keys read other weeks.`,
+    "aria-label": `${seriesTitle(report, target)}. ${readout(report, series, target, 0)}. ${say("arrowKeys")}`,
   });
   let [offset, drawn] = [0, null];
   function read(wanted) {
     offset = Math.max(series.offsets[0], Math.min(wanted, series.offsets.at(-1)));
-    output.textContent = readout(report, series, week.date, target, offset);
+    output.textContent = readout(report, series, target, offset);
   }
   frame.draw = (width = frame.clientWidth, height = frame.clientHeight) => {
     if (!width) return;
-    drawn = plot(report, series, week.date, target, width, height);
+    drawn = plot(report, series, target, width, height);
     frame.replaceChildren(drawn.svg);
   };
   frame.addEventListener("pointermove", (event) =>

@@ -1,21 +1,27 @@
 // What the map can show.
 "use strict";
 
+// Doubling times of 1, 2, 4 and 8 periods part the classes.
+const DOUBLING_LIMITS = [1, 2, 4, 8].map((periods) => periods * (IS_MONTHLY ? 1 : PERIOD.days));
+const DOUBLING_LABELS = DOUBLING_LIMITS.map((limit, place) =>
+  place ? `${DOUBLING_LIMITS[place - 1]}–${limit}` : `under ${limit}`,
+);
+
 function doublingClass(row) {
-  const steps = [56, 28, 14, 7].filter((days) => Math.LN2 / Math.abs(row.rate) < days).length;
+  const steps = DOUBLING_LIMITS.filter((limit) => doublingTime(row.rate) < limit).length;
   return trendClass(row) === null ? null : 4 + (paceText(row) ? row.direction * steps : 0);
 }
 
-// Round class limits that span all weeks, so that a colour means the same wherever the slider is.
+// Round class limits that span all periods, so that a colour means the same wherever the slider is.
 function roundLimits(report, valueOf) {
-  const nearTheTop = (week) => {
+  const nearTheTop = (period) => {
     const values = report
-      .places(week)
+      .places(period)
       .map(valueOf)
       .filter((value) => value > 0);
     return values.sort((one, other) => one - other)[Math.floor(0.97 * values.length)] ?? 0;
   };
-  const high = Math.max(...report.weeks.map(nearTheTop)) || 100;
+  const high = Math.max(...report.periods.map(nearTheTop)) || 100;
   const ladder = Array.from({ length: 24 }, (_, power) =>
     [1, 2, 5].map((digit) => Number(`${digit}e${power - 8}`)),
   ).flat();
@@ -35,7 +41,7 @@ function valueColouring(report) {
     limit.toLocaleString("en-US", { notation: "compact", maximumSignificantDigits: 1 }) +
     (report.measure === "share" ? "%" : "");
   return {
-    name: report.hasRates ? "Per 100,000" : "This week",
+    name: report.hasRates ? "Per 100,000" : say("thisPeriod"),
     title: seriesTitle(report) + (report.hasRates ? ", per 100,000 people" : ""),
     colours: SEQUENTIAL.slice(0, limits.length + 1),
     labels: [`under ${short(limits[0] ?? DATA.rounding)}`, ...limits.map((limit) => `${short(limit)}+`)],
@@ -50,7 +56,7 @@ function recentColouring(report) {
   const span = (limit, next) => (next === limit + 1 ? `${limit}` : next ? `${limit}–${next - 1}` : `${limit} or more`);
   return {
     name: `Recent ${report.label}`,
-    title: `${capitalised(report.label)} reported in the last ${RECENT_WEEKS} weeks`,
+    title: say("recentTitle", { label: capitalised(report.label), number: RECENT }),
     colours: ["#e3e6ea", ...SEQUENTIAL.slice(3)],
     labels: [
       IS_ROUNDED ? `none of ${DATA.rounding}+` : "none",
@@ -75,7 +81,7 @@ function colouringsOf(report) {
   };
   const height = {
     name: "Level",
-    title: "This week against the area's own earlier weeks",
+    title: say("levelTitle"),
     colours: HEIGHT_COLOURS,
     labels: HEIGHTS.map(([word]) => word),
     classOf: heightClass,
@@ -84,9 +90,9 @@ function colouringsOf(report) {
   const doubling = {
     ...trend,
     name: "Doubling time",
-    title: "← days to halve  ·  days to double →",
+    title: say("doublingTitle"),
     colours: DIVERGING,
-    labels: ["under 7", "7–14", "14–28", "28–56", "slow or unclear", "28–56", "14–28", "7–14", "under 7"],
+    labels: [...DOUBLING_LABELS, "slow or unclear", ...[...DOUBLING_LABELS].reverse()],
     classOf: doublingClass,
   };
   report.colourings ??= new Map(

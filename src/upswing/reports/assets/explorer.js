@@ -9,7 +9,7 @@ const heightCell = (row) => (heightWord(row) ? [colourKey(HEIGHT_COLOURS[heightC
 const trendCell = (row) => [trendKey(row), statusWord(row)];
 
 // `key` is what a column sorts by. Paper leaves out the `extra` ones, and phones the `wide` ones too.
-function explorerColumns(report, week, ofTotals) {
+function explorerColumns(report, period, ofTotals) {
   const number = (title, key, text, more) => ({
     title,
     key,
@@ -30,7 +30,7 @@ function explorerColumns(report, week, ofTotals) {
         wide: true,
       },
     hasPopulations && number("Population", (row) => row.population, whole, { extra: true }),
-    week.vaccinated &&
+    period.vaccinated &&
       number(
         "Vaccinated",
         (row) => row.vaccinated,
@@ -39,13 +39,13 @@ function explorerColumns(report, week, ofTotals) {
       ),
     report.rare &&
       number(
-        `In ${RECENT_WEEKS} weeks`,
+        say("recentColumn", { number: RECENT }),
         (row) => row.recent,
         (value) => (IS_ROUNDED && value !== null ? (value ? `${whole(value)}+` : "–") : whole(value)),
         { first: true },
       ),
-    number(week.expected ? "Reported" : "This week", (row) => row.reported, inUnits, { first: true }),
-    week.expected &&
+    number(period.expected ? "Reported" : say("thisPeriod"), (row) => row.reported, inUnits, { first: true }),
+    period.expected &&
       number(
         "Expected",
         (row) => row.value,
@@ -65,7 +65,11 @@ function explorerColumns(report, week, ofTotals) {
         (value) => figure(report, value, "deaths"),
         { extra: true },
       ),
-    { title: "Last 12 weeks", show: (row) => sparkline(report, row, week), wide: true },
+    {
+      title: say("historyColumn", { number: SPARKLINE_BARS }),
+      show: (row) => sparkline(report, row, period),
+      wide: true,
+    },
     !report.rare && {
       title: "Level",
       key: (row) => (heightWord(row) ? row.height : null),
@@ -75,9 +79,9 @@ function explorerColumns(report, week, ofTotals) {
     { title: "Trend", key: (row) => (trendClass(row) === null ? null : (row.chance ?? row.rate)), show: trendCell },
     !report.rare &&
       number(
-        "A week",
+        say("growthColumn"),
         (row) => (row.direction ? row.rate : null),
-        (rate) => (rate === null ? "–" : weeklyText(rate)),
+        (rate) => (rate === null ? "–" : growthPercent(rate)),
         { wide: true },
       ),
     {
@@ -94,7 +98,7 @@ function setUpExplorer() {
   const collator = new Intl.Collator();
   const sorting = { title: null, descending: true };
   let [page, ofTotals] = [0, false];
-  const columns = () => explorerColumns(view.report, view.week, ofTotals);
+  const columns = () => explorerColumns(view.report, view.period, ofTotals);
   const sortedBy = (all) => all.find(({ title }) => title === sorting.title) ?? all.find(({ first }) => first);
 
   function chosenRows() {
@@ -109,7 +113,7 @@ function setUpExplorer() {
       (ofTotals || !view.parent || row.parent === view.parent);
     const hasWord = (row) => !word || (word === ALARM_FILTER ? row.alarm : statusWord(row) === word);
     return view.report
-      .rows(view.week)
+      .rows(view.period)
       .filter(kept)
       .filter(hasWord)
       .sort((one, other) => {
@@ -152,7 +156,7 @@ function setUpExplorer() {
 
   function reset() {
     const { report } = view;
-    const words = new Set(report.weeks.flatMap((week) => report.rows(week).map(statusWord)));
+    const words = new Set(report.periods.flatMap((period) => report.rows(period).map(statusWord)));
     const choices = [
       ALARM_FILTER,
       ...[...[...TREND_WORDS].reverse(), ...BLANKS.keys()].filter((word) => words.has(word)),
@@ -162,7 +166,8 @@ function setUpExplorer() {
       ...choices.map((word) => element("option", { value: word }, capitalised(word))),
     );
     byId("kinds").hidden = report.areas.filter((area) => !area.isPlace).length < 2;
-    byId("explorer-title").textContent = `${seriesTitle(report)}, in each area`.replace(", by week", "");
+    byId("explorer-title").textContent =
+      `${report.isCount ? seriesTitle(report) : capitalised(report.label)}, in each area`;
     ofTotals = false;
   }
 
@@ -177,5 +182,5 @@ function setUpExplorer() {
   byId("download").addEventListener("click", () => download(chosenRows()));
   onChange([], reset);
   onChange(["parent"], () => draw(0));
-  onChange(["week"], () => draw(page));
+  onChange(["period"], () => draw(page));
 }

@@ -1,4 +1,4 @@
-// Elements, numbers and dates. Text from the data only ever enters the page as a text node.
+// Elements and numbers. Text from the data only ever enters the page as a text node.
 "use strict";
 
 const byId = (id) => document.getElementById(id);
@@ -17,8 +17,6 @@ const svgElement = (tag, attributes = {}, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const WHOLE = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
-const DAY_MS = 86400000;
-const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 
 const whole = (value) => (value === null ? "–" : WHOLE.format(Math.round(value) || 0));
 const digits = (value, most) => value.toLocaleString("en-US", { maximumSignificantDigits: most });
@@ -28,9 +26,6 @@ const percent = (share) => `${whole(100 * share)}%`;
 const signed = (value, text) => (value > 0 ? `+${text}` : value < 0 ? `−${text}` : text);
 const counted = (number, noun) => `${whole(number)} ${noun}${Math.round(number) === 1 ? "" : "s"}`;
 const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
-const shortDate = (iso) => `${Number(iso.slice(8))} ${MONTHS[iso.slice(5, 7) - 1]}`;
-const longDate = (iso) => `${shortDate(iso)} ${iso.slice(0, 4)}`;
-const addDays = (iso, days) => new Date(Date.parse(iso) + days * DAY_MS).toISOString().slice(0, 10);
 const folded = (text) =>
   text
     .normalize("NFKD")

@@ -6,17 +6,17 @@ const PRINTED_WIDTH = 700;
 const PRINTED_HEIGHT = 190;
 
 function setUpSlider() {
-  const slider = byId("week");
-  slider.addEventListener("input", () => change({ week: view.report.weeks[slider.value] }));
-  onChange(["week"], () => {
-    const { report, week } = view;
-    slider.max = report.weeks.length - 1;
-    slider.value = report.weeks.indexOf(week);
-    slider.setAttribute("aria-valuetext", longDate(week.date));
-    byId("time").hidden = report.weeks.length < 2;
-    byId("week-date").textContent = longDate(week.date);
+  const slider = byId("period");
+  slider.addEventListener("input", () => change({ period: view.report.periods[slider.value] }));
+  onChange(["period"], () => {
+    const { report, period } = view;
+    slider.max = report.periods.length - 1;
+    slider.value = report.periods.indexOf(period);
+    slider.setAttribute("aria-valuetext", spanName(report.span(period)));
+    byId("time").hidden = report.periods.length < 2;
+    byId("period-date").textContent = spanName(report.span(period));
     byId("dated").textContent =
-      `Data to ${longDate(week.date)}${week.knownOn === week.date ? "" : `, as known on ${longDate(week.knownOn)}`}`;
+      `Data to ${longDate(period.date)}${period.knownOn === period.date ? "" : `, as known on ${longDate(period.knownOn)}`}`;
   });
 }
 
@@ -57,13 +57,14 @@ function followAddress() {
   if (view.area) byId("detail").scrollIntoView({ block: "nearest" });
 }
 
+for (const node of document.querySelectorAll("[data-text]")) node.textContent = say(node.dataset.text);
 setUpOverview();
 setUpSlider();
 setUpParents();
 onChange([], arrange);
 onChange([], drawTrackRecord);
-for (const draw of [drawSummary, drawPriorities, drawUnusual]) onChange(["week", "parent"], draw);
-onChange(["week", "area"], drawDetail);
+for (const draw of [drawSummary, drawPriorities, drawUnusual]) onChange(["period", "parent"], draw);
+onChange(["period", "area"], drawDetail);
 setUpMap();
 setUpSearch();
 setUpExplorer();

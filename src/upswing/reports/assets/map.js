@@ -12,7 +12,7 @@ function currentColouring() {
 
 function rowAt(code) {
   const area = view.report.areaByCode.get(code);
-  return area && view.report.rows(view.week)[area.index];
+  return area && view.report.rows(view.period)[area.index];
 }
 
 function drawLegend({ colours, labels, title }, keys) {
@@ -115,9 +115,13 @@ function showTooltip(event) {
   if (!row) return;
   const lines = [
     report.rare
-      ? `${whole(row.recent)}${IS_ROUNDED ? " or more" : ""} in ${RECENT_WEEKS} weeks`
+      ? say("recentAmount", { amount: `${whole(row.recent)}${IS_ROUNDED ? " or more" : ""}`, number: RECENT })
       : capitalised(verdictText(row)),
-    row.value !== null && `This week: ${labelled(report, valueText(report, row))}`,
+    row.value !== null &&
+      say("tooltipAmount", {
+        date: spanName(report.span(view.period)),
+        amount: labelled(report, valueText(report, row)),
+      }),
     capitalised(paceText(row)),
     [row.alarm && "alarm", ...row.flags].filter(Boolean).join(", "),
   ];
@@ -156,7 +160,7 @@ function setUpMap() {
     element("button", { value: colouring, onclick: () => change({ colouring }) }, name);
   onChange([], () => byId("views").replaceChildren(...[...colouringsOf(view.report)].map(button)));
   onChange(["parent"], zoomMap);
-  onChange(["week", "colouring", "parent"], () => {
+  onChange(["period", "colouring", "parent"], () => {
     paintMap();
     scaleMarks();
   });

@@ -1,10 +1,9 @@
-// Each disease's areas, and their figures in each week.
+// Each disease's areas, and their figures in each period.
 "use strict";
 
 const IS_TREND = DATA.method === "trend";
-const RECENT_WEEKS = 4;
-const FEW_FOR_A_LEVEL = 5; // Fewer cases are never called high, though most earlier weeks had none.
-const YEAR_WEEKS = 52;
+const RECENT = PERIOD.spans.recent;
+const FEW_FOR_A_LEVEL = 5; // Fewer cases are never called high, though most earlier periods had none.
 const TRENDS = ["declining", "likely declining", "not changing", "likely growing", "growing"];
 const QUIET_FLAGS = ["no recent cases", "none detected"];
 const BORROWED = "mostly borrowed";
@@ -20,8 +19,8 @@ class Report {
     this.areaByCode = new Map(this.areas.map((area) => [area.code, area]));
     this.isCount = this.measure === "count";
     this.hasRates = this.isCount && this.areas.some((area) => area.isPlace && area.population);
-    this.hasChances = this.weeks.some((week) => week.p_growing.some((chance) => chance !== null));
-    this.latest = this.weeks.at(-1);
+    this.hasChances = this.periods.some((period) => period.p_growing.some((chance) => chance !== null));
+    this.latest = this.periods.at(-1);
   }
 
   #area(columns, code, index) {
@@ -43,44 +42,57 @@ class Report {
     };
   }
 
-  // The weekly values up to that week, as they were reported then.
-  history(area, week, target = "cases") {
-    if (week.history) return week.history[target][area.index];
+  // The values up to that period, as they were reported then.
+  history(area, period, target = "cases") {
+    if (period.history) return period.history[target][area.index];
     const values = this.series[target].history[area.index];
-    return values.slice(0, values.length - week.back);
+    return values.slice(0, values.length - period.back);
   }
 
-  // The same, with the last weeks as they were expected to end up.
-  expected(area, week) {
-    const reported = this.history(area, week);
-    const late = week.expected?.[area.index] ?? [];
+  // The same, with the last periods as they were expected to end up.
+  expected(area, period) {
+    const reported = this.history(area, period);
+    const late = period.expected?.[area.index] ?? [];
     return reported.map((value, place) =>
       value === null ? null : (late[place + late.length - reported.length] ?? value),
     );
   }
 
-  weekBefore(week) {
-    return this.weeks.find((other) => other.back === week.back + 1);
+  // The dates of that period, or of the one so many after it.
+  span(period, offset = 0) {
+    const { system, latest, start, end, year, month, length } = this.timeline;
+    const at = latest - period.back + offset;
+    const monthName = MONTH_NAMES[system][month[at]];
+    return { system, start: start[at], end: end[at], year: year[at], month: month[at], monthName, length: length[at] };
   }
 
-  rows(week) {
-    if (!this.#rows.has(week)) {
-      const alarms = new Map(week.alarms?.raised.map((alarm) => [alarm.area, alarm]));
+  // What the value of the period so many after it would be in a period as long as that one.
+  rescaled(value, period, offset) {
+    return value === null ? null : value * (this.span(period).length / this.span(period, offset).length);
+  }
+
+  periodBefore(period) {
+    return this.periods.find((other) => other.back === period.back + 1);
+  }
+
+  rows(period) {
+    if (!this.#rows.has(period)) {
+      const alarms = new Map(period.alarms?.raised.map((alarm) => [alarm.area, alarm]));
       this.#rows.set(
-        week,
-        this.areas.map((area) => this.#row(area, week, alarms.get(area.code) ?? null)),
+        period,
+        this.areas.map((area) => this.#row(area, period, alarms.get(area.code) ?? null)),
       );
     }
-    return this.#rows.get(week);
+    return this.#rows.get(period);
   }
 
-  #row(area, week, alarm) {
-    const at = (column) => week[column]?.[area.index] ?? null;
-    const text = (column) => week[column].texts[week[column].numbers[area.index]] || null;
+  #row(area, period, alarm) {
+    const at = (column) => period[column]?.[area.index] ?? null;
+    const text = (column) => period[column].texts[period[column].numbers[area.index]] || null;
     const status = text("status") ?? "too little history";
-    const [history, expected] = [this.history(area, week), this.expected(area, week)];
-    const recent = sum(history.slice(-RECENT_WEEKS));
-    // A trend gives a barely reported week little weight, and may call it quiet though it has a case.
+    const [history, expected] = [this.history(area, period), this.expected(area, period)];
+    const recent = sum(history.slice(-RECENT));
+    // A trend gives a barely reported period little weight, and may call it quiet though it has a case.
     const flags =
       text("flags")
         ?.split("; ")
@@ -104,13 +116,14 @@ class Report {
       least: at("expectedLower")?.at(-1) ?? null,
       most: at("expectedUpper")?.at(-1) ?? null,
       previous: last(expected, 1),
-      yearAgo: last(history, YEAR_WEEKS),
+      comparable: this.rescaled(last(expected, 1), period, -1),
+      yearAgo: last(history, PERIOD.yearsBack[0]),
       recent: status === "stale" ? null : recent,
       per100k:
         this.isCount && area.population && last(expected) !== null ? (1e5 * last(expected)) / area.population : null,
       isEmpty: history.length > 1 && status !== "stale" && !at("past") && last(history) === null,
       isFew: this.isCount && last(expected) !== null && last(expected) < FEW_FOR_A_LEVEL,
-      deaths: this.series.deaths ? last(this.history(area, week, "deaths")) : null,
+      deaths: this.series.deaths ? last(this.history(area, period, "deaths")) : null,
       rate: at("growth_rate"),
       lower: at("growth_lower"),
       upper: at("growth_upper"),
@@ -123,22 +136,22 @@ class Report {
   }
 
   // The places of one parent, or all. A county that reports through a larger unit is counted there.
-  places(week, parent) {
-    return this.rows(week).filter(
+  places(period, parent) {
+    return this.rows(period).filter(
       (row) => row.isPlace && (!parent || row.parent === parent) && !row.flags.includes("reported elsewhere"),
     );
   }
 
   // The row of a parent's total, or of the whole, if there is one.
-  total(week, parent) {
+  total(period, parent) {
     const area = this.areaByCode.get(parent ? this.parentByCode.get(parent).total : this.whole);
-    return area ? this.rows(week)[area.index] : null;
+    return area ? this.rows(period)[area.index] : null;
   }
 
-  // Quantiles for each week ahead. Only the latest week has them.
-  fan(area, week, target = "cases") {
+  // Quantiles for each period ahead. Only the latest period has them.
+  fan(area, period, target = "cases") {
     const fan = this.series[target].fan[area.index];
-    return week === this.latest && fan[0][0] !== null ? fan : null;
+    return period === this.latest && fan[0][0] !== null ? fan : null;
   }
 }
 

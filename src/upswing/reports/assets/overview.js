@@ -9,29 +9,32 @@ function openReport(report) {
 }
 
 function overviewCard(report) {
-  const week = report.latest;
-  const [total, places] = [report.total(week), report.places(week)];
-  const alarms = week.alarms.raised.map(({ area }) => report.areaByCode.get(area).label.replace(",", ""));
+  const period = report.latest;
+  const [total, places] = [report.total(period), report.places(period)];
+  const alarms = period.alarms.raised.map(({ area }) => report.areaByCode.get(area).label.replace(",", ""));
   const amount =
     total &&
     total.value !== null &&
-    `${capitalised(labelled(report, valueText(report, total)))} in the week to ${shortDate(week.date)}`;
+    say("amountDated", {
+      amount: capitalised(labelled(report, valueText(report, total))),
+      date: shortSpanName(report.span(period)),
+    });
   const change = total && changeText(report, total);
   return element(
     "article",
     { class: "card" },
     element("h2", {}, element("button", { class: "link", onclick: () => openReport(report) }, report.name)),
-    element("p", { class: "lead" }, total && !report.rare && trendKey(total), headline(report, week, "")),
+    element("p", { class: "lead" }, total && !report.rare && trendKey(total), headline(report, period, "")),
     element(
       "p",
       {},
       sentences(
-        amount && `${amount}${change ? `: ${change}${/up|down/.test(change) ? " on" : " as"} the week before` : ""}.`,
+        amount && (change ? say(/up|down/.test(change) ? "changedOn" : "sameAs", { amount, change }) : `${amount}.`),
         !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
-        week.sagging && "Reports seem still to come, so a fall may not be real.",
+        period.sagging && "Reports seem still to come, so a fall may not be real.",
         IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.rounding}.`,
         total &&
-          forecastDisagrees(report, total, week) &&
+          forecastDisagrees(report, total, period) &&
           "The forecast runs against the trend, so the direction is unsettled.",
       ),
     ),
@@ -41,11 +44,11 @@ function overviewCard(report) {
       alarms.length > 0 && alarmBadge(),
       alarms.length
         ? listed(alarms)
-        : week.alarms.judged.length
+        : period.alarms.judged.length
           ? "No alarm."
           : "No area could be judged for an alarm.",
     ),
-    total && chart(report, total, week, "cases"),
+    total && chart(report, total, period, "cases"),
   );
 }
 

@@ -2,6 +2,8 @@
 "use strict";
 
 const MOST_STEPS = 7;
+const SPARKLINE_BARS = 12;
+const BAR_SPACING = 7; // pixels
 const MARGIN = { top: 10, right: 14, bottom: 24 };
 
 // Round values from 0. A far wider range, or a far higher year, may leave the top rather than flatten the present.
@@ -20,22 +22,7 @@ function valueTicks(series, least) {
   return Array.from({ length: Math.ceil(top / step - 1e-9) + 1 }, (_, place) => place * step);
 }
 
-function dateTicks(date, offsets, room) {
-  if (offsets.length < 16) {
-    const every = Math.ceil(offsets.length / room);
-    return offsets
-      .filter((offset) => offset % every === 0)
-      .map((offset) => [offset, shortDate(addDays(date, 7 * offset))]);
-  }
-  const days = Array.from({ length: 7 * (offsets.length - 1) }, (_, place) => 7 * offsets[0] + place);
-  const firsts = days.map((day) => [day / 7, addDays(date, day)]).filter(([, iso]) => iso.endsWith("-01"));
-  const every = Math.ceil(firsts.length / room);
-  return firsts
-    .filter(([, iso]) => (iso.slice(5, 7) - 1) % every === 0)
-    .map(([offset, iso], place) => [offset, longDate(iso).slice(2, place && !iso.includes("-01-") ? 5 : undefined)]);
-}
-
-function plot(report, series, date, target, width, height) {
+function plot(report, series, target, width, height) {
   const isCount = measureOf(report, target) === "count";
   const ticks = valueTicks(series, isCount ? DATA.rounding : 0);
   const tickText = (value) =>
@@ -80,7 +67,7 @@ function plot(report, series, date, target, width, height) {
       svgElement("line", { class: "grid", x1: left, x2: width - MARGIN.right, y1: y(tick), y2: y(tick) }),
       svgElement("text", { x: left - 6, y: y(tick) + 4, "text-anchor": "end" }, tickText(tick)),
     ]),
-    ...dateTicks(date, offsets, Math.floor((width - left) / 62)).flatMap(([offset, text]) => [
+    ...dateTicks(series.spans, offsets, Math.floor((width - left) / 62)).flatMap(([offset, text]) => [
       svgElement("line", { class: "tick", x1: x(offset), x2: x(offset), y1: y(0), y2: y(0) + 4 }),
       svgElement("text", { x: x(offset), y: height - 6, "text-anchor": "middle" }, text),
     ]),
@@ -96,25 +83,32 @@ function plot(report, series, date, target, width, height) {
   return { svg, offsetAt: (share) => offsets[0] + Math.floor((share * width - left) / spacing) };
 }
 
-function sparkline(report, row, week, weeks = 12) {
+function sparkline(report, row, period) {
   const values = report
-    .history(row, week)
-    .slice(-weeks)
+    .history(row, period)
+    .slice(-SPARKLINE_BARS)
     .map((value) => (value === null ? null : Math.max(value, 0)));
-  const expected = report.expected(row, week).slice(-weeks);
+  const expected = report.expected(row, period).slice(-SPARKLINE_BARS);
   const most = Math.max(...values, ...expected) || 1;
   const bar = (kind) => (value, place) => {
     const height = Math.max(0.6, (20 * value) / most);
     return (
       value !== null &&
-      svgElement("rect", { class: kind, x: 7 * (place + weeks - values.length), y: 20 - height, width: 5.4, height })
+      svgElement("rect", {
+        class: kind,
+        x: BAR_SPACING * (place + SPARKLINE_BARS - values.length),
+        y: 20 - height,
+        width: 5.4,
+        height,
+      })
     );
   };
+  const width = BAR_SPACING * SPARKLINE_BARS;
   const label = values.map((value) => figure(report, value)).join(", ");
   return svgElement(
     "svg",
-    { class: "sparkline", viewBox: `0 0 ${7 * weeks} 20`, width: 7 * weeks, role: "img", "aria-label": label },
-    ...(week.expected ? expected.map(bar("to-come")) : []),
+    { class: "sparkline", viewBox: `0 0 ${width} 20`, width, role: "img", "aria-label": label },
+    ...(period.expected ? expected.map(bar("to-come")) : []),
     ...values.map(bar(null)),
   );
 }

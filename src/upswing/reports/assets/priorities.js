@@ -12,23 +12,24 @@ const pick = (row, figureText, ...notes) =>
     element("span", { class: "small muted" }, ...notes),
   );
 
-function risingPick(report, week, row) {
+function risingPick(report, period, row) {
   const rise = report.measure === "share" ? `${decimal(row.increase)} pts` : rough(report, row.increase);
   return pick(
     row,
     row.increase > 0 ? `+${rise}` : "",
     trendKey(row),
-    `${capitalised(row.trend)}, ${weeklyText(row.rate)} a week `,
+    `${capitalised(row.trend)}, ${growthText(row.rate)} `,
     row.alarm && alarmBadge(),
-    forecastDisagrees(report, row, week) &&
+    forecastDisagrees(report, row, period) &&
       badge("forecast falls", "The forecast expects a fall, so the direction is unsettled."),
     ...row.flags.filter((flag) => [BORROWED, "backlog", "catch-up"].includes(flag)).map(flagBadge),
   );
 }
 
 // What the list is ordered by, and its items. It holds no area whose trend does not say "growing", unless it says why.
-function priorities(report, week, places) {
+function priorities(report, period, places) {
   const first = (rows, key) => rows.sort((one, other) => key(other) - key(one)).slice(0, TOP_AREAS);
+  const date = spanName(report.span(period));
   if (report.rare) {
     const recent = first(
       places.filter((row) => row.recent > 0),
@@ -38,13 +39,15 @@ function priorities(report, week, places) {
       pick(
         row,
         `${whole(row.recent)}${IS_ROUNDED ? "+" : ""}`,
-        `${figure(report, row.reported)} in the last week `,
+        `${say("inLast", { amount: figure(report, row.reported), date })} `,
         row.alarm && alarmBadge(),
       );
     return [
       recent.length
-        ? `By ${report.label} reported in the last ${RECENT_WEEKS} weeks.`
-        : `No area has ${IS_ROUNDED ? `had ${DATA.rounding} in a week` : "had a case"} lately.`,
+        ? say("byRecent", { label: report.label, number: RECENT })
+        : IS_ROUNDED
+          ? say("noAreaWith", { number: DATA.rounding })
+          : "No area has had a case lately.",
       recent.map(item),
     ];
   }
@@ -52,23 +55,20 @@ function priorities(report, week, places) {
     places.filter((row) => isRising(row) && row.increase !== null && row.increase >= 0),
     (row) => row.increase,
   );
-  const rise = IS_TREND
-    ? "the rise in a week if the trend holds"
-    : `the expected rise in incidence ${DATA.method === "outlook" ? "over the coming week" : "per day"}`;
-  if (rising.length) return [`Growing areas, by ${rise}.`, rising.map((row) => risingPick(report, week, row))];
+  const order = IS_TREND
+    ? say("byRise")
+    : `Growing areas, by the expected rise in incidence ${DATA.method === "outlook" ? "over the coming week" : "per day"}.`;
+  if (rising.length) return [order, rising.map((row) => risingPick(report, period, row))];
   const notable = places.filter((row) => row.alarm || heightClass(row) >= 2);
   const highest = first(notable.length ? notable : places.filter((row) => row.value > 0), (row) => row.value);
-  const which = notable.length ? "Of those with a high level or an alarm, these" : "These";
+  const which = say(notable.length ? "highestNotable" : "highest", { date });
   const item = (row) =>
     pick(row, valueText(report, row), trendKey(row), `${capitalised(verdictText(row))} `, row.alarm && alarmBadge());
-  return [
-    `No area is clearly growing.${highest.length ? ` ${which} are the highest this week.` : ""}`,
-    highest.map(item),
-  ];
+  return [sentences("No area is clearly growing.", highest.length && which), highest.map(item)];
 }
 
 function drawPriorities() {
-  const [note, items] = priorities(view.report, view.week, placesInView());
+  const [note, items] = priorities(view.report, view.period, placesInView());
   byId("top-note").textContent = note;
   byId("top").replaceChildren(...items);
 }

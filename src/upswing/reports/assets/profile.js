@@ -10,28 +10,31 @@ const fact = (title, lead, text) =>
     element("p", {}, text),
   );
 
-function factsOf(report, row, week) {
+function factsOf(report, row, period) {
   const height = report.rare ? null : heightWord(row);
   const amount =
     row.value === null || row.value < 0
       ? "Not known"
-      : `${capitalised(labelled(report, valueText(report, row)))} this week`;
+      : say("amountNow", {
+          amount: capitalised(labelled(report, valueText(report, row))),
+          date: spanName(report.span(period)),
+        });
   const lead = height ? [colourKey(HEIGHT_COLOURS[heightClass(row)]), capitalised(height)] : [amount];
   return [
-    fact("How high", lead, levelWords(report, row, week, !height)),
+    fact("How high", lead, levelWords(report, row, period, !height)),
     fact("Which way", [trendKey(row), capitalised(statusWord(row))], trendWords(report, row)),
-    fact("Since last week", [capitalised(changeText(report, row) ?? "Not known")], changeWords(report, row, week)),
+    fact(say("sinceLast"), [capitalised(changeText(report, row) ?? "Not known")], changeWords(report, row, period)),
   ];
 }
 
-function chartsOf(report, row, week) {
+function chartsOf(report, row, period) {
   return [
     element(
       "div",
       { class: "charts" },
-      ...Object.keys(report.series).map((target) => chart(report, row, week, target)),
+      ...Object.keys(report.series).map((target) => chart(report, row, period, target)),
     ),
-    element("p", { class: "forecast" }, forecastWords(report, row, week)),
+    element("p", { class: "forecast" }, forecastWords(report, row, period)),
   ];
 }
 
@@ -41,21 +44,21 @@ function flagNotes(row) {
   return element(
     "ul",
     { class: "flags small muted" },
-    ...flags.map((flag) => element("li", {}, flagBadge(flag), DATA.flagMeanings[flag] ?? "")),
+    ...flags.map((flag) => element("li", {}, flagBadge(flag), flagMeaning(flag))),
   );
 }
 
 function drawDetail() {
-  const { report, week, area } = view;
+  const { report, period, area } = view;
   byId("detail").hidden = !area;
   if (!area) return byId("detail-body").replaceChildren();
-  const row = report.rows(week)[area.index];
+  const row = report.rows(period)[area.index];
   byId("detail-name").textContent = row.label;
   byId("detail-about").textContent = row.population ? `Population ${whole(row.population)}` : "";
   byId("detail-body").replaceChildren(
-    element("div", { class: "facts" }, ...factsOf(report, row, week)),
-    row.alarm ? element("p", {}, alarmBadge(), `${capitalised(alarmText(report, week, row.alarm))}.`) : "",
+    element("div", { class: "facts" }, ...factsOf(report, row, period)),
+    row.alarm ? element("p", {}, alarmBadge(), `${capitalised(alarmText(report, period, row.alarm))}.`) : "",
     flagNotes(row),
-    ...chartsOf(report, row, week),
+    ...chartsOf(report, row, period),
   );
 }

@@ -1,4 +1,4 @@
-// How the page's own claims of earlier weeks turned out.
+// How the page's own claims of earlier periods turned out.
 "use strict";
 
 const FEW_CHECKS = 20;
@@ -7,14 +7,14 @@ const shareOf = (part, all) => (all < FEW_CHECKS ? `${whole(part)} of ${whole(al
 
 function trendRecord(report) {
   const words = report.trendRecord;
-  if (!words.length) return [element("p", {}, "No earlier trend can be checked yet: that takes two more weeks.")];
+  if (!words.length) return [element("p", {}, say("noTrendToCheck"))];
   const growing = words.find(({ trend }) => trend === "growing");
   const more = report.isCount ? `more ${report.label}` : "higher values";
   const lead = growing
     ? `The page said “growing” ${counted(growing.said, "time")}, and ${more} followed ${counted(growing.rose, "time")}.`
-    : "No area was called “growing” in the weeks that can be checked.";
+    : say("neverGrowing");
   return [
-    element("p", {}, `${lead} Each area's next two weeks are set against its last two.`),
+    element("p", {}, sentences(lead, say("howChecked"))),
     tableOf(
       [
         {
@@ -34,6 +34,7 @@ function forecastRecord(report) {
   const horizons = report.forecastRecord;
   if (!horizons.length) return [element("p", {}, "No earlier forecast can be checked yet.")];
   const total = (name) => sum(horizons.map((horizon) => horizon[name]));
+  const made = report.forecastsChecked.map((back) => shortSpanName(report.span({ back })));
   const held = total("in95") / total("made");
   const missedUpwards = total("above") > (total("made") - total("in95")) / 2;
   return [
@@ -41,7 +42,7 @@ function forecastRecord(report) {
       "p",
       {},
       sentences(
-        `Of the forecasts of ${listed(report.forecastsChecked.map(shortDate))}, ${shareOf(total("in95"), total("made"))} held within their 95% range.`,
+        `Of the forecasts made with data to ${listed(made)}, ${shareOf(total("in95"), total("made"))} held within their 95% range.`,
         report.rare && "With so few cases, most ranges hold just by including zero.",
         held < 0.85 &&
           total("made") >= FEW_CHECKS &&
@@ -50,7 +51,7 @@ function forecastRecord(report) {
     ),
     tableOf(
       [
-        { title: "Ahead", show: ({ weeksAhead }) => counted(weeksAhead, "week") },
+        { title: "Ahead", show: ({ ahead }) => counted(ahead, PERIOD.name) },
         { title: "Forecasts", show: ({ made }) => whole(made), number: true },
         { title: "In 50% range", show: ({ in50, made }) => shareOf(in50, made), number: true },
         { title: "In 95% range", show: ({ in95, made }) => shareOf(in95, made), number: true },
@@ -63,6 +64,7 @@ function forecastRecord(report) {
 function drawTrackRecord() {
   byId("trend-record").replaceChildren(...trendRecord(view.report));
   byId("forecast-record").replaceChildren(...forecastRecord(view.report));
+  byId("about-trend").hidden = !IS_TREND;
   byId("about-words").hidden = !view.report.hasChances;
   byId("about-pace").hidden = view.report.hasChances;
   byId("about-late").hidden = !view.report.latest.expected;

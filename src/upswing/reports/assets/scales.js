@@ -7,7 +7,7 @@ const SEQUENTIAL = ["#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a5
 // "Not changing" reads as flat, which it does not mean.
 const TREND_WORDS = TRENDS.map((trend) => (trend === "not changing" ? "no clear direction" : trend));
 const TREND_COLOURS = [0, 2, 4, 6, 8].map((place) => DIVERGING[place]);
-// Each word is for weeks that are higher than at least this percentage of the area's earlier weeks.
+// Each word is for periods that are higher than at least this percentage of the area's earlier periods.
 const HEIGHTS = [
   ["low", 0],
   ["moderate", 50],
@@ -16,12 +16,13 @@ const HEIGHTS = [
 ];
 const HEIGHT_COLOURS = [0, 2, 4, 6].map((place) => SEQUENTIAL[place]);
 const NO_DATA = "no data";
+const NO_VALUE = say("noValueKey");
 const BLANKS = new Map([
   [NO_DATA, { key: "", paint: "#fff" }],
   ["too few cases", { key: "few", paint: "url(#few)" }],
   ["too little history", { key: "short", paint: "#a9aeb6" }],
   ["not reporting", { key: "stale", paint: "url(#stale)" }],
-  ["no value this week", { key: "stale", paint: "url(#stale)" }],
+  [NO_VALUE, { key: "stale", paint: "url(#stale)" }],
   ["no population", { key: "short", paint: "#a9aeb6" }],
   ...QUIET_FLAGS.map((flag) => [flag, { key: "quiet", paint: "#e3e6ea" }]),
 ]);
@@ -33,11 +34,7 @@ const heightClass = (row) =>
 const heightWord = (row) => HEIGHTS[heightClass(row)]?.[0] ?? null;
 const trendClass = (row) => (row.status === "ok" && row.trend && !row.quiet ? TRENDS.indexOf(row.trend) : null);
 const whyNoValue = (row) =>
-  row.value !== null
-    ? null
-    : ["not reporting", NO_DATA].includes(statusWord(row))
-      ? statusWord(row)
-      : "no value this week";
+  row.value !== null ? null : ["not reporting", NO_DATA].includes(statusWord(row)) ? statusWord(row) : NO_VALUE;
 
 function statusWord(row) {
   if (row.isEmpty) return NO_DATA;

@@ -1,30 +1,29 @@
-// What an area's chart shows: the reported weeks, what is still expected, the forecast, and earlier years.
+// What an area's chart shows: the reported periods, what is still expected, the forecast, and earlier years.
 "use strict";
 
-const SHOWN_WEEKS = 30;
 const MOST_TIMES = 3; // An earlier year may stretch the axis to this many times the present.
 const YEAR_DASHES = ["none", "5 3", "1.5 3"];
 
-// Points are [weeks from the chosen one, value], and bands' are [weeks, low, high].
-function chartSeries(report, area, week, target) {
-  const history = report.history(area, week, target);
+// Points are [periods from the chosen one, value], and bands' are [periods, low, high].
+function chartSeries(report, area, period, target) {
+  const history = report.history(area, period, target);
   const valueAt = (offset) => history[history.length - 1 + offset] ?? null;
-  const fan = report.fan(area, week, target) ?? [];
+  const fan = report.fan(area, period, target) ?? [];
   const known =
     history.length -
     Math.max(
       0,
       history.findIndex((value) => value !== null),
     );
-  const first = 1 - Math.max(Math.min(SHOWN_WEEKS, known), 2);
+  const first = 1 - Math.max(Math.min(PERIOD.spans.chart, known), 2);
   const offsets = Array.from({ length: fan.length + 1 - first }, (_, place) => first + place);
-  const expected = target === "cases" ? report.expected(area, week) : history;
+  const expected = target === "cases" ? report.expected(area, period) : history;
   const expectedAt = (offset) => expected[expected.length - 1 + offset] ?? null;
   const firstLate = offsets.find(
     (offset) => offset <= 0 && isNowcast(report, { value: expectedAt(offset), reported: valueAt(offset) }),
   );
   const late = firstLate === undefined ? [] : offsets.filter((offset) => offset >= firstLate - 1 && offset <= 0);
-  const end = (name, offset) => week[name]?.[area.index].at(offset - 1) ?? expectedAt(offset);
+  const end = (name, offset) => period[name]?.[area.index].at(offset - 1) ?? expectedAt(offset);
   const start = expectedAt(0) >= 0 ? expectedAt(0) : null;
   const ahead = (...levels) =>
     fan.length
@@ -33,7 +32,7 @@ function chartSeries(report, area, week, target) {
   const years = YEAR_DASHES.map((dash, place) => ({
     dash,
     name: `${counted(place + 1, "year")} ago`,
-    points: offsets.map((offset) => [offset, valueAt(offset - YEAR_WEEKS * (place + 1))]),
+    points: offsets.map((offset) => [offset, valueAt(offset - PERIOD.yearsBack[place])]),
   }));
   const present = Math.max(...offsets.map((offset) => (offset <= 0 ? expectedAt(offset) : 0)));
   const isComparable = ({ points }) =>
@@ -41,6 +40,7 @@ function chartSeries(report, area, week, target) {
     points.length / 3;
   return {
     offsets,
+    spans: offsets.map((offset) => report.span(period, offset)),
     reported: offsets.filter((offset) => offset <= 0).map((offset) => [offset, valueAt(offset)]),
     expected: late.map((offset) => [offset, expectedAt(offset)]),
     expectedBand: late.map((offset) => [offset, end("expectedLower", offset), end("expectedUpper", offset)]),

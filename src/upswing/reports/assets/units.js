@@ -36,15 +36,26 @@ function labelled(report, text, target = "cases") {
 
 function seriesTitle(report, target = "cases") {
   const label = capitalised(labelOf(report, target));
-  return measureOf(report, target) === "count" ? `${label} per week` : `${label}, by week`;
+  return say(measureOf(report, target) === "count" ? "countsTitle" : "valuesTitle", { label });
 }
 
-const weeklyChange = (rate) => Math.round(100 * Math.expm1(7 * rate));
-const weeklyText = (rate) => signed(weeklyChange(rate), `${whole(Math.abs(weeklyChange(rate)))}%`);
+// Of a growth rate per day, over a period.
+function growthPercent(rate) {
+  const change = Math.round(100 * Math.expm1(PERIOD.days * rate));
+  return signed(change, `${whole(Math.abs(change))}%`);
+}
+
+const growthText = (rate) => say("growth", { change: growthPercent(rate) });
+
+// In the days or the months that the page gives them in.
+const doublingTime = (rate) => Math.LN2 / Math.abs(rate) / (IS_MONTHLY ? PERIOD.days : 1);
 
 // Empty unless the direction is clear: a doubling time beside "not changing" would claim one.
 function paceText(row) {
-  const days = Math.LN2 / Math.abs(row.rate);
-  if (!row.direction || days > 365 || Math.sign(row.rate) !== row.direction) return "";
-  return `${row.rate > 0 ? "doubling" : "halving"} in about ${counted(Math.max(days, 1), "day")}`;
+  const isSlow = Math.LN2 / Math.abs(row.rate) > PERIOD.days * PERIOD.yearsBack[0];
+  if (!row.direction || isSlow || Math.sign(row.rate) !== row.direction) return "";
+  const time = doublingTime(row.rate);
+  const within =
+    IS_MONTHLY && time < 0.75 ? "under a month" : `about ${counted(Math.max(time, 1), IS_MONTHLY ? "month" : "day")}`;
+  return `${row.rate > 0 ? "doubling" : "halving"} in ${within}`;
 }

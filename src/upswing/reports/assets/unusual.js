@@ -5,28 +5,30 @@ const MOST_ALARMS = 8;
 
 const alarmBadge = () => badge("alarm", "More than expected from the area's own past and the season.", "alarm");
 
-function alarmText(report, week, { observed, expected, days }) {
+function alarmText(report, period, { observed, expected, days }) {
   const count = (value) => (IS_ROUNDED ? countText(value) : value < 0.1 ? "under 0.1" : decimal(value));
-  const [seen, due] = week.alarms.areCounts
+  const [seen, due] = period.alarms.areCounts
     ? [whole(observed), count(expected)]
     : [figure(report, observed), figure(report, expected)];
-  const span = { 1: "on the last day", 7: "in the week" }[days] ?? `in ${days} days`;
-  return `${seen} ${span}, against ${due} expected${week.expected && report.isCount ? " by now" : ""}`;
+  const number = days / PERIOD.days;
+  const key = Math.abs(number - 1) < 0.1 ? "alarmInOne" : "alarmInSeveral";
+  const found = days === 1 ? `${seen} on the last day` : say(key, { seen, days, number: whole(number) });
+  return `${found}, against ${due} expected${period.expected && report.isCount ? " by now" : ""}`;
 }
 
-function alarmSummary(report, week, raised, isNew) {
-  const judged = week.alarms.judged.filter(({ parent }) => !view.parent || parent === view.parent);
+function alarmSummary(report, period, raised, isNew) {
+  const judged = period.alarms.judged.filter(({ parent }) => !view.parent || parent === view.parent);
   const [areas, chance] = [sum(judged.map((own) => own.areas)), sum(judged.map((own) => own.chance))];
   if (!areas) return "No area could be judged on the last date, for want of reports or of history.";
   if (!raised.length) return `No alarm in the ${counted(areas, "area")} that could be judged.`;
-  const news = report.weekBefore(week)?.alarms
-    ? `, ${raised.some(isNew) ? whole(raised.filter(isNew).length) : "none"} new since last week`
-    : "";
+  const alarms = `${counted(raised.length, "alarm")} in ${counted(areas, "area")}`;
+  const number = raised.some(isNew) ? whole(raised.filter(isNew).length) : "none";
+  const found = report.periodBefore(period)?.alarms ? say("newAlarms", { alarms, number }) : `${alarms}.`;
   const byChance = chance < 3 ? digits(chance, 1) : whole(chance);
-  return `${counted(raised.length, "alarm")} in ${counted(areas, "area")}${news}. Chance alone would give ${chance < 0.1 ? "under 0.1" : `up to ${byChance}`}.`;
+  return `${found} Chance alone would give ${chance < 0.1 ? "under 0.1" : `up to ${byChance}`}.`;
 }
 
-function clusterNotes(report, week) {
+function clusterNotes(report, period) {
   if (!report.rare) return [];
   const note = (text) => [element("p", { class: "muted small" }, text)];
   if (!report.clusters)
@@ -35,11 +37,15 @@ function clusterNotes(report, week) {
         ? "Rounded counts are not scanned for clusters."
         : "A scan for clusters needs the areas' coordinates and more history.",
     );
-  if (week.back) return note("Clusters are shown at the latest week only.");
+  if (period.back) return note(say("clustersAtLatest"));
   const members = (cluster) => cluster.areas.map((code) => report.areaByCode.get(code));
   const found = report.clusters.found.filter(
     (cluster) => !view.parent || members(cluster).some((area) => area.parent === view.parent),
   );
+  const since = ({ start }) =>
+    IS_MONTHLY
+      ? spanName(report.span(period, report.timeline.start.indexOf(start) - report.timeline.latest))
+      : shortDate(start);
   const item = (cluster) =>
     element(
       "li",
@@ -56,7 +62,7 @@ function clusterNotes(report, week) {
       element(
         "span",
         { class: "small muted" },
-        `${labelled(report, whole(cluster.observed))} since ${shortDate(cluster.start)}, against ${decimal(cluster.expected)} expected`,
+        `${labelled(report, whole(cluster.observed))} since ${since(cluster)}, against ${decimal(cluster.expected)} expected`,
       ),
     );
   return [
@@ -64,7 +70,7 @@ function clusterNotes(report, week) {
     found.length
       ? element("ul", { class: "findings", id: "clusters" }, ...found.map(item))
       : element("p", {}, "None beyond what chance would give."),
-    ...(!found.length && week.alarms.raised.length
+    ...(!found.length && period.alarms.raised.length
       ? note("The scan compares areas with each other, so it can miss an outbreak that has most of the cases.")
       : []),
     ...(found.length && report.clusters.clumped
@@ -74,14 +80,12 @@ function clusterNotes(report, week) {
 }
 
 function drawUnusual() {
-  const { report, week } = view;
-  if (!week.alarms)
-    return byId("unusual-body").replaceChildren(
-      element("p", { class: "muted" }, "Alarms are shown for the last two weeks only."),
-    );
+  const { report, period } = view;
+  if (!period.alarms)
+    return byId("unusual-body").replaceChildren(element("p", { class: "muted" }, say("alarmsAtLatest")));
   const inView = new Map(placesInView().map((row) => [row.code, row]));
-  const raised = week.alarms.raised.map((alarm) => inView.get(alarm.area)).filter(Boolean);
-  const before = report.weekBefore(week);
+  const raised = period.alarms.raised.map((alarm) => inView.get(alarm.area)).filter(Boolean);
+  const before = report.periodBefore(period);
   const isNew = (row) => Boolean(before?.alarms) && !report.rows(before)[row.index].alarm;
   const item = (row) =>
     element(
@@ -89,9 +93,9 @@ function drawUnusual() {
       {},
       areaButton(row),
       isNew(row) && badge("new", null, "alarm"),
-      element("span", { class: "small muted" }, alarmText(report, week, row.alarm)),
+      element("span", { class: "small muted" }, alarmText(report, period, row.alarm)),
     );
-  const backlogs = week.alarms.backlogs
+  const backlogs = period.alarms.backlogs
     .filter((code) => inView.has(code))
     .map((code) => inView.get(code).label.replace(",", ""));
   const remarks = sentences(
@@ -99,9 +103,9 @@ function drawUnusual() {
     backlogs.length && `Taken for a backlog and not judged: ${listed(backlogs)}.`,
   );
   byId("unusual-body").replaceChildren(
-    element("p", {}, alarmSummary(report, week, raised, isNew)),
+    element("p", {}, alarmSummary(report, period, raised, isNew)),
     element("ul", { class: "findings", id: "alarms" }, ...raised.slice(0, MOST_ALARMS).map(item)),
     element("p", { class: "muted small" }, remarks),
-    ...clusterNotes(report, week),
+    ...clusterNotes(report, period),
   );
 }

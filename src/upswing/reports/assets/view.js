@@ -4,7 +4,7 @@
 const view = {
   overview: HAS_OVERVIEW,
   report: REPORTS[0],
-  week: REPORTS[0].latest,
+  period: REPORTS[0].latest,
   parent: "",
   area: null,
   colouring: null,
@@ -25,7 +25,7 @@ function change(changes) {
   const address = new URLSearchParams();
   if (!view.overview) {
     if (HAS_OVERVIEW) address.set("show", view.report.name);
-    address.set("date", view.week.date);
+    address.set("date", view.period.date);
     if (view.area) address.set("area", view.area.code);
     if (view.parent) address.set("within", view.parent);
     if (view.colouring) address.set("map", view.colouring);
@@ -38,7 +38,7 @@ function change(changes) {
 function viewOf(report, { date, area, parent, colouring }) {
   return {
     report,
-    week: report.weeks.find((week) => week.date === date) ?? report.latest,
+    period: report.periods.find((period) => period.date === date) ?? report.latest,
     area: report.areaByCode.get(area) ?? null,
     parent: report.parentByCode.has(parent) ? parent : "",
     colouring,
@@ -60,7 +60,7 @@ function readAddress() {
 
 function showReport(report) {
   const choices = {
-    date: view.week.back ? view.week.date : null,
+    date: view.period.back ? view.period.date : null,
     area: view.area?.code,
     parent: view.parent,
     colouring: null,
@@ -74,7 +74,7 @@ function choose(area) {
   byId("detail").scrollIntoView({ block: "nearest" });
 }
 
-const placesInView = () => view.report.places(view.week, view.parent);
+const placesInView = () => view.report.places(view.period, view.parent);
 const areaButton = (area, text = area.label) => element("button", { class: "link", onclick: () => choose(area) }, text);
 const badge = (text, meaning = null, kind = "") => element("span", { class: `flag ${kind}`, title: meaning }, text);
-const flagBadge = (flag) => badge(flag, DATA.flagMeanings[flag]);
+const flagBadge = (flag) => badge(flag, flagMeaning(flag));

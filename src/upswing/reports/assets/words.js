@@ -1,7 +1,7 @@
-// One area's week in sentences. Where two of its figures point different ways, they say so.
+// One area's period in sentences. Where two of its figures point different ways, they say so.
 "use strict";
 
-const NOTABLE = 0.05; // A change of less is "about the same".
+const NOTABLE = IS_MONTHLY ? 0.1 : 0.05; // A change of less is "about the same".
 const FEW = 20; // Below so many cases, a percentage says more than is known.
 
 const isNowcast = (report, row) =>
@@ -28,48 +28,49 @@ function verdictText(row) {
 }
 
 // `isTold` if the plain figure stands above these words already.
-function levelWords(report, row, week, isTold) {
+function levelWords(report, row, period, isTold) {
+  const date = spanName(report.span(period));
   if (row.status === "stale") return "Reports have stopped, which is not a decline.";
-  if (row.value === null) return "There is no value for the whole of this week.";
-  if (row.value < 0) return `Corrections took back ${whole(-row.value)} more than the week brought.`;
+  if (row.value === null) return say("noValue", { date });
+  if (row.value < 0) return say("takenBack", { number: whole(-row.value) });
   const range = row.least === null ? "" : ` (95% range ${rangeText(report, row.least, row.most)})`;
   const reported = capitalised(labelled(report, figure(report, row.reported)));
   const perHead = row.per100k && row.isPlace ? `, or ${decimal(row.per100k)} per 100,000` : "";
   const amount = isNowcast(report, row)
     ? `${reported} reported so far, and ${valueText(report, row)} expected once all reports are in${range}.`
-    : `${reported} in the week${perHead}.`;
+    : `${say("amount", { amount: reported, date })}${perHead}.`;
   if (isHidden(row)) return isTold ? "" : amount;
-  const earlier = `the ${whole(row.past)} earlier weeks`;
-  const rank =
-    row.height === 0
-      ? `among the lowest of ${earlier}.`
-      : `higher than ${row.height === 100 ? "all" : `${row.height}% of`} ${earlier}.`;
+  const rank = say(row.height === 0 ? "amongLowest" : row.height === 100 ? "higherThanAll" : "higherThan", {
+    share: `${row.height}%`,
+    number: whole(row.past),
+  });
   const ranked = isNowcast(report, row) ? `That would be ${rank}` : capitalised(rank);
   return sentences(
     (!isTold || isNowcast(report, row)) && amount,
-    row.height === null ? "There are too few earlier weeks to compare with." : ranked,
+    row.height === null ? say("tooFewEarlier") : ranked,
     row.yearAgo !== null && `A year ago: ${figure(report, row.yearAgo)}.`,
   );
 }
 
 function trendWords(report, row) {
-  if (row.quiet) return DATA.flagMeanings[row.quiet];
+  if (row.quiet) return flagMeaning(row.quiet);
   if (trendClass(row) === null) return `No estimate: ${statusWord(row)}.`;
   const subject = IS_TREND ? "" : "Incidence: ";
-  const range = row.lower === null ? "" : `95% range ${weeklyText(row.lower)} to ${weeklyText(row.upper)}`;
-  const pace = `${subject}${weeklyText(row.rate)} a week${range && ` (${range})`}${paceText(row) && `, ${paceText(row)} if that lasts`}.`;
+  const [lower, upper] = [growthPercent(row.lower), growthPercent(row.upper)];
+  const range = row.lower === null ? "" : `95% range ${lower} to ${upper}`;
+  const pace = `${subject}${growthText(row.rate)}${range && ` (${range})`}${paceText(row) && `, ${paceText(row)} if that lasts`}.`;
   return sentences(
-    row.direction || !range ? pace : `It could be going either way: ${range} a week.`,
+    row.direction || !range ? pace : say("eitherWay", { lower, upper }),
     row.chance !== null && `The chance of growth is ${chanceText(row.chance)}.`,
-    row.flags.includes(BORROWED) && DATA.flagMeanings[BORROWED],
+    row.flags.includes(BORROWED) && flagMeaning(BORROWED),
   );
 }
 
-// Whether the reports still to come could put this week on either side of the last.
+// Whether the reports still to come could put this period on either side of the last.
 const isOpen = (report, row) =>
-  isNowcast(report, row) && row.least !== null && row.least <= row.previous && row.previous <= row.most;
+  isNowcast(report, row) && row.least !== null && row.least <= row.comparable && row.comparable <= row.most;
 
-// "up 12%", or for few cases "up 3".
+// "up 12%", or for few cases "up 3". Months of unequal length are compared per day.
 function changeText(report, row) {
   if (
     row.value === null ||
@@ -79,68 +80,75 @@ function changeText(report, row) {
     (IS_ROUNDED && row.previous === 0)
   )
     return null;
-  const difference = row.value - row.previous;
+  const [reported, difference] = [row.value - row.previous, row.value - row.comparable];
   const way = `${isOpen(report, row) ? "perhaps " : ""}${difference > 0 ? "up" : "down"}`;
-  if (!difference) return IS_ROUNDED || !report.isCount ? "about the same" : "the same";
-  if (report.isCount && row.previous < FEW) return `${way} ${whole(Math.abs(difference))}`;
+  const isFew = report.isCount && row.previous < FEW;
+  if (!difference || (isFew && !reported)) return IS_ROUNDED || !report.isCount ? "about the same" : "the same";
+  if (isFew) return difference / reported > 0.5 ? `${way} ${whole(Math.abs(reported))}` : "about the same";
   if (!row.previous) return way;
-  return Math.abs(difference) < 0.005 * row.previous
-    ? "about the same"
-    : `${way} ${percent(Math.abs(difference) / row.previous)}`;
+  // Rounding may take as much from a count as a short month does.
+  if (Math.abs(difference) < Math.max(0.005 * row.comparable, IS_ROUNDED ? DATA.rounding : 0)) return "about the same";
+  const change = `${way} ${percent(Math.abs(difference) / row.comparable)}`;
+  return difference === reported ? change : `daily average ${change}`;
 }
 
-function changeWords(report, row, week) {
-  if (row.value === null || row.previous === null) return "One of the last two weeks has no value.";
-  const before = report.weekBefore(week);
+function changeWords(report, row, period) {
+  if (row.value === null || row.previous === null) return say("oneMissing");
+  const before = report.periodBefore(period);
   const then = before && report.rows(before)[row.index];
-  const reported = report.history(row, week).at(-2);
+  const reported = report.history(row, period).at(-2);
   const previous = isNowcast(report, { value: row.previous, reported })
     ? `about ${rough(report, row.previous)}`
     : figure(report, reported);
+  const earlier = report.span(period, -1);
   const late = isNowcast(report, row) ? ", allowing for late reports" : "";
   const open = isOpen(report, row) ? ", which could still reverse that" : "";
   const against =
-    trendClass(row) !== null && row.direction && moved(report, row.previous, row.value) === -row.direction;
+    trendClass(row) !== null && row.direction && moved(report, row.comparable, row.value) === -row.direction;
   return sentences(
-    `From ${previous} to ${valueText(report, row)}${late}${open}.`,
-    against && `That runs against the trend, which ${IS_TREND ? "weighs more than one week" : "turns later"}.`,
-    trendClass(row) === 2 &&
-      !isOpen(report, row) &&
-      moved(report, row.previous, row.value) &&
-      "One week's change is not yet a trend.",
-    then && trendClass(then) !== null && then.trend !== row.trend && `A week ago the page said “${statusWord(then)}”.`,
+    `${say("fromTo", { from: previous, before: earlier.monthName, to: valueText(report, row) })}${late}${open}.`,
+    row.comparable !== row.previous &&
+      row.previous >= FEW &&
+      say("unequalMonths", { before: daysIn(earlier), now: daysIn(report.span(period)) }),
+    against && (IS_TREND ? say("againstTrend") : "That runs against the trend, which turns later."),
+    trendClass(row) === 2 && !isOpen(report, row) && moved(report, row.comparable, row.value) && say("notYetTrend"),
+    then && trendClass(then) !== null && then.trend !== row.trend && say("saidBefore", { word: statusWord(then) }),
   );
 }
 
-// The forecast's direction in the trend's own terms: the next two weeks against the last two.
-function forecastDirection(report, row, week) {
-  const fan = report.fan(row, week);
-  return fan && row.value !== null ? moved(report, row.value + (row.previous ?? row.value), fan[0][2] + fan[1][2]) : 0;
+// The forecast's medians, for periods as long as the chosen one.
+const comparableMedians = (report, row, period) =>
+  report.fan(row, period)?.map((quantiles, place) => report.rescaled(quantiles[2], period, place + 1));
+
+// The forecast's direction in the trend's own terms: the next two periods against the last two.
+function forecastDirection(report, row, period) {
+  const medians = comparableMedians(report, row, period);
+  return medians && row.value !== null
+    ? moved(report, row.value + (row.comparable ?? row.value), medians[0] + medians[1])
+    : 0;
 }
 
-const forecastDisagrees = (report, row, week) => row.direction * forecastDirection(report, row, week) < 0;
+const forecastDisagrees = (report, row, period) => row.direction * forecastDirection(report, row, period) < 0;
 
-function forecastWords(report, row, week) {
-  const fan = report.fan(row, week);
+function forecastWords(report, row, period) {
+  const fan = report.fan(row, period);
   if (!fan)
-    return week === report.latest
-      ? "There is no forecast, since reports have stopped."
-      : "The forecast is shown at the latest week only.";
-  const at = (ahead) => `${rough(report, fan[ahead][2])} ${ahead ? `in ${ahead + 1} weeks` : "next week"}`;
+    return period === report.latest ? "There is no forecast, since reports have stopped." : say("forecastAtLatest");
   const range = (ahead) => rangeText(report, fan[ahead][0], fan[ahead][4]);
-  const [first, last] = [fan[0][2], fan.at(-1)[2]];
+  const medians = comparableMedians(report, row, period);
+  const [first, last] = [medians[0], medians.at(-1)];
   const way = (sign) => (sign > 0 ? "rise" : "fall");
-  const soon = forecastDirection(report, row, week);
+  const soon = forecastDirection(report, row, period);
   const [next, later] = [moved(report, row.value, first), moved(report, first, last)];
   const title = report.series.deaths ? `Forecast of ${report.label}` : "Forecast";
   let remark = "";
-  if (forecastDisagrees(report, row, week)) {
+  if (forecastDisagrees(report, row, period)) {
     remark = `The forecast expects a ${way(soon)} although the trend is ${row.trend}. They are separate models, so take the direction as unsettled.`;
   } else if (row.direction * next < 0) {
     const resumes = row.direction * later > 0 ? `, before the ${way(later)} goes on` : "";
-    remark = `Unlike the trend, it has next week ${next > 0 ? "above" : "below"} this one${resumes}.`;
+    remark = `${say(next > 0 ? "nextAbove" : "nextBelow")}${resumes}.`;
   } else if (row.direction * later < 0) {
-    remark = `It expects the ${way(row.direction)} to turn within these weeks.`;
+    remark = say(row.direction > 0 ? "riseTurns" : "fallTurns");
   } else if (row.direction && !soon) {
     remark = `It expects less of a ${way(row.direction)} than the trend does.`;
   } else if (
@@ -153,7 +161,16 @@ function forecastWords(report, row, week) {
     remark = `It leans to a ${way(soon)}, though the trend has no clear direction.`;
   }
   return sentences(
-    `${title}: ${at(0)} (95% range ${range(0)}), and ${at(fan.length - 1)} (${range(fan.length - 1)}).`,
+    say("forecast", {
+      title,
+      number: fan.length,
+      first: rough(report, fan[0][2]),
+      firstDate: spanName(report.span(period, 1)),
+      firstRange: range(0),
+      last: rough(report, fan.at(-1)[2]),
+      lastDate: spanName(report.span(period, fan.length)),
+      lastRange: range(fan.length - 1),
+    }),
     remark,
   );
 }

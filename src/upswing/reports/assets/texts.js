@@ -1,0 +1,208 @@
+// The sentences that depend on the period, each whole, for weeks and for months. A {name} stands for a value.
+"use strict";
+
+const PERIOD = DATA.period;
+const IS_MONTHLY = PERIOD.name === "month";
+
+const MONTH_NAMES = {
+  gregorian: "January February March April May June July August September October November December".split(" "),
+  ethiopian: "Meskerem Tikimt Hidar Tahsas Tir Yekatit Megabit Miyazya Ginbot Sene Hamle Nehase".split(" "),
+};
+
+const TEXTS = {
+  // Dates
+  slider: { week: "Week to", month: "Month" },
+  scope: { week: "week to {date}", month: "{date}" },
+  ethiopianMonth: "{date} in the Ethiopian calendar ({start} to {end})",
+  earlier: {
+    week: "This is an earlier week, as it was known on {known}.",
+    month: "This is an earlier month, as it was known on {known}.",
+  },
+
+  // How high
+  thisPeriod: { week: "This week", month: "This month" },
+  amountNow: { week: "{amount} this week", month: "{amount} in {date}" },
+  amount: { week: "{amount} in the week", month: "{amount} in {date}" },
+  amountDated: { week: "{amount} in the week to {date}", month: "{amount} in {date}" },
+  tooltipAmount: { week: "This week: {amount}", month: "{date}: {amount}" },
+  noValue: { week: "There is no value for the whole of this week.", month: "There is no value for {date}." },
+  noValueKey: { week: "no value this week", month: "no value this month" },
+  takenBack: {
+    week: "Corrections took back {number} more than the week brought.",
+    month: "Corrections took back {number} more than the month brought.",
+  },
+  amongLowest: {
+    week: "among the lowest of the {number} earlier weeks.",
+    month: "among the lowest of the {number} earlier months.",
+  },
+  higherThanAll: {
+    week: "higher than all the {number} earlier weeks.",
+    month: "higher than all the {number} earlier months.",
+  },
+  higherThan: {
+    week: "higher than {share} of the {number} earlier weeks.",
+    month: "higher than {share} of the {number} earlier months.",
+  },
+  tooFewEarlier: {
+    week: "There are too few earlier weeks to compare with.",
+    month: "There are too few earlier months to compare with.",
+  },
+
+  // Which way
+  growth: { week: "{change} a week", month: "{change} a month" },
+  eitherWay: {
+    week: "It could be going either way: 95% range {lower} to {upper} a week.",
+    month: "It could be going either way: 95% range {lower} to {upper} a month.",
+  },
+  "no recent cases": {
+    week: "There has been no case for four weeks.",
+    month: "There has been no case for four months.",
+  },
+  "none detected": {
+    week: "Every value of the last four weeks was zero.",
+    month: "Every value of the last four months was zero.",
+  },
+  tallyBefore: { week: "{tally} ({number} a week ago).", month: "{tally} ({number} a month ago)." },
+
+  // The last change
+  sinceLast: { week: "Since last week", month: "Since the month before" },
+  fromTo: { week: "From {from} to {to}", month: "From {from} in {before} to {to}" },
+  unequalMonths: "The months have {before} and {now} days, so they are compared per day.",
+  oneMissing: { week: "One of the last two weeks has no value.", month: "One of the last two months has no value." },
+  againstTrend: {
+    week: "That runs against the trend, which weighs more than one week.",
+    month: "That runs against the trend, which weighs more than one month.",
+  },
+  notYetTrend: { week: "One week's change is not yet a trend.", month: "One month's change is not yet a trend." },
+  saidBefore: { week: "A week ago the page said “{word}”.", month: "A month ago the page said “{word}”." },
+  changedOn: { week: "{amount}: {change} on the week before.", month: "{amount}: {change} on the month before." },
+  sameAs: { week: "{amount}: {change} as the week before.", month: "{amount}: {change} as the month before." },
+
+  // The forecast and the chart
+  forecast: {
+    week: "{title}: {first} next week (95% range {firstRange}), and {last} in {number} weeks ({lastRange}).",
+    month: "{title}: {first} in {firstDate} (95% range {firstRange}), and {last} in {lastDate} ({lastRange}).",
+  },
+  forecastAtLatest: {
+    week: "The forecast is shown at the latest week only.",
+    month: "The forecast is shown at the latest month only.",
+  },
+  nextAbove: {
+    week: "Unlike the trend, it has next week above this one",
+    month: "Unlike the trend, it has the next month above this one",
+  },
+  nextBelow: {
+    week: "Unlike the trend, it has next week below this one",
+    month: "Unlike the trend, it has the next month below this one",
+  },
+  riseTurns: {
+    week: "It expects the rise to turn within these weeks.",
+    month: "It expects the rise to turn within the next three months.",
+  },
+  fallTurns: {
+    week: "It expects the fall to turn within these weeks.",
+    month: "It expects the fall to turn within the next three months.",
+  },
+  countsTitle: { week: "{label} per week", month: "{label} per month" },
+  valuesTitle: { week: "{label}, by week", month: "{label}, by month" },
+  readout: { week: "Week to {date}: {figures}", month: "{date}: {figures}" },
+  arrowKeys: { week: "The arrow keys read other weeks.", month: "The arrow keys read other months." },
+
+  // The map, the ranking and the table
+  levelTitle: {
+    week: "This week against the area's own earlier weeks",
+    month: "This month against the area's own earlier months",
+  },
+  doublingTitle: { week: "← days to halve  ·  days to double →", month: "← months to halve  ·  months to double →" },
+  recentTitle: {
+    week: "{label} reported in the last {number} weeks",
+    month: "{label} reported in the last {number} months",
+  },
+  recentAmount: { week: "{amount} in {number} weeks", month: "{amount} in {number} months" },
+  inRecent: { week: "{amount} in the last {number} weeks", month: "{amount} in the last {number} months" },
+  inLast: { week: "{amount} in the last week", month: "{amount} in {date}" },
+  byRecent: {
+    week: "By {label} reported in the last {number} weeks.",
+    month: "By {label} reported in the last {number} months.",
+  },
+  byRise: {
+    week: "Growing areas, by the rise in a week if the trend holds.",
+    month: "Growing areas, by the rise in a month if the trend holds.",
+  },
+  highest: { week: "These are the highest this week.", month: "These are the highest in {date}." },
+  highestNotable: {
+    week: "Of those with a high level or an alarm, these are the highest this week.",
+    month: "Of those with a high level or an alarm, these are the highest in {date}.",
+  },
+  recentColumn: { week: "In {number} weeks", month: "In {number} months" },
+  historyColumn: { week: "Last {number} weeks", month: "Last {number} months" },
+  growthColumn: { week: "Growth per week", month: "Growth per month" },
+
+  // Rounded counts
+  rounded: {
+    week: "To protect small counts, all are rounded down to a multiple of {number}, and “<{number}” means 0 to {less}. Areas that never reach {number} in a week are counted in the totals only.",
+    month:
+      "To protect small counts, all are rounded down to a multiple of {number}, and “<{number}” means 0 to {less}. Areas that never reach {number} in a month are counted in the totals only.",
+  },
+  noPeriodWith: { week: "no week with {number} {label} or more", month: "no month with {number} {label} or more" },
+  noAreaWith: {
+    week: "No area has had {number} in a week lately.",
+    month: "No area has had {number} in a month lately.",
+  },
+
+  // Alarms
+  alarmInOne: { week: "{seen} in the week", month: "{seen} in the month" },
+  alarmInSeveral: { week: "{seen} in {days} days", month: "{seen} in {number} months" },
+  newAlarms: {
+    week: "{alarms}, {number} new since last week.",
+    month: "{alarms}, {number} new since the month before.",
+  },
+  alarmsAtLatest: {
+    week: "Alarms are shown for the last two weeks only.",
+    month: "Alarms are shown for the last two months only.",
+  },
+  clustersAtLatest: {
+    week: "Clusters are shown at the latest week only.",
+    month: "Clusters are shown at the latest month only.",
+  },
+
+  // The track record, and the method
+  noTrendToCheck: {
+    week: "No earlier trend can be checked yet: that takes two more weeks.",
+    month: "No earlier trend can be checked yet: that takes two more months.",
+  },
+  neverGrowing: {
+    week: "No area was called “growing” in the weeks that can be checked.",
+    month: "No area was called “growing” in the months that can be checked.",
+  },
+  howChecked: {
+    week: "Each area's next two weeks are set against its last two.",
+    month: "Each area's next two months are set against its last two, allowing for their lengths.",
+  },
+  aboutTrend: {
+    week: "The trend is the growth of the underlying level now: the next two weeks against the last two. It looks past chance, holidays and backlogs, and an area with few cases draws on its surroundings.",
+    month:
+      "The trend is the growth of the underlying level now: the next two months against the last two. It looks past chance, short months and backlogs, and an area with few cases draws on its surroundings.",
+  },
+  aboutLevel: {
+    week: "A level is “very high” above 90% of the area's own earlier weeks, “high” above 75% and “moderate” above 50%.",
+    month:
+      "A level is “very high” above 90% of the area's own earlier months, “high” above 75% and “moderate” above 50%.",
+  },
+  aboutLate: {
+    week: "The latest weeks are incomplete. The level, trend, forecast and track record allow for reports still to come.",
+    month:
+      "The latest months are incomplete. The level, trend, forecast and track record allow for reports still to come.",
+  },
+  aboutEarlier: {
+    week: "Each earlier week is made from the data up to that week.",
+    month: "Each earlier month is made from the data up to that month.",
+  },
+};
+
+function say(key, values = {}) {
+  const text = TEXTS[key][PERIOD.name] ?? TEXTS[key];
+  return text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
+}
+
+const flagMeaning = (flag) => (flag in TEXTS ? say(flag) : (DATA.flagMeanings[flag] ?? ""));
