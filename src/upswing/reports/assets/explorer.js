@@ -5,7 +5,7 @@ const PAGE_SIZE = 15;
 const ALARM_FILTER = "alarm";
 const UNREMARKABLE = ["nowcast", "few releases", "short history", ...QUIET_FLAGS]; // true of all areas, or in another column
 
-const heightCell = (row) => (heightWord(row) ? [colourKey(HEIGHT_COLOURS[heightClass(row)]), heightWord(row)] : "–");
+const heightCell = (row) => (heightWord(row) ? [heightKey(row), heightWord(row)] : "–");
 const trendCell = (row) => [trendKey(row), statusWord(row)];
 
 // `key` is what a column sorts by. Paper leaves out the `extra` ones, and phones the `wide` ones too.

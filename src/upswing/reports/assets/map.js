@@ -51,7 +51,7 @@ function paintMap() {
     colouring,
     [
       ...[...reasons].sort().map((reason) => [blankKey(reason), reason]),
-      borrowed.length && [element("i", { class: "key borrowed" }), BORROWED],
+      borrowed.length && [element("i", { class: "key borrowed" }), flagLabel(BORROWED)],
       colouring.sizeOf && placesInView().some((row) => row.alarm) && [element("i", { class: "key ring" }), "alarm"],
       unlisted && [
         element("i", { class: "key" }),
@@ -123,7 +123,7 @@ function showTooltip(event) {
         amount: labelled(report, valueText(report, row)),
       }),
     capitalised(paceText(row)),
-    [row.alarm && "alarm", ...row.flags].filter(Boolean).join(", "),
+    [row.alarm && "alarm", ...row.flags.map(flagLabel)].filter(Boolean).join(", "),
   ];
   tooltip.replaceChildren(
     element("strong", {}, row.label),

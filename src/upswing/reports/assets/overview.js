@@ -24,7 +24,7 @@ function overviewCard(report) {
     "article",
     { class: "card" },
     element("h2", {}, element("button", { class: "link", onclick: () => openReport(report) }, report.name)),
-    element("p", { class: "lead" }, total && !report.rare && trendKey(total), headline(report, period, "")),
+    element("p", { class: "lead" }, total && !report.rare && verdictKey(total), headline(report, period, "")),
     element(
       "p",
       {},

@@ -63,7 +63,7 @@ function priorities(report, period, places) {
   const highest = first(notable.length ? notable : places.filter((row) => row.value > 0), (row) => row.value);
   const which = say(notable.length ? "highestNotable" : "highest", { date });
   const item = (row) =>
-    pick(row, valueText(report, row), trendKey(row), `${capitalised(verdictText(row))} `, row.alarm && alarmBadge());
+    pick(row, valueText(report, row), verdictKey(row), `${capitalised(verdictText(row))} `, row.alarm && alarmBadge());
   return [sentences("No area is clearly growing.", highest.length && which), highest.map(item)];
 }
 

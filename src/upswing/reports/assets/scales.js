@@ -14,7 +14,7 @@ const HEIGHTS = [
   ["high", 75],
   ["very high", 90],
 ];
-const HEIGHT_COLOURS = [0, 2, 4, 6].map((place) => SEQUENTIAL[place]);
+const HEIGHT_COLOURS = ["#fff7bc", "#fec44f", "#ec7014", "#8c2d04"];
 const NO_DATA = "no data";
 const NO_VALUE = say("noValueKey");
 const BLANKS = new Map([
@@ -46,3 +46,6 @@ const colourKey = (colour) => element("i", { class: "key", style: `background:${
 const blankKey = (reason) => element("i", { class: `key ${BLANKS.get(reason).key}` });
 const trendKey = (row) =>
   trendClass(row) === null ? blankKey(statusWord(row)) : colourKey(TREND_COLOURS[trendClass(row)]);
+const heightKey = (row) => colourKey(HEIGHT_COLOURS[heightClass(row)]);
+// A key takes the colour of the word after it, and a verdict starts with the level.
+const verdictKey = (row) => (heightWord(row) && !row.quiet ? heightKey(row) : trendKey(row));

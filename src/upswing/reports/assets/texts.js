@@ -1,4 +1,4 @@
-// The sentences that depend on the period, each whole, for weeks and for months. A {name} stands for a value.
+// Whole sentences, for weeks and for months where the two differ. A {name} stands for a value.
 "use strict";
 
 const PERIOD = DATA.period;
@@ -62,6 +62,7 @@ const TEXTS = {
     week: "Every value of the last four weeks was zero.",
     month: "Every value of the last four months was zero.",
   },
+  tallyBorrowed: "In {number} the area's own figures say little, so the trend is mainly that of the wider area.",
   tallyBefore: { week: "{tally} ({number} a week ago).", month: "{tally} ({number} a month ago)." },
 
   // The last change
@@ -200,9 +201,24 @@ const TEXTS = {
   },
 };
 
+// The commands' flags, where a reader of the page needs plainer words.
+const FLAG_LABELS = {
+  "mostly borrowed": "trend of the wider area",
+  "catch-up": "late report",
+  batched: "reports in batches",
+  gaps: "missing reports",
+  break: "total was reset",
+  suppressed: "small counts withheld",
+  "non-detect": "not always detected",
+  partial: "incomplete sum",
+  nowcast: "reports still to come",
+  unassigned: "area not known",
+};
+
 function say(key, values = {}) {
   const text = TEXTS[key][PERIOD.name] ?? TEXTS[key];
   return text.replace(/\{(\w+)\}/g, (_, name) => values[name]);
 }
 
+const flagLabel = (flag) => FLAG_LABELS[flag] ?? flag;
 const flagMeaning = (flag) => (flag in TEXTS ? say(flag) : (DATA.flagMeanings[flag] ?? ""));

@@ -77,4 +77,4 @@ function choose(area) {
 const placesInView = () => view.report.places(view.period, view.parent);
 const areaButton = (area, text = area.label) => element("button", { class: "link", onclick: () => choose(area) }, text);
 const badge = (text, meaning = null, kind = "") => element("span", { class: `flag ${kind}`, title: meaning }, text);
-const flagBadge = (flag) => badge(flag, flagMeaning(flag));
+const flagBadge = (flag) => badge(flagLabel(flag), flagMeaning(flag));
