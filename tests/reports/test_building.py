@@ -55,3 +55,8 @@ def test_areas_that_the_boundaries_lack_are_named(tmp_path, write):
     assert "Missing from the map, but in the table: B." in build(tmp_path / "site", boundaries=shapes).read_text()
     with pytest.raises(upswing.UpswingError, match="not a GeoJSON FeatureCollection"):
         build(tmp_path / "site", boundaries=write("[1]", "wrong.json"))
+
+
+def test_the_title_speaks_of_an_outbreak_only_if_the_user_does(tmp_path):
+    assert "<h1>Weekly surveillance report</h1>" in build(tmp_path).read_text()
+    assert "<h1>Outbreak report</h1>" in build(tmp_path, title="Outbreak report").read_text()

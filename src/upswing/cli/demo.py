@@ -27,7 +27,7 @@ def demo(
     picks = upswing.rank(upswing.trend(panels[SEASONAL], **tuning.options), 5)
     emit(f"Where five teams would go for {SEASONAL}:\n")
     print_table(picks_for_people(picks))
-    page = upswing.report(panels, out, title="Weekly situation report", **tuning.options)
+    page = upswing.report(panels, out, **tuning.options)
     with replacing(out / COUNTS_FILE) as partial:
         upswing.simulate(seed=tuning.seed).panel.to_frame().write_parquet(partial)
     emit(f"To try the other commands on a national epidemic: upswing trend {out / COUNTS_FILE}\n")

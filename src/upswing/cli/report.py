@@ -20,7 +20,9 @@ def report(
     boundaries: Annotated[
         Path | None, option("The areas' shapes: shapefile, zip, GeoPackage, GeoJSON or TopoJSON.", "FILE")
     ] = None,
-    title: Annotated[str, option("The page's title.", "TEXT")] = "Outbreak report",
+    title: Annotated[
+        str | None, option("The page's title. By default, Weekly or Monthly surveillance report.", "TEXT")
+    ] = None,
     credit: Annotated[str | None, option("The source of the data, as the page should name it.", "TEXT")] = None,
     suppress_below: Annotated[
         int | None, option("Publish no count from 1 to N - 1: round all down to multiples of N.", "N")

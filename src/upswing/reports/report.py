@@ -7,6 +7,7 @@ from html import escape
 from pathlib import Path
 from typing import Any, Unpack
 
+from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.data.strata import Panels
@@ -40,6 +41,14 @@ _SIMULATED = (
     '<p class="simulated" role="note"><strong>Simulated data.</strong> '
     "These cases are made up. Only the counties are real.</p>"
 )
+
+
+class _Untitled(str):
+    """The released default of `title`, told apart from the same words given by the user."""
+
+
+_UNTITLED = _Untitled("Outbreak report")
+_TITLES = {Period.WEEK: "Weekly surveillance report", Period.MONTH: "Monthly surveillance report"}
 
 
 def _about_method(method: str, panel: Panel, settings: Settings) -> str:
@@ -103,7 +112,7 @@ def report(
     method: str = TREND,
     weeks: int = 8,
     boundaries: str | os.PathLike[str] | None = None,
-    title: str = "Outbreak report",
+    title: str | None = _UNTITLED,
     credit: str | None = None,
     as_of: DateLike | None = None,
     suppress_below: int | None = None,
@@ -117,7 +126,8 @@ def report(
     `Panels` give one site for all their diseases. `boundaries` is a shapefile, GeoPackage, GeoJSON or TopoJSON of the
     areas, and `credit` names the source of the data. `weeks` counts the slider's weeks, or on monthly data its months.
     With `suppress_below`, the site is made from weekly or monthly counts that are rounded down to multiples of that
-    number. `nowcast`, `delay` and `incomplete` are as for `trend`.
+    number. `nowcast`, `delay` and `incomplete` are as for `trend`. Without a `title` it is a weekly or monthly
+    surveillance report.
     """
     settings, correction, folder = Settings(**options), Correction(nowcast, delay, incomplete), Path(out)
     if not 1 <= weeks <= MOST_PERIODS:
@@ -147,6 +157,8 @@ def report(
         "map": mapped.drawing,
         "reports": [report_content(*own) | {"name": name} for name, own in prepared.items()],
     }
+    if title is None or title is _UNTITLED:
+        title = _TITLES[visible[0].period.unit]
     return _write(
         folder,
         content,
