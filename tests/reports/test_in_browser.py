@@ -229,3 +229,13 @@ def test_the_page_stands_on_a_few_days_without_a_map(browser, tmp_path):
         expect(page.locator("#map")).to_have_count(0)
         expect(page.locator("#facts")).to_contain_text("too little history")
         assert not re.search("NaN|undefined|null", page.inner_text("main"))
+
+
+def test_a_chart_cuts_nothing_off(browser, tmp_path):
+    counts = np.full(130, 100)
+    counts[[-60, -112]] = 450, 9_000
+    tops = "[...document.querySelectorAll('#course .chart :is(path, polygon)')].map((shape) => shape.getBBox().y)"
+    with opened(browser, upswing.report(panel_of(counts, 7), tmp_path, weeks=1, trees=5).as_uri()) as page:
+        expect(page.locator("#course .chart .year")).to_have_count(1)
+        assert min(page.evaluate(tops)) >= 0
+        expect(page.locator(".chart-legend")).to_contain_text("2 years ago: up to 9,000, too high to draw")

@@ -17,18 +17,27 @@ function readout(report, series, target, offset) {
   return say("readout", { date, figures: parts.filter(Boolean).join(" · ") });
 }
 
-function chartLegend(report, series) {
+function chartLegend(report, series, target) {
   const key = (text, shape) =>
     element("span", {}, svgElement("svg", { viewBox: "0 0 22 10", "aria-hidden": "true" }, ...[shape].flat()), text);
   const stroke = (kind, more) => svgElement("path", { class: `line ${kind}`, d: "M0 5H22", ...more });
   const patch = (kind) => svgElement("rect", { class: kind, width: 22, height: 10 });
+  const tooHigh = (name, points) =>
+    element("span", {}, say("tooHigh", { name, peak: rough(report, highest(points), target) }));
   return element(
     "div",
     { class: "chart-legend" },
     key("Reported", report.rare ? patch("bar") : stroke("reported")),
     series.expected.length > 0 && key("Expected once complete", [patch("late"), stroke("expected")]),
-    series.median.length > 0 && key("Forecast, 50% and 95% ranges", [patch("inner"), stroke("median")]),
-    ...series.years.map((year) => key(year.name, stroke("year", { "stroke-dasharray": year.dash }))),
+    series.median.length > 0 &&
+      key(series.outerFits ? "Forecast, 50% and 95% ranges" : "Forecast, 50% range", [
+        patch("inner"),
+        stroke("median"),
+      ]),
+    !series.outerFits && tooHigh("95% range", series.outer),
+    ...series.years.map((year) =>
+      year.fits ? key(year.name, stroke("year", { "stroke-dasharray": year.dash })) : tooHigh(year.name, year.points),
+    ),
   );
 }
 
@@ -65,7 +74,7 @@ function chart(report, area, period, target) {
     "figure",
     {},
     element("figcaption", {}, seriesTitle(report, target)),
-    chartLegend(report, series),
+    chartLegend(report, series, target),
     frame,
     output,
   );

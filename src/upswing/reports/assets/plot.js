@@ -6,17 +6,9 @@ const SPARKLINE_BARS = 12;
 const BAR_SPACING = 7; // pixels
 const MARGIN = { top: 10, right: 14, bottom: 24 };
 
-// Round values from 0. A far wider range, or a far higher year, may leave the top rather than flatten the present.
-function valueTicks(series, least) {
-  const most = (...lines) => Math.max(0, ...lines.flat().map((point) => point.at(-1)));
-  const present = most(series.reported, series.expected, series.median);
-  const upTo = (times, ...lines) => Math.min(most(...lines), times * present || Infinity);
-  const top =
-    Math.max(
-      present,
-      upTo(1.6, series.outer, series.expectedBand),
-      upTo(MOST_TIMES, ...series.years.map((year) => year.points)),
-    ) || 1;
+// Round values from 0 to the top of all that is drawn.
+function valueTicks(lines, least) {
+  const top = highest(...lines) || 1;
   const power = 10 ** Math.floor(Math.log10(top / MOST_STEPS));
   const step = Math.max(least, [1, 2, 5, 10].find((digit) => digit * power >= top / MOST_STEPS) * power);
   return Array.from({ length: Math.ceil(top / step - 1e-9) + 1 }, (_, place) => place * step);
@@ -24,7 +16,9 @@ function valueTicks(series, least) {
 
 function plot(report, series, target, width, height) {
   const isCount = measureOf(report, target) === "count";
-  const ticks = valueTicks(series, isCount ? DATA.rounding : 0);
+  const [years, outer] = [series.years.filter((year) => year.fits), series.outerFits ? series.outer : []];
+  const lines = [series.reported, series.expected, series.expectedBand, series.inner, outer];
+  const ticks = valueTicks([...lines, ...years.map((year) => year.points)], isCount ? DATA.rounding : 0);
   const tickText = (value) =>
     value.toLocaleString("en-US", {
       notation: ticks.at(-1) >= 1e5 ? "compact" : "standard",
@@ -71,8 +65,8 @@ function plot(report, series, target, width, height) {
       svgElement("line", { class: "tick", x1: x(offset), x2: x(offset), y1: y(0), y2: y(0) + 4 }),
       svgElement("text", { x: x(offset), y: height - 6, "text-anchor": "middle" }, text),
     ]),
-    ...series.years.map((year) => line(year.points, "year", { "stroke-dasharray": year.dash })),
-    band(series.outer, "outer"),
+    ...years.map((year) => line(year.points, "year", { "stroke-dasharray": year.dash })),
+    band(outer, "outer"),
     band(series.inner, "inner"),
     band(series.expectedBand, "late"),
     !report.rare && line(series.reported, "reported"),

@@ -1,8 +1,10 @@
 // What an area's chart shows: the reported periods, what is still expected, the forecast, and earlier years.
 "use strict";
 
-const MOST_TIMES = 3; // An earlier year may stretch the axis to this many times the present.
+const MOST_TIMES = 5; // An earlier year or the 95% range may stretch the axis to this many times the present.
 const YEAR_DASHES = ["none", "5 3", "1.5 3"];
+
+const highest = (...lines) => Math.max(0, ...lines.flat().map((point) => point.at(-1)));
 
 // Points are [periods from the chosen one, value], and bands' are [periods, low, high].
 function chartSeries(report, area, period, target) {
@@ -34,11 +36,7 @@ function chartSeries(report, area, period, target) {
     name: `${counted(place + 1, "year")} ago`,
     points: offsets.map((offset) => [offset, valueAt(offset - PERIOD.yearsBack[place])]),
   }));
-  const present = Math.max(...offsets.map((offset) => (offset <= 0 ? expectedAt(offset) : 0)));
-  const isComparable = ({ points }) =>
-    points.filter(([, value]) => value !== null && (!present || value <= MOST_TIMES * present)).length >
-    points.length / 3;
-  return {
+  const series = {
     offsets,
     spans: offsets.map((offset) => report.span(period, offset)),
     reported: offsets.filter((offset) => offset <= 0).map((offset) => [offset, valueAt(offset)]),
@@ -47,8 +45,16 @@ function chartSeries(report, area, period, target) {
     median: ahead(2),
     inner: ahead(1, 3),
     outer: ahead(0, 4),
-    years: years.filter((year, place) =>
-      place ? isComparable(year) : year.points.filter(([, value]) => value !== null).length > 3,
-    ),
+  };
+  // What would flatten the present is not cut off, but left out and named with its peak.
+  const present = highest(series.reported, series.expected, series.expectedBand, series.inner);
+  const least = measureOf(report, target) === "count" ? FEW * DATA.rounding : 0;
+  const fits = (points) => !present || highest(points) <= MOST_TIMES * Math.max(present, least);
+  const isKnown = ({ points }, place) =>
+    points.filter(([, value]) => value !== null).length > (place ? points.length / 3 : 3);
+  return {
+    ...series,
+    outerFits: fits(series.outer),
+    years: years.filter(isKnown).map((year) => ({ ...year, fits: fits(year.points) })),
   };
 }

@@ -106,6 +106,7 @@ const TEXTS = {
   },
   countsTitle: { week: "{label} per week", month: "{label} per month" },
   valuesTitle: { week: "{label}, by week", month: "{label}, by month" },
+  tooHigh: "{name}: up to {peak}, too high to draw",
   readout: { week: "Week to {date}: {figures}", month: "{date}: {figures}" },
   arrowKeys: { week: "The arrow keys read other weeks.", month: "The arrow keys read other months." },
 
