@@ -166,8 +166,8 @@ function setUpExplorer() {
       ...choices.map((word) => element("option", { value: word }, capitalised(word))),
     );
     byId("kinds").hidden = report.areas.filter((area) => !area.isPlace).length < 2;
-    byId("explorer-title").textContent =
-      `${report.isCount ? seriesTitle(report) : capitalised(report.label)}, in each area`;
+    const title = report.isCount ? seriesTitle(report) : capitalised(report.label);
+    byId("explorer-title").textContent = report.isSingle ? title : `${title}, in each area`;
     ofTotals = false;
   }
 

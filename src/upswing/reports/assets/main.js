@@ -38,6 +38,7 @@ function setUpParents() {
 // A rare disease leads with its alarms. They move in the document, so that the keyboard follows the eye.
 function arrange() {
   const [beside, below] = view.report.rare ? ["unusual", "priorities"] : ["priorities", "unusual"];
+  document.body.classList.toggle("single", view.report.isSingle);
   byId("where").append(byId(beside));
   byId("when").append(byId(below));
 }

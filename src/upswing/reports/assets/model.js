@@ -17,6 +17,7 @@ class Report {
     this.parentByCode = new Map(this.parents.map((parent) => [parent.code, parent]));
     this.areas = content.areas.area.map((code, index) => this.#area(content.areas, code, index));
     this.areaByCode = new Map(this.areas.map((area) => [area.code, area]));
+    this.isSingle = this.areas.length === 1;
     this.isCount = this.measure === "count";
     this.hasRates = this.isCount && this.areas.some((area) => area.isPlace && area.population);
     this.hasChances = this.periods.some((period) => period.p_growing.some((chance) => chance !== null));

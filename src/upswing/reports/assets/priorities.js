@@ -69,6 +69,7 @@ function priorities(report, period, places) {
 
 function drawPriorities() {
   const [note, items] = priorities(view.report, view.period, placesInView());
+  byId("priorities").hidden = placesInView().length < 2;
   byId("top-note").textContent = note;
   byId("top").replaceChildren(...items);
 }

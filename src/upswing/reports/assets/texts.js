@@ -153,6 +153,9 @@ const TEXTS = {
   },
 
   // Alarms
+  noAlarm: "No alarm.",
+  oneAlarm: "There is an alarm.",
+  notJudged: "The last date could not be judged, for want of a report or of history.",
   alarmInOne: { week: "{seen} in the week", month: "{seen} in the month" },
   alarmInSeveral: { week: "{seen} in {days} days", month: "{seen} in {number} months" },
   newAlarms: {

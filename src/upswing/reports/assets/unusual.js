@@ -19,6 +19,7 @@ function alarmText(report, period, { observed, expected, days }) {
 function alarmSummary(report, period, raised, isNew) {
   const judged = period.alarms.judged.filter(({ parent }) => !view.parent || parent === view.parent);
   const [areas, chance] = [sum(judged.map((own) => own.areas)), sum(judged.map((own) => own.chance))];
+  if (report.isSingle) return say(!areas ? "notJudged" : raised.length ? "oneAlarm" : "noAlarm");
   if (!areas) return "No area could be judged on the last date, for want of reports or of history.";
   if (!raised.length) return `No alarm in the ${counted(areas, "area")} that could be judged.`;
   const alarms = `${counted(raised.length, "alarm")} in ${counted(areas, "area")}`;
@@ -29,7 +30,7 @@ function alarmSummary(report, period, raised, isNew) {
 }
 
 function clusterNotes(report, period) {
-  if (!report.rare) return [];
+  if (!report.rare || report.isSingle) return [];
   const note = (text) => [element("p", { class: "muted small" }, text)];
   if (!report.clusters)
     return note(
