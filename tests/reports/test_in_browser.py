@@ -240,3 +240,15 @@ def test_a_chart_cuts_nothing_off(browser, tmp_path):
         expect(page.locator("#course .chart .year")).to_have_count(1)
         assert min(page.evaluate(tops)) >= 0
         expect(page.locator(".chart-legend")).to_contain_text("2 years ago: up to 9,000, too high to draw")
+
+
+def test_sites_that_stopped_long_ago_give_way_to_the_live_ones(browser, tmp_path):
+    values = np.random.default_rng(4).uniform(90, 110, (6, 30))
+    values[:4, 10:] = np.nan
+    panel, across = panel_of(values, 7, measure="level"), pl.Series(np.arange(6.0))
+    panel = replace(panel, areas=panel.areas.with_columns(latitude=across, longitude=across))
+    with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5).as_uri()) as page:
+        stopped, live = (page.locator(f'[data-area="{area}"]').bounding_box()["width"] for area in ("a0001", "a0004"))
+        assert live > 2 * stopped
+        page.get_by_role("button", name="Area", exact=True).click()
+        assert page.locator("#table tbody th").all_inner_texts()[:3] == ["a0004", "a0005", "a0000"]

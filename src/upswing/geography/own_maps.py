@@ -1,6 +1,6 @@
 """A map from the user's own outlines or coordinates: flat, cut at sea, and small enough for a page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
@@ -12,6 +12,7 @@ _FINEST = 1 / 8_000  # of the map's size: under a pixel, even when zoomed to a r
 _COARSENINGS = 6
 _WORTH_TURNING = 30  # degrees of empty sea that another centre must save
 _CLOSE_UP = 1 / 4  # Areas that span less of their file than this get a map of their own surroundings.
+_SPECK = 0.3  # of a dot's radius
 _LARGEST_DOT = 0.014  # radius over the map's size
 _DODGING_ROUNDS = 20
 
@@ -150,13 +151,17 @@ def _dodged(centres: np.ndarray, radius: float) -> np.ndarray:
     return moved
 
 
-def dot_map(places: dict[str, np.ndarray], in_degrees: bool) -> Map | None:
-    """A dot for each area's (x, y). None if they are all on one spot."""
+def dot_map(places: dict[str, np.ndarray], in_degrees: bool, minor: Collection[str] = ()) -> Map | None:
+    """A dot for each area's (x, y), and a speck for the `minor` ones. None if they are all on one spot."""
     shapes = Map({area: [point[np.newaxis]] for area, point in places.items()}, [], [])
     if len(places) < 2 or not extent(_points(_all_rings(shapes))):
         return None
     centres = _points(_all_rings(_narrowed(_in_one_piece(shapes)) if in_degrees else shapes))
-    radius = extent(centres) * min(_LARGEST_DOT, 0.12 / np.sqrt(len(places)))  # Together, under 5% of the map.
+    is_minor = np.array([area in minor for area in places])
+    is_minor &= not is_minor.all()
+    radius = extent(centres) * min(_LARGEST_DOT, 0.12 / np.sqrt(np.sum(~is_minor)))  # Together, under 5% of the map.
     corners = int(np.clip(MOST_POINTS // len(places), 6, 24))
-    dots = ([_circle(centre, radius, corners)] for centre in _dodged(centres, radius))
+    centres[~is_minor] = _dodged(centres[~is_minor], radius)
+    radii = np.where(is_minor, _SPECK * radius, radius)
+    dots = ([_circle(centre, own, corners)] for centre, own in zip(centres, radii, strict=True))
     return Map(dict(zip(places, dots, strict=True)), [], [])

@@ -1,6 +1,7 @@
 """A report's map: from a boundary file, else from the built-in US outlines, else as dots."""
 
 import os
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,10 +33,10 @@ def _last_reports(panel: Panel) -> dict[str, int]:
     return dict(zip(panel.areas["area"], latest.tolist(), strict=True))
 
 
-def _dots(areas: pl.DataFrame) -> Map | None:
+def _dots(areas: pl.DataFrame, stopped: Collection[str]) -> Map | None:
     points = areas.select("longitude", "latitude").to_numpy()
     places = {area: point for area, point in zip(areas["area"], points, strict=True) if np.isfinite(point).all()}
-    return dot_map(places, looks_like_degrees([np.array(list(places.values()))])) if places else None
+    return dot_map(places, looks_like_degrees([np.array(list(places.values()))]), stopped) if places else None
 
 
 def with_every_area(panels: list[Panel]) -> Panel:
@@ -49,14 +50,14 @@ def with_every_area(panels: list[Panel]) -> Panel:
     return Panel(areas, largest.dates[:1], 1, np.ones((len(areas), 1)), None, first_rows, counties=counties)
 
 
-def report_map(panel: Panel, boundaries: str | os.PathLike[str] | None) -> ReportMap:
+def report_map(panel: Panel, boundaries: str | os.PathLike[str] | None, stopped: Collection[str] = ()) -> ReportMap:
     areas = panel.areas.filter(panel.is_place)
     if boundaries is not None:
         shapes, credit = read_boundaries(boundaries, areas), ""
     elif shapes := us_map(areas, _last_reports(panel), panel.counties):
         credit = _US_CREDIT
     else:
-        shapes, credit = _dots(areas), _DOTS_CREDIT
+        shapes, credit = _dots(areas, stopped), _DOTS_CREDIT
     if shapes is None:
         return ReportMap(None, [], "")
     unmapped = area_labels(areas.filter(~areas["area"].is_in(list(shapes.areas)))).to_list()

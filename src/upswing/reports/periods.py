@@ -9,6 +9,7 @@ from upswing.data.quality.repair import with_repair_when_latest
 
 # A disease is rare if few areas' periods have cases enough for a trend, and the whole's can be followed up one by one.
 _RARE_CASES, _RARE_SHARE, _RARE_WHOLE_PER_WEEK = 5, 0.1, 100
+_STOPPED_PERIODS = 4
 
 
 def targets_of(panel: Panel) -> list[str]:
@@ -53,6 +54,15 @@ def periods_back(panel: Panel, most: int) -> list[int]:
 def as_known(panel: Panel, back: int, threads: int | None = None) -> Panel:
     """As it stood `back` periods ago, before any later release."""
     return with_repair_when_latest(panel, position_of(panel, back), threads) if back else panel
+
+
+def long_stopped(panels: list[Panel], n_periods: int) -> set[str]:
+    """The areas that had no value in any panel, at any of the slider's periods or for some time before."""
+    heard = set[str]()
+    for panel in panels:
+        lately = panel.new[:, -(n_periods + _STOPPED_PERIODS) * panel.period.per_unit :]
+        heard.update(panel.areas["area"].filter(~np.isnan(lately).all(axis=1)))
+    return {area for panel in panels for area in panel.areas["area"]} - heard
 
 
 def is_rare(panel: Panel, is_rounded: bool) -> bool:

@@ -17,6 +17,7 @@ from upswing.questions.rank.words import FLAG_MEANINGS
 from upswing.questions.trend.table import TREND, warn_of_sag
 from upswing.reports.content import report_content
 from upswing.reports.maps import report_map, with_every_area
+from upswing.reports.periods import long_stopped
 from upswing.reports.publishing import earlier_files, publish
 from upswing.reports.request import ReportRequest
 from upswing.reports.resources import asset, filled
@@ -145,7 +146,8 @@ def report(
     request = ReportRequest(method, weeks, settings, correction, int(suppress_below or 1), len(panels))
     prepared = {name: _prepared(one, request) for name, one in panels.items()}
     visible = [one for one, _, _ in prepared.values()]
-    mapped = report_map(with_every_area(visible), boundaries)
+    stopped = long_stopped(visible, weeks)
+    mapped = report_map(with_every_area(visible), boundaries, stopped)
     missing = listing((label.replace(",", "") for label in mapped.unmapped), _MOST_UNMAPPED)
     content = {
         "method": method,
@@ -154,6 +156,7 @@ def report(
         "simulated": visible[0].simulated,
         "stratum": panel.column if isinstance(panel, Panels) else None,
         "flagMeanings": FLAG_MEANINGS,
+        "stopped": sorted(stopped),
         "map": mapped.drawing,
         "reports": [report_content(*own) | {"name": name} for name, own in prepared.items()],
     }

@@ -117,6 +117,7 @@ function setUpExplorer() {
       .filter(kept)
       .filter(hasWord)
       .sort((one, other) => {
+        if (STOPPED.has(one.code) !== STOPPED.has(other.code)) return STOPPED.has(one.code) ? 1 : -1;
         const [first, second] = [key(one), key(other)];
         if (first === null || second === null) return (first === null) - (second === null);
         return (sorting.descending ? -1 : 1) * (isText ? collator.compare(first, second) : first - second);

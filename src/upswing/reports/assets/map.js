@@ -142,7 +142,9 @@ function setUpMap() {
   const svg = byId("map");
   // A unit of several counties has a longer code, and lies over the counties that it reports for.
   byId("map-areas").append(
-    ...[...MAP_PATHS].sort(([one], [other]) => one.length - other.length).map(([, path]) => path),
+    ...[...MAP_PATHS]
+      .sort(([one], [other]) => STOPPED.has(other) - STOPPED.has(one) || one.length - other.length)
+      .map(([, path]) => path),
   );
   byId("map-borders").setAttribute("d", DATA.map.borders);
   byId("map-unreported").setAttribute("d", DATA.map.unreported);

@@ -7,6 +7,7 @@ const FEW_FOR_A_LEVEL = 5; // Fewer cases are never called high, though most ear
 const TRENDS = ["declining", "likely declining", "not changing", "likely growing", "growing"];
 const QUIET_FLAGS = ["no recent cases", "none detected"];
 const BORROWED = "mostly borrowed";
+const STOPPED = new Set(DATA.stopped); // Long without a value: they come after the others, or under them.
 
 class Report {
   #rows = new Map();

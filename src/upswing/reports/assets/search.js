@@ -32,7 +32,12 @@ function setUpSearch() {
     matches = view.report.areas
       .filter((area) => wanted && area.searchText.includes(wanted))
       .map((area) => [closeness(area), area])
-      .sort((one, other) => other[0] - one[0] || other[1].population - one[1].population)
+      .sort(
+        (one, other) =>
+          other[0] - one[0] ||
+          STOPPED.has(one[1].code) - STOPPED.has(other[1].code) ||
+          other[1].population - one[1].population,
+      )
       .slice(0, MOST_MATCHES)
       .map(([, area]) => area);
     active = 0;
