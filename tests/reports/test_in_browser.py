@@ -252,3 +252,19 @@ def test_sites_that_stopped_long_ago_give_way_to_the_live_ones(browser, tmp_path
         assert live > 2 * stopped
         page.get_by_role("button", name="Area", exact=True).click()
         assert page.locator("#table tbody th").all_inner_texts()[:3] == ["a0004", "a0005", "a0000"]
+
+
+def test_the_page_has_every_alarm_and_missing_report_and_the_places_without_a_shape(browser, tmp_path):
+    counts = np.random.default_rng(5).poisson(0.05, (30, 40))
+    counts[0, -8:], counts[1, -1] = [40, 42, 38, 41, 39, 40, 44, 0], 15
+    panel, number = panel_of(counts, 7), pl.int_range(pl.len())
+    across, kind = pl.when(number > 1).then(number / 10), pl.when(number == 1).then(pl.lit("unassigned"))
+    panel = replace(
+        panel, areas=panel.areas.with_columns(latitude=across, longitude=across, kind=kind.otherwise("kind"))
+    )
+    judged = upswing.alarms(panel)
+    assert (judged["area"][0], judged.filter(area="a0000")["status"][0]) == ("a0001", "not reported")
+    with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5).as_uri()) as page:
+        expect(page.locator("#alarms button")).to_have_text(judged.filter("alarm")["area"].to_list())
+        expect(page.locator("#top li").first).to_contain_text(re.compile("a0000.*No report in the last week"))
+        expect(page.locator("#off-map")).to_contain_text(re.compile(r"a0001 1\d alarm.*a0000 123"))

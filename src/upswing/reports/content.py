@@ -39,10 +39,9 @@ _DIGITS = {"growth_rate": 4, "growth_lower": 4, "growth_upper": 4, "p_growing": 
 
 
 def _shown(panel: Panel, totals: Totals) -> np.ndarray:
-    """The places and totals, without a sum of ours that repeats another."""
-    area, kind = panel.areas["area"], panel.areas["kind"]
+    """All but a sum of ours that repeats another."""
     spare = totals.added - {totals.whole, *totals.parents.values()}
-    return ((kind == PLACE) | ((kind == TOTAL) & ~area.is_in(spare))).to_numpy()
+    return ~panel.areas["area"].is_in(spare).to_numpy()
 
 
 def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportRequest) -> dict[str, Any]:
@@ -94,7 +93,9 @@ def _parent_names(areas: pl.DataFrame, in_us: bool) -> dict[str, str]:
 
 def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, Any]:
     areas, in_us = panel.areas.filter(shown), panel.areas["place"].is_not_null().any() or bool(panel.counties)
-    columns = areas.select("area", "name", "parent", "population", isPlace=pl.col("kind") == PLACE)
+    columns = areas.select(
+        "area", "name", "parent", "population", isPlace=pl.col("kind") == PLACE, isTotal=pl.col("kind") == TOTAL
+    )
     return {
         "label": label_of(panel, "cases"),
         "measure": panel.measure,
@@ -134,7 +135,7 @@ def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict
     ):
         by_target = {target: start(_series, panel, shown, target, request) for target in targets_of(panel)}
         fans = {back: start(earlier_fan, panel, back, request) for back in checked}
-        judged = start(quietly()(alarms_by_period), panel, backs, request)
+        judged = start(quietly()(alarms_by_period), panel, totals, backs, request)
         by_period = {back: start(_situation_and_period, panel, shown, back, request) for back in backs}
     situations = {back: job.result()[0] for back, job in by_period.items()}
     periods, alarms = [job.result()[1] for job in by_period.values()], judged.result()

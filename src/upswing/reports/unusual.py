@@ -13,12 +13,13 @@ from upswing.data.quality.status import OK
 from upswing.data.totals import running_totals
 from upswing.questions.alarms.delays import corrected_series
 from upswing.questions.alarms.registry import DEFAULT, find_detector
-from upswing.questions.alarms.rows import BACKLOG_STATUS, verdict_rows
+from upswing.questions.alarms.rows import BACKLOG_STATUS, UNREPORTED, verdict_rows
 from upswing.questions.alarms.table import ALPHA, alarms, least_cases
 from upswing.questions.alarms.verdict import Criteria
 from upswing.reports.figures import in_units, plain
 from upswing.reports.periods import as_known, position_of, shown_values
 from upswing.reports.request import ReportRequest
+from upswing.reports.totals import Totals
 from upswing.support.errors import UpswingError, UpswingWarning
 
 _COMPARED = ("observed", "expected", "upper")
@@ -27,13 +28,13 @@ _COMPARED = ("observed", "expected", "upper")
 _SMALL, _LARGE = 25_000, 500_000
 
 
-def _verdicts(panel: Panel, back: int, request: ReportRequest) -> pl.DataFrame:
-    """The places' rows of `alarms` from `back` periods ago, without its costly look for where each run began."""
+def _verdicts(panel: Panel, totals: Totals, back: int, request: ReportRequest) -> pl.DataFrame:
+    """The rows of `alarms` from `back` periods ago, without its costly look for where each run began."""
     detector, series = find_detector(DEFAULT), corrected_series(panel, request.settings, request.correction)
     first, least = position_of(panel, back), least_cases(panel, detector, None)
     question = Criteria(first, ALPHA, least, request.settings.threads, limits=request.rounding > 1)
     rows = verdict_rows(panel, series, detector.judge(series, question), question, detector.skips_backlogs)
-    return rows.join(panel.areas.filter(panel.is_place), on="area", how="semi")
+    return rows.filter(~pl.col("area").is_in(totals.added))
 
 
 def _excess(prefix: str) -> pl.Expr:
@@ -72,6 +73,7 @@ def _period_alarms(rows: pl.DataFrame, known: Panel, request: ReportRequest) -> 
         ],
         "judged": judged.sort("parent").to_dicts(),
         "backlogs": sorted(rows.filter(status=BACKLOG_STATUS)["area"]),
+        "unreported": sorted(rows.filter(status=UNREPORTED, observed=0)["area"]) if request.rounding == 1 else [],
         "areCounts": are_counts,
     }
 
@@ -91,15 +93,17 @@ def _in_whole_periods(panel: Panel) -> Panel:
     )
 
 
-def alarms_by_period(panel: Panel, backs: list[int], request: ReportRequest) -> dict[int, dict[str, Any]]:
+def alarms_by_period(
+    panel: Panel, totals: Totals, backs: list[int], request: ReportRequest
+) -> dict[int, dict[str, Any]]:
     """As the panel was known so many periods back. A large one is judged by week, or for two periods."""
     if panel.versions is not None or request.correction.is_stated:
         is_quick = panel.period is not Period.DAY and panel.cases.size <= _SMALL
         judged = {back: as_known(panel, back, request.settings.threads) for back in backs if back < 2 or is_quick}
-        return {back: _period_alarms(_verdicts(own, 0, request), own, request) for back, own in judged.items()}
+        return {back: _period_alarms(_verdicts(own, totals, 0, request), own, request) for back, own in judged.items()}
     if panel.cases.size > _LARGE and panel.period is Period.DAY and panel.measure == COUNT:
         panel = _in_whole_periods(panel)
-    rows = _verdicts(panel, max(backs), request)
+    rows = _verdicts(panel, totals, max(backs), request)
     dates = {back: panel.dates[position_of(panel, back)].item() for back in backs}
     return {back: _period_alarms(rows.filter(date=date), panel, request) for back, date in dates.items()}
 

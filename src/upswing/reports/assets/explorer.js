@@ -108,7 +108,7 @@ function setUpExplorer() {
       sortedBy(columns()),
     ];
     const kept = (row) =>
-      row.isPlace !== ofTotals &&
+      row.isTotal === ofTotals &&
       row.searchText.includes(text) &&
       (ofTotals || !view.parent || row.parent === view.parent);
     const hasWord = (row) => !word || (word === ALARM_FILTER ? row.alarm : statusWord(row) === word);
@@ -166,7 +166,7 @@ function setUpExplorer() {
       element("option", { value: "" }, "Every trend"),
       ...choices.map((word) => element("option", { value: word }, capitalised(word))),
     );
-    byId("kinds").hidden = report.areas.filter((area) => !area.isPlace).length < 2;
+    byId("kinds").hidden = report.areas.filter((area) => area.isTotal).length < 2;
     const title = report.isCount ? seriesTitle(report) : capitalised(report.label);
     byId("explorer-title").textContent = report.isSingle ? title : `${title}, in each area`;
     ofTotals = false;

@@ -1,6 +1,7 @@
 // The map, with its legend, tooltip and zoom.
 "use strict";
 
+const MOST_OFF_MAP = 5;
 const OUTLINES = new Map(Object.entries(DATA.map?.areas ?? {}));
 const MAP_PATHS = new Map([...OUTLINES].map(([code, d]) => [code, svgElement("path", { d, "data-area": code })]));
 
@@ -23,6 +24,36 @@ function drawLegend({ colours, labels, title }, keys) {
     element("div", {}, title),
     element("div", { class: "ramp" }, ...steps),
     element("div", { class: "row" }, ...keys.map(([key, text]) => element("span", {}, key, text))),
+  );
+}
+
+// The areas without a shape, in the map's own colours: those with an alarm first, and then the largest.
+function drawOffMap({ classOf, whyNot, colours, labels, sizeOf }) {
+  const { report, period, parent } = view;
+  const size = sizeOf ?? ((row) => row.value);
+  const matters = (row) => row.alarm || (sizeOf ? sizeOf(row) > 0 : row.isPlace && !STOPPED.has(row.code));
+  const rows = report
+    .rowsWithin(period, parent)
+    .filter((row) => !row.isTotal && !MAP_PATHS.has(row.code) && matters(row))
+    .sort((one, other) => Boolean(other.alarm) - Boolean(one.alarm) || size(other) - size(one));
+  const item = (row) => {
+    const place = classOf(row);
+    const [key, word] =
+      place === null ? [blankKey(whyNot(row)), whyNot(row)] : [colourKey(colours[place]), labels[place]];
+    return element(
+      "span",
+      {},
+      key,
+      areaButton(row),
+      ` ${sizeOf ? whole(sizeOf(row)) : word} `,
+      row.alarm && alarmBadge(),
+    );
+  };
+  const note = (text) => element("span", { class: "muted" }, text);
+  byId("off-map").replaceChildren(
+    ...(rows.length ? [note(say("offMap"))] : []),
+    ...rows.slice(0, MOST_OFF_MAP).map(item),
+    ...(rows.length > MOST_OFF_MAP ? [note(say("andMore", { number: whole(rows.length - MOST_OFF_MAP) }))] : []),
   );
 }
 
@@ -59,6 +90,7 @@ function paintMap() {
       ],
     ].filter(Boolean),
   );
+  drawOffMap(colouring);
   for (const button of byId("views").children) button.setAttribute("aria-pressed", button.value === colouring.key);
 }
 

@@ -6,6 +6,7 @@ const RECENT = PERIOD.spans.recent;
 const FEW_FOR_A_LEVEL = 5; // Fewer cases are never called high, though most earlier periods had none.
 const TRENDS = ["declining", "likely declining", "not changing", "likely growing", "growing"];
 const QUIET_FLAGS = ["no recent cases", "none detected"];
+const UNREPORTED = "not reported";
 const BORROWED = "mostly borrowed";
 const STOPPED = new Set(DATA.stopped); // Long without a value: they come after the others, or under them.
 
@@ -27,8 +28,9 @@ class Report {
 
   #area(columns, code, index) {
     const [name, parent, isPlace] = [columns.name[index], columns.parent[index], columns.isPlace[index]];
+    const isTotal = columns.isTotal[index];
     const parentName = this.parentByCode.get(parent)?.name ?? "";
-    const label = parent === null || !isPlace || name.includes(`, ${parent}`) ? name : `${name}, ${parent}`;
+    const label = parent === null || isTotal || name.includes(`, ${parent}`) ? name : `${name}, ${parent}`;
     // Areas without a case are often not listed, so a rare disease's totals lack most of their people.
     const population = this.rare && !isPlace ? null : columns.population[index];
     return {
@@ -39,6 +41,7 @@ class Report {
       parentName,
       label,
       isPlace,
+      isTotal,
       population,
       searchText: folded(`${label} ${name} ${parentName} ${code}`),
     };
@@ -80,15 +83,16 @@ class Report {
   rows(period) {
     if (!this.#rows.has(period)) {
       const alarms = new Map(period.alarms?.raised.map((alarm) => [alarm.area, alarm]));
+      const unreported = new Set(period.alarms?.unreported);
       this.#rows.set(
         period,
-        this.areas.map((area) => this.#row(area, period, alarms.get(area.code) ?? null)),
+        this.areas.map((area) => this.#row(area, period, alarms.get(area.code) ?? null, unreported.has(area.code))),
       );
     }
     return this.#rows.get(period);
   }
 
-  #row(area, period, alarm) {
+  #row(area, period, alarm, isSilent) {
     const at = (column) => period[column]?.[area.index] ?? null;
     const text = (column) => period[column].texts[period[column].numbers[area.index]] || null;
     const status = text("status") ?? "too little history";
@@ -102,7 +106,11 @@ class Report {
           (flag) =>
             flag !== "total" && !(this.rare && flag === "batched") && !(recent > 0 && QUIET_FLAGS.includes(flag)),
         ) ?? [];
-    const last = (values, back = 0) => (status === "stale" ? null : (values.at(-1 - back) ?? null));
+    // Where `alarms` takes a zero for a missing report, so does the page.
+    const isUnreported = isSilent && expected.at(-1) === 0;
+    if (isUnreported) flags.push(UNREPORTED);
+    const last = (values, back = 0) =>
+      status === "stale" || (isUnreported && !back) ? null : (values.at(-1 - back) ?? null);
     const quiet = flags.find((flag) => QUIET_FLAGS.includes(flag)) ?? null;
     const trend = text("trend");
     return {
@@ -110,6 +118,7 @@ class Report {
       status,
       flags,
       quiet,
+      isUnreported,
       trend,
       alarm,
       direction: trend === null ? 0 : Math.sign(TRENDS.indexOf(trend) - 2),
@@ -130,7 +139,7 @@ class Report {
       lower: at("growth_lower"),
       upper: at("growth_upper"),
       chance: at("p_growing"),
-      height: last(expected) < 0 ? null : at("height"),
+      height: isUnreported || last(expected) < 0 ? null : at("height"),
       past: at("past") ?? 0,
       increase: at("increase"),
       vaccinated: at("vaccinated"),
@@ -142,6 +151,11 @@ class Report {
     return this.rows(period).filter(
       (row) => row.isPlace && (!parent || row.parent === parent) && !row.flags.includes("reported elsewhere"),
     );
+  }
+
+  // The same with the totals and the cases of no known area, all of which can have an alarm.
+  rowsWithin(period, parent) {
+    return this.rows(period).filter((row) => !parent || row.parent === parent);
   }
 
   // The row of a parent's total, or of the whole, if there is one.

@@ -39,7 +39,7 @@ function priorities(report, period, places) {
       pick(
         row,
         `${whole(row.recent)}${IS_ROUNDED ? "+" : ""}`,
-        `${say("inLast", { amount: figure(report, row.reported), date })} `,
+        `${say(row.isUnreported ? "noReport" : "inLast", { amount: figure(report, row.reported), date })} `,
         row.alarm && alarmBadge(),
       );
     return [

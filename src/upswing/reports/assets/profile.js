@@ -40,7 +40,7 @@ function chartsOf(report, row, period) {
 
 // Those that the facts have not told already.
 function flagNotes(row) {
-  const flags = row.flags.filter((flag) => ![BORROWED, "nowcast", ...QUIET_FLAGS].includes(flag));
+  const flags = row.flags.filter((flag) => ![BORROWED, UNREPORTED, "nowcast", ...QUIET_FLAGS].includes(flag));
   return element(
     "ul",
     { class: "flags small muted" },

@@ -18,7 +18,7 @@ function tallyText(report, places) {
 function rareHeadline(report, period, parent) {
   const [total, places] = [report.total(period, parent), report.places(period, parent)];
   const recent = total?.recent ?? sum(places.map((row) => row.recent));
-  const alarms = places.filter((row) => row.alarm).length;
+  const alarms = report.rowsWithin(period, parent).filter((row) => row.alarm).length;
   const cases = IS_ROUNDED
     ? recent
       ? `at least ${whole(recent)} ${report.label}`

@@ -26,6 +26,11 @@ const TEXTS = {
   amountDated: { week: "{amount} in the week to {date}", month: "{amount} in {date}" },
   tooltipAmount: { week: "This week: {amount}", month: "{date}: {amount}" },
   noValue: { week: "There is no value for the whole of this week.", month: "There is no value for {date}." },
+  "not reported": {
+    week: "No report came this week, which need not mean that there were no cases.",
+    month: "No report came for this month, which need not mean that there were no cases.",
+  },
+  noReport: { week: "No report in the last week", month: "No report for {date}" },
   noValueKey: { week: "no value this week", month: "no value this month" },
   takenBack: {
     week: "Corrections took back {number} more than the week brought.",
@@ -115,6 +120,8 @@ const TEXTS = {
     week: "This week against the area's own earlier weeks",
     month: "This month against the area's own earlier months",
   },
+  offMap: "Not on the map:",
+  andMore: "and {number} more, in the table",
   doublingTitle: { week: "← days to halve  ·  days to double →", month: "← months to halve  ·  months to double →" },
   recentTitle: {
     week: "{label} reported in the last {number} weeks",

@@ -5,10 +5,11 @@ const MOST_ALARMS = 8;
 
 const alarmBadge = () => badge("alarm", "More than expected from the area's own past and the season.", "alarm");
 
+const expectedCount = (value) => (IS_ROUNDED ? countText(value) : value < 0.1 ? "under 0.1" : decimal(value));
+
 function alarmText(report, period, { observed, expected, days }) {
-  const count = (value) => (IS_ROUNDED ? countText(value) : value < 0.1 ? "under 0.1" : decimal(value));
   const [seen, due] = period.alarms.areCounts
-    ? [whole(observed), count(expected)]
+    ? [whole(observed), expectedCount(expected)]
     : [figure(report, observed), figure(report, expected)];
   const number = days / PERIOD.days;
   const key = Math.abs(number - 1) < 0.1 ? "alarmInOne" : "alarmInSeveral";
@@ -63,7 +64,7 @@ function clusterNotes(report, period) {
       element(
         "span",
         { class: "small muted" },
-        `${labelled(report, whole(cluster.observed))} since ${since(cluster)}, against ${decimal(cluster.expected)} expected`,
+        `${labelled(report, whole(cluster.observed))} since ${since(cluster)}, against ${expectedCount(cluster.expected)} expected`,
       ),
     );
   return [
@@ -84,7 +85,7 @@ function drawUnusual() {
   const { report, period } = view;
   if (!period.alarms)
     return byId("unusual-body").replaceChildren(element("p", { class: "muted" }, say("alarmsAtLatest")));
-  const inView = new Map(placesInView().map((row) => [row.code, row]));
+  const inView = new Map(report.rowsWithin(period, view.parent).map((row) => [row.code, row]));
   const raised = period.alarms.raised.map((alarm) => inView.get(alarm.area)).filter(Boolean);
   const before = report.periodBefore(period);
   const isNew = (row) => Boolean(before?.alarms) && !report.rows(before)[row.index].alarm;

@@ -31,6 +31,7 @@ function verdictText(row) {
 function levelWords(report, row, period, isTold) {
   const date = spanName(report.span(period));
   if (row.status === "stale") return "Reports have stopped, which is not a decline.";
+  if (row.isUnreported) return flagMeaning(UNREPORTED);
   if (row.value === null) return say("noValue", { date });
   if (row.value < 0) return say("takenBack", { number: whole(-row.value) });
   const range = row.least === null ? "" : ` (95% range ${rangeText(report, row.least, row.most)})`;
