@@ -268,3 +268,15 @@ def test_the_page_has_every_alarm_and_missing_report_and_the_places_without_a_sh
         expect(page.locator("#alarms button")).to_have_text(judged.filter("alarm")["area"].to_list())
         expect(page.locator("#top li").first).to_contain_text(re.compile("a0000.*No report in the last week"))
         expect(page.locator("#off-map")).to_contain_text(re.compile(r"a0001 1\d alarm.*a0000 123"))
+
+
+def test_the_download_has_the_pages_numbers_and_no_others(browser, tmp_path):
+    shares = np.random.default_rng(6).normal(4, 0.1, (3, 60)).round(1)
+    shares[0, -1] = 11.9
+    panel = panel_of(shares, 7, measure="share", label="% of visits")
+    with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5).as_uri()) as page:
+        table, words = downloaded(page), page.inner_text("#alarms")
+    alarmed = table.row(0, named=True)
+    assert f"{alarmed['alarm_observed']}% in the week, against {float(alarmed['alarm_expected']):.1f}% exp" in words
+    assert alarmed["reported_in_week"] == "11.9"
+    assert not {"expected_in_week", "vaccinated_percent", "deaths_in_week", "daily_cases"} & set(table.columns)

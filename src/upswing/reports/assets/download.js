@@ -9,20 +9,23 @@ function csvCell(value) {
   return /[",;\n\r\t]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
+// A figure that the page does not have gets no column.
 function csvRecord(report, period, row) {
   const shown = (value) => (IS_ROUNDED && value === 0 ? figure(report, value) : value);
-  const daily = (value) =>
-    report.isCount && value !== null && !IS_ROUNDED ? value / daysIn(report.span(period)) : null;
+  const daily = (value) => (value === null ? null : value / daysIn(report.span(period)));
+  const hasDaily = report.isCount && !IS_ROUNDED;
   return {
     area: row.code,
     name: row.name,
-    parent: row.parent,
+    ...(report.parents.length > 0 && { parent: row.parent }),
     date: period.date,
-    population: row.population,
-    vaccinated_percent: row.vaccinated,
-    daily_cases: daily(row.value),
-    daily_cases_per_100k: daily(row.per100k),
-    [`deaths_in_${PERIOD.name}`]: IS_ROUNDED && row.deaths === 0 ? countText(0) : row.deaths,
+    ...(report.hasPopulations && { population: row.population }),
+    ...(period.vaccinated && { vaccinated_percent: row.vaccinated }),
+    ...(hasDaily && { daily_cases: daily(row.value) }),
+    ...(hasDaily && report.hasRates && { daily_cases_per_100k: daily(row.per100k) }),
+    ...(report.series.deaths && {
+      [`deaths_in_${PERIOD.name}`]: IS_ROUNDED && row.deaths === 0 ? countText(0) : row.deaths,
+    }),
     growth_rate: row.rate,
     doubling_days: paceText(row) ? Math.LN2 / row.rate : null,
     trend: row.trend,
@@ -30,13 +33,17 @@ function csvRecord(report, period, row) {
     flags: row.flags.join("; "),
     label: report.label,
     [`reported_in_${PERIOD.name}`]: shown(row.reported),
-    [`expected_in_${PERIOD.name}`]: shown(row.value),
-    level: heightWord(row),
-    growth_lower: row.lower,
-    growth_upper: row.upper,
-    p_growing: row.chance,
-    alarm: period.alarms ? Boolean(row.alarm) : null,
-    ...(HAS_OVERVIEW ? { stratum: report.name } : {}),
+    ...(period.expected && { [`expected_in_${PERIOD.name}`]: shown(row.value) }),
+    ...(report.hasRates && { [`per_100k_in_${PERIOD.name}`]: isHidden(row) ? null : row.per100k }),
+    ...(report.rare ? { [`reported_in_${RECENT}_${PERIOD.name}s`]: row.recent } : { level: heightWord(row) }),
+    ...(report.hasChances && { growth_lower: row.lower, growth_upper: row.upper, p_growing: row.chance }),
+    ...(period.alarms && { alarm: Boolean(row.alarm) }),
+    ...(period.alarms?.raised.length > 0 && {
+      alarm_days: row.alarm?.days ?? null,
+      alarm_observed: row.alarm?.observed ?? null,
+      alarm_expected: row.alarm?.expected ?? null,
+    }),
+    ...(HAS_OVERVIEW && { stratum: report.name }),
   };
 }
 

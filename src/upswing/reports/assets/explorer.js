@@ -18,7 +18,6 @@ function explorerColumns(report, period, ofTotals) {
     ...more,
   });
   const inUnits = (value) => figure(report, value);
-  const hasPopulations = report.areas.some((area) => area.population);
   return [
     { title: "Area", key: (row) => row.name, show: (row) => areaButton(row, row.name), text: true },
     !ofTotals &&
@@ -29,7 +28,7 @@ function explorerColumns(report, period, ofTotals) {
         text: true,
         wide: true,
       },
-    hasPopulations && number("Population", (row) => row.population, whole, { extra: true }),
+    report.hasPopulations && number("Population", (row) => row.population, whole, { extra: true }),
     period.vaccinated &&
       number(
         "Vaccinated",
@@ -47,7 +46,7 @@ function explorerColumns(report, period, ofTotals) {
     number(period.expected ? "Reported" : say("thisPeriod"), (row) => row.reported, inUnits, { first: true }),
     period.expected &&
       number(
-        "Expected",
+        "Expected once complete",
         (row) => row.value,
         (value, row) => (isNowcast(report, row) ? rough(report, value) : inUnits(row.reported)),
       ),

@@ -21,6 +21,7 @@ class Report {
     this.areaByCode = new Map(this.areas.map((area) => [area.code, area]));
     this.isSingle = this.areas.length === 1;
     this.isCount = this.measure === "count";
+    this.hasPopulations = this.areas.some((area) => area.population);
     this.hasRates = this.isCount && this.areas.some((area) => area.isPlace && area.population);
     this.hasChances = this.periods.some((period) => period.p_growing.some((chance) => chance !== null));
     this.latest = this.periods.at(-1);
