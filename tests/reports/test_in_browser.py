@@ -12,7 +12,8 @@ import polars as pl
 import pytest
 
 import upswing
-from helpers import exponential, from_new, panel_of, site_data
+from helpers import calendar_of, exponential, from_new, panel_of, site_data
+from upswing.data.holidays import Holidays
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -229,6 +230,7 @@ def test_the_page_stands_on_a_few_days_without_a_map(browser, tmp_path):
     with opened(browser, upswing.report(from_new(A=[1, 2, 3], B=[0, 0, 0]), tmp_path).as_uri()) as page:
         expect(page.locator("#map")).to_have_count(0)
         expect(page.locator("#facts")).to_contain_text("too little history")
+        expect(page.locator("#about")).to_contain_text("--country")
         assert not re.search("NaN|undefined|null", page.inner_text("main"))
 
 
@@ -280,3 +282,16 @@ def test_the_download_has_the_pages_numbers_and_no_others(browser, tmp_path):
     assert f"{alarmed['alarm_observed']}% in the week, against {float(alarmed['alarm_expected']):.1f}% exp" in words
     assert alarmed["reported_in_week"] == "11.9"
     assert not {"expected_in_week", "vaccinated_percent", "deaths_in_week", "daily_cases"} & set(table.columns)
+
+
+def test_a_holidays_dip_is_named_and_is_no_fall(browser, tmp_path):
+    ends = calendar_of(7).ends(np.arange(209)).astype("datetime64[D]").astype(object)
+    is_low = [(end.month, end.day > 25) == (12, True) or (end.month, end.day) == (1, 1) for end in ends]
+    counts = np.random.default_rng(7).poisson(np.where(is_low, 1_200, 2_000), (3, 209))
+    panel = panel_of(counts, 7, holidays=Holidays("DE"))
+    with opened(browser, upswing.report(panel, tmp_path, weeks=4, trees=5).as_uri()) as page:
+        expect(page.locator("#notices")).to_contain_text(re.compile(r"Christmas.* lowers the figures by about [34]\d%"))
+        expect(page.locator("#facts")).to_contain_text("Unclear, because of a holiday")
+        assert not re.search("down|declin|fall", page.inner_text("#brief"), re.IGNORECASE)
+        page.locator("#period").fill("0")
+        expect(page.locator("#brief")).not_to_contain_text("Christmas")

@@ -13,6 +13,7 @@ from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.delays import sagging_tail
 from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
+from upswing.reports.holidays import holidays_near
 from upswing.reports.periods import (
     as_known,
     in_rows_of,
@@ -28,6 +29,7 @@ from upswing.reports.timeline import EARLIER_YEARS, spans_of, timeline
 from upswing.reports.totals import Totals
 from upswing.reports.track_record import earlier_fan, forecast_record, forecasts_to_check, trend_record
 from upswing.reports.unusual import alarms_by_period, clusters
+from upswing.stats.holidays import holiday_effects
 from upswing.support.errors import quietly
 from upswing.support.parallel import side_by_side
 from upswing.support.progress import progress
@@ -56,6 +58,7 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
     period: dict[str, Any] = {"date": str(then.known.last_date), "knownOn": str(then.known.known_on)}
     period |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
     period["increase"] = in_units(rows["increase"].to_numpy(), panel, request.rounding)
+    period["holidays"] = holidays_near(then.known, spans_of(panel).forecast if then.known is panel else 0)
     if "vaccinated" in rows.columns:
         period["vaccinated"] = plain(rows["vaccinated"].to_numpy())
     for name in _TEXTS:
@@ -99,6 +102,7 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
     return {
         "label": label_of(panel, "cases"),
         "measure": panel.measure,
+        "country": holiday_effects(panel).country,
         "areas": columns.to_dict(as_series=False),
         "whole": totals.whole,
         "wholeIsMean": totals.whole in totals.added and panel.measure != COUNT and panel.denominators is None,

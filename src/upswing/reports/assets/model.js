@@ -72,9 +72,10 @@ class Report {
     return { system, start: start[at], end: end[at], year: year[at], month: month[at], monthName, length: length[at] };
   }
 
-  // What the value of the period so many after it would be in a period as long as that one.
+  // What the value of the period so many after it would be with that one's length and holidays.
   rescaled(value, period, offset) {
-    return value === null ? null : value * (this.span(period).length / this.span(period, offset).length);
+    const exposure = (own) => this.span(period, own).length * Math.exp(period.holidays?.mean[own] ?? 0);
+    return value === null ? null : value * (exposure(0) / exposure(offset));
   }
 
   periodBefore(period) {

@@ -19,7 +19,8 @@ function overviewCard(report) {
       amount: capitalised(labelled(report, valueText(report, total))),
       date: shortSpanName(report.span(period)),
     });
-  const change = total && changeText(report, total);
+  const change = total && changeText(report, total, period);
+  const key = change === say("blurred") ? "blurredAmount" : /up|down/.test(change) ? "changedOn" : "sameAs";
   return element(
     "article",
     { class: "card" },
@@ -29,8 +30,9 @@ function overviewCard(report) {
       "p",
       {},
       sentences(
-        amount && (change ? say(/up|down/.test(change) ? "changedOn" : "sameAs", { amount, change }) : `${amount}.`),
+        amount && (change ? say(key, { amount, change }) : `${amount}.`),
         !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
+        holidayNotice(period),
         period.sagging && "Reports seem still to come, so a fall may not be real.",
         IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.rounding}.`,
         total &&

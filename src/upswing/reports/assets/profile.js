@@ -23,7 +23,11 @@ function factsOf(report, row, period) {
   return [
     fact("How high", lead, levelWords(report, row, period, !height)),
     fact("Which way", [trendKey(row), capitalised(statusWord(row))], trendWords(report, row)),
-    fact(say("sinceLast"), [capitalised(changeText(report, row) ?? "Not known")], changeWords(report, row, period)),
+    fact(
+      say("sinceLast"),
+      [capitalised(changeText(report, row, period) ?? "Not known")],
+      changeWords(report, row, period),
+    ),
   ];
 }
 

@@ -64,6 +64,8 @@ function forecastRecord(report) {
 function drawTrackRecord() {
   byId("trend-record").replaceChildren(...trendRecord(view.report));
   byId("forecast-record").replaceChildren(...forecastRecord(view.report));
+  const { country } = view.report;
+  byId("about-holidays").textContent = say(country ? "aboutHolidays" : "aboutNoCountry", { country });
   byId("about-trend").hidden = !IS_TREND;
   byId("about-words").hidden = !view.report.hasChances;
   byId("about-pace").hidden = view.report.hasChances;

@@ -71,6 +71,7 @@ function drawAcross(report, period, places) {
 function notices(report, period) {
   return [
     period.back > 0 && say("earlier", { known: longDate(period.knownOn) }),
+    holidayNotice(period),
     period.sagging &&
       "The last dates are low in all areas at once, as when reports are still to come. A fall may not be real.",
     IS_ROUNDED && say("rounded", { number: DATA.rounding, less: DATA.rounding - 1 }),

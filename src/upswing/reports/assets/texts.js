@@ -84,6 +84,27 @@ const TEXTS = {
   changedOn: { week: "{amount}: {change} on the week before.", month: "{amount}: {change} on the month before." },
   sameAs: { week: "{amount}: {change} as the week before.", month: "{amount}: {change} as the month before." },
 
+  // Holidays
+  holidayLowers: "{name} ({date}) lowers the figures by about {change}, to judge by earlier years.",
+  holidayRaises: "{name} ({date}) raises the figures by about {change}, to judge by earlier years.",
+  holidayAssumed: "{name} ({date}) is taken to lower the figures by about {change}, which these data have yet to show.",
+  holidayUnknown: "{name} ({date}) may move the figures, by an amount that these data have yet to show.",
+  holidayAllowed: "The trend, the forecast and the alarms allow for this.",
+  holidayPartlyAllowed: "The forecast and the alarms allow for this, but the trend may not.",
+  blurred: "unclear, because of a holiday",
+  blurredBy: "{names} may account for the difference.",
+  blurredAmount: {
+    week: "{amount}. A holiday hides the change on the week before.",
+    month: "{amount}. A holiday hides the change on the month before.",
+  },
+  afterHoliday: "{change} after allowing for a holiday",
+  aboutHolidays: "The public holidays of {country} are allowed for.",
+  aboutNoCountry: {
+    week: "No country is known, so no holiday is assumed but those that the data show. The option --country names one.",
+    month:
+      "No country is known, so no holiday is assumed but what the data show as part of the season. The option --country names one.",
+  },
+
   // The forecast and the chart
   forecast: {
     week: "{title}: {first} next week (95% range {firstRange}), and {last} in {number} weeks ({lastRange}).",

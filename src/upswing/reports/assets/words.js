@@ -72,7 +72,7 @@ const isOpen = (report, row) =>
   isNowcast(report, row) && row.least !== null && row.least <= row.comparable && row.comparable <= row.most;
 
 // "up 12%", or for few cases "up 3". Months of unequal length are compared per day.
-function changeText(report, row) {
+function changeText(report, row, period) {
   if (
     row.value === null ||
     row.previous === null ||
@@ -81,6 +81,7 @@ function changeText(report, row) {
     (IS_ROUNDED && row.previous === 0)
   )
     return null;
+  if (isBlurred(row, period)) return say("blurred");
   const [reported, difference] = [row.value - row.previous, row.value - row.comparable];
   const way = `${isOpen(report, row) ? "perhaps " : ""}${difference > 0 ? "up" : "down"}`;
   const isFew = report.isCount && row.previous < FEW;
@@ -90,6 +91,7 @@ function changeText(report, row) {
   // Rounding may take as much from a count as a short month does.
   if (Math.abs(difference) < Math.max(0.005 * row.comparable, IS_ROUNDED ? DATA.rounding : 0)) return "about the same";
   const change = `${way} ${percent(Math.abs(difference) / row.comparable)}`;
+  if (pastHolidays(period).length) return say("afterHoliday", { change });
   return difference === reported ? change : `daily average ${change}`;
 }
 
@@ -104,20 +106,21 @@ function changeWords(report, row, period) {
   const earlier = report.span(period, -1);
   const late = isNowcast(report, row) ? ", allowing for late reports" : "";
   const open = isOpen(report, row) ? ", which could still reverse that" : "";
-  const against =
-    trendClass(row) !== null && row.direction && moved(report, row.comparable, row.value) === -row.direction;
+  const way = isBlurred(row, period) ? 0 : moved(report, row.comparable, row.value);
+  const against = trendClass(row) !== null && row.direction && way === -row.direction;
   return sentences(
     `${say("fromTo", { from: previous, before: earlier.monthName, to: valueText(report, row) })}${late}${open}.`,
-    row.comparable !== row.previous &&
+    earlier.length !== report.span(period).length &&
       row.previous >= FEW &&
       say("unequalMonths", { before: daysIn(earlier), now: daysIn(report.span(period)) }),
+    isBlurred(row, period) && say("blurredBy", { names: listed(pastHolidays(period).map(({ name }) => name)) }),
     against && (IS_TREND ? say("againstTrend") : "That runs against the trend, which turns later."),
-    trendClass(row) === 2 && !isOpen(report, row) && moved(report, row.comparable, row.value) && say("notYetTrend"),
+    trendClass(row) === 2 && !isOpen(report, row) && way && say("notYetTrend"),
     then && trendClass(then) !== null && then.trend !== row.trend && say("saidBefore", { word: statusWord(then) }),
   );
 }
 
-// The forecast's medians, for periods as long as the chosen one.
+// The forecast's medians, for periods like the chosen one.
 const comparableMedians = (report, row, period) =>
   report.fan(row, period)?.map((quantiles, place) => report.rescaled(quantiles[2], period, place + 1));
 
@@ -145,7 +148,7 @@ function forecastWords(report, row, period) {
   let remark = "";
   if (forecastDisagrees(report, row, period)) {
     remark = `The forecast expects a ${way(soon)} although the trend is ${row.trend}. They are separate models, so take the direction as unsettled.`;
-  } else if (row.direction * next < 0) {
+  } else if (row.direction * next < 0 && !period.holidays) {
     const resumes = row.direction * later > 0 ? `, before the ${way(later)} goes on` : "";
     remark = `${say(next > 0 ? "nextAbove" : "nextBelow")}${resumes}.`;
   } else if (row.direction * later < 0) {
