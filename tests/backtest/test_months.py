@@ -23,6 +23,12 @@ def test_a_short_month_is_no_decline_and_the_error_is_per_month(tmp_path):
     assert "The error is per month" in (tmp_path / "rising/index.html").read_text()
 
 
+def test_the_default_methods_of_the_trend_all_take_months(tmp_path):
+    summary = upswing.backtest_trend(NOISY, out=tmp_path, every=25)["summary"]
+    assert summary["method"].to_list() == ["trend", "no-change", "last-week", "parent"]
+    assert (summary["estimated"] == 1).all() and (summary["error"] < 0.15).all()
+
+
 def test_each_month_is_forecast_and_scored_on_the_months_that_followed(tmp_path):
     panel = panel_of(np.arange(14), 30)
     tables = upswing.backtest_forecast(panel, "zero", out=tmp_path, quantiles=[0.5])
@@ -33,8 +39,8 @@ def test_each_month_is_forecast_and_scored_on_the_months_that_followed(tmp_path)
 
 
 def test_outbreaks_are_added_to_months(tmp_path):
-    tables = upswing.backtest_alarms(NOISY, "ears-c1", out=tmp_path, sizes=[30], repeats=2)
-    assert tables["summary"].select("outbreaks", "detected").row(0) == (24, 1)
+    tables = upswing.backtest_alarms(NOISY, out=tmp_path, sizes=[30], repeats=2)
+    assert tables["summary"].filter(method="adaptive").select("outbreaks", "detected").row(0) == (24, 1)
     assert tables["outbreaks"]["cases"].mean() == pytest.approx(30 * np.sqrt(200), 0.15)
     assert "each area and month" in (tmp_path / "index.html").read_text()
 
@@ -49,7 +55,7 @@ def test_months_that_are_reported_late_are_nowcast(tmp_path):
 def test_the_papers_estimators_refuse_months_before_a_folder_is_made(tmp_path):
     with pytest.raises(upswing.UpswingError, match=r"monthly. Use `backtest trend`"):
         upswing.backtest_growth(NOISY, out=tmp_path)
-    with pytest.raises(upswing.UpswingError, match=r"monthly. Choose from trend"):
+    with pytest.raises(upswing.UpswingError, match=r"monthly. .*--method trend"):
         upswing.backtest_trend(NOISY, "outlook", out=tmp_path)
     assert not list(tmp_path.iterdir())
 

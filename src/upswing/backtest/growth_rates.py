@@ -57,15 +57,11 @@ def _estimate(origin: Origin, name: str) -> Tables:
     return tables
 
 
-def refuse_months(panel: Panel, what: str, cure: str) -> None:
-    if panel.period is Period.MONTH:
-        raise UpswingError(f"{what} looks a week ahead, as the papers do, and these data are monthly. {cure}")
-
-
 def growth_dates(
     panel: Panel, settings: Settings, start: DateLike | None, end: DateLike | None, every: int
 ) -> np.ndarray:
-    refuse_months(panel, "This backtest", "Use `backtest trend`.")
+    if panel.period is Period.MONTH:
+        raise UpswingError("The papers' estimators look a week ahead, and the data are monthly. Use `backtest trend`.")
     warn_unless_counts(panel)
     settled = panel.steps(settings.window) + panel.steps(settings.smoothing)
     return as_of_dates(panel, start, end, every, settled, panel.steps(HORIZON_DAYS))

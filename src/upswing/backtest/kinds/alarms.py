@@ -120,10 +120,8 @@ def backtest_alarms(
     length = len(panel.as_of(end).dates)
     halfway = min(length // 2, dates_needed(panel.period, YEARS))  # or once Farrington has all its years
     dates = as_of_dates(panel, start, end, 1, halfway, 0)
-    panel, injection = (
-        panel.until(int(dates[-1])),
-        Injection(int(dates[0]), int(dates[-1]), tuple(sizes), settings.seed),
-    )
+    panel = panel.until(int(dates[-1]))
+    injection = Injection(int(dates[0]), int(dates[-1]), tuple(sizes), settings.seed)
     if injection.starts(panel) < 1:
         room = plural(ROOM_UNITS * panel.period.per_unit, panel.period)
         raise UpswingError(f"An outbreak needs {room} from --start to --end. Give a longer span, or more data.")

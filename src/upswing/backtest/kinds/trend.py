@@ -10,7 +10,6 @@ import polars as pl
 
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
-from upswing.backtest.growth_rates import refuse_months
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.trend import outcomes, scored_rows, trend_scores
@@ -44,7 +43,7 @@ def _check_method(name: str, panel: Panel) -> None:
                 f"There is no method {name!r}. Choose from {', '.join(known)}, or a method of `estimate` such as "
                 f"outlook.{suggestion(name, known)}"
             ) from None
-        refuse_months(panel, f"The method {name}", f"Choose from {', '.join(known)}.")
+        find_method(name, panel)
 
 
 def _outcomes(panel: Panel, dates: np.ndarray, least: float | None) -> tuple[pl.DataFrame, float]:
