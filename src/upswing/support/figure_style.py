@@ -46,7 +46,7 @@ def new_axes(x_title: str = "", y_title: str = "", height: float = 3.4) -> "Axes
 def date_ticks(axes: "Axes") -> None:
     from matplotlib.dates import AutoDateFormatter, AutoDateLocator
 
-    locator = AutoDateLocator(minticks=2, maxticks=7)
+    locator = AutoDateLocator(minticks=2, maxticks=7, interval_multiples=False)  # else the 29th meets the 1st
     formatter = AutoDateFormatter(locator, defaultfmt="%Y")
     formatter.scaled = {1: "%d %b %Y", 30: "%b %Y"}  # by the most days between ticks
     axes.xaxis.set(major_locator=locator, major_formatter=formatter)

@@ -81,12 +81,13 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
         yield f"Detection by size of outbreak, with {matched_at}", chart
 
 
-_PAGE = Page(
-    "Alarms backtest",
-    "Simulated outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last "
-    "case detects it. Any other counts as false, even one for a real outbreak. Marks show the chosen alpha.",
-    _sections,
-)
+def _page(panel: Panel) -> Page:
+    lead = (
+        "Simulated outbreaks were added to the counts as they now stand. An alarm between an outbreak's first and last "
+        "case detects it. Any other counts as false, even one for a real outbreak. Marks show the chosen alpha. An "
+        f"alarm for the {panel.period} of the first case has a delay of 0."
+    )
+    return Page("Alarms backtest", lead, _sections)
 
 
 @in_each_folder
@@ -146,4 +147,4 @@ def backtest_alarms(
         table: pl.concat(labelled(own[table], "method", name) for name, own in scores.items())
         for table in scores[names[0]]
     }
-    return publish(out, _PAGE, panel, tables)
+    return publish(out, _page(panel), panel, tables)

@@ -13,6 +13,7 @@ from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.forecast import BASELINE, forecast_scores
 from upswing.backtest.store import Folder, Tables
+from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.geography.boundaries import us_map
@@ -40,7 +41,7 @@ def _forecast(request: Request, origin: Origin, name: str) -> pl.DataFrame:
     return tidy(known, request, find_model(name)(known, request, origin.settings))
 
 
-def _sections(panel: Panel, tables: Tables) -> Sections:
+def _sections(per: Period, panel: Panel, tables: Tables) -> Sections:
     yield "All forecasts", tables["summary"]
     if tables["daily"]["date"].n_unique() > 1:
         yield "WIS by forecast date", charts.lines(tables["daily"], "date", "wis", "model", "", "WIS")
@@ -53,7 +54,7 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
         ).unique("target_date")
         both = pl.concat([daily.select(zeros.columns), zeros])
         yield f"{title}, beside a forecast of all zeros", charts.lines(both, "target_date", loss, "model", "", title)
-    yield "By horizon", tables["by_horizon"]
+    yield f"By horizon, in {per}s", tables["by_horizon"]
     yield "By size of area", tables["by_size"]
     yield "Largest absolute errors", tables["largest_absolute_errors"]
     yield "Largest percentage errors", tables["largest_percent_errors"]
@@ -62,12 +63,13 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
             yield f"Mean residual of the median: {model}", charts.residual_map(tables["by_area"], model, shapes)
 
 
-def _page(panel: Panel) -> Page:
+def _page(panel: Panel, per: Period) -> Page:
     if panel.versions is None:
         seen = "The data have no versions, so each forecast saw revised values, which forecasters at the time did not."
     else:
         seen = "Each forecast saw only the release of its day, and is scored on the dates that have since settled."
-    return Page("Forecast backtest", f"Lower is better. Relative WIS is against Upswing's baseline. {seen}", _sections)
+    lead = f"WIS is the weighted interval score: lower is better. Relative WIS is against Upswing's baseline. {seen}"
+    return Page("Forecast backtest", lead, partial(_sections, per))
 
 
 @in_each_folder
@@ -103,4 +105,4 @@ def backtest_forecast(
     backtest = Backtest("forecast", "forecasts", panel, settings, out, scheduler, **request.as_options(), **more)
     backtest.slide(partial(_forecast, request), [*names, BASELINE], dates)
     forecasts = {name: backtest.batches(name, dates) for name in [*names, BASELINE]}
-    return publish(out, _page(panel), panel, forecast_scores(forecasts, panel, request, names))
+    return publish(out, _page(panel, request.per), panel, forecast_scores(forecasts, panel, request, names))
