@@ -9,24 +9,20 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.special import stdtr
 
 from upswing.questions.nowcast.history import History
 from upswing.questions.nowcast.sums import WindowSums
 from upswing.questions.nowcast.tuning import TUNED
+from upswing.stats.calibration import ERROR_GRID, credibility, error_distribution, grouped_scales
 
 # An error counts once this much of what was out has come in.
 LEAST_MATURITY = 0.15
 # Without a record, errors are taken to be this many times the model's own. Then come the numbers of errors at which the
 # record of all areas, of an age or size, and of one area count for as much as what was thought before.
 PRIOR_SCALE, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
-LARGEST_ERROR = 8  # times the usual. A larger one counts as this
 WIDEN = 0.15  # Systematic errors are taken to be this much larger, since no record yet holds the longest delays.
 NARROW = 0.33  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
-# The errors' shape is Student's t, whose mean size is 1, until this many of them have shown their own. The tails are
-# never thinner than its, since the worst errors are the likeliest to be still hidden.
-DEGREES, SHAPE_ERRORS = 4, 30
-_GRID = np.sinh(np.linspace(-5, 5, 1001))
+SHAPE_ERRORS = 30  # The errors' shape is Student's t, until this many of them have shown their own.
 
 
 @dataclass(frozen=True)
@@ -42,7 +38,7 @@ def _size_class(unsettled: np.ndarray) -> np.ndarray:
     return np.clip(np.log2(unsettled + 1) / 1.5, 0, 15).astype(np.int8)
 
 
-def _record(history: History, n_dates: int, n_runs: int) -> PastErrors:
+def _past_errors(history: History, n_dates: int, n_runs: int) -> PastErrors:
     backs = sorted(set(history.estimates) & set((history.denominators or history).estimates))
     n_areas, n_ages = history.estimates[0].final.shape
     shape = (len(backs), n_areas, n_runs)
@@ -71,10 +67,7 @@ def _record(history: History, n_dates: int, n_runs: int) -> PastErrors:
 
 
 def _calibrated(record: PastErrors, now: WindowSums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean size of a standardised error, [areas, ages], and the distribution of an error over its mean size.
-
-    The size is a product of factors that are each shrunk towards 1.
-    """
+    """The mean size of a standardised error, [areas, ages], and the distribution of an error over its mean size."""
     replay, area, age = np.nonzero(record.weights)
     sizes, weights = np.abs(record.errors[replay, area, age]), record.weights[replay, area, age] / np.sqrt(n_dates)
     n_areas, n_runs = now.final.shape
@@ -86,23 +79,8 @@ def _calibrated(record: PastErrors, now: WindowSums, n_dates: int) -> tuple[np.n
         (record.sizes[replay, area, age], _size_class(now.unsettled), together, GROUP_ERRORS),
         (area, np.arange(n_areas)[:, np.newaxis], together, AREA_ERRORS),
     ]
-    past, scales = np.full(len(sizes), PRIOR_SCALE), np.full(now.final.shape, PRIOR_SCALE)
-    for group, group_now, weight, prior in groupings:
-        n_groups = int(group_now.max()) + 1
-        found = np.bincount(group, weight * np.minimum(sizes / past, LARGEST_ERROR), n_groups)
-        factor = (found + prior) / (np.bincount(group, weight, n_groups) + prior)
-        past, scales = past * factor[group], scales * factor[group_now]
-    return scales * (1 + WIDEN * now.systematic), _distribution(sizes / past, together)
-
-
-def _distribution(sizes: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Cumulative, on `_GRID`. It is symmetric, since the sign of past errors proved no guide to that of the next."""
-    beyond = np.bincount(np.searchsorted(_GRID[:-1], -sizes), weights / 2, len(_GRID)).cumsum()
-    middle = len(_GRID) // 2
-    found = np.concatenate([beyond[:middle], [beyond[-1]], 2 * beyond[-1] - beyond[:middle][::-1]])
-    student = stdtr(DEGREES, _GRID)
-    blended = (found + SHAPE_ERRORS * student) / (weights.sum() + SHAPE_ERRORS)
-    return np.where(_GRID < 0, np.maximum(blended, student), np.minimum(blended, student))
+    past, scales = grouped_scales(sizes, PRIOR_SCALE, groupings)
+    return scales * (1 + WIDEN * now.systematic), error_distribution(sizes / past, together, SHAPE_ERRORS)
 
 
 @dataclass(frozen=True)
@@ -117,13 +95,13 @@ class Uncertainty:
     @classmethod
     def of(cls, history: History, n_dates: int, n_runs: int) -> Self:
         sums = WindowSums.of(history, 0, n_dates).newest(n_runs)
-        record = _record(history, n_dates, n_runs)
+        record = _past_errors(history, n_dates, n_runs)
         n_errors = float(record.weights.sum()) / np.sqrt(n_dates * n_runs)
-        return cls(sums, *_calibrated(record, sums, n_dates), n_errors / (n_errors + ALL_ERRORS))
+        return cls(sums, *_calibrated(record, sums, n_dates), float(credibility(n_errors, ALL_ERRORS)))
 
     def quantile(self, level: float) -> np.ndarray:
         scales = self.scales * (1 - NARROW * self.credibility * np.minimum(self.sums.open_share, 1))
-        return self.sums.outcome(scales * np.interp(level, self.distribution, _GRID))
+        return self.sums.outcome(scales * np.interp(level, self.distribution, ERROR_GRID))
 
     def log_spread(self) -> np.ndarray:
         """The standard deviation of the log. One case is added, so that it stays finite where none is expected."""

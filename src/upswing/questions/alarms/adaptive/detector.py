@@ -9,19 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.calendar import Period
-from upswing.questions.alarms.adaptive.calibration import tail_power
 from upswing.questions.alarms.adaptive.evidence import Result, compare
 from upswing.questions.alarms.adaptive.filtering import UnitCounts
 from upswing.questions.alarms.adaptive.reports import Reports, as_units, usable_reports
 from upswing.questions.alarms.adaptive.usual import Expectation, may_inform, usual_days, usual_units
 from upswing.questions.alarms.series import Observations
 from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict
+from upswing.stats.calibration import tail_power
 from upswing.support.arrays import ratio, shifted, trailing_sum
 
 LEAST_UNITS, AMPLE_HISTORY = 2, {Period.WEEK: 8, Period.MONTH: 12}
 LEAST_POSITIVE_UNITS = 4  # Zeros say nothing of how much a share or a level varies.
 MOSTLY_IN = 0.5  # A latest week with less of its reports in is also judged with those before it, back to one with more.
 MOST_UNITS_TOGETHER = 4
+# Epidemic counts have heavier tails than the negative binomial, so these are calibrated: on about so many past units,
+# with so many imagined beside them in which the model was right.
+TAIL_MEMORY, TAIL_PRIOR = 104, 100
 
 
 class _Fit(NamedTuple):
@@ -52,7 +55,8 @@ def _fit(series: Observations, threads: int | None) -> _Fit:
     def finished(counts: np.ndarray, expectation: Expectation) -> Expectation:
         mean = np.where(ready, expectation.mean, np.nan)
         variance = ratio(np.exp(expectation.log_phi), mean, np.nan) + expectation.cv2
-        power = tail_power(counts, mean, variance, may_inform(series) & (mean > 0), series.per_unit)
+        variance[~may_inform(series)] = np.nan
+        power = shifted(tail_power(counts, mean, variance, TAIL_MEMORY * per_unit, TAIL_PRIOR * per_unit), per_unit, 1)
         return expectation._replace(mean=mean, power=np.broadcast_to(power, mean.shape))
 
     of_days = finished(reports.counts, usual_days(series, reports, units, usual, threads)) if per_unit > 1 else None
