@@ -6,6 +6,10 @@ FIRST_REVISION = 1
 # By kind of backtest and name. Raise a revision by one, at most once a release, when the same data and settings come
 # to give other numbers. A numbered method goes without its number: "window".
 REVISIONS = {
+    ("alarms", "adaptive"): 2,
+    ("nowcast", "nowcast"): 2,
+    ("nowcast", "chain-ladder"): 2,
+    ("nowcast", "pooled-ladder"): 2,
     ("forecast", "forest"): 3,
     ("trend", "trend"): 2,
 }

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.calendar import DAYS_IN_WEEK, SUNDAY, Calendar, Period, as_dates, weekday
+from upswing.data.dates import day_number
 from upswing.data.holidays import Holiday, holidays_in
 from upswing.data.panel import COUNT, Panel
 from upswing.data.periods import unit_values
@@ -27,6 +28,11 @@ _FURTHEST_NEIGHBOUR = 8  # weeks
 _LEAST_LOAD_IN_MONTH = 3  # working days. A month hardly feels fewer.
 _NOTABLE = 0.05  # a log change, or its standard deviation
 _YEARS_AHEAD = 2
+# A release is a holiday's if it adds under this part of the 15th percentile of all releases, each taken relative to
+# its weekday's last weeks. The first was chosen on Germany's hospitalisations; a listed holiday need only be low.
+_UNLISTED_PART, _LISTED_PART, _LOW_RELEASE = 0.6, 1.0, 0.15
+_RELEASE_WEEKS, _RELEASE_CASES = 4, 20
+_ERRATIC = 0.3  # Where that percentile is lower, only the list can tell a holiday.
 
 
 class Effect(NamedTuple):
@@ -186,3 +192,23 @@ def holiday_lines(panel: Panel, back: int, ahead: int) -> list[str]:
     if effects.country is None and unit is Period.WEEK:
         lines.append("No holiday is assumed unless the data show it. Give --country for your own.")
     return lines
+
+
+def release_shortfalls(panel: Panel, added: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """[days back]: the part of its usual reports that a holiday's release lacked, and 0 for other releases.
+
+    `added` and `known` are [days back, ages]: what each daily release added, and the values after it.
+    """
+    back = np.arange(len(added))
+    earlier = np.isin(back - back[:, np.newaxis], DAYS_IN_WEEK * np.arange(1, _RELEASE_WEEKS + 1)).astype(float)
+    usual = (known * ratio(earlier @ added, earlier @ known)).sum(axis=1)
+    judged = usual > _RELEASE_CASES
+    if judged.sum() < DAYS_IN_WEEK:
+        return np.zeros(len(back))
+    volume = np.where(judged, ratio(added.sum(axis=1), usual), 1)
+    low = min(float(np.quantile(volume[judged], _LOW_RELEASE)), 1)
+    days_off = [day for holiday in holiday_effects(panel).holidays if holiday.is_stated for day in holiday.days]
+    days = day_number(panel.known_on) - back
+    is_listed = np.isin(days, days_off) | np.isin(days - 1, days_off)  # A morning's release holds yesterday's work.
+    part = np.where(is_listed, _LISTED_PART, _UNLISTED_PART * (low > _ERRATIC))
+    return np.where((volume < part * low) & (part > 0), 1 - volume.clip(0), 0)

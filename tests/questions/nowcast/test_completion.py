@@ -6,6 +6,7 @@ import pytest
 from helpers import panel_of
 from late_reports import SHARES, exactly_delayed, randomly_delayed
 from upswing import UpswingError
+from upswing.data.holidays import Holidays
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.settings import Settings
 
@@ -153,3 +154,10 @@ def test_a_stated_delay_makes_a_share_unsure_but_no_higher():
 def test_wrong_corrections_are_refused(wrong):
     with pytest.raises(UpswingError, match="Give"):
         complete(panel_of(STEADY), **wrong)
+
+
+def test_a_listed_holiday_is_allowed_for_though_its_release_is_only_a_little_low():
+    panel, _ = randomly_delayed(STEADY, effort=np.where(np.arange(70) == 69, 0.65, 1))
+    listed = replace(panel, holidays=Holidays(extra=((int(panel.days[-1]), "Strike"),)))
+    plain, told = (complete(own).panel.values[:, -5:].mean() for own in (panel, listed))
+    assert plain + 20 < told < 1000

@@ -15,6 +15,7 @@ from upswing.support.arrays import shifted, trailing_sum
 BACKLOG_STATUS, UNREPORTED = "backlog", "not reported"
 FIRST_CASE = "first case"
 STALE_UNITS = 2  # weeks or months without a value, for a share or level
+NOTABLE_DIP = 0.05
 NEARLY_ALL = 0.98  # of a date's reports
 
 
@@ -44,6 +45,7 @@ def _flags(series: Observations, verdict: Verdict, first: int) -> dict[str, np.n
         "revised down": events & FALL > 0,
         FIRST_CASE: opening[:, first:],
         "nowcast": (series.known[:, first:] < NEARLY_ALL) | (series.cv2[:, first:] > (1 - NEARLY_ALL) ** 2),
+        "holiday": np.broadcast_to(series.held_up[first:] >= NOTABLE_DIP, backlog.shape),
         "short history": verdict.short & ~np.isnan(verdict.p_value),
     }
 

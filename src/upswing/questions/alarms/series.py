@@ -8,6 +8,7 @@ import numpy as np
 from upswing.data.calendar import Calendar, Period
 from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.quality.repair import BACKLOG, CATCH_UP, repair
+from upswing.stats.holidays import Effect, holiday_effects
 from upswing.support.arrays import shifted, trailing_sum
 
 # A backlog is cases held back from a steady stream. With fewer a week than this there is none, and a leap is news.
@@ -32,6 +33,7 @@ class Observations:
     listed: np.ndarray  # whether the area had entered the input
     is_part: np.ndarray  # [areas]: not a total of other areas
     calendar: Calendar
+    holidays: Effect  # [dates]
     are_counts: bool
     gaps_are_made_up: bool  # whether the report after a gap includes the gap's cases
     derived: dict[str, Any] = field(default_factory=dict)  # what a detector has fitted, for its next call
@@ -39,6 +41,11 @@ class Observations:
     @property
     def per_unit(self) -> int:
         return self.calendar.period.per_unit
+
+    @property
+    def held_up(self) -> np.ndarray:
+        """[dates]: the share of a week's cases that holidays keep out of it, and which may yet be reported."""
+        return np.maximum(-np.expm1(self.holidays.mean), 0) * self.are_counts
 
     @property
     def reported(self) -> np.ndarray:
@@ -103,6 +110,7 @@ def as_series(
         listed=listed,
         is_part=(panel.areas["kind"] != TOTAL).to_numpy(),
         calendar=panel.calendar,
+        holidays=holiday_effects(panel).at(panel.calendar.positions),
         are_counts=are_counts(panel),
         gaps_are_made_up=panel.given_cumulative,
     )

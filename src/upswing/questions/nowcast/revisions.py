@@ -6,6 +6,7 @@ import numpy as np
 
 from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.quality.triangle import Triangle, newest_first, pooled_areas, series_values
+from upswing.stats.holidays import release_shortfalls
 
 # The constants were chosen on Germany's hospitalisations and on simulations.
 BAND_GROWTH = 1.3  # Ages are taken singly at first, and then in bands that each reach this much further.
@@ -16,9 +17,7 @@ OLD_UNITS = 2  # A date is old after this many weeks, or months.
 DUMP_TIMES, DUMP_CASES = 10, 30
 # It changes this share of them. A smaller correction in one area is routine: some area makes one in every release.
 DUMP_SHARE, AREA_DUMP_SHARE = 0.01, 0.2
-# A holiday's release adds less than this part of what its weekday did in the last weeks, and of what a slack one adds.
-HOLIDAY_PART, HOLIDAY_WEEKS, HOLIDAY_CASES, HOLIDAY_BANDS = 0.6, 4, 20, 6
-ERRATIC = 0.3  # Where slack releases add less than this part of the usual, a holiday cannot be told from them.
+HOLIDAY_BANDS = 6  # The youngest ages show a holiday.
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,20 +74,6 @@ def _dumps(changed: np.ndarray, known: np.ndarray, released: np.ndarray, least: 
     return (share > np.maximum(DUMP_TIMES * busy, least)) & (changed > DUMP_CASES)
 
 
-def _holidays(added: np.ndarray, known: np.ndarray) -> np.ndarray:
-    """From all areas' [days back, young bands]. No calendar is needed: a holiday shows in how little it adds."""
-    days = len(added)
-    weeks_ago = (np.arange(days) - np.arange(days)[:, np.newaxis]) / DAYS_IN_WEEK
-    earlier = np.isin(weeks_ago, np.arange(1, HOLIDAY_WEEKS + 1)).astype(float)
-    usual = (known * (earlier @ added) / np.maximum(earlier @ known, 1e-9)).sum(axis=1)
-    judged = usual > HOLIDAY_CASES
-    if judged.sum() < DAYS_IN_WEEK:
-        return np.zeros(days)
-    effort = np.where(judged, added.sum(axis=1) / np.maximum(usual, 1e-9), 1)
-    slack = min(np.quantile(effort[judged], 0.15), 1)
-    return np.where((effort < HOLIDAY_PART * slack) & (slack > ERRATIC), 1 - effort.clip(0), 0)
-
-
 def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: float, kept: set[int]) -> Revisions:
     """Of the last `n_steps`, divided by `scale`, up to the age `oldest`. Snapshots are taken of those in `kept`."""
     interval = min(round(len(triangle.release_at) / (triangle.release_at >= 0).sum()), DAYS_IN_WEEK)
@@ -120,7 +105,8 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: fl
     pooled, holidays = pooled_areas(triangle.panel).astype(np.float32), np.zeros(n_steps)
     if period is Period.DAY:
         fit = (pooled * ~unfit)[:, np.newaxis]
-        holidays = _holidays(*((fit @ sums[..., :HOLIDAY_BANDS])[:, 0] for sums in (net, known)))
+        added, of = ((fit @ sums[..., :HOLIDAY_BANDS])[:, 0] for sums in (net, known))
+        holidays = release_shortfalls(triangle.panel, added, of)
         unfit[(holidays > 0) | np.append(holidays[1:] > 0, False)] = True  # The next release makes up for some of it.
     for sums in (net, gross, known):
         sums[unfit] = 0

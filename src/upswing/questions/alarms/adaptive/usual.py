@@ -103,7 +103,8 @@ def usual_days(
     covers = covered(series, reports)
     mean = np.where(covers >= BATCH_DAYS * reports.exposure, usual.rate * covers, deferred(series, reports, due, due))
     mean[series.exposure == 0] = np.nan
-    own = Expectation(mean, usual.cv2 + factor_cv2 + series.cv2, *np.ones((3, *mean.shape)))
+    catch_up = DAYS_IN_WEEK * series.held_up  # It may all come on one day.
+    own = Expectation(mean, usual.cv2 + factor_cv2 + series.cv2 + catch_up**2, *np.ones((3, *mean.shape)))
     in_threads(
         lambda areas: track(
             reports.counts[areas], mean[areas], own.cv2[areas], own.log_phi[areas], own.log_phi_variance[areas]
