@@ -33,5 +33,5 @@ def trial(mean, dispersion, season):
     return row
 
 
-laws = [(0.3, 1), (5, 1), (2000, 1), (1, 3), (5, 4), (50, 10), (2000, 100)]
+laws = [(0.3, 1), (5, 1), (2000, 1), (0.3, 3), (1, 3), (5, 8), (50, 10), (2000, 100)]
 show("Alarms at 0.01, %", [trial(*law, season) for season in (0, 1) for law in laws], 2)

@@ -64,6 +64,7 @@ def alarms(
     from upswing.questions.alarms import shortlist, words
     from upswing.questions.alarms.registry import DEFAULT, find_detector
     from upswing.questions.alarms.table import check_test
+    from upswing.stats.holidays import holiday_lines
 
     check_out(out, *sources)
     check_test(testing.alpha, testing.min_cases)
@@ -82,7 +83,8 @@ def alarms(
     _show(table, out, shortlist.of_alarms(table, panels[0].period))
     if any(own.denominators is not None for own in panels):
         say("Observed, expected and upper are counts, given each date's denominator.")
-    for line in words.cautions(table):
+    holidays = [line for own in panels if method == DEFAULT for line in holiday_lines(own, 1, 0)]
+    for line in [*words.cautions(table), *dict.fromkeys(holidays)]:
         say(line)
 
 

@@ -29,8 +29,8 @@ _LEAST_LOAD_IN_MONTH = 3  # working days. A month hardly feels fewer.
 _NOTABLE = 0.05  # a log change, or its standard deviation
 _YEARS_AHEAD = 2
 # A release is a holiday's if it adds under this part of the 15th percentile of all releases, each taken relative to
-# its weekday's last weeks. The first was chosen on Germany's hospitalisations; a listed holiday need only be low.
-_UNLISTED_PART, _LISTED_PART, _LOW_RELEASE = 0.6, 1.0, 0.15
+# its weekday's last weeks. Both parts were chosen on Germany's hospitalisations, where a larger one did harm.
+_UNLISTED_PART, _LISTED_PART, _LOW_RELEASE = 0.6, 0.7, 0.15
 _RELEASE_WEEKS, _RELEASE_CASES = 4, 20
 _ERRATIC = 0.3  # Where that percentile is lower, only the list can tell a holiday.
 

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -34,3 +36,13 @@ def test_what_is_expected_follows_the_length_of_the_month(method):
 def test_a_leap_after_months_of_no_cases_is_an_alarm_of_that_month():
     panel = panel_of([30] * 30 + [0] * 6 + [400], 30)
     assert headline(upswing.alarms(panel), panel.period)[0].startswith("The month to 2024-01-31: 1 alarm in 1 area")
+
+
+def test_a_cluster_of_the_last_two_months_is_found():
+    counts = np.random.default_rng(0).poisson(5, (12, 48))
+    counts[:2, -2:] += 20
+    panel = panel_of(counts, 30)
+    panel = replace(panel, areas=panel.areas.with_columns(latitude=pl.int_range(12) ** 2 / 50, longitude=0.0))
+    first = upswing.alarms(panel, clusters=True, permutations=99).row(0, named=True)
+    assert (sorted(first["areas"].split("; ")), first["alarm"]) == (["a0000", "a0001"], True)
+    assert first["start"] == panel.dates[-2].item()

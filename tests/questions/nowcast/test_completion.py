@@ -157,7 +157,7 @@ def test_wrong_corrections_are_refused(wrong):
 
 
 def test_a_listed_holiday_is_allowed_for_though_its_release_is_only_a_little_low():
-    panel, _ = randomly_delayed(STEADY, effort=np.where(np.arange(70) == 69, 0.65, 1))
+    panel, _ = randomly_delayed(STEADY, effort=np.where(np.arange(70) == 69, 0.53, 1))
     listed = replace(panel, holidays=Holidays(extra=((int(panel.days[-1]), "Strike"),)))
     plain, told = (complete(own).panel.values[:, -5:].mean() for own in (panel, listed))
     assert plain + 20 < told < 1000

@@ -25,6 +25,9 @@ MOST_UNITS_TOGETHER = 4
 # Epidemic counts have heavier tails than the negative binomial, so these are calibrated: on about so many past units,
 # with so many imagined beside them in which the model was right.
 TAIL_MEMORY, TAIL_PRIOR = 104, 100
+# Setting outliers aside leaves the dispersion of skewed counts too low. Raising its log by up to this part made up for
+# that in simulated months.
+SKEW_ALLOWANCE = {Period.WEEK: 0.0, Period.MONTH: 0.12}
 
 
 class _Fit(NamedTuple):
@@ -55,9 +58,10 @@ def _fit(series: Observations, threads: int | None) -> _Fit:
     def finished(counts: np.ndarray, expectation: Expectation) -> Expectation:
         mean = np.where(ready, expectation.mean, np.nan)
         variance = ratio(np.exp(expectation.log_phi), mean, np.nan) + expectation.cv2
+        log_phi = expectation.log_phi * (1 + SKEW_ALLOWANCE[series.calendar.period.unit] * np.fmin(variance, 1) ** 2)
         variance[~may_inform(series)] = np.nan
         power = shifted(tail_power(counts, mean, variance, TAIL_MEMORY * per_unit, TAIL_PRIOR * per_unit), per_unit, 1)
-        return expectation._replace(mean=mean, power=np.broadcast_to(power, mean.shape))
+        return expectation._replace(mean=mean, log_phi=log_phi, power=np.broadcast_to(power, mean.shape))
 
     of_days = finished(reports.counts, usual_days(series, reports, units, usual, threads)) if per_unit > 1 else None
     return _Fit(

@@ -23,8 +23,9 @@ _NODES, _NODE_WEIGHTS = (-np.sqrt(3), 0.0, np.sqrt(3)), (1 / 6, 2 / 3, 1 / 6)
 RISE, STRONGEST, EVEN_SHARE = 2.5, 2.2, 0.2
 FULL_WEIGHT_CASES = 0.6  # Where fewer are expected, a week without cases says little, and the weight is nearer to 1.
 # The week before matters less where the last 7 days slide to fit the outbreak, and a month can hold all of one.
-WEIGHT_SHARE = {Period.DAY: 0.5, Period.WEEK: 1.0, Period.MONTH: 0.5}
-TIE_UNITS = {Period.DAY: 3, Period.WEEK: 26, Period.MONTH: 26}  # Daily data have 7 times as many weeks to weigh.
+WEIGHT_SHARE = {Period.DAY: 0.5, Period.WEEK: 1.0, Period.MONTH: 0.25}
+# Daily data have 7 times as many weeks to weigh. In months, breaking ties gave too many false alarms.
+TIE_UNITS = {Period.DAY: 3, Period.WEEK: 26, Period.MONTH: 0}
 _LEAST_WIDTH = 1e-9
 
 

@@ -86,6 +86,4 @@ def as_units(series: Observations, reports: Reports) -> UnitCounts:
     # The errors of neighbouring dates' known shares go together, so their deviations add up.
     deviation = ratio(trailing_sum(exposure * np.sqrt(series.cv2), per_unit), total)
     total[:, : per_unit - 1] = 0
-    # A holiday lowers what is expected of its own week, and widens that and the next.
-    cv2 = deviation**2 + series.holidays.variance + shifted(series.held_up, per_unit) ** 2
-    return UnitCounts(trailing_sum(reports.counts, per_unit), total * np.exp(series.holidays.mean), cv2)
+    return UnitCounts(trailing_sum(reports.counts, per_unit), total * np.exp(series.holidays.mean), deviation**2)

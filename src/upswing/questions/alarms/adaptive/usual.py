@@ -11,7 +11,7 @@ from upswing.questions.alarms.adaptive.models import bank, design
 from upswing.questions.alarms.adaptive.pooling import pool_dispersion
 from upswing.questions.alarms.adaptive.reports import Reports, covered, deferred
 from upswing.questions.alarms.series import Observations
-from upswing.support.arrays import ratio
+from upswing.support.arrays import ratio, shifted
 from upswing.support.parallel import in_threads, spans
 
 WEEKDAY_MEMORY = 0.95  # for each week, since schedules of reporting change
@@ -71,7 +71,11 @@ def _with_pooled_dispersion(series: Observations, own: Expectation) -> Expectati
 def usual_units(series: Observations, units: UnitCounts, threads: int | None) -> tuple[Usual, Expectation]:
     usual = _follow(series, units, _whole(series, units), threads)
     mean = np.where(units.exposure > 0, usual.rate * units.exposure, np.nan)
-    own = Expectation(mean, usual.cv2 + units.cv2, usual.log_phi, usual.log_phi_variance, np.ones(mean.shape))
+    # A holiday has lowered its week's exposure. It also widens that week, and the next, which may make up for it.
+    holidays = series.holidays.variance + shifted(series.held_up, series.per_unit) ** 2
+    own = Expectation(
+        mean, usual.cv2 + units.cv2 + holidays, usual.log_phi, usual.log_phi_variance, np.ones(mean.shape)
+    )
     return usual, _with_pooled_dispersion(series, own)
 
 
