@@ -1,12 +1,14 @@
 """How a source is read: every option of `read`, as a value that can be printed, saved and given back."""
 
-import json
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
+
+import tomli_w
 
 from upswing.data.calendar import ETHIOPIAN, GREGORIAN
 from upswing.support.errors import UpswingError, suggestion
@@ -113,15 +115,10 @@ class Plan:
         return " ".join(words)
 
     def _toml(self, folder: Path | None = None) -> str:
-        lines = [f"format = {FORMAT_VERSION}"]
-        for name, value in self.options.items():
-            if name in _PATHS and folder:
-                value = [_relative(path, folder) for path in value]
-            if name != "where":
-                lines.append(f"{name} = {_toml_value(value)}")
-        if self.where:
-            lines += ["", "[where]", *(f"{_toml_value(key)} = {_toml_value(own)}" for key, own in self.where.items())]
-        return "\n".join(lines) + "\n"
+        options: dict[str, Any] = {"format": FORMAT_VERSION} | self.options
+        if folder:
+            options |= {name: [_relative(path, folder) for path in options[name]] for name in _PATHS if name in options}
+        return tomli_w.dumps(options)
 
     def __repr__(self) -> str:
         return self._toml()
@@ -178,11 +175,6 @@ def _checked(name: str, value: Any) -> Any:
     return str(value).lower() if name in CHOICES else str(value) or None
 
 
-def _toml_value(value: Any) -> str:
-    """JSON's texts, lists and truth values are TOML's too, but for one control character."""
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
 def _folder(path: str | os.PathLike[str]) -> Path:
     return Path(path).resolve().parent
 
@@ -195,5 +187,5 @@ def _relative(source: str, folder: Path) -> str:
 
 def _whole(source: str, folder: Path) -> str:
     """A bare word that is no file there is the name of a publisher, or `-` for standard input."""
-    is_name = (source.isalpha() or source == "-") and not (folder / source).exists()
+    is_name = re.fullmatch(r"[a-z-]+", source, re.I) and not (folder / source).exists()
     return source if is_name else os.path.normpath(folder / source)
