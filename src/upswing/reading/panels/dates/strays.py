@@ -66,7 +66,7 @@ def swapped_days(days: np.ndarray) -> np.ndarray:
     years, months = dates.astype("datetime64[Y]"), dates.astype("datetime64[M]")
     month, day = (months - years).astype(int), (dates - months).astype(int)  # from 0
     either_way = day < 12
-    turned = ((years + day.astype("timedelta64[M]")).astype("datetime64[D]") + month).astype(np.int64)
+    turned = ((years + day.astype("timedelta64[M]")).astype("datetime64[D]")).astype(np.int64) + month
     turned = np.where(either_way, turned, days)
     if len(days) < _FEWEST_TO_TURN or either_way.all() or np.ptp(turned) >= np.ptp(days) / 2:
         return days[:0]
