@@ -2,9 +2,13 @@
 
 import json
 
+import polars as pl
+import pyreadstat
 import pytest
 import xlsxwriter
 
+import upswing
+from helpers import long_table
 from upswing import UpswingError, UpswingWarning, read
 from upswing.reading.tables.loading import load_table, open_table
 from upswing.reading.tables.numbers import read_numbers
@@ -133,3 +137,23 @@ def test_a_side_table_is_one_sheet_and_says_so_if_more_are_like_it(workbook):
 def test_a_stored_number_is_never_taken_for_thousands(workbook):
     table = open_table(workbook({"Means": [["Title"], [], *weeks(2024, 1.143), ["Kent", "2024-03-30", 2]]}))
     assert read_numbers(table, ["cases"], measure="count").values.tolist() == [1.143] * 4 + [2]
+
+
+@pytest.mark.parametrize("writer", ["write_dta", "write_sav", "write_xport"])
+def test_stata_spss_and_sas_files_with_their_dates_and_labels(tmp_path, writer):
+    table, path = long_table(7, Ash=[5, 9, 4, 8, 3, 9], Birch=[7, 2, 8, 1, 9, 3]), tmp_path / "counts"
+    coded = table.with_columns(pl.col("area").rank("dense").cast(pl.Int32))
+    if writer == "write_xport":  # SAS keeps labels in another file.
+        pyreadstat.write_xport(table, path)
+    else:
+        getattr(pyreadstat, writer)(coded, path, variable_value_labels={"area": {1: "Ash", 2: "Birch"}})
+    assert upswing.read(path).to_frame().equals(upswing.read(table).to_frame())
+    path.write_bytes(path.read_bytes()[:150])
+    with pytest.raises(UpswingError, match="Export it as CSV"):
+        upswing.read(path)
+
+
+def test_statas_own_months(tmp_path):
+    table = pl.DataFrame({"date": [774, 775, 776], "new_cases": [4, 9, 2]})
+    pyreadstat.write_dta(table, tmp_path / "counts.dta", variable_format={"date": "%tm"})
+    assert str(upswing.read(tmp_path / "counts.dta").last_date) == "2024-09-30"

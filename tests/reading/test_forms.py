@@ -153,8 +153,8 @@ def test_a_suppressed_count_is_not_zero_and_is_flagged(write):
 
 
 def test_na_is_a_missing_count_but_a_real_code(write):
-    panel = upswing.read(write("area,date,cases\nNA,2021-01-04,4\nNA,2021-01-05,NA\n"), counts="new")
-    assert panel.to_frame().select("area", "cases").rows() == [("NA", 4), ("NA", None)]
+    panel = upswing.read(write("area,date,cases\nNA,2021-01-04,4\nNA,2021-01-05,NA\nNA,2021-01-06,1\n"), counts="new")
+    assert panel.to_frame().select("area", "cases").rows() == [("NA", 4), ("NA", None), ("NA", 5)]
 
 
 def test_new_counts_that_repeat_with_other_values_are_summed(write):

@@ -105,11 +105,25 @@ def end_of_month(days: Days, system: str = GREGORIAN) -> np.ndarray:
     return month_end(month_number(days, system), system)
 
 
-def later(days: Days, number: int, period: Period, system: str = GREGORIAN) -> np.ndarray:
+def later(days: Days, number: Days, period: Period, system: str = GREGORIAN) -> np.ndarray:
     """The last day of the period that comes `number` after the one that ends on each."""
     if period is Period.MONTH:
         return month_end(month_number(days, system) + number, system)
     return np.asarray(days) + number * period.step
+
+
+def numbered_week_end(years: Days, numbers: Days, last_weekday: int) -> np.ndarray:
+    """The last day of each year's numbered week. Week 1 holds 4 January, in ISO's weeks, MMWR's and DHIS2's alike."""
+    return later(
+        week_end(month_start(MONTHS_IN_YEAR * np.asarray(years)) + 3, last_weekday),
+        np.asarray(numbers) - 1,
+        Period.WEEK,
+    )
+
+
+def weeks_in_year(year: int, last_weekday: int) -> int:
+    """52 or 53."""
+    return int(numbered_week_end(year + 1, 1, last_weekday) - numbered_week_end(year, 1, last_weekday)) // DAYS_IN_WEEK
 
 
 def days_from_new_year(days: Days) -> np.ndarray:

@@ -47,7 +47,8 @@ class Ledger:
 
     def take(self, guesses: Iterable[Guess]) -> None:
         for guess in guesses:
-            self.settle(**{guess.option: guess.value})
+            if guess.option:
+                self.settle(**{guess.option: guess.value})
             if guess.note:
                 self.assume(guess.note.removesuffix("."))
 

@@ -9,6 +9,7 @@ from upswing.data.dates import to_date
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout import published, releases
 from upswing.reading.panels.layout.layouts import named_columns
+from upswing.reading.panels.layout.stacking import stacked
 from upswing.reading.panels.rows.strata import stratum_numbers
 from upswing.reading.remote.downloads import is_source_name, resolve_source
 from upswing.reading.side import anomalies
@@ -20,6 +21,7 @@ from upswing.support.text import fold
 
 Sources = Source | Sequence[Source] | None
 _SUFFIXES = (".csv", ".tsv", ".txt", ".gz", ".zip", ".xlsx", ".xls", ".ods", ".parquet", ".json", ".jsonl", ".ndjson")
+_STATISTICAL = (".dta", ".sav", ".zsav", ".sas7bdat", ".xpt")
 _MOST_STRATA = 500
 
 
@@ -39,7 +41,11 @@ def addresses(sources: list[Source]) -> tuple[str, ...] | None:
 
 def _is_table_file(path: Path, folder: Path) -> bool:
     hidden = any(part.startswith((".", "~")) for part in path.relative_to(folder).parts)
-    return path.suffix.lower() in _SUFFIXES and not hidden and not path.name.lower().startswith(("readme", "licen"))
+    return (
+        path.suffix.lower() in _SUFFIXES + _STATISTICAL
+        and not hidden
+        and not path.name.lower().startswith(("readme", "licen"))
+    )
 
 
 def _files(sources: list[Source], nested: bool = False) -> list[Source]:
@@ -79,7 +85,7 @@ def count_tables(sources: list[Source], ledger: Ledger) -> tuple[list[RawTable],
         files = _released_by(files, plan.as_of)
     hints = [*named_columns(plan).values(), *published.HEADER_HINTS]
     opened = [open_table(file, hints, sheet=plan.sheet or (), encoding=plan.encoding) for file in files]
-    tables = [table for table in opened if not table.has(*anomalies.HEADER)]
+    tables = [stacked(table, plan) for table in opened if not table.has(*anomalies.HEADER)]
     if not tables:
         raise UpswingError("No counts were given. Name a file or a source such as jhu, or a --config that has one.")
     for table in tables:

@@ -42,6 +42,7 @@ NAMES = {
 LESSER_AREAS = _LESSER_AREAS.split()
 VERSIONS = ["asof", "issue", "version", "asofdate", "issuedate", "versiondate", "releasedate", "vintage", "datenstand"]
 DESCRIPTORS = ["target", "signal", "indicator", "metric", "measure", "unit", "units"]  # say what the values are
+DATA_ELEMENTS = ["data", "dataname", "dataelement", "dx"]  # and so do these, in DHIS2
 ALL_NAMES = frozenset(name for names in NAMES.values() for name in names)
 
 _TOTAL = re.compile(r"(grand|sub)?(totals?|totale|sum|summe|gesamt|insgesamt|all|allareas|allcounties|overall)")

@@ -7,7 +7,8 @@ import numpy as np
 
 from upswing.data.calendar import DAYS_IN_YEAR
 from upswing.reading.panels.layout.columns import free_columns, holds_dates, holds_numbers
-from upswing.reading.tables.dates import NO_DATE, column_days, require_dates
+from upswing.reading.tables.date_columns import read_dates
+from upswing.reading.tables.dates import NO_DATE, require_dates
 from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import words
 from upswing.support.errors import UpswingError
@@ -25,7 +26,10 @@ def holiday_days(table: RawTable, date_order: str | None) -> list[tuple[int, str
             f"--holidays {table.source} has {len(dated) or 'no'} columns of dates. Give it `date`, or `start` and "
             "`end`, with days such as 2025-01-29, and if you like a `name`."
         )
-    first, last = (column_days(table, column, date_order) for column in (dated[0], dated[-1]))
+    read = [read_dates(table, column, date_order=date_order) for column in (dated[0], dated[-1])]
+    if any(dates.period for dates in read):
+        raise UpswingError(f"--holidays {table.source} names whole weeks or months. Give their `start` and `end` days.")
+    first, last = (dates.days for dates in read)
     require_dates(table, dated[0], first == NO_DATE)
     require_dates(table, dated[-1], (last == NO_DATE) & table.text(dated[-1]).is_not_null().to_numpy())
     last = np.where(last == NO_DATE, first, last)

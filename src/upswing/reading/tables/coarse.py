@@ -6,6 +6,7 @@ from typing import NoReturn
 
 from upswing.data.calendar import MONTHS_IN_YEAR
 from upswing.reading.tables.days import YEARS
+from upswing.reading.tables.month_names import is_month
 from upswing.reading.tables.weeks import Week, is_season
 from upswing.support.errors import UpswingError
 
@@ -23,6 +24,8 @@ def is_year(text: str) -> bool:
 
 def coarse_period(text: str) -> str | None:
     """`quarterly` or the like, for a text that names such a period."""
+    if (run := re.fullmatch(r"(\w+)(?: \d{4})? (?:-|to) (\w+) \d{4}", text)) and all(map(is_month, run.groups())):
+        return "for several months at a time"
     if named := next((period for period, form in _FORMS.items() if re.fullmatch(form, text)), None):
         return named
     return "yearly" if is_year(text) or is_season(text) else None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,10 @@ from upswing.support.errors import UpswingError
 from upswing.support.text import fold
 
 _YEAR_HEADER = re.compile(
-    r"year|jahr|annee|jaar|^(yr|ano|anio|anno|an|ar|rok|vuosi|y[i\u0131]l|tahun|nam|mwaka|год|年份?|년)$"
+    r"year|jahr|annee|jaar|^(yr|ano|anio|anno|an|ar|rok|vuosi|y[i\u0131]l|tahun|nam|mwaka|год)$|年份?$|년$"
     r"|season|saison|stagione|temporada"
 )
+_PERIOD_HEADER = re.compile(r"^period[eo]?(id|code|name)?$|^(pe|yyyyww)$")
 _QUARTER_HEADER = re.compile(r"quarter|quartal|trimestre")
 _DAY_HEADER = re.compile(r"^(day|tag|dia|jour|giorno|dag)$")
 # Such a column counts from the season's or the outbreak's start, or holds a span of time, a birth or a count.
@@ -30,7 +32,7 @@ _NOT_THE_CALENDAR = re.compile(
     r"|(per|this|last|prev|previous)(week|month|year)|(week|month)ly|cases|count$|deaths"
 )
 _FIRST_COLUMNS = 20
-_MOST_SPELLINGS = 40  # of the months in one column
+_FEWEST_MONTHS = 3  # under any header; a lone word may be a month in some language
 _SAMPLE = 2_000  # rows, spread over the table
 
 
@@ -65,7 +67,18 @@ def _is_lone_month(text: str) -> bool:
 def _holds_lone_months(table: RawTable, column: str) -> bool:
     if column in _named(table, MONTH_HEADER):
         return _mostly(table, column, _is_lone_month)
-    return table.frame[column].n_unique() <= _MOST_SPELLINGS and _mostly(table, column, months.is_month_name)
+    return _mostly(table, column, months.is_month_name) and table.frame[column].n_unique() >= _FEWEST_MONTHS
+
+
+def lone_period_column(table: RawTable) -> str | None:
+    """A column of weeks or months without their years."""
+    weeks = [column for column in _named(table, WEEK_HEADER) if _mostly(table, column, is_lone_week)]
+    others = (column for column in table.frame.columns[:_FIRST_COLUMNS] if _holds_lone_months(table, column))
+    return next(chain(weeks, others), None)
+
+
+def names_years(header: str) -> bool:
+    return any(_YEAR_HEADER.search(fold(word)) for word in re.split(r"[\W_]+", header))
 
 
 def year_columns(table: RawTable, taken: Iterable[str | None] = ()) -> list[str]:
@@ -101,7 +114,8 @@ def find_period_columns(table: RawTable, taken: Iterable[str | None] = ()) -> tu
     days = [column for column in _named(table, _DAY_HEADER, taken) if _month_beside(table, column)]
     named, texts = days + _named(table, WEEK_HEADER, taken), [own for own in _text_columns(table) if own not in taken]
     if not _has_full_dates(table, taken):
-        named += _named(table, MONTH_HEADER, taken) + [column for column in texts if _holds_lone_months(table, column)]
+        named += _named(table, _PERIOD_HEADER, taken) + _named(table, MONTH_HEADER, taken)
+        named += [column for column in texts if _holds_lone_months(table, column)]
     for column in named:
         if _mostly(table, column, names_period):
             return column, None
@@ -130,6 +144,8 @@ def refuse_coarse(table: RawTable) -> None:
     """For a table in which no dates were found: stop if that is because it has quarters or years."""
     if _named(table, WEEK_HEADER) or _named(table, MONTH_HEADER) or _has_full_dates(table):
         return
+    if len(years := [column for column in table.frame.columns if coarse.is_year(column)]) > 2:
+        coarse.refuse(f"The header of {table.source}", "yearly", years[0])
     quarters = _named(table, _QUARTER_HEADER)
     for column in quarters + _named(table, _YEAR_HEADER):
         if _mostly(table, column, lambda text: coarse.coarse_period(text) or re.fullmatch(r"[qt]?[1-4]", text)):
@@ -173,7 +189,9 @@ def _texts_with_years(table: RawTable, column: str, year_column: str) -> tuple[l
 
 def date_options(plan: Plan) -> dict[str, Any]:
     """Those that `read_dates` and `settle_dates` take."""
-    return {name: getattr(plan, name) for name in ("date_order", "week_system", "season_start", "calendar")}
+    return {
+        name: getattr(plan, name) for name in ("date_order", "week_system", "season_start", "calendar", "keep_strays")
+    }
 
 
 def read_dates(table: RawTable, column: str, *, year_column: str | None = None, **options: Any) -> Dates:

@@ -18,7 +18,16 @@ from upswing.reading.tables.month_names import is_month, month_numbers
 from upswing.reading.tables.months import MONTH_HEADER, Month, month_ends, read_month
 from upswing.reading.tables.spacing import monthly_system
 from upswing.reading.tables.table import RawTable, distinct, tidy_text
-from upswing.reading.tables.weeks import SYSTEMS, WEEK_HEADER, Week, in_calendar_years, is_season, read_week, week_ends
+from upswing.reading.tables.weeks import (
+    SYSTEMS,
+    WEEK_HEADER,
+    Week,
+    across_new_year,
+    in_calendar_years,
+    is_season,
+    read_week,
+    week_ends,
+)
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
 
@@ -183,6 +192,7 @@ def settle_dates(
     week_system: str | None = None,
     season_start: int | str | None = None,
     calendar: str | None = None,
+    keep_strays: bool | None = None,
 ) -> Dates:
     """The dates of a table of counts. `place` starts a message, and the column's `header` may tell of its periods."""
     check_choice("--date-order", date_order, ORDERS)
@@ -193,9 +203,10 @@ def settle_dates(
     blank, system = np.array([is_missing(value) or not value.strip("0-/. ") for value in values], bool), GREGORIAN
     if weeks:
         dated_weeks, season_guesses = in_calendar_years(list(weeks.values()), place, season_start)
+        dated_weeks, moves = (dated_weeks, []) if keep_strays else across_new_year(dated_weeks)
         days[list(weeks)], system_guesses = week_ends(dated_weeks, place, header, week_system)
         steps[list(weeks)] = Period.WEEK.step
-        guesses += season_guesses + system_guesses
+        guesses += season_guesses + moves + system_guesses
     if months:
         days[list(months)], system, calendar_guesses = month_ends(list(months.values()), place, calendar)
         steps[list(months)] = Period.MONTH.step
@@ -209,7 +220,7 @@ def settle_dates(
         week, month = (values[np.argmax(dated & (steps == own.step))] for own in (Period.WEEK, Period.MONTH))
         raise UpswingError(f"{place} has both weeks ({week!r}) and months ({month!r}). Keep the rows of one kind.")
     period = Period.of_step(named.pop()) if len(named) == 1 and 0 not in named else None
-    return Dates(days, blank, ~dated & ~blank, period, (*guesses, *doubts), system).take(numbers)
+    return Dates(days, blank, ~dated & ~blank, period, (*guesses, *(() if calendar else doubts)), system).take(numbers)
 
 
 def _plain_values(texts: Sequence[str | None]) -> tuple[list[str], np.ndarray]:

@@ -38,6 +38,7 @@ _TIME = re.compile(
 _ENGLISH_WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)(s|r|rs|day|sday|nesday|rsday|urday)?\b[.,]* *")
 _WORD_THEN_DATE = re.compile(r"([^\W\d_][^\d\s.,]+)[.,]* +(\d{1,2}\D+\d.*\d.*|\d{1,2}\D+\d{4}.*)")
 _RANGE_MARK = re.compile(r" (?:to|through|bis|au|al?|t/m) | ?(?:--|[-/~_\u2013\u2014]) ?")
+_WEEK_NUMBER = re.compile(r"^(?:w|wk|week|semaine|semana) ?\d{1,2}[ :-]+(?=\d{4}-\d\d-\d\d)")  # before its range
 _WEEK_ENDING = re.compile(r"(?:week end(?:ing|ed)|w/e):? +(.+)")
 _WEEK_STARTING = re.compile(r"(?:week (?:of|starting|beginning|commencing)|w/[bc]):? +(.+)")
 
@@ -130,6 +131,7 @@ def _short_start(text: str, last: int) -> int:
 
 def read_range(text: str, months: Mapping[str, int]) -> tuple[Reading, Reading] | None:
     """The first and the last day."""
+    text = _WEEK_NUMBER.sub("", text)
     if match := _WEEK_ENDING.fullmatch(text):
         last = read_day(match[1], months)
         return (_shifted(last, -REST_OF_WEEK), last) if last != NOT_A_DAY else None

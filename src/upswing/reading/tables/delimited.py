@@ -12,7 +12,8 @@ import polars as pl
 from upswing.reading import limits
 from upswing.reading.tables import compact
 from upswing.reading.tables.frames import POLARS_ERRORS
-from upswing.reading.tables.headers import HEAD_ROWS, Row, column_names, filled, header_row, known_names
+from upswing.reading.tables.header_rows import find_header
+from upswing.reading.tables.headers import HEAD_ROWS, Row, filled, known_names
 from upswing.reading.tables.long_arrays import Numbering
 from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError
@@ -80,8 +81,8 @@ def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Ra
     head = _head(text, separator)
     if not head and text.strip():
         raise UpswingError(f"{source} has no header that Upswing can read. Save it as CSV, xlsx or Parquet.")
-    header_line, header = head[header_row(source, [row for _, row in head], hints)]
-    names = column_names(source, header)
+    header = find_header(source, [row for _, row in head], hints)
+    header_line, names = head[header.first_data_row - 1][0] if header.first_data_row else 0, header.names
 
     def frames() -> Iterator[pl.DataFrame]:
         line = header_line
@@ -93,4 +94,6 @@ def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Ra
             yield frame
 
     frame = compact.joined(frames())
-    return RawTable(source, frame, Numbering(header_line + 1, len(frame)), separator)
+    return RawTable(
+        source, frame, Numbering(header_line + 1, len(frame)), separator, header.guesses, tiers=header.tiers
+    )

@@ -7,8 +7,8 @@ from upswing.support.errors import UpswingError
 
 
 class Guess(NamedTuple):
-    option: str  # the argument that overrides it, as Python spells it
-    value: str | tuple[str, ...]  # given as that argument, it leads to the same reading
+    option: str | None  # the argument that overrides it, as Python spells it, if it is one to be saved
+    value: str | tuple[str, ...] | None  # given as that argument, it leads to the same reading
     note: str = ""  # one line for the user; empty if the file left no doubt
 
 

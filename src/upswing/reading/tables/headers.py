@@ -20,6 +20,10 @@ def filled(row: Row) -> list[str]:
     return [cell.strip() for cell in row if cell and cell.strip()]
 
 
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
 def known_names(row: Row, hints: frozenset[str]) -> int:
     return len({fold(cell) for cell in filled(row)} & (ALL_NAMES | hints))
 
@@ -34,7 +38,7 @@ def header_row(source: str, head: Sequence[Row], hints: frozenset[str]) -> int:
     below = [
         number
         for number in range(first + 1, min(first + 8, len(head)))
-        if widths[number] > 1 and not any(_NUMBER.fullmatch(cell) for cell in filled(head[number]))
+        if widths[number] > 1 and not any(map(is_number, filled(head[number])))
     ]
     return max([first, *below], key=lambda number: known_names(head[number], hints))
 

@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
@@ -46,9 +47,31 @@ def _records(source: str, content: bytes) -> list[dict[str, object]]:
     return parsed
 
 
+def _analytics_records(outer: dict[str, Any]) -> list[object]:
+    """DHIS2's rows of ids, with the names that its `metaData` has for them, under the headers of its table layout."""
+    about, dimensions = outer.get("metaData") or {}, [header["name"] for header in outer["headers"]]
+    names = (about.get("names") or {}) | {key: own.get("name") for key, own in (about.get("items") or {}).items()}
+
+    def cells(dimension: str, cell: str) -> dict[str, object]:
+        if stem := {"ou": "organisationunit", "pe": "period"}.get(dimension):
+            return {f"{stem}id": cell, f"{stem}name": names.get(cell)}
+        header = "Data" if dimension == "dx" else names.get(dimension) or dimension
+        return {header: cell if dimension == "value" else names.get(cell) or cell}
+
+    return [
+        {key: own for pair in zip(dimensions, row, strict=True) for key, own in cells(*pair).items()}
+        for row in outer["rows"]
+    ]
+
+
 def _inner_records(source: str, outer: dict[str, object]) -> list[object]:
     """APIs wrap their rows, as in {"epidata": [...]}; ArcGIS and GeoJSON also wrap each row."""
     arrays = {key: own for key, own in outer.items() if isinstance(own, list) and own and isinstance(own[0], dict)}
+    if "headers" in arrays and isinstance(outer.get("rows"), list):
+        try:
+            return _analytics_records(outer)
+        except (AttributeError, KeyError, TypeError, ValueError):
+            raise UpswingError(f"{source} has `headers` and `rows`, but not as DHIS2 writes them. {_CURE}") from None
     if "features" in arrays:
         return [own.get("attributes") or own.get("properties") for own in arrays["features"] if isinstance(own, dict)]
     if len(arrays) != 1:
@@ -76,7 +99,7 @@ def from_json(source: str, content: bytes) -> RawTable:
     limits.check_limit(source, len(keys), limits.COLUMNS, "columns", _CURE)
     limits.check_cells(source, len(keys) * len(records), limits.CELLS)
     frame = pl.DataFrame([_column(_text(key), [record.get(key) for record in records]) for key in keys])
-    if len(records) == _SOCRATA_PAGE:
+    if len(records) == _SOCRATA_PAGE and "periodid" not in keys:
         warn(
             f"{source} has exactly {_SOCRATA_PAGE:,} records, where data.cdc.gov and its kind stop by default. "
             "If it came from there, fetch it again with a larger $limit."

@@ -1,4 +1,4 @@
-"""Any source to a RawTable. The format is known by the content, and never by the file's name."""
+"""Any source to a table. The format is known by the content, and never by the file's name."""
 
 import os
 import re
@@ -11,6 +11,7 @@ from typing import Any
 
 import polars as pl
 
+from upswing.reading.tables import statistical
 from upswing.reading.tables.blocks import NeedsTheWholeFile, blocks_of_file, blocks_of_text, is_large_file
 from upswing.reading.tables.delimited import from_text
 from upswing.reading.tables.encodings import to_utf8
@@ -73,6 +74,8 @@ def _load(source: Source, hints: Iterable[str | None], sheets: Sequence[str] | N
     content = unpack(name, file_bytes(Path(source)))
     if content.startswith(b"PAR1"):
         return from_parquet(name, content)
+    if reader := statistical.reader_of(content):
+        return statistical.read_table(name, content, reader)
     if is_workbook(content):
         if sheets is None:
             return first_table_of_workbook(name, content, folded)
@@ -80,7 +83,8 @@ def _load(source: Source, hints: Iterable[str | None], sheets: Sequence[str] | N
     if sheets is None:
         return _from_utf8(name, as_utf8(name, content), folded)
     content, guess = to_utf8(name, content, encoding)
-    return replace(_from_utf8(name, content, folded), guesses=(guess,) if guess else ())
+    table = _from_utf8(name, content, folded)
+    return replace(table, guesses=(guess, *table.guesses)) if guess else table
 
 
 def open_table(

@@ -12,7 +12,8 @@ from upswing.reading.tables.month_names import ethiopian_month, is_month, month_
 from upswing.support.errors import UpswingError
 
 MONTH_HEADER = re.compile(
-    r"month(?!ly)|monat$|maand$|^(mes|mese|mois|mnth|manad|maned|miesiac|mesic|luna|ay|bulan|thang|mwezi|месяц|月份?|월)$"
+    r"month(?!ly)|monat$|maand$|^(mes|mese|mois|mnth|manad|maned|miesiac|mesic|luna|ay|bulan|thang|mwezi|месяц)$"
+    r"|^(an+i?omes|yyyymm|ym)$|月份?$|월$"
 )
 _NUMBER = r"(?:m|month ?|th[aá]ng ?)?(?P<month>\d{1,2})(?:\.0|[月월])?"
 _SPELLINGS = [

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +27,9 @@ class Sheet:
 
     @cached_property
     def undated_header(self) -> frozenset[str]:
-        return self.header - {_key(name) for name in self.table.frame.columns if is_date(name)}
+        return self.header - {
+            _key(name) for name in self.table.frame.columns if is_date(name) or name in self.table.tiers
+        }
 
 
 def _key(column: str) -> str:
@@ -66,7 +68,8 @@ def _merged_rows(table: RawTable, keys: list[str]) -> RawTable:
         groups.append(first_rows.setdefault((seen[sheet, *area], *area), row))
     frame = table.frame.with_columns(pl.Series(table.sheet_column, groups))
     merged = frame.group_by(table.sheet_column, maintain_order=True).agg(pl.all().drop_nulls().first())
-    return RawTable(table.source, merged.drop(str(table.sheet_column)), table.lines[list(first_rows.values())])
+    lines = table.lines[list(first_rows.values())]
+    return replace(table, frame=merged.drop(str(table.sheet_column)), lines=lines, sheet_column=None)
 
 
 def join(sheets: list[Sheet]) -> RawTable:
@@ -86,7 +89,16 @@ def join(sheets: list[Sheet]) -> RawTable:
     while _key(column) in spellings:
         column = f"source {column}"
     names_by_row = pl.Series(column, np.repeat([sheet.name for sheet in sheets], [len(frame) for frame in frames]))
+    tiers = {spellings[_key(name)]: labels for sheet in sheets for name, labels in sheet.table.tiers.items()}
+    guesses = tuple(guess for sheet in sheets for guess in sheet.table.guesses)
     lines = np.concatenate([sheet.table.lines for sheet in sheets])
-    table = RawTable(sheets[0].table.source, joined.with_columns(names_by_row), lines, sheet_column=column)
+    table = RawTable(
+        sheets[0].table.source,
+        joined.with_columns(names_by_row),
+        lines,
+        guesses=guesses,
+        sheet_column=column,
+        tiers=tiers,
+    )
     keys = _side_by_side(frames)
     return _merged_rows(table, keys) if keys else table

@@ -1,7 +1,7 @@
 """A table as read from one source, before its columns have a meaning."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NoReturn, Self, cast
 
@@ -27,6 +27,8 @@ class RawTable:
     sheet: str | None = None  # of a workbook, the only sheet that was read
     sheet_column: str | None = None  # or, where several were joined, the column that names each row's
     line_word: str = "line"  # what `lines` counts
+    tiers: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # column -> its labels in a header of two rows
+    stacked: bool = False  # its rows were the cells of a wide table
 
     @cached_property
     def _by_folded(self) -> dict[str, str]:

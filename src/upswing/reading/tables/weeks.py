@@ -4,19 +4,20 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import epiweeks
-
-from upswing.data.dates import day_number
+from upswing.data.calendar import SATURDAY, SUNDAY, WEEKDAYS, numbered_week_end, weeks_in_year
 from upswing.reading.tables.days import NO_DATE, YEARS, full_year
 from upswing.reading.tables.guesses import Guess
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
 
-SYSTEMS = ("mmwr", "iso")
+LAST_WEEKDAYS = {"mmwr": SATURDAY, "iso": SUNDAY}
+SYSTEMS = tuple(LAST_WEEKDAYS)
+# DHIS2 marks a week by its first day, as in 2024SunW1.
+_LAST_BY_MARK = {f"{name[:3].lower()}w": (first - 1) % len(WEEKDAYS) for first, name in enumerate(WEEKDAYS)}
 _DESCRIBED = {"mmwr": "MMWR weeks, which end on Saturday", "iso": "ISO weeks, which end on Sunday"}
 _MARK = (
     r"(?P<mark>(?:mmwr|iso|epi|cdc)[-_ ]?(?:week|wk|w)?|week|wk|[kce]?w|se|sem|s|semana|semaine|settimana|woche"
-    r"|vecka|v|uke|uge|viikko|第)[-_.: ]*"
+    rf"|vecka|v|uke|uge|viikko|minggu|第|{'|'.join(_LAST_BY_MARK)})[-_.: ]*"
 )
 _SEASON = r"(?P<year>\d{4}|\d{2})[-/\u2013_](?P<next>\d{4}|\d{2})"
 _NUMBER = r"(?P<number>\d{1,2})"
@@ -38,12 +39,14 @@ _SPELLINGS = [
 _LONE_WEEK = re.compile(rf"(?:{_MARK})?{_NUMBER}(?:\.0)?")
 WEEK_HEADER = re.compile(
     r"week(?!ly)|woche$|semana(?!l)|semaine|settimana(?!l)|vecka|viikko|^(epi|iso|mmwr)?(wk|kw|se|ew|uke|uge|sem)$"
+    r"|^minggu|[周週][别別次]?$"
 )
 # The Americas count epidemiological weeks as MMWR does; Europe's calendars count as ISO does.
 _USUALLY = {
     "mmwr": re.compile(r"epi(?!sod)|cdc|^se$|^ew$"),
     "iso": re.compile(r"kw|^c?w$|woche|semaine|^s$|settimana|vecka|^v$|viikko|uke|uge"),
 }
+_MOST_SINCE_NEW_YEAR = 44  # weeks; after more, the gap to the year's end may be a pause in reporting
 _EARLIEST_SEASON_START = 21  # Respiratory seasons end with week 20 at the earliest, and start between weeks 27 and 40.
 
 
@@ -119,12 +122,32 @@ def in_calendar_years(weeks: Sequence[Week], place: str, start: int | str | None
     return dated, guesses
 
 
+def across_new_year(weeks: Sequence[Week]) -> tuple[list[Week], list[Guess]]:
+    """A week that straddles New Year is often written with the year of its date: 1 January 2023 as week 52 of 2023."""
+    present = {(week.year, week.number) for week in weeks}
+    moved: dict[tuple[int, int], int] = {}
+    last_year, first_year = max(present)[0], min(present)[0]
+    early = [number for year, number in present if year == last_year and number < 52]
+    if early and max(early) <= _MOST_SINCE_NEW_YEAR and {(last_year, 1), (last_year - 1, 51)} <= present:
+        moved |= {(last_year, number): last_year - 1 for number in (52, 53) if (last_year, number) in present}
+    late = [number for year, number in present if year == first_year and number > 1]
+    if (
+        len(late) > 3
+        and len(late) == max(late) - min(late) + 1
+        and min(late) > 52 - _MOST_SINCE_NEW_YEAR
+        and max(late) >= 52
+    ):
+        moved |= {(first_year, 1): first_year + 1} if (first_year, 1) in present else {}
+    notes = [
+        f"Took week {number} of {year}, far from all others, for week {number} of {right}; --keep-strays keeps it."
+        for (year, number), right in moved.items()
+    ]
+    dated = [week._replace(year=moved.get((week.year, week.number), week.year)) for week in weeks]
+    return dated, [Guess(None, None, note) for note in notes]
+
+
 def _has_week_53(year: int, system: str) -> bool:
-    return epiweeks.Year(year, _library_name(system)).totalweeks() == 53
-
-
-def _library_name(system: str) -> str:
-    return "cdc" if system == "mmwr" else "iso"
+    return weeks_in_year(year, LAST_WEEKDAYS[system]) == 53
 
 
 def _other(system: str) -> str:
@@ -160,20 +183,21 @@ def _infer_system(weeks: Sequence[Week], header: str) -> tuple[str, str]:
 
 def week_ends(weeks: Sequence[Week], place: str, header: str, system: str | None) -> tuple[list[int], list[Guess]]:
     """The day number of each week's last day; NO_DATE for a week 53 that the year lacks."""
-    guesses = []
+    guesses, unstated = [], [week for week in weeks if week.mark not in _LAST_BY_MARK]
     if system is None:
-        system, reason = _infer_system(weeks, header)
+        system, reason = _infer_system(unstated, header)
         note = f"Took the weeks as {_DESCRIBED[system]} ({reason}); --week-system overrides this."
-        guesses.append(Guess("week_system", system, note))
-    for year in _years_with_week_53_only_in(_other(system), [week for week in weeks if week.number == 53]):
+        guesses += [Guess("week_system", system, note)] if unstated else []
+    for year in _years_with_week_53_only_in(_other(system), [week for week in unstated if week.number == 53]):
         raise UpswingError(
             f"{place} has week 53 of {year}, which {system.upper()} weeks do not have. Correct it, or give "
             f"--week-system {_other(system)}."
         )
+    last_weekdays = [_LAST_BY_MARK.get(week.mark, LAST_WEEKDAYS[system]) for week in weeks]
     days = [
-        day_number(epiweeks.Week(week.year, week.number, _library_name(system)).enddate())
-        if week.number < 53 or _has_week_53(week.year, system)
+        int(numbered_week_end(week.year, week.number, last))
+        if week.number < 53 or weeks_in_year(week.year, last) == 53
         else NO_DATE
-        for week in weeks
+        for week, last in zip(weeks, last_weekdays, strict=True)
     ]
     return days, guesses

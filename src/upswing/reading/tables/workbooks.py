@@ -9,11 +9,12 @@ import numpy as np
 import polars as pl
 
 from upswing.reading import limits
-from upswing.reading.tables.date_columns import find_period_columns
+from upswing.reading.tables.date_columns import find_period_columns, lone_period_column
 from upswing.reading.tables.dates import is_date, is_written_date
 from upswing.reading.tables.frames import POLARS_ERRORS
 from upswing.reading.tables.guesses import Guess
-from upswing.reading.tables.headers import HEAD_ROWS, column_names, filled, header_row, known_names
+from upswing.reading.tables.header_rows import find_header, lone_periods
+from upswing.reading.tables.headers import HEAD_ROWS, filled, known_names
 from upswing.reading.tables.sheets import Sheet, belong_together, join
 from upswing.reading.tables.table import RawTable, tidy_text
 from upswing.reading.vocabulary import NAMES
@@ -47,11 +48,12 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
             cells = sheet.to_polars()
             head = cells.head(HEAD_ROWS).rows()
             if any(filled(row) and not (row[0] or "").startswith("#") for row in head):
-                number = header_row(source, head, hints)
-                frame = cells.slice(number + 1)
-                frame.columns = column_names(source, head[number])
-                frame = _stored_numbers(workbook, name, frame, number + 1)
-                table = RawTable(source, frame, np.arange(len(frame)) + number + 2, sheet=name)
+                first, names, tiers, guesses = find_header(source, head, hints)
+                frame = cells.slice(first)
+                frame.columns = names
+                frame = _stored_numbers(workbook, name, frame, first)
+                lines = np.arange(len(frame)) + first + 1
+                table = RawTable(source, frame, lines, guesses=guesses, sheet=name, tiers=tiers)
                 sheets.append(Sheet(name, table, sheet.visible == "visible"))
     except (fastexcel.FastExcelError, *POLARS_ERRORS) as error:
         cause = str(error).splitlines()[0]
@@ -64,10 +66,12 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
 def _has_dates(table: RawTable) -> bool:
     if table.frame.is_empty() or table.frame.width < 2:
         return False
-    if sum(map(is_date, table.frame.columns[:100])) > 1 or table.find(NAMES["date"]) or find_period_columns(table):
+    headers = [*table.frame.columns[:100], *(label for labels in table.tiers.values() for label in labels)]
+    if sum(map(is_date, headers)) > 1 or table.find(NAMES["date"]) or find_period_columns(table):
         return True
     heads = (tidy_text(cells).drop_nulls() for cells in table.frame.head(HEAD_ROWS).get_columns()[:100])
-    return any(sum(map(is_written_date, cells)) > len(cells) / 2 for cells in heads)
+    written = any(sum(map(is_written_date, cells)) > len(cells) / 2 for cells in heads)
+    return written or bool(lone_periods(headers)[1] or lone_period_column(table))
 
 
 def _choose(sheets: list[Sheet], hints: frozenset[str]) -> list[Sheet]:
@@ -124,7 +128,13 @@ def counts_from_workbook(source: str, content: bytes, hints: frozenset[str], wan
     )
     if left_out:
         note += f", and left out {_quoted(left_out)}"
-    return replace(table, guesses=(Guess("sheet", names, f"{note}; --sheet overrides this."),))
+    return replace(
+        table,
+        guesses=(
+            *table.guesses,
+            Guess("sheet", names, f"{note}; --sheet overrides this."),
+        ),
+    )
 
 
 def first_table_of_workbook(source: str, content: bytes, hints: frozenset[str]) -> RawTable:

@@ -92,16 +92,16 @@ def _absent_is_zero(grids: _Grids, part: Records, listed: np.ndarray, ledger: Le
     if kind == "cumulative" or part.measure.name != COUNT:
         return settle_absent(part, kind, False, False, ledger)
     written = listed
-    if part.layout.across:
+    if part.is_wide:
         written = ~np.isnan(cases)
         written.reshape(-1)[grids.marks.get(SUPPRESSED, [])] = True
         # Dates after the last one with any count are a form's empty rows.
         written[:, np.flatnonzero(written.any(axis=0))[-1] + 1 :] = True
     has_gaps = bool((written[:, :-1] & ~written[:, 1:]).any())
     zero = settle_absent(part, kind, omits_zeros(cases, written), has_gaps, ledger)
-    if zero and part.layout.across:
+    if zero and part.is_wide:
         cases[~written] = 0
-    elif not part.layout.across:
+    elif not part.is_wide:
         _warn_of_empty_zeros(grids, ledger)
     return zero
 

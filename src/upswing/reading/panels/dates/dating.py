@@ -3,14 +3,15 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 
-from upswing.data.calendar import Period, end_of_month
+from upswing.data.calendar import Period, as_dates, end_of_month
 from upswing.data.plan import Plan
 from upswing.reading.ledger import Ledger
+from upswing.reading.panels.dates.coming import last_filled
 from upswing.reading.panels.dates.strays import stray_days
 from upswing.reading.panels.layout.layouts import DATES_ACROSS, LINE_LIST, TRIANGLE, Layout
 from upswing.reading.tables.date_columns import date_options, read_dates
@@ -94,9 +95,13 @@ def _account_for_undated(
         ledger.leave_out(int(is_data.sum()), "row", amounts[is_data].sum(), why)
 
 
+def _options(layout: Layout, ledger: Ledger) -> dict[str, Any]:
+    published = date_options(layout.published.defaults)
+    return {name: given or published[name] for name, given in date_options(ledger.plan).items()}
+
+
 def _column_dates(table: RawTable, layout: Layout, role: str, ledger: Ledger) -> Dates:
-    column, options = layout.roles[role], date_options(ledger.plan)
-    options["week_system"] = options["week_system"] or layout.published.defaults.week_system
+    column, options = layout.roles[role], _options(layout, ledger)
     if role == "version":  # They are written as the dates are.
         options = {name: given or ledger.so_far(name) for name, given in options.items()}
     dates = read_dates(table, column, year_column=layout.roles.get("year") if role == "date" else None, **options)
@@ -107,7 +112,7 @@ def _column_dates(table: RawTable, layout: Layout, role: str, ledger: Ledger) ->
 
 
 def _header_dates(table: RawTable, layout: Layout, ledger: Ledger) -> Dates:
-    options = date_options(ledger.plan)
+    options = _options(layout, ledger)
     if layout.published.cumulative and len(layout.across) < 13:
         options["date_order"] = options["date_order"] or "mdy"
     dates = settle_dates(layout.across, f"The header of {table.source}", **options)
@@ -183,6 +188,10 @@ def date_rows(table: RawTable, layout: Layout, ledger: Ledger, as_of: int | None
     if across:
         layout = replace(layout, across=list(compress(layout.across, has_date)))
     table = _without_side_rows(table, layout, ledger) if across else table.rows(has_date)
+    if (last := last_filled(table, layout, days)) < days.max():
+        ledger.skip(f"the dates after {as_dates(last)}, which have no value yet")
+        layout = replace(layout, across=list(compress(layout.across, days <= last))) if across else layout
+        table, days = table if across else table.rows(days <= last), days[days <= last]
     if "version" in layout.roles:
         known = _column_dates(table, layout, "version", ledger).days
         if not (released := known != NO_DATE).all():

@@ -2,21 +2,20 @@
 
 import numpy as np
 
-from upswing.data.calendar import SATURDAY, SUNDAY, WEEKDAYS, Period
+from upswing.data.calendar import SUNDAY, WEEKDAYS, Period
 from upswing.data.gathering import gathered, is_averaged
 from upswing.data.panel import Panel
 from upswing.reading.ledger import Ledger
+from upswing.reading.tables.weeks import LAST_WEEKDAYS
 from upswing.support.errors import UpswingError
-
-_LAST_DAYS = {"mmwr": SATURDAY, "iso": SUNDAY}
 
 
 def _last_weekday(panel: Panel, ledger: Ledger) -> int:
     if ledger.plan.week_system:
-        return _LAST_DAYS[ledger.plan.week_system]
+        return LAST_WEEKDAYS[ledger.plan.week_system]
     system = "mmwr" if panel.areas["place"].is_not_null().any() or panel.counties else "iso"
-    ledger.assume(f"weeks end on {WEEKDAYS[_LAST_DAYS[system]]} (--week-system)", routine=True, week_system=system)
-    return _LAST_DAYS[system]
+    ledger.assume(f"weeks end on {WEEKDAYS[LAST_WEEKDAYS[system]]} (--week-system)", routine=True, week_system=system)
+    return LAST_WEEKDAYS[system]
 
 
 def _account(daily: Panel, whole: Panel, ledger: Ledger) -> None:

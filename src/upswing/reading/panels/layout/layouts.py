@@ -72,10 +72,12 @@ def _date_roles(table: RawTable, roles: dict[str, str], plan: Plan) -> dict[str,
     if plan.version_from_name:
         version = RELEASE
     if "date" not in roles:
-        if column := table.find(NAMES["date"], roles.values()):
-            roles["date"] = column
+        named = table.find(NAMES["date"], roles.values())
+        # `Data` is a date in Italy, and `day` may be a weekday or a day's number.
+        if named and any(map(is_date, sample(table, named)[:20])):
+            roles["date"] = named
         elif not wide.date_headers(table, roles):
-            roles |= _unnamed_dates(table, roles, version)
+            roles |= _unnamed_dates(table, roles, version) or ({"date": named} if named else {})
     if "date" in roles and "year" not in roles and (year := find_year_column(table, roles["date"])):
         roles["year"] = year
     if version and version != roles.get("date") and (version == RELEASE or _dates_releases(table, version)):
@@ -191,8 +193,9 @@ def _account_for_columns(table: RawTable, layout: Layout, ledger: Ledger) -> Non
 def find_layout(table: RawTable, published: Published, ledger: Ledger, among_others: bool) -> Layout:
     """`among_others`: there are further files of counts."""
     plan = ledger.plan
-    strata = tuple(dict.fromkeys(table.column(name, "--sum") for name in plan.sum or ()))
-    given = published.roles | _given_roles(table, plan, among_others)
+    strata = tuple(dict.fromkeys(table.column(name, "--sum") for name in (*(plan.sum or ()), *published.strata)))
+    given = _given_roles(table, plan, among_others)
+    given = {role: column for role, column in published.roles.items() if column not in given.values()} | given
     hidden = [*strata, *(personal_columns(table) if plan.line_list else ())]
     shown = [column for column in table.frame.columns if column not in hidden or column in given.values()]
     roles = find_area_roles(replace(table, frame=table.frame[shown]), given)

@@ -9,7 +9,7 @@ from upswing.data.frames import SHARE_UNITS
 from upswing.data.panel import AREA_SCHEMA, COUNT, MEASURES, SHARE
 from upswing.data.plan import Plan
 from upswing.reading.ledger import Ledger
-from upswing.reading.panels.layout import nssp
+from upswing.reading.panels.layout import dhis2, nssp
 from upswing.reading.tables.table import RawTable, tidy_text
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import fold, shell_word
@@ -24,6 +24,7 @@ class Published:
     defaults: Plan = field(default_factory=Plan)  # what is known, and so need not be guessed
     cumulative: bool = False  # its plain `cases` and `deaths` are running totals
     weekly: bool = False
+    strata: tuple[str, ...] = ()  # the columns that are summed over without being asked
     us_states: bool = False  # however few of them there are
     areas: nssp.KnownAreas | None = None  # where its areas are of the publisher's own kind
 
@@ -120,6 +121,13 @@ def _hubverse(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     return table, Published("hubverse target data", roles, Plan(week_dates="end"))
 
 
+def _dhis2(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
+    named = [own for option, own in ledger.plan.options.items() if option.endswith("_column") and isinstance(own, str)]
+    table, roles, strata = dhis2.prepared(table, named, ledger)
+    ledger.note("DHIS2's ids do not say which calendar its months are of. For Ethiopia's, give --calendar ethiopian.")
+    return table, Published("a DHIS2 export", roles, Plan(counts="new"), strata=strata)
+
+
 def _own_table(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     """What `Panel.to_frame` wrote."""
     firsts = table.frame.unique("area", keep="first", maintain_order=True)
@@ -145,10 +153,11 @@ _KNOWN: tuple[tuple[Callable[[RawTable], bool], Callable[[RawTable, Ledger], tup
     (lambda table: table.has(*nssp.HEADER), _nssp),
     (_is_own_table, _own_table),
     (_is_nhsn, _nhsn),
+    (dhis2.is_export, _dhis2),
     (lambda table: table.has("regiontype", "region", "year", "week", "ilitotal", "totalpatients"), _ilinet),
     (lambda table: table.has("targetenddate", "location", "observation"), _hubverse),
 )
-HEADER_HINTS = ("regiontype", "ilitotal", "totalpatients", *nssp.HEADER)
+HEADER_HINTS = ("regiontype", "ilitotal", "totalpatients", *nssp.HEADER, *dhis2.UNITS[:3], "periodid")
 
 
 def recognise(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:

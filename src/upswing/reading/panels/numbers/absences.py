@@ -28,7 +28,7 @@ def settle_absent(part: Records, kind: str, seems_zero: bool, has_gaps: bool, le
         raise UpswingError("--absent zero is for new counts. Drop it, or give --counts new.")
     if not countable:
         return False
-    what = "an empty cell" if part.layout.across and part.known is None else "a date without a row"
+    what = "an empty cell" if part.is_wide and part.known is None else "a date without a row"
     zero = given == "zero" if given else part.lists_cases or seems_zero
     if zero and not given and not part.lists_cases:
         ledger.assume(f"{what} is zero, since no zero is written (--absent)")

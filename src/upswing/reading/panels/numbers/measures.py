@@ -14,7 +14,7 @@ from upswing.reading.panels.layout.wide import common_prefix
 from upswing.reading.panels.numbers.derived import overlapping_window, without_logarithm
 from upswing.reading.tables.numbers import Numbers
 from upswing.reading.tables.table import RawTable, tidy_text
-from upswing.reading.vocabulary import DESCRIPTORS, NAMES, shared_start, words
+from upswing.reading.vocabulary import DATA_ELEMENTS, DESCRIPTORS, NAMES, shared_start, words
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
 
@@ -43,7 +43,7 @@ def value_header(table: RawTable, layout: Layout) -> str:
     if layout.shape == AREAS_ACROSS:
         return common_prefix(layout.across).strip("_ :.")
     header = layout.roles.get("cases", "")
-    column = table.find(DESCRIPTORS, layout.used) if fold(header or "value") in NAMES["value"] else None
+    column = table.find(DESCRIPTORS + DATA_ELEMENTS, layout.used) if fold(header or "value") in NAMES["value"] else None
     if column:
         texts = tidy_text(table.frame[column].unique()).drop_nulls().to_list()
         # `ED visits pct` is what `Flu ED visits pct` and `ILI ED visits pct` share.

@@ -47,6 +47,11 @@ class Records:
         """Whether `counts` are numbers of events, as those of a share with denominators are."""
         return self.measure.name == COUNT or "denominators" in self.counts
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether every cell is there by the table's form, so that an empty one is as good as an absent row."""
+        return bool(self.layout.across) or self.table.stacked
+
     def only(self, kept: np.ndarray, in_place: bool = False) -> Self:
         """`in_place` spoils these records, to save a copy."""
         if kept.all():
@@ -65,7 +70,7 @@ class Records:
     def without(self, dropped: np.ndarray, why: str, ledger: Ledger, in_place: bool = False) -> Self:
         """And the ledger says so."""
         amount = np.nansum(self.counts["cases"][dropped]) if "cases" in self.counts else 0
-        ledger.leave_out(int(dropped.sum()), "cell" if self.layout.across else "row", float(amount), why)
+        ledger.leave_out(int(dropped.sum()), "cell" if self.is_wide else "row", float(amount), why)
         return self.only(~dropped, in_place)
 
     def without_read_columns(self) -> Self:

@@ -11,7 +11,7 @@ from upswing.reading.panels.rows.records import Records
 from upswing.reading.panels.rows.strata import counted_twice, stratum_numbers
 from upswing.reading.tables.dates import NO_DATE, column_days
 from upswing.reading.tables.table import RawTable
-from upswing.reading.vocabulary import DESCRIPTORS, is_total_stratum, words
+from upswing.reading.vocabulary import DATA_ELEMENTS, DESCRIPTORS, is_total_stratum, words
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import shell_word
 
@@ -19,7 +19,8 @@ _MOST_STRATA = 60
 _EXAMINED = 200_000
 # The values of these columns are different things, or the same thing twice, and have no sum.
 _NOT_ADDED = re.compile(
-    rf"\b({'|'.join(DESCRIPTORS)}|disease|pathogen|virus|outcome|variable|level|source|model"
+    rf"^({'|'.join(DATA_ELEMENTS)}|data element)$|\b({'|'.join(DESCRIPTORS)}|disease|pathogen|virus|outcome"
+    r"|variable|level|source|model"
     r"|version|release|issue|revision|run|scenario|quantile|statistic)\b"
 )
 _WHAT_IS_MEASURED = re.compile(rf"\b({'|'.join(DESCRIPTORS)}|disease|pathogen|virus|organism|condition)$")
