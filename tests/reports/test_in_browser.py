@@ -290,7 +290,7 @@ def test_a_holidays_dip_is_named_and_is_no_fall(browser, tmp_path):
     counts = np.random.default_rng(7).poisson(np.where(is_low, 1_200, 2_000), (3, 209))
     panel = panel_of(counts, 7, holidays=Holidays("DE"))
     with opened(browser, upswing.report(panel, tmp_path, weeks=4, trees=5).as_uri()) as page:
-        expect(page.locator("#notices")).to_contain_text(re.compile(r"Christmas.* lowers the figures by about [34]\d%"))
+        expect(page.locator("#notices")).to_contain_text(re.compile(r"Christmas Day \(25 Dec, about \u2212[34]\d%\)"))
         expect(page.locator("#facts")).to_contain_text("Unclear, because of a holiday")
         assert not re.search("down|declin|fall", page.inner_text("#brief"), re.IGNORECASE)
         page.locator("#period").fill("0")

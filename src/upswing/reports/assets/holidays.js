@@ -1,8 +1,6 @@
 // The holidays that touch a period's figures.
 "use strict";
 
-const SLIGHT_EFFECT = 0.05;
-
 const holidaysOf = (period) => period.holidays?.near ?? [];
 const pastHolidays = (period) => holidaysOf(period).filter(({ isPast }) => isPast);
 
@@ -15,18 +13,17 @@ function isBlurred(row, period) {
   return reported * allowed <= 0 || Math.abs(allowed) < 2 * Math.sqrt(variance[0] + variance[-1]);
 }
 
-function holidayWords({ name, date, change, isLearnt }) {
-  const key =
-    Math.abs(change) < SLIGHT_EFFECT
-      ? "holidayUnknown"
-      : !isLearnt
-        ? "holidayAssumed"
-        : change < 0
-          ? "holidayLowers"
-          : "holidayRaises";
-  return say(key, { name, date: shortDate(date), change: percent(Math.abs(change)) });
+function holidayList(holidays, key) {
+  const words = ({ name, date, change }) =>
+    say(key, { name, date: shortDate(date), change: signed(change, percent(Math.abs(change))) });
+  return listed(holidays.map(words), Infinity);
 }
 
-const holidayNotice = (period) =>
-  holidaysOf(period).length > 0 &&
-  sentences(...holidaysOf(period).map(holidayWords), say(IS_TREND ? "holidayAllowed" : "holidayPartlyAllowed"));
+function holidayNotice(period) {
+  const [learnt, unknown] = [true, false].map((own) => holidaysOf(period).filter(({ isLearnt }) => isLearnt === own));
+  return sentences(
+    learnt.length && say("holidaysLearnt", { holidays: holidayList(learnt, "holidayEffect") }),
+    unknown.length && say("holidaysUnknown", { holidays: holidayList(unknown, "holidayDate") }),
+    period.holidays && say(IS_TREND ? "holidayAllowed" : "holidayPartlyAllowed"),
+  );
+}

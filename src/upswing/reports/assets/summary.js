@@ -63,7 +63,7 @@ function drawAcross(report, period, places) {
     sizes[0] + sizes[1] &&
       `${whole(sizes[0] + sizes[1])} ${sizes[0] + sizes[1] === 1 ? "is" : "are"} declining${report.hasChances ? " or likely so" : ""}.`,
     sizes[2] && `${whole(sizes[2])} ${sizes[2] === 1 ? "has" : "have"} no clear direction.`,
-    borrowed && say("tallyBorrowed", { number: whole(borrowed) }),
+    borrowed && say("tallyBorrowed", { areas: counted(borrowed, "area") }),
     others.length && `No trend: ${others.map(without).join(", ")}.`,
   );
 }

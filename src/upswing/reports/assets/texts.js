@@ -67,7 +67,7 @@ const TEXTS = {
     week: "Every value of the last four weeks was zero.",
     month: "Every value of the last four months was zero.",
   },
-  tallyBorrowed: "In {number} the area's own figures say little, so the trend is mainly that of the wider area.",
+  tallyBorrowed: "In {areas} the local figures say little, so the trend is mainly that of the wider area.",
   tallyBefore: { week: "{tally} ({number} a week ago).", month: "{tally} ({number} a month ago)." },
 
   // The last change
@@ -85,10 +85,11 @@ const TEXTS = {
   sameAs: { week: "{amount}: {change} as the week before.", month: "{amount}: {change} as the month before." },
 
   // Holidays
-  holidayLowers: "{name} ({date}) lowers the figures by about {change}, to judge by earlier years.",
-  holidayRaises: "{name} ({date}) raises the figures by about {change}, to judge by earlier years.",
-  holidayAssumed: "{name} ({date}) is taken to lower the figures by about {change}, which these data have yet to show.",
-  holidayUnknown: "{name} ({date}) may move the figures, by an amount that these data have yet to show.",
+  holidayEffect: "{name} ({date}, about {change})",
+  holidayDate: "{name} ({date})",
+  holidaysLearnt: "To judge by earlier years, holidays move these figures: {holidays}.",
+  holidaysUnknown: "{holidays} may move these figures, by an amount that the data have yet to show.",
+  holidaysNamed: "Holidays allowed for: {holidays}.",
   holidayAllowed: "The trend, the forecast and the alarms allow for this.",
   holidayPartlyAllowed: "The forecast and the alarms allow for this, but the trend may not.",
   blurred: "unclear, because of a holiday",
@@ -98,7 +99,7 @@ const TEXTS = {
     month: "{amount}. A holiday hides the change on the month before.",
   },
   afterHoliday: "{change} after allowing for a holiday",
-  aboutHolidays: "The public holidays of {country} are allowed for.",
+  aboutHolidays: "Public holidays ({country}) are allowed for.",
   aboutNoCountry: {
     week: "No country is known, so no holiday is assumed but those that the data show. The option --country names one.",
     month:
