@@ -3,7 +3,7 @@ import json
 import pytest
 
 import upswing
-from helpers import exponential, from_new
+from helpers import exponential, from_new, panel_of
 from upswing.reports import publishing
 
 
@@ -60,3 +60,9 @@ def test_areas_that_the_boundaries_lack_are_named(tmp_path, write):
 def test_the_title_speaks_of_an_outbreak_only_if_the_user_does(tmp_path):
     assert "<h1>Weekly surveillance report</h1>" in build(tmp_path).read_text()
     assert "<h1>Outbreak report</h1>" in build(tmp_path, title="Outbreak report").read_text()
+
+
+def test_weeks_and_months_do_not_share_a_report(tmp_path):
+    panels = upswing.Panels("disease", {"Flu": panel_of([[1, 2]], 7), "Malaria": panel_of([[1, 2]], 30)})
+    with pytest.raises(upswing.UpswingError, match="in weeks or in months"):
+        upswing.report(panels, tmp_path)

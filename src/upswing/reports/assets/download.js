@@ -39,7 +39,8 @@ function csvRecord(report, period, row) {
     ...(report.hasChances && { growth_lower: row.lower, growth_upper: row.upper, p_growing: row.chance }),
     ...(period.alarms && { alarm: Boolean(row.alarm) }),
     ...(period.alarms?.raised.length > 0 && {
-      alarm_days: row.alarm?.days ?? null,
+      [IS_MONTHLY ? "alarm_months" : "alarm_days"]:
+        row.alarm && Math.round(row.alarm.days / (IS_MONTHLY ? PERIOD.days : 1)),
       alarm_observed: row.alarm?.observed ?? null,
       alarm_expected: row.alarm?.expected ?? null,
     }),
