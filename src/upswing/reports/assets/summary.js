@@ -12,6 +12,7 @@ function tallyText(report, places) {
   if (!estimated.length) return "no area has a trend";
   const rising = estimated.filter(isRising).length;
   const word = report.hasChances ? "growing or likely growing" : "growing";
+  if (estimated.length === 1) return `the one area with a trend is ${rising ? "" : "not "}${word}`;
   return `${rising ? whole(rising) : "none"} of ${counted(estimated.length, "area")} ${rising <= 1 ? "is" : "are"} ${word}`;
 }
 
@@ -68,10 +69,22 @@ function drawAcross(report, period, places) {
   );
 }
 
-function notices(report, period) {
+// A sum falls when a large area does not report.
+function partialNotice(report, period, parent) {
+  const total = report.total(period, parent);
+  if (!report.isCount || !total?.flags.includes("partial")) return "";
+  const lately = (row) => sum(report.history(row, period).slice(-SPARKLINE_BARS));
+  const missing = report.places(period, parent).filter((row) => row.reported === null && lately(row) > 0);
+  if (sum(missing.map(lately)) <= NOTABLE * lately(total)) return "";
+  const names = missing.sort((one, other) => lately(other) - lately(one)).map((row) => row.label);
+  return say("partialTotal", { areas: listed(names) });
+}
+
+function notices(report, period, parent) {
   return [
     period.back > 0 && say("earlier", { known: longDate(period.knownOn) }),
     holidayNotice(period),
+    partialNotice(report, period, parent),
     period.sagging &&
       "The last dates are low in all areas at once, as when reports are still to come. A fall may not be real.",
     IS_ROUNDED && say("rounded", { number: DATA.rounding, less: DATA.rounding - 1 }),
@@ -85,7 +98,9 @@ function drawSummary() {
   byId("scope").textContent = [report.name, scope, fullSpanName(report.span(period))].filter(Boolean).join(" · ");
   byId("headline").textContent = headline(report, period, parent);
   byId("facts").replaceChildren(...(total ? factsOf(report, total, period) : []));
-  byId("notices").replaceChildren(...notices(report, period).map((text) => element("p", { class: "notice" }, text)));
+  byId("notices").replaceChildren(
+    ...notices(report, period, parent).map((text) => element("p", { class: "notice" }, text)),
+  );
   byId("course").hidden = !total;
   byId("course-title").textContent = scope;
   byId("course-body").replaceChildren(...(total ? [...chartsOf(report, total, period), flagNotes(total)] : []));

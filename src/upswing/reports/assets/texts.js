@@ -67,6 +67,7 @@ const TEXTS = {
     week: "Every value of the last four weeks was zero.",
     month: "Every value of the last four months was zero.",
   },
+  partialTotal: "The total lacks a report from {areas}, so it is too low, and a fall may not be real.",
   tallyBorrowed: "In {areas} the local figures say little, so the trend is mainly that of the wider area.",
   tallyBefore: { week: "{tally} ({number} a week ago).", month: "{tally} ({number} a month ago)." },
 
