@@ -13,7 +13,7 @@ from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.delays import sagging_tail
 from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
-from upswing.reports.holidays import holidays_near
+from upswing.reports.holidays import holidays_near, holidays_not_assumed
 from upswing.reports.periods import (
     as_known,
     in_rows_of,
@@ -59,6 +59,7 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
     period |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
     period["increase"] = in_units(rows["increase"].to_numpy(), panel, request.rounding)
     period["holidays"] = holidays_near(then.known, spans_of(panel).forecast if then.known is panel else 0)
+    period["holidaysNotAssumed"] = holidays_not_assumed(then.known)
     if "vaccinated" in rows.columns:
         period["vaccinated"] = plain(rows["vaccinated"].to_numpy())
     for name in _TEXTS:

@@ -28,3 +28,12 @@ def holidays_near(known: Panel, ahead: int) -> dict[str, Any] | None:
         "mean": dict(zip(horizons.tolist(), plain(mean, 3), strict=True)),
         "variance": dict(zip(horizons.tolist(), plain(variance, 4), strict=True)),
     }
+
+
+def holidays_not_assumed(known: Panel) -> list[str]:
+    """Without a country: the widely kept holidays of the last period that the data have not shown."""
+    effects, units = holiday_effects(known), known.calendar.of_units()
+    first, last = units.starts(units.size - 1), units.ends(units.size - 1)
+    shown = {holiday.name for holiday in effects.near(1, 0)}
+    within = (own for own in effects.holidays if not own.is_stated and own.days[0] <= last and own.days[-1] >= first)
+    return sorted({holiday.name for holiday in within} - shown)

@@ -27,3 +27,10 @@ function holidayNotice(period) {
     period.holidays && say(IS_TREND ? "holidayAllowed" : "holidayPartlyAllowed"),
   );
 }
+
+// Of a fall in the week of a holiday that this place may or may not keep.
+const noCountryNotice = (report, total, period) =>
+  period.holidaysNotAssumed.length > 0 &&
+  total &&
+  moved(report, total.comparable, total.value) < 0 &&
+  say("notAssumed", { holidays: listed(period.holidaysNotAssumed) });

@@ -33,6 +33,7 @@ function overviewCard(report) {
         amount && (change ? say(key, { amount, change }) : `${amount}.`),
         !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
         period.holidays && say("holidaysNamed", { holidays: listed(holidaysOf(period).map(({ name }) => name)) }),
+        noCountryNotice(report, total, period),
         partialNotice(report, period, ""),
         period.sagging && "Reports seem still to come, so a fall may not be real.",
         IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.rounding}.`,

@@ -84,6 +84,7 @@ function notices(report, period, parent) {
   return [
     period.back > 0 && say("earlier", { known: longDate(period.knownOn) }),
     holidayNotice(period),
+    noCountryNotice(report, report.total(period, parent), period),
     partialNotice(report, period, parent),
     period.sagging &&
       "The last dates are low in all areas at once, as when reports are still to come. A fall may not be real.",

@@ -91,6 +91,8 @@ const TEXTS = {
   holidaysLearnt: "To judge by earlier years, holidays move these figures: {holidays}.",
   holidaysUnknown: "{holidays} may move these figures, by an amount that the data have yet to show.",
   holidaysNamed: "Holidays allowed for: {holidays}.",
+  notAssumed:
+    "If {holidays} is kept here, this week's fall may not be real. No country is known, and these data have not shown such a dip, so it is not allowed for: give --country.",
   holidayAllowed: "The trend, the forecast and the alarms allow for this.",
   holidayPartlyAllowed: "The forecast and the alarms allow for this, but the trend may not.",
   blurred: "unclear, because of a holiday",
