@@ -17,7 +17,7 @@ PATTERN_DAYS = 28  # The weekday pattern is centred this far back.
 # The level is a mean over a long span, refined by means over shorter ones as far as their cases allow. Each has a
 # half-life in weeks or months, and the cases at which it counts for as much as the one before.
 LONG_SPAN, SHORTER_SPANS = 2, ((3 / DAYS_IN_WEEK, 3), (1 / DAYS_IN_WEEK, 30))
-LEAST_CASES = 0.25  # added to the longest span, so that no level is zero
+PSEUDOCOUNT = 0.25  # added to the longest span, so that no level is zero
 PATTERN_CASES = 100  # on a weekday, at which an area's own pattern counts for as much as that of all
 PACE_NOISE, SHARE_NOISE = 0.1, 0.015  # the spread of a date's known share: in its log odds, and in itself
 LEAST_TO_COME = 0.5  # However high a report is, this part of what is usually still to come is expected.
@@ -55,12 +55,12 @@ def recent_level(
         pattern = _weekday_pattern(reported, known) if period is Period.DAY else np.ones_like(known)
     exposure = known * pattern
     weights = _earlier(reported.shape[1], LONG_SPAN * period.per_unit)
-    cases, seen = reported @ weights + LEAST_CASES, exposure @ weights
+    cases, seen = reported @ weights + PSEUDOCOUNT, exposure @ weights
     level = cases / (seen + 1e-6)
     for units, prior in SHORTER_SPANS:
         weights = _earlier(reported.shape[1], units * period.per_unit)
         level = (reported @ weights + prior) / (exposure @ weights + prior / level)
-    own = (reported + LEAST_CASES) / np.maximum(known, 0.05)  # for the first dates, which have none before them
+    own = (reported + PSEUDOCOUNT) / np.maximum(known, 0.05)  # for the first dates, which have none before them
     return np.where(seen < 1e-3, own, level * pattern), TUNED[period].level_cv ** 2 + 1 / cases
 
 

@@ -28,7 +28,7 @@ TAIL_POWER = 2.5  # Rates fall as the age to this power, where no date is yet ol
 HOLIDAY_BACKLOG, HOLIDAY_FADING, HOLIDAY_DAYS = 0.6, 0.85, 7
 _HIGHEST_RATE, _LEAST_ACTIVITY, _LOG_KNOWN_RANGE = 0.99, 0.05, (-12, 2)  # bounds that keep wild revisions finite
 
-Pooling = Callable[[np.ndarray], np.ndarray]
+Pooling = Callable[[np.ndarray], np.ndarray]  # sums [weekdays, areas, bands] over each group
 
 
 class Rates(NamedTuple):

@@ -47,7 +47,7 @@ def _earlier_units(counted: np.ndarray, per_unit: int) -> np.ndarray:
 
 
 def _fit(series: Observations, threads: int | None) -> _Fit:
-    per_unit, reports = series.per_unit, usable_reports(series)
+    unit, per_unit, reports = series.calendar.period.unit, series.per_unit, usable_reports(series)
     units = as_units(series, reports)
     usual, of_units = usual_units(series, units, threads)
     history = _earlier_units(units.exposure > 0, per_unit)
@@ -58,15 +58,13 @@ def _fit(series: Observations, threads: int | None) -> _Fit:
     def finished(counts: np.ndarray, expectation: Expectation) -> Expectation:
         mean = np.where(ready, expectation.mean, np.nan)
         variance = ratio(np.exp(expectation.log_phi), mean, np.nan) + expectation.cv2
-        log_phi = expectation.log_phi * (1 + SKEW_ALLOWANCE[series.calendar.period.unit] * np.fmin(variance, 1) ** 2)
+        log_phi = expectation.log_phi * (1 + SKEW_ALLOWANCE[unit] * np.fmin(variance, 1) ** 2)
         variance[~may_inform(series)] = np.nan
         power = shifted(tail_power(counts, mean, variance, TAIL_MEMORY * per_unit, TAIL_PRIOR * per_unit), per_unit, 1)
         return expectation._replace(mean=mean, log_phi=log_phi, power=np.broadcast_to(power, mean.shape))
 
     of_days = finished(reports.counts, usual_days(series, reports, units, usual, threads)) if per_unit > 1 else None
-    return _Fit(
-        reports, units, finished(units.counts, of_units), of_days, history < AMPLE_HISTORY[series.calendar.period.unit]
-    )
+    return _Fit(reports, units, finished(units.counts, of_units), of_days, history < AMPLE_HISTORY[unit])
 
 
 def _units_together(series: Observations) -> int:

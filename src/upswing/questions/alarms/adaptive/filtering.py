@@ -22,7 +22,7 @@ from upswing.stats.filtering import conjugate_update
 from upswing.support.compiled import kernel, step_kernel
 
 SWITCH = 0.002  # the chance in a week that another model becomes the right one
-UNSEEN_CASES = 0.5  # No rate is taken to be below this many cases in all the exposure so far,
+PSEUDOCOUNT = 0.5  # No rate is taken to be below this many cases in all the exposure so far,
 MEMORY = 1 - 1 / 260  # of which about five years count.
 FIRST_DISPERSION, FIRST_CV2 = 3.0, 0.1  # taken for an area's first count, before anything is known of its dispersion
 # The dispersion is learned as if an unsettled rate had only part of its variance, which passes while the noise stays.
@@ -129,7 +129,7 @@ def _take_in(bank: Bank, state: _State, count: float, exposure: float, cv2: floa
 @step_kernel
 def _begin(bank: Bank, state: _State, count: float, exposure: float, row: np.ndarray, of_whole: float) -> float:
     """Start from the first count alone, and return the rate that it suggests."""
-    rate = (count + UNSEEN_CASES * FIRST_DISPERSION) / exposure
+    rate = (count + PSEUDOCOUNT * FIRST_DISPERSION) / exposure
     for model in range(len(bank.terms)):
         for term in range(TERMS):
             state.covariance[model, term, term] = bank.prior[model, term]
@@ -170,7 +170,7 @@ def _follow(
             if exposure:
                 seen, highest = exposure, _begin(bank, state, count, exposure, rows[date], whole[date])
             continue
-        low, high = np.log(UNSEEN_CASES / seen), np.log(FARTHEST * highest)
+        low, high = np.log(PSEUDOCOUNT / seen), np.log(FARTHEST * highest)
         for model in range(len(bank.terms)):
             _advance(bank, state, model)
             _predict(bank, state, model, rows[date], whole[date], low, high)

@@ -12,7 +12,7 @@ from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.compiled import kernel
 
 # Silence is taken for no report once this many cases are due, since chance seldom gives such a zero.
-SILENT_CASES = {Period.DAY: 5.0, Period.WEEK: 20.0, Period.MONTH: np.inf}  # A month of no cases is a report.
+SILENT_CASES = {Period.DAY: 5.0, Period.WEEK: 20.0, Period.MONTH: 20.0}
 # A share or level is scaled so that its first value above 0 is this many cases, whose Poisson noise is only 5%.
 FIRST_VALUE_CASES = 400
 
@@ -67,8 +67,8 @@ def _deferred(
 
 def deferred(series: Observations, reports: Reports, amounts: np.ndarray, due: np.ndarray) -> np.ndarray:
     """`amounts`, with those of the dates that had no report moved to the next report. `due` is in cases."""
-    if not series.are_counts:
-        return amounts
+    if not series.are_counts or (series.calendar.period is Period.MONTH and not series.gaps_are_made_up):
+        return amounts  # A month of no new cases is a report.
     least, longest = SILENT_CASES[series.calendar.period], RECENT_UNITS * series.per_unit
     return _deferred(amounts, due, reports.counts, reports.awaited, least, longest)
 

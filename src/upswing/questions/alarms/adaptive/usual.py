@@ -6,7 +6,7 @@ import numpy as np
 
 from upswing.data.calendar import DAYS_IN_WEEK
 from upswing.questions.alarms.adaptive.dispersion import track
-from upswing.questions.alarms.adaptive.filtering import UNSEEN_CASES, UnitCounts, Usual, follow_areas
+from upswing.questions.alarms.adaptive.filtering import PSEUDOCOUNT, UnitCounts, Usual, follow_areas
 from upswing.questions.alarms.adaptive.models import bank, design
 from upswing.questions.alarms.adaptive.pooling import pool_dispersion
 from upswing.questions.alarms.adaptive.reports import Reports, covered, deferred
@@ -51,12 +51,12 @@ def may_inform(series: Observations) -> np.ndarray:
 def _whole(series: Observations, units: UnitCounts) -> np.ndarray:
     """[dates]: the log rate expected of all areas together. One that did not report takes away its exposure."""
     pooled = may_inform(series)
-    size = pooled * ratio(units.counts.cumsum(axis=1) + UNSEEN_CASES, units.exposure.cumsum(axis=1))
+    size = pooled * ratio(units.counts.cumsum(axis=1) + PSEUDOCOUNT, units.exposure.cumsum(axis=1))
     counts, exposure = (pooled * units.counts).sum(axis=0), (size * units.exposure).sum(axis=0)
     cv2 = ratio((size * units.exposure * units.cv2).sum(axis=0), exposure)
     exposure = ratio(exposure, size.sum(axis=0))
     rate = _follow(series, UnitCounts(counts[np.newaxis], exposure[np.newaxis], cv2[np.newaxis]), None, 1).rate[0]
-    return np.log(np.where(np.isnan(rate), ratio(counts + UNSEEN_CASES, exposure, 1), rate))
+    return np.log(np.where(np.isnan(rate), ratio(counts + PSEUDOCOUNT, exposure, 1), rate))
 
 
 def _with_pooled_dispersion(series: Observations, own: Expectation) -> Expectation:
