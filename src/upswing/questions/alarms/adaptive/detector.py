@@ -12,7 +12,7 @@ from upswing.data.calendar import Period
 from upswing.questions.alarms.adaptive.evidence import Result, compare
 from upswing.questions.alarms.adaptive.filtering import UnitCounts
 from upswing.questions.alarms.adaptive.reports import Reports, as_units, usable_reports
-from upswing.questions.alarms.adaptive.usual import Expectation, may_inform, usual_days, usual_units
+from upswing.questions.alarms.adaptive.usual import Expectation, in_earlier_units, may_inform, usual_days, usual_units
 from upswing.questions.alarms.series import Observations
 from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict
 from upswing.stats.calibration import tail_power
@@ -38,22 +38,14 @@ class _Fit(NamedTuple):
     short: np.ndarray
 
 
-def _earlier_units(counted: np.ndarray, per_unit: int) -> np.ndarray:
-    """How many of the weeks before each date's own are counted."""
-    sums = np.zeros(counted.shape, np.int64)
-    for weekday in range(per_unit):
-        sums[:, weekday::per_unit] = counted[:, weekday::per_unit].cumsum(axis=1)
-    return shifted(sums, per_unit)
-
-
 def _fit(series: Observations, threads: int | None) -> _Fit:
     unit, per_unit, reports = series.calendar.period.unit, series.per_unit, usable_reports(series)
     units = as_units(series, reports)
     usual, of_units = usual_units(series, units, threads)
-    history = _earlier_units(units.exposure > 0, per_unit)
+    history = in_earlier_units(units.exposure > 0, per_unit)
     ready = (history >= LEAST_UNITS) & ~series.backlog
     if not series.are_counts:
-        ready &= _earlier_units(units.counts > 0, per_unit) >= LEAST_POSITIVE_UNITS
+        ready &= in_earlier_units(units.counts > 0, per_unit) >= LEAST_POSITIVE_UNITS
 
     def finished(counts: np.ndarray, expectation: Expectation) -> Expectation:
         mean = np.where(ready, expectation.mean, np.nan)

@@ -11,10 +11,10 @@ from upswing.questions.alarms.adaptive.models import bank, design
 from upswing.questions.alarms.adaptive.pooling import pool_dispersion
 from upswing.questions.alarms.adaptive.reports import Reports, covered, deferred
 from upswing.questions.alarms.series import Observations
-from upswing.support.arrays import ratio, shifted
+from upswing.support.arrays import discounted_sum, ratio, shifted
 from upswing.support.parallel import in_threads, spans
 
-WEEKDAY_MEMORY = 0.95  # for each week, since schedules of reporting change
+DISCOUNT = 0.95  # of the weekday pattern, for each week, since schedules of reporting change
 WEEKDAY_PRIOR_CASES = 10  # An area's own weekdays count for half once each has had this many cases.
 BATCH_DAYS = 5  # A report that covers so many days is a batch, whichever weekday it comes on.
 _AREAS_AT_ONCE = 32
@@ -79,11 +79,12 @@ def usual_units(series: Observations, units: UnitCounts, threads: int | None) ->
     return usual, _with_pooled_dispersion(series, own)
 
 
-def _on_earlier_weekdays(values: np.ndarray) -> np.ndarray:
+def in_earlier_units(values: np.ndarray, per_unit: int, discount: float = 1) -> np.ndarray:
+    """The discounted sum over the dates that lie whole weeks or months before each."""
     sums = np.zeros(values.shape)
-    for date in range(DAYS_IN_WEEK, values.shape[1]):
-        sums[:, date] = WEEKDAY_MEMORY * sums[:, date - DAYS_IN_WEEK] + values[:, date - DAYS_IN_WEEK]
-    return sums
+    for weekday in range(per_unit):
+        sums[:, weekday::per_unit] = discounted_sum(values[:, weekday::per_unit], discount)
+    return shifted(sums, per_unit)
 
 
 def _weekday_factors(
@@ -92,8 +93,8 @@ def _weekday_factors(
     """Each day's rate over that of its week, and the relative variance of that factor."""
     # A week of an outbreak weighs no more than an ordinary one.
     weight = np.fmin(1, ratio(2 * usual.rate * units.exposure + 1, units.counts, 1)) * (units.exposure > 0)
-    seen = _on_earlier_weekdays(weight * reports.counts)
-    even = _on_earlier_weekdays(weight * reports.exposure * ratio(units.counts, units.exposure))
+    seen = in_earlier_units(weight * reports.counts, DAYS_IN_WEEK, DISCOUNT)
+    even = in_earlier_units(weight * reports.exposure * ratio(units.counts, units.exposure), DAYS_IN_WEEK, DISCOUNT)
     pooled, prior = may_inform(series), WEEKDAY_PRIOR_CASES
     common = ((pooled * seen).sum(axis=0) + prior) / ((pooled * even).sum(axis=0) + prior)
     return (seen + prior * common) / (even + prior), 1 / (seen + prior)
