@@ -158,6 +158,7 @@ function forecastWords(report, row, period) {
   } else if (
     row.trend === "not changing" &&
     !row.quiet &&
+    !period.holidays &&
     soon &&
     next !== -soon &&
     soon === moved(report, row.value, last)
