@@ -62,7 +62,9 @@ def test_the_title_speaks_of_an_outbreak_only_if_the_user_does(tmp_path):
     assert "<h1>Outbreak report</h1>" in build(tmp_path, title="Outbreak report").read_text()
 
 
-def test_weeks_and_months_do_not_share_a_report(tmp_path):
+def test_months_are_refused_beside_weeks_or_with_a_method_of_days(tmp_path):
     panels = upswing.Panels("disease", {"Flu": panel_of([[1, 2]], 7), "Malaria": panel_of([[1, 2]], 30)})
     with pytest.raises(upswing.UpswingError, match="in weeks or in months"):
         upswing.report(panels, tmp_path)
+    with pytest.raises(upswing.UpswingError, match="--method trend"):
+        upswing.report(panels["Malaria"], tmp_path, method="outlook")

@@ -133,13 +133,13 @@ def report(
     settings, correction, folder = Settings(**options), Correction(nowcast, delay, incomplete), Path(out)
     if not 1 <= weeks <= MOST_PERIODS:
         raise UpswingError(f"--weeks is {weeks}. Give a number from 1 to {MOST_PERIODS}.")
-    if method != TREND:
-        find_method(method)
     panels = (
         panel.answers(lambda _, one: _as_of(one, as_of)) if isinstance(panel, Panels) else {"": _as_of(panel, as_of)}
     )
     if len({one.period.unit for one in panels.values()}) > 1:
         raise UpswingError("A report is in weeks or in months, and these data have both. Make one for each.")
+    if method != TREND:
+        find_method(method, next(iter(panels.values())))
     if suppress_below is not None:
         check_suppression(suppress_below, panels)
     earlier_files(folder)  # Refuse a foreign folder before the work, not after it.
