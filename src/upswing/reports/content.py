@@ -51,9 +51,8 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
     rows = panel.areas.filter(shown).select("area").join(then.table, on="area", how="left", maintain_order="left")
 
     def recent(grid: np.ndarray, n_periods: int, target: str = "cases") -> list[Any]:
-        return in_units(
-            in_rows_of(panel, then.known, last_periods(grid, n_periods))[shown], panel, request.rounding, target
-        )
+        values = in_rows_of(panel, then.known, last_periods(grid, n_periods))
+        return in_units(values[shown], panel, request.rounding, target)
 
     period: dict[str, Any] = {"date": str(then.known.last_date), "knownOn": str(then.known.known_on)}
     period |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
@@ -127,11 +126,8 @@ def _situation_and_period(
 
 
 def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict[str, Any]:
-    shown, rare, backs = (
-        _shown(panel, totals),
-        is_rare(panel, request.rounding > 1),
-        periods_back(panel, request.periods),
-    )
+    shown, rare = _shown(panel, totals), is_rare(panel, request.rounding > 1)
+    backs = periods_back(panel, request.periods)
     checked = forecasts_to_check(panel, backs)
     n_jobs = len(targets_of(panel)) + len(checked) + 1 + len(backs)
     with (
@@ -144,10 +140,8 @@ def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict
         by_period = {back: start(_situation_and_period, panel, shown, back, request) for back in backs}
     situations = {back: job.result()[0] for back, job in by_period.items()}
     periods, alarms = [job.result()[1] for job in by_period.values()], judged.result()
-    series, held = (
-        {target: job.result() for target, job in by_target.items()},
-        np.zeros((spans_of(panel).forecast, 4), int),
-    )
+    series = {target: job.result() for target, job in by_target.items()}
+    held = np.zeros((spans_of(panel).forecast, 4), int)
     for back, job in fans.items():
         held += forecast_record(situations[0], situations[back], back, job.result())
     if is_corrected(panel, request) and (late := late_periods(panel, request)) is not None:
