@@ -82,3 +82,20 @@ def test_each_hub_target_has_its_own_measure(write):
         "share",
         1,
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "scale", "read_as"),
+    [
+        ("target-ed-visits-prop.csv", 0.001, ("share", 1, "ed visits prop")),
+        ("flu_positivity_pct.csv", 0.7, ("share", 100, "flu positivity pct")),
+        ("to-share.csv", 1, ("count", 100, "cases")),
+        ("samples.csv", 0.001, ("level", 100, "level")),
+    ],
+)
+def test_a_files_name_tells_of_shares_where_its_header_does_not(write, name, scale, read_as):
+    rows = "".join(f"2025-01-{4 + 7 * week:02},Ohio,{value * scale:g},39\n" for week, value in enumerate([31, 42, 27]))
+    panel = upswing.read(
+        write(f"date,location_name,value,location\n{rows}", name), counts="new" if scale == 1 else None
+    )
+    assert (panel.measure, panel.whole, panel.label) == read_as

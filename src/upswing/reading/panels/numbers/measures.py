@@ -105,6 +105,12 @@ def _label_by_name(source: str, header: str, ledger: Ledger) -> str:
     return found[0]
 
 
+def _share_in_name(source: str, header: str) -> str | None:
+    """The file's name, if it says that the values are shares and their header, such as `value`, says nothing."""
+    name = words(PurePath(source).name.partition(".")[0]).removeprefix("target ")
+    return name if fold(header) in NAMES["value"] and by_header(name) == SHARE else None
+
+
 def _whole(header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> float:
     largest, text = np.nanmax(numbers.values, initial=0), words(header)
     out_of = ledger.plan.out_of or layout.published.defaults.out_of
@@ -127,6 +133,8 @@ def settle_measure(source: str, header: str, numbers: Numbers, dated: Dated, led
         measure, why = by_header(header) or "", f"by the name {header!r}"
         if not measure or numbers.percent:
             measure, why = _by_values(numbers, ledger)
+        if measure == LEVEL and (named := _share_in_name(source, header)):
+            measure, header, why = SHARE, named, "by the file's name"
         if measure == SHARE and (numbers.values > 100).mean() > 0.01:
             measure, why = LEVEL, "since some are above 100"
         if measure == COUNT and not ledger.plan.counts and (window := overlapping_window(header, dated.days)):
