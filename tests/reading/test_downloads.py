@@ -17,6 +17,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 
 import upswing
+from upswing.data.plan import Plan
 from upswing.reading.remote import downloads
 
 HEADER = b"date,location,value\n"
@@ -251,3 +252,35 @@ def test_a_certificate_error_is_named_and_its_cure_works(server, monkeypatch, tm
         upswing.fetch("flusight")
     monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(certificate))
     assert upswing.fetch("flusight")[0].read_bytes() == BODY
+
+
+def test_a_throttle_is_outlasted_and_then_the_token_is_named(server, monkeypatch):
+    waits = []
+    monkeypatch.setattr(downloads, "FIRST_WAIT_SECONDS", 1)
+    monkeypatch.setattr("urllib3.util.retry.time.sleep", waits.append)
+    server.answers = [*[Answer(status=429)] * 5, *[socrata(ROWS)] * 4]
+    assert upswing.fetch("nhsn-preliminary")[0].read_bytes() == BODY
+    assert waits == [4, 8, 16, 32, 64]
+    server.answers = [Answer(status=429)] * 6
+    with pytest.raises(upswing.UpswingError, match=r"429.*SOCRATA_APP_TOKEN"):
+        upswing.fetch("nhsn")
+
+
+def test_the_app_token_goes_to_cdcs_sources_only_and_follows_no_redirect_elsewhere(server, monkeypatch):
+    monkeypatch.setenv("SOCRATA_APP_TOKEN", "abc123")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Publisher) as other:
+        other.asked, other.answers = [], ["fine"]
+        threading.Thread(target=other.serve_forever, args=[0.01], daemon=True).start()
+        server.answers = ["fine", Answer(status=302, headers={"Location": f"http://127.0.0.1:{other.server_port}/"})]
+        upswing.fetch("flusight")
+        upswing.fetch("variants")
+        other.shutdown()
+    assert [asked["X-App-Token"] for asked in server.asked + other.asked] == [None, "abc123", None]
+    server.answers = [Answer(status=403)]
+    with pytest.raises(upswing.UpswingError, match="Check the app token"):
+        upswing.fetch("nssp")
+
+
+def test_a_plan_keeps_a_sources_name(tmp_path):
+    Plan(sources=("nhsn-preliminary",)).save(tmp_path / "plan.toml")
+    assert Plan.load(tmp_path / "plan.toml").sources == ("nhsn-preliminary",)

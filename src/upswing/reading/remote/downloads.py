@@ -28,7 +28,8 @@ def _download(publisher: Publisher, address: str, target: Path, revalidating: bo
 
     get, known = get_pages if publisher.paged else get_file, cache.noted_edition(target) if revalidating else {}
     try:
-        with open_session(ATTEMPTS - 1, FIRST_WAIT_SECONDS, revalidating) as session, replacing(target) as partial:
+        session = open_session(ATTEMPTS - 1, FIRST_WAIT_SECONDS, revalidating, publisher.takes_token)
+        with session, replacing(target) as partial:
             with partial.open("wb") as file:
                 edition = get(session, address, known, file, target.name)
             if edition is None:

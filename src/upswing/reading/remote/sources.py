@@ -19,6 +19,11 @@ class Publisher:
     changes: bool = False  # still being published, so that a cached copy can go stale
     paged: bool = False  # by Socrata's API
 
+    @property
+    def takes_token(self) -> bool:
+        """Socrata throttles requests that have no app token."""
+        return all(address.startswith((_CDC, _CDC_API)) for address in self.files.values())
+
 
 def _named_as_published(*addresses: str) -> dict[str, str]:
     return {address.rsplit("/", 1)[1]: address for address in addresses}
@@ -54,6 +59,13 @@ SOURCES = {
         "CDC, National Healthcare Safety Network, weekly hospital respiratory data",
         _PUBLIC_DOMAIN,
         {"nhsn.csv": f"{_CDC_API}/ua7e-t2fy.csv"},
+        changes=True,
+        paged=True,
+    ),
+    "nhsn-preliminary": Publisher(
+        "CDC, National Healthcare Safety Network, weekly hospital respiratory data (preliminary)",
+        _PUBLIC_DOMAIN,
+        {"nhsn-preliminary.csv": f"{_CDC_API}/mpgq-jmmr.csv"},  # on Wednesdays, two days before `nhsn`
         changes=True,
         paged=True,
     ),

@@ -4,10 +4,11 @@ import csv
 import gzip
 import io
 import logging
+import os
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import IO, Any
+from typing import IO, Any, Self
 
 import requests
 import urllib3
@@ -22,6 +23,8 @@ PAGE_ROWS = 50_000  # the most that every version of Socrata's API gives at once
 LONGEST_WAIT_SECONDS = 120
 _TIMEOUT_SECONDS = (10, 60)  # to connect, and between bytes
 _TRY_AGAIN = (202, 429, 500, 502, 503, 504)  # Socrata answers 202 while it prepares a result.
+_THROTTLED, _EXTRA_TRIES = 429, 3  # with the usual ones, waits of 4 to 64 seconds
+_TOKEN_VARIABLE, _TOKEN_HEADER = "SOCRATA_APP_TOKEN", "X-App-Token"
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 _CHUNK = 2**18
 
@@ -29,7 +32,22 @@ Validators = dict[str, str]  # the headers by which a server knows an edition of
 
 
 class _PatientRetry(urllib3.Retry):
-    """Says that it waits as the server asks, and does not keep a person waiting for long."""
+    """Says when it waits, outlasts a throttle, and does not keep a person waiting for long."""
+
+    def increment(self, method: Any = None, url: Any = None, response: Any = None, *others: Any, **named: Any) -> Self:
+        retry = super().increment(method, url, response, *others, **named)
+        # Being throttled is no fault, and has tries of its own.
+        if response and response.status == _THROTTLED and self.total is not None and len(retry.history) <= _EXTRA_TRIES:
+            retry.total = self.total
+        return retry
+
+    def get_backoff_time(self) -> float:
+        throttled = sum(past.status == _THROTTLED for past in self.history)
+        if not throttled or self.history[-1].status != _THROTTLED:
+            return super().get_backoff_time()
+        seconds = self.backoff_factor * 2 ** (throttled + 1)
+        logging.getLogger("upswing").info("The server limits requests. Waiting %.0f s.", seconds)
+        return seconds
 
     def get_retry_after(self, response: Any) -> float | None:
         try:
@@ -43,7 +61,15 @@ class _PatientRetry(urllib3.Retry):
         return seconds
 
 
-def open_session(retries: int, first_wait: float, has_copy: bool) -> requests.Session:
+class _Session(requests.Session):
+    def rebuild_auth(self, prepared_request: Any, response: Any) -> None:
+        """The app token follows a redirect no further than a password would."""
+        super().rebuild_auth(prepared_request, response)
+        if self.should_strip_auth(response.request.url, prepared_request.url):
+            prepared_request.headers.pop(_TOKEN_HEADER, None)
+
+
+def open_session(retries: int, first_wait: float, has_copy: bool, takes_token: bool) -> requests.Session:
     """With a copy to fall back on, a server that does not answer is tried only once."""
     unanswered = 0 if has_copy else retries
     retry = _PatientRetry(
@@ -55,7 +81,11 @@ def open_session(retries: int, first_wait: float, has_copy: bool) -> requests.Se
         backoff_factor=first_wait,
         raise_on_status=False,
     )
-    session = requests.Session()
+    session = _Session()
+    if takes_token and (token := os.environ.get(_TOKEN_VARIABLE, "").strip()):
+        if not (token.isascii() and token.isalnum()):
+            raise FetchError(f"{_TOKEN_VARIABLE} holds more than the letters and digits of an app token")
+        session.headers[_TOKEN_HEADER] = token
     session.headers.update({"User-Agent": f"upswing/{__version__}", "Accept-Encoding": "gzip"})
     for scheme in ("http://", "https://"):
         session.mount(scheme, HTTPAdapter(max_retries=retry))
@@ -93,6 +123,14 @@ def _chunks(response: requests.Response) -> Iterator[bytes]:
         yield chunk
 
 
+def _about_token(response: requests.Response) -> str:
+    if _TOKEN_HEADER in response.request.headers:
+        return f". Check the app token in {_TOKEN_VARIABLE}" * (response.status_code == requests.codes.forbidden)
+    return f". data.cdc.gov allows more with a free app token in {_TOKEN_VARIABLE}" * (
+        response.status_code == _THROTTLED
+    )
+
+
 @contextmanager
 def _asking(
     session: requests.Session, address: str, known: Mapping[str, str], query: Mapping[str, Any] | None = None
@@ -105,7 +143,7 @@ def _asking(
     ):
         unchanged = response.status_code == requests.codes.not_modified and conditions
         if response.status_code != requests.codes.ok and not unchanged:
-            raise FetchError(f"the server answered {response.status_code} {response.reason}")
+            raise FetchError(f"the server answered {response.status_code} {response.reason}{_about_token(response)}")
         yield None if unchanged else response
 
 
