@@ -1,9 +1,10 @@
 """The commands, gathered."""
 
 from collections.abc import Callable
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from upswing.cli import (
     alarms,
@@ -24,10 +25,32 @@ from upswing.cli.output import emit
 from upswing.version import __version__
 
 
+def _without_flag_types(parameters: list[Any]) -> list[Any]:
+    """Typer would show `<bool>` after each, as if it took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_flag_types(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_flag_types(super().get_params(ctx))
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Typer's own `no_args_is_help` adds an empty error in some versions."""
+        return super().parse_args(ctx, args or ["--help"])
+
+
 def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
     """The docstring's last paragraph, the example, goes below the options."""
     text, _, example = (command.__doc__ or "").partition("Example:")
-    group.command(name, help=text.strip(), epilog=f"Example: {' '.join(example.split())}")(command)
+    group.command(name, cls=_Command, help=text.strip(), epilog=f"Example: {' '.join(example.split())}")(command)
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
@@ -74,7 +97,7 @@ def make_app(first_argument: str = "") -> typer.Typer:
     app = typer.Typer(
         help="Small-area epidemic surveillance: is it rising, is anything unusual, what is still to come, where to go?",
         epilog="Example: upswing demo",
-        no_args_is_help=True,
+        cls=_Group,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
@@ -85,7 +108,7 @@ def make_app(first_argument: str = "") -> typer.Typer:
     backtests = typer.Typer(
         help="See which method or model works on your data. A run that is stopped resumes in its folder.",
         epilog="Example: upswing backtest trend counts.csv --every 14",
-        no_args_is_help=True,
+        cls=_Group,
     )
     for group, commands in ((app, COMMANDS), (backtests, BACKTESTS)):
         for name, command in commands.items():

@@ -142,6 +142,11 @@ class Input:
 
     def read(self, sources: list[str], *, quietly: bool = False) -> Any:
         """A Panel, or with --each a Panels, which a command that cannot take one refuses by `require_panel`."""
+        for word in sources:
+            if str(word).lower() in ("true", "false", "yes", "no") and not Path(word).exists():
+                raise UpswingError(
+                    f"A switch takes no value such as {word!r}. Write --weekly or --no-weekly, for example."
+                )
         arguments: dict[str, Any] = asdict(self) | {"where": self._conditions()}
         read = upswing.read  # Imports the readers now, so that two threads never import the same library.
         warming = threading.Thread(target=_warm_up, daemon=True)

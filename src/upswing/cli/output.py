@@ -88,10 +88,19 @@ def brief(table: "pl.DataFrame", columns: Sequence[str]) -> "pl.DataFrame":
     return table.select(name for name in wanted if any(cell not in (None, "") for cell in table[name]))
 
 
+def _is_ascii(table: "pl.DataFrame") -> bool:
+    """Excel garbles any other CSV that lacks a byte-order mark, which some programs would rather not have."""
+    texts = (cells.unique().cast(str) for cells in table if not cells.dtype.is_numeric())
+    return "".join(table.columns).isascii() and not any(cells.str.contains(r"[^\x00-\x7f]").any() for cells in texts)
+
+
 def write(table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None) -> None:
     if out is not None:
         with replacing(out) as partial:
-            getattr(table, f"write_{out.suffix.lower()[1:]}")(partial)
+            if out.suffix.lower() == ".csv":
+                table.write_csv(partial, include_bom=not _is_ascii(table))
+            else:
+                getattr(table, f"write_{out.suffix.lower()[1:]}")(partial)
         say(f"Wrote {len(table):,} rows to {out}.")
     elif sys.stdout.isatty():
         print_table(table if on_terminal is None else on_terminal)

@@ -1,5 +1,6 @@
 """Writing files whole or not at all."""
 
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -23,7 +24,12 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.replace(path)
     except OSError as error:
         cause = error.strerror or str(error)
-        raise UpswingError(f"{path} cannot be written: {cause}. Choose another place, or make room there.") from None
+        # Windows lets no one replace a file that Excel has open.
+        held = isinstance(error, PermissionError) and os.path.isfile(path)  # noqa: PTH113, since it never raises
+        cure = (
+            "If Excel or another program has it open, close it" if held else "Choose another place, or make room there"
+        )
+        raise UpswingError(f"{path} cannot be written: {cause}. {cure}.") from None
     finally:
         with suppress(OSError):
             partial.unlink()

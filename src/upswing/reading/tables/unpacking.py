@@ -45,7 +45,9 @@ def file_bytes(path: Path) -> bytes:
     except IsADirectoryError:
         raise UpswingError(f"{path} is a folder. Name the file or files in it.") from None
     except OSError as error:
-        raise UpswingError(f"{path} cannot be read: {error.strerror}. Check the path and its permissions.") from None
+        raise UpswingError(
+            f"{path} cannot be read: {error.strerror}. Check its permissions, or close it in Excel."
+        ) from None
 
 
 def _inflate(name: str, open_stream: Callable[[], IO[bytes] | Any]) -> bytes:
