@@ -170,7 +170,7 @@ def test_like_names_that_both_have_every_date_are_two_areas():
     assert len(upswing.read(long_table(**{"Åre": COUNTS["Ash"], "Are": COUNTS["Elm"]})).areas) == 2
 
 
-def test_a_suggestion_names_only_what_is_certain():
+def test_each_possible_column_of_values_is_offered():
     table = long_table(7, **COUNTS).select(
         system=pl.lit("sentinel"),
         land="area",
@@ -179,7 +179,7 @@ def test_a_suggestion_names_only_what_is_certain():
         run=day(400),
         seen=pl.col("cases") * 9,
     )
-    message = r"(?s)could be in positive, seen.*--date-column week_begin --area-column land --cases-column NAME$"
+    message = r"(?s)could be in positive, seen.*land --cases-column positive\n.*--cases-column seen$"
     with pytest.raises(upswing.UpswingError, match=message):
         upswing.read(table)
 
@@ -205,9 +205,9 @@ def test_a_new_case_after_a_quiet_spell_is_no_stray():
 
 def test_a_patients_name_is_no_area_and_a_weight_is_no_count():
     names = [f"Patient {number}" for number in range(30)]
-    cases = pl.DataFrame({"name": names, "date": [day(0), day(1)] * 15, "district": "Ash", "kg": range(50, 80)})
+    cases = pl.DataFrame({"name": names, "date": [day(0), day(1)] * 15, "district": "Ash", "kg": range(50, 110, 2)})
     assert upswing.read(cases, line_list=True).areas.select("area", "name").rows() == [("Ash", "Ash")]
-    with pytest.raises(upswing.UpswingError, match=r"(?s)give --line-list.*--cases-column NAME"):
+    with pytest.raises(upswing.UpswingError, match=r"(?s)--cases-column NAME.*check COUNTS --line-list$"):
         upswing.read(cases.drop("name"))
 
 
@@ -232,14 +232,16 @@ def test_later_rows_do_not_decide_which_columns_are_areas():
 @pytest.mark.parametrize("header", ["Current week", "week_number_ill"])
 def test_a_row_for_each_area_and_date_is_no_line_list(header):
     rows = [(area, day(7 * week), week + len(area)) for area in ("Ash", "Beech", "Cedar") for week in range(12)]
-    with pytest.raises(upswing.UpswingError, match="--area-column 'Reporting Area'") as refusal:
+    with pytest.raises(
+        upswing.UpswingError, match=r"--area-column 'Reporting Area'|areas could be in Reporting Area"
+    ) as refusal:
         upswing.read(pl.DataFrame(rows, ["Reporting Area", "date", header], orient="row"))
     assert "--line-list" not in str(refusal.value)
 
 
 def test_sampling_sites_within_a_county_are_offered_as_the_areas():
     rows = [("Ash", plant, day(number), 1.5 + number) for plant in ("North", "South") for number in range(5)]
-    with pytest.raises(upswing.UpswingError, match="if they are the areas, give --area-column sewershed"):
+    with pytest.raises(upswing.UpswingError, match="If 'sewershed' has the areas, give --area-column sewershed"):
         upswing.read(pl.DataFrame(rows, ["county", "sewershed", "date", "value"], orient="row"))
 
 

@@ -161,7 +161,9 @@ def test_releases_given_as_weeks_are_of_the_dates_system():
 def test_reports_with_two_dates_may_add_or_restate_and_the_refusal_offers_both():
     rows = [(day(date), day(date + delay), 5 + delay) for date in range(20) for delay in range(3)]
     table = pl.DataFrame(rows, ["reference_date", "report_date", "confirm"], orient="row")
-    with pytest.raises(upswing.UpswingError, match=r"--date-column reference_date .* add if .* replace if"):
+    with pytest.raises(
+        upswing.UpswingError, match=r"--date-column reference_date .* replace.*further cases, give .* add"
+    ):
         upswing.read(table)
     panel = upswing.read(table, date_column="reference_date", version_column="report_date", counts="new")
     assert panel.values[0, :20].tolist() == [7] * 20

@@ -25,7 +25,7 @@ def by_age(**strata):
 
 def test_strata_are_offered_and_summed():
     table = pl.concat(by_age(young=YOUNG, old=OLD).with_columns(sex=pl.lit(sex)) for sex in "FM")
-    with pytest.raises(upswing.UpswingError, match="add them up with --sum age --sum sex"):
+    with pytest.raises(upswing.UpswingError, match="Add them up with --sum age --sum sex"):
         upswing.read(table)
     assert upswing.read(table, sum=["age", "sex"]).values.tolist() == (2 * (YOUNG + OLD)).tolist()
 

@@ -10,7 +10,7 @@ from upswing.data.plan import Plan
 from upswing.reading.tables.guesses import Guess
 from upswing.reading.tables.side_numbers import SideNumbers
 from upswing.reading.tables.table import RawTable
-from upswing.support.errors import plural, warn
+from upswing.support.errors import UpswingError, plural, warn
 
 
 @dataclass
@@ -23,6 +23,7 @@ class Ledger:
     routine: bool = True
     takes_options: bool = True  # False where the user has no way to give any
     counts_have_decimal_mark: bool = False
+    on_trial: bool = False  # the plan is advice that has yet to be given
 
     def note(self, sentence: str) -> None:
         """For `check` alone."""
@@ -33,6 +34,12 @@ class Ledger:
         if sentence not in self.notes:
             self.note(sentence)
             warn(sentence)
+
+    def doubt(self, sentence: str) -> None:
+        """Of a reading that may well be nonsense: the user may insist on it, but it is never advised."""
+        if self.on_trial:
+            raise UpswingError(sentence)
+        self.warn(sentence)
 
     def settle(self, **options: Any) -> None:
         """What these options came to. One on which two tables differ stays out of the plan."""

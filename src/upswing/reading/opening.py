@@ -8,9 +8,9 @@ from pathlib import Path
 from upswing.data.dates import to_date
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout import published, releases
+from upswing.reading.panels.layout.columns import stratum_numbers
 from upswing.reading.panels.layout.layouts import named_columns
 from upswing.reading.panels.layout.stacking import stacked
-from upswing.reading.panels.rows.strata import stratum_numbers
 from upswing.reading.remote.downloads import is_source_name, resolve_source
 from upswing.reading.side import anomalies
 from upswing.reading.side.feature_readers import HEADER_HINTS

@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple, overload
 
 import numpy as np
@@ -16,6 +17,7 @@ from upswing.data.panel import COUNT, Panel
 from upswing.data.plan import Plan
 from upswing.data.strata import Panels
 from upswing.reading import opening
+from upswing.reading.advice import Adviser, UnclearError
 from upswing.reading.ledger import Ledger
 from upswing.reading.opening import Sources
 from upswing.reading.panels.areas.parents import with_totals
@@ -29,11 +31,13 @@ from upswing.reading.side.holiday_files import holiday_days
 from upswing.reading.side.joining import with_features, with_places
 from upswing.reading.tables.loading import Source
 from upswing.reading.tables.table import RawTable, Where
-from upswing.reading.vocabulary import DESCRIPTORS
-from upswing.support.errors import UpswingError, warn
+from upswing.reading.vocabulary import DESCRIPTORS, names_no_places
+from upswing.support.errors import UpswingError, listing, quietly, warn
 from upswing.support.text import fold
 
 Texts = str | Sequence[str]
+_SMALL_CELLS = 5_000_000
+_TRIES = 24  # of advice on a small file
 
 
 class _Sides(NamedTuple):
@@ -81,10 +85,35 @@ def _panels(tables: list[RawTable], unfiltered: Unfiltered, sides: _Sides, each:
         except TooEarlyError as error:
             too_early.append(error)
         except UpswingError as error:
-            raise UpswingError(f"For {column} {stratum}: {error}") from None
+            error.args = (f"For {column} {stratum}: {error}",)
+            raise
     if not panels:
         raise too_early[0]
     return Panels(column, panels)
+
+
+def _from_tables(tables: list[RawTable], sides: _Sides, ledger: Ledger) -> Panel | Panels:
+    """It empties `tables`."""
+    plan = ledger.plan
+    unfiltered, wanted = (
+        Unfiltered(list(tables) if plan.each or plan.where else []),
+        opening.wanted_rows(tables, ledger),
+    )
+    tables.clear()
+    return (
+        _panels(wanted, unfiltered, sides, plan.each, ledger)
+        if plan.each
+        else _panel(wanted, unfiltered, sides, ledger)
+    )
+
+
+def _try(tables: list[RawTable], sides: _Sides, plan: Plan) -> None:
+    result = _from_tables(
+        list(tables), sides if plan.totals else sides._replace(tables=[]), Ledger(plan, on_trial=True)
+    )
+    for panel in result.values() if isinstance(result, Panels) else [result]:
+        if names_no_places(names := panel.areas["name"].to_list()):
+            raise UpswingError(f"The areas would be {listing(names, 4)}, which are no places.")
 
 
 def _overridden(saved: Plan, options: dict[str, Any]) -> Plan:
@@ -111,12 +140,16 @@ def _read(source: Sources, features: Sources, holidays: Sources, plan: Plan) -> 
     sides = _Sides(opening.side_tables(extras), _holidays(days_off, plan))
     tables, anomalies = opening.count_tables(sources, ledger)
     sides.tables.extend(anomalies)
-    unfiltered, tables = Unfiltered(tables if plan.each or plan.where else []), opening.wanted_rows(tables, ledger)
-    result = (
-        _panels(tables, unfiltered, sides, plan.each, ledger)
-        if plan.each
-        else _panel(tables, unfiltered, sides, ledger)
-    )
+    # Large tables are let go of as they are read, and opened again only if advice is needed.
+    small = sum(table.frame.height * table.frame.width for table in tables) <= _SMALL_CELLS
+    kept = list(tables) if small or "-" in (counts_at or ()) else None
+    try:
+        result = _from_tables(tables, sides, ledger)
+    except UnclearError as error:
+        opened = cache(lambda: kept or opening.count_tables(sources, Ledger(ledger.plan))[0])
+        adviser = Adviser(ledger.plan, lambda plan: _try(opened(), sides, plan), _TRIES if small else _TRIES // 4)
+        with quietly():
+            raise UpswingError(adviser.message(error, list(map(str, sources)) if counts_at else [])) from None
     if not result.account.routine:
         warnings.warn(" ".join(result.account.lines()), ReadingWarning, stacklevel=3)
     return result

@@ -23,6 +23,7 @@ from upswing.reading.panels.layout.layouts import TRIANGLE, Layout, find_layout,
 from upswing.reading.panels.layout.outlines import filled_down
 from upswing.reading.panels.layout.published import recognise
 from upswing.reading.panels.numbers.restarts import without_restarts
+from upswing.reading.panels.rows.corrections import corrected
 from upswing.reading.panels.rows.records import Records, to_records
 from upswing.reading.panels.rows.splits import refuse_overlapping_sheets, tell_of_mixed_series
 from upswing.reading.panels.rows.strata import without_total_strata
@@ -53,7 +54,9 @@ def _refuse_too_early(dated: list[Dated], as_of: int) -> None:
 def _records(tables: list[RawTable], source: str, ledger: Ledger, as_of: int | None) -> list[Records]:
     dated = [date_rows(table, layout, ledger, as_of) for table, layout in _laid_out(tables, ledger)]
     tables.clear()
-    parts = [to_records(own, ledger, as_of).without_read_columns() for own in dated if not own.is_empty]
+    parts = [
+        corrected(to_records(own, ledger, as_of), ledger).without_read_columns() for own in dated if not own.is_empty
+    ]
     if not (parts := [part for part in parts if len(part)]):
         if as_of is not None:
             _refuse_too_early(dated, as_of)

@@ -10,7 +10,15 @@ import polars as pl
 
 from upswing.data.plan import Plan
 from upswing.reading.tables import coarse, months
-from upswing.reading.tables.dates import Dates, distinct_texts, is_written_date, names_period, plain, settle_dates
+from upswing.reading.tables.dates import (
+    Dates,
+    distinct_texts,
+    is_period,
+    is_written_date,
+    names_period,
+    plain,
+    settle_dates,
+)
 from upswing.reading.tables.long_arrays import gathered
 from upswing.reading.tables.marks import is_missing
 from upswing.reading.tables.months import MONTH_HEADER
@@ -122,7 +130,7 @@ def find_period_columns(table: RawTable, taken: Iterable[str | None] = ()) -> tu
         if year_column := find_year_column(table, column):
             return column, year_column
     # Under any other header, 2025-38 is still a week or a month, where 202538 could be a code.
-    unnamed = [column for column in texts if _mostly(table, column, _is_period)]
+    unnamed = [column for column in texts if _mostly(table, column, is_period)]
     if len(unnamed) != 1 or _NOT_THE_CALENDAR.search(fold(unnamed[0])) or _has_full_dates(table, [*taken, *unnamed]):
         return None
     return unnamed[0], None
@@ -134,10 +142,6 @@ def _has_full_dates(table: RawTable, but: Iterable[str | None] = ()) -> bool:
 
 def _text_columns(table: RawTable) -> list[str]:
     return [cells.name for cells in table.frame.get_columns()[:_FIRST_COLUMNS] if not cells.dtype.is_numeric()]
-
-
-def _is_period(text: str) -> bool:
-    return not is_season(text) and not re.fullmatch(r"[\d.]+", text) and names_period(text)
 
 
 def refuse_coarse(table: RawTable) -> None:

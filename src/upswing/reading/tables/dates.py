@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.calendar import ETHIOPIAN, GREGORIAN, MONTHS_IN_YEAR, Period
+from upswing.reading.advice import either
 from upswing.reading.tables import coarse
 from upswing.reading.tables.days import NO_DATE, NOT_A_DAY, month_words, range_end, read_day, read_range, without_time
 from upswing.reading.tables.guesses import Guess, check_choice
@@ -66,6 +67,11 @@ def names_period(text: str) -> bool:
     return bool(read_week(text) or read_month(text)) or coarse.coarse_period(text) not in (None, "yearly")
 
 
+def is_period(text: str) -> bool:
+    """One that could not also be a code, a quantity or a season."""
+    return not is_season(text) and not re.fullmatch(r"[\d.]+", text) and names_period(text)
+
+
 def is_date(text: str | None) -> bool:
     """Whether a header could be a date. Quarters count, so that a table of them is refused for the right reason."""
     text = plain(text)
@@ -94,9 +100,11 @@ def _infer_order(texts: Sequence[str], day_first: np.ndarray, month_first: np.nd
             # The other way, they would be the first days of January in one year after another.
             if len(days := np.unique(days[days != NO_DATE])) > MONTHS_IN_YEAR and monthly_system(days, of_events=True):
                 return Guess("date_order", order)
-        raise UpswingError(
+        raise either(
             f"{place} has dates such as {texts[differing[0]]!r}, which could have the day or the month first. "
-            "Say which with --date-order dmy or --date-order mdy."
+            "Say which with --date-order dmy or --date-order mdy.",
+            "date_order",
+            ORDERS,
         )
     order, first, proof = ("dmy", "day", only_day_first) if len(only_day_first) else ("mdy", "month", only_month_first)
     note = f"Took the {first} to come first in dates, as in {texts[proof[0]]}; --date-order overrides this."

@@ -1,5 +1,6 @@
 """A table as read from one source, before its columns have a meaning."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from typing import NoReturn, Self, cast
 import numpy as np
 import polars as pl
 
+from upswing.geography import us
 from upswing.reading.tables.guesses import Guess
 from upswing.reading.tables.long_arrays import Numbering, RowNumbers, gathered, pieces, selected
 from upswing.support.errors import UpswingError, listing, suggestion
@@ -75,6 +77,9 @@ class RawTable:
             cells = table.text(column).fill_null("")
             kept = cells.str.to_lowercase().is_in([value.lower() for value in values])
             if not kept.any():
+                meant = {_loosely(value) for value in values} - {""}
+                kept = cells.is_in([own for own in cells.unique() if _loosely(own) in meant])
+            if not kept.any():
                 raise UpswingError(
                     f"No row of {self.source} has {column} = {listing(values)}. Give --where one of its values: "
                     f"{listing(cells.unique().sort(), 12)}."
@@ -90,6 +95,14 @@ class RawTable:
 
     def fail(self, row: int, problem: str) -> NoReturn:
         raise UpswingError(f"{self.place(row)}: {problem}")
+
+
+def _loosely(text: str) -> str:
+    """Without accents, and a US state by its abbreviation. Signs and digits stay, since `<5` is not `5+`."""
+    if not re.fullmatch(r"[^\W\d]+([ .'-]+[^\W\d]+)*\.?", text):
+        return ""
+    state = us.find_state(text)
+    return fold(state.state if state else text)
 
 
 def tidy_text(cells: pl.Series) -> pl.Series:

@@ -10,6 +10,7 @@ from upswing.reading.tables.long_arrays import gathered, looked_up, pieces
 from upswing.reading.tables.table import RawTable, distinct, tidy_text
 
 _NO_CODE = ["", "0", "0.0", "00000", "NA", "N/A", "UNK", "nan", "NaN", "None", "null", "NULL"]
+WHOLE_AREA = "Whole area"  # the name of a table's only series
 _TEXT_ROLES = AREA_ROLES[:3]
 _LARGEST_DEGREES = {"latitude": 90, "longitude": 360}
 
@@ -43,9 +44,9 @@ def _earliest_rows(numbers: np.ndarray, order: np.ndarray | None) -> np.ndarray:
     return earliest
 
 
-def _facts(firsts: RawTable, column: str, role: str, ledger: Ledger) -> np.ndarray:
+def _facts(table: RawTable, column: str, role: str, ledger: Ledger) -> np.ndarray:
     """Populations or coordinates."""
-    source = ledger.side_numbers(firsts)
+    source = ledger.side_numbers(table)
     numbers = source.read(column, role)
     ledger.take(numbers.guesses)
     wrong = np.union1d(numbers.unreadable, np.flatnonzero(np.abs(numbers.values) > _LARGEST_DEGREES.get(role, np.inf)))
@@ -55,12 +56,34 @@ def _facts(firsts: RawTable, column: str, role: str, ledger: Ledger) -> np.ndarr
     return numbers.values
 
 
+def _with_populations(
+    entries: pl.DataFrame,
+    numbers: np.ndarray,
+    table: RawTable,
+    roles: dict[str, str],
+    order: np.ndarray | None,
+    ledger: Ledger,
+) -> pl.DataFrame:
+    if "population" not in roles:
+        return entries
+    people = _facts(table, roles["population"], "population", ledger)
+    latest = _earliest_rows(numbers, np.where(people > 0, 0 if order is None else -order, np.iinfo(np.int32).max))
+    return entries.with_columns(population=pl.Series(people[latest], nan_to_null=True))
+
+
 def area_entries(
     table: RawTable, roles: dict[str, str], ledger: Ledger, order: np.ndarray | None = None
 ) -> tuple[pl.DataFrame, np.ndarray]:
-    """The distinct areas of a table, each described by its first row in `order`; and each row's number among them."""
+    """The distinct areas of a table, and each row's number among them.
+
+    An area is described by its first row in `order`, but has the population of the last that gives one.
+    """
     if "area" not in roles:
-        return named_entries(["area"]), np.zeros(len(table.frame), np.int32)
+        numbers, entries = (
+            np.zeros(len(table.frame), np.int32),
+            named_entries(["area"]).with_columns(name=pl.lit(WHOLE_AREA)),
+        )
+        return _with_populations(entries, numbers, table, roles, order, ledger), numbers
     numbers, first_rows = distinct(table.frame[roles["area"]])
     codes = tidy_text(gathered(table.frame[roles["area"]], first_rows)).fill_null("")
     # Where a code is missing, is a name or is a state's, it takes the name and the parent to tell areas apart.
@@ -80,9 +103,10 @@ def area_entries(
         if role in _TEXT_ROLES
         else pl.Series(role, _facts(firsts, roles[role], role, ledger), nan_to_null=True)
         for role in AREA_ROLES[1:]
-        if role in roles
+        if role in roles and role != "population"
     )
-    return entries, numbers if used.all() else looked_up(np.cumsum(used, dtype=np.int32) - 1, numbers)
+    numbers = numbers if used.all() else looked_up(np.cumsum(used, dtype=np.int32) - 1, numbers)
+    return _with_populations(entries, numbers, table, roles, order, ledger), numbers
 
 
 def named_entries(names: list[str] | pl.Series) -> pl.DataFrame:

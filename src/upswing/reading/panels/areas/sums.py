@@ -26,7 +26,7 @@ def parts_of(total: np.ndarray, others: np.ndarray) -> np.ndarray:
     """The rows of `others` whose sum is `total`, or none. A row of zeros counts as a part."""
     everything, sizes = np.arange(len(others)), others.sum(axis=1)
     tries = [everything]
-    if len(others) <= _MOST_SOLVED and len(total) > len(others) + _FEWEST_DATES:
+    if len(others) <= _MOST_SOLVED and len(total) >= max(len(others), 2 * _FEWEST_DATES):
         tries.append(np.flatnonzero((np.linalg.lstsq(others.T, total)[0] > 0.5) | (sizes == 0)))
     # With too few dates to solve for them, the parts can still be found where they stand side by side.
     running = np.concatenate([[0], np.cumsum(sizes)])

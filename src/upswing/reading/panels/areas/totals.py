@@ -12,10 +12,9 @@ from upswing.data.totals import carried_forward
 from upswing.reading.ledger import Ledger
 from upswing.reading.matching import Matcher
 from upswing.reading.panels.areas.sums import is_sum, parts_of
-from upswing.reading.panels.layout.columns import free_columns
+from upswing.reading.panels.layout.columns import free_columns, stratum_numbers
 from upswing.reading.panels.layout.layouts import AREAS_ACROSS
 from upswing.reading.panels.rows.records import Records
-from upswing.reading.panels.rows.strata import stratum_numbers
 from upswing.reading.vocabulary import words
 from upswing.support.errors import listing, plural
 from upswing.support.text import fold, shell_word
@@ -28,8 +27,17 @@ _LEVELS = (
     re.compile(r"state|province|provincial|territory|bundesland|admin1"),
 )
 _LEVEL_HEADER = re.compile(r"level|type|scale|resolution|granularity|admin|ebene|nivel|niveau|maille")
-_WHOLE = r"^((total[est]?|sum)( \w+){1,2}|.+ total|national|(nation|state|county|city)wide)$"
+_WHOLE = (
+    r"^((total[est]?|sum)( \w+){1,2}|.+ total|all \w+s|national|nacional|(nation|state|county|city|country|world)wide"
+    r"|world|global|(bundes|landes)weit|france enti[eè]re|全[国國])$"
+)
+# These are totals beside the world and its countries.
+_PARTS_OF_WORLD = (
+    r"^(africa|asia|europe|oceania|(north|south|latin) america|americas|european union.*|.+ income( countries)?"
+    r"|(world|asia|europe) excl .+)$"
+)
 _MOSTLY_NUMBERED = 0.9
+_FEWEST_COMPLETE = 10  # dates
 
 
 def _rank(level: str) -> int:
@@ -86,7 +94,7 @@ def _is_half_from_the_start(cases: np.ndarray) -> np.ndarray:
 def _subtotals(new: np.ndarray) -> list[int]:
     """The rows that are exactly the sum of some smaller ones."""
     busy = np.flatnonzero(new.any(axis=1))
-    if not 3 < len(busy) < new.shape[1] - 3 or np.linalg.matrix_rank(new[busy]) == len(busy):
+    if not 3 < len(busy) < 2 * new.shape[1] - 3 or np.linalg.matrix_rank(new[busy]) == len(busy):
         return []
     leaves: list[int] = []
     found: list[int] = []
@@ -104,7 +112,9 @@ def _by_numbers(panel: Panel, others: np.ndarray) -> np.ndarray:
         return marked
     sizes = np.fmax.reduce(panel.cases, axis=1, initial=0)[rows]
     if len(rows) <= _MOST_SEARCHED or sizes.max() > 0.3 * sizes.sum():
-        new = np.nan_to_num(panel.new[rows])
+        # A total may go on to count members whose own rows have ended.
+        complete = np.logical_and.accumulate(~np.isnan(panel.new[rows]).any(axis=0))
+        new = panel.new[rows][:, complete] if complete.sum() >= _FEWEST_COMPLETE else np.nan_to_num(panel.new[rows])
         if len(rows) <= _MOST_SEARCHED:
             marked[rows[_subtotals(new)]] = True
         largest, rest = sizes.argmax(), ~marked[rows] & (np.arange(len(rows)) != sizes.argmax())
@@ -116,10 +126,25 @@ def _by_name(panel: Panel, part: Records) -> np.ndarray:
     """Rates have no sum to go by, but among columns that are postcodes the few words are larger units."""
     names = panel.areas["name"].str.to_lowercase().str.replace_all(r"[\W_]+", " ")
     marked = names.str.contains(_WHOLE).to_numpy() & panel.is_place
+    continents = names.str.contains(_PARTS_OF_WORLD).to_numpy()
+    if names.is_in(["world", "global"]).any() and continents.mean() < 0.5:
+        marked |= continents
     numbered = panel.areas["area"].str.contains(r"^\d+$").to_numpy()
     if part.layout.shape == AREAS_ACROSS and panel.measure != COUNT and numbered.mean() >= _MOSTLY_NUMBERED:
         marked |= ~numbered
     return marked & ~marked.all()
+
+
+def _doubt_counts(panel: Panel, by_name: np.ndarray, ledger: Ledger) -> None:
+    """The whole cannot have fewer cases than one of its parts."""
+    if panel.measure == COUNT and not ledger.plan.measure and by_name.sum() == 1 and len(by_name) > 3:
+        both = ~np.isnan(panel.new) & ~np.isnan(panel.new[by_name])
+        parts, whole = (np.sum(own, axis=1, where=both) for own in np.broadcast_arrays(panel.new, panel.new[by_name]))
+        if np.count_nonzero(parts > 1.05 * whole) and whole.max() >= 0.5 * np.median(parts):
+            ledger.doubt(
+                f"{panel.areas['name'][int(by_name.argmax())]} is named as the whole, but has less than some of the "
+                "areas, as a rate would. If the values are rates, give --measure level."
+            )
 
 
 def with_totals_marked(panel: Panel, part: Records, ledger: Ledger) -> Panel:
@@ -134,6 +159,7 @@ def with_totals_marked(panel: Panel, part: Records, ledger: Ledger) -> Panel:
     elif len(known) > 1 and not part.lists_cases and part.layout.published.areas is None:
         by_level = _of_coarser_levels(part, panel, ledger)
         marked = _by_name(panel, part)
+        _doubt_counts(panel, marked, ledger)
         if panel.measure == COUNT or panel.denominators is not None:
             marked |= _by_numbers(panel, ~(known | by_level | marked))
         if len(names := panel.areas["area"].filter(marked & ~known & ~by_level)):

@@ -13,12 +13,12 @@ from upswing.reading import limits
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.cells.revisions import Releases, refuse_additions, release_numbers, settle_releases
 from upswing.reading.panels.dates.calendars import positions
+from upswing.reading.panels.layout.columns import stratum_numbers
 from upswing.reading.panels.numbers.absences import omits_zeros, settle_absent
 from upswing.reading.panels.numbers.kinds import settle_kind
 from upswing.reading.panels.rows.records import Records
 from upswing.reading.panels.rows.repeats import merge_repeats, repeated
 from upswing.reading.panels.rows.splits import refuse_strata
-from upswing.reading.panels.rows.strata import stratum_numbers
 from upswing.support.errors import UpswingError
 
 _SERIES_EXAMINED = 300

@@ -22,11 +22,12 @@ def _any_value(table: RawTable, columns: list[str], area: str | None) -> bool:
 
 def last_filled(table: RawTable, layout: Layout, days: np.ndarray) -> int:
     """The last of `days` that has a value, or if none has, the last. Releases have their own ends."""
-    last, area = int(days.max()), layout.roles.get("area")
+    roles = {role: column for role, column in layout.roles.items() if column in table.frame.columns}
+    last, area = int(days.max()), roles.get("area")
     if layout.shape in (LINE_LIST, TRIANGLE) or "version" in layout.roles:
         return last
     columns = [column for column in layout.across if not is_total(column)]
-    columns = columns or [layout.roles[role] for role in ("cases", "deaths") if role in layout.roles]
+    columns = columns or [roles[role] for role in ("cases", "deaths") if role in roles]
 
     def has_value(first: int) -> bool:
         """On that day or after."""

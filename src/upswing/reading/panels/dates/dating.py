@@ -12,6 +12,7 @@ from upswing.data.calendar import Period, as_dates, end_of_month
 from upswing.data.plan import Plan
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.dates.coming import last_filled
+from upswing.reading.panels.dates.spans import require_one_length
 from upswing.reading.panels.dates.strays import stray_days
 from upswing.reading.panels.layout.layouts import DATES_ACROSS, LINE_LIST, TRIANGLE, Layout
 from upswing.reading.tables.date_columns import date_options, read_dates
@@ -182,6 +183,9 @@ def _until(dated: Dated, as_of: int) -> Dated:
 def date_rows(table: RawTable, layout: Layout, ledger: Ledger, as_of: int | None) -> Dated:
     across, known = layout.shape == DATES_ACROSS, None
     dates = _header_dates(table, layout, ledger) if across else _column_dates(table, layout, "date", ledger)
+    if "start" in layout.roles:
+        options = _options(layout, ledger) | {"date_order": ledger.plan.date_order or ledger.so_far("date_order")}
+        require_one_length(table, layout, read_dates(table, layout.roles["start"], **options).days, dates.days)
     dates = _as_months(dates, layout, table.source, ledger)
     has_date = dates.days != NO_DATE
     days = dates.days if has_date.all() else selected(dates.days, has_date)
@@ -210,7 +214,7 @@ class Unfiltered:
 
     def span(self, layout: Layout, plan: Plan) -> Span | None:
         """None if the rows that were set aside cannot be dated in that layout."""
-        needed = [layout.roles[role] for role in ("date", "year", "version") if role in layout.roles]
+        needed = [layout.roles[role] for role in ("date", "start", "year", "version") if role in layout.roles]
         alike = all({*needed, *layout.across} <= set(table.frame.columns) for table in self.tables)
         if self._span is None and alike:
             with suppress(UpswingError):

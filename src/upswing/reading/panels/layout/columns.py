@@ -1,19 +1,24 @@
 """What a column holds, and which columns say what area a row is about."""
 
+import re
 from collections.abc import Iterable
 
+import numpy as np
 import polars as pl
 
-from upswing.reading.tables.dates import is_written_date
+from upswing.reading.tables.dates import is_date, is_period, is_written_date, plain
 from upswing.reading.tables.decimal_marks import Clues
+from upswing.reading.tables.long_arrays import gathered
 from upswing.reading.tables.numbers import read_cells
-from upswing.reading.tables.table import RawTable, tidy_text
-from upswing.reading.vocabulary import FIPS, LESSER_AREAS, NAMES
+from upswing.reading.tables.table import RawTable, distinct, tidy_text
+from upswing.reading.vocabulary import FIPS, LESSER_AREAS, NAMES, words
 from upswing.support.text import fold
 
 AREA_ROLES = ("area", "name", "parent", "population", "latitude", "longitude")
 _SAMPLE, _PAIRS_SAMPLE = 200, 100_000
-_FEWEST_CASES = 20
+_FEWEST_CASES = _FIRST_COLUMNS = 20
+_START = re.compile(r"start(ing)?|begin(ning)?|commencing|debut|inicio|\bfrom\b")
+_END = re.compile(r"end(ing)?\b|end(?=date)|\b(fi[nm]|to)\b")
 
 
 def sample(table: RawTable, column: str) -> list[str]:
@@ -24,9 +29,17 @@ def sample(table: RawTable, column: str) -> list[str]:
     return tidy_text(cells).drop_nulls().to_list()
 
 
-def holds_dates(table: RawTable, column: str, blank: str = "") -> bool:
+def holds_dates(table: RawTable, column: str, blank: str = "", *, months: bool = False) -> bool:
     cells = [cell for cell in sample(table, column) if cell not in (blank, "NA")]
-    return sum(map(is_written_date, cells)) > len(cells) / 2
+    return sum(is_written_date(cell) or (months and is_period(plain(cell))) for cell in cells) > len(cells) / 2
+
+
+def start_and_end(table: RawTable) -> tuple[str, str] | None:
+    """Two columns of dates that are named alike, but for saying that they start and end a period."""
+    ends = {_END.sub("", words(own)): own for own in table.frame.columns[:100] if _END.search(words(own))}
+    starts = {_START.sub("", words(own)): own for own in table.frame.columns[:100] if _START.search(words(own))}
+    pairs = [(starts[stem], ends[stem]) for stem in starts if stem in ends]
+    return next((pair for pair in pairs if all(any(map(is_date, sample(table, own)[:3])) for own in pair)), None)
 
 
 def holds_numbers(table: RawTable, column: str) -> bool:
@@ -41,6 +54,14 @@ def varies(table: RawTable, column: str) -> bool:
 def free_columns(table: RawTable, taken: Iterable[str | None]) -> list[str]:
     used = set(taken)
     return [column for column in table.frame.columns if column not in used]
+
+
+def stratum_numbers(table: RawTable, column: str) -> tuple[np.ndarray, list[str]]:
+    """Each row's number, and the text of each number. Letter case and padding make no stratum."""
+    numbers, first_rows = distinct(table.frame[column])
+    texts = tidy_text(gathered(table.frame[column], first_rows)).fill_null("")
+    merged, firsts = distinct(texts.str.to_lowercase())
+    return merged[numbers], texts.gather(firsts).to_list()
 
 
 def tell_rows_apart(table: RawTable, columns: list[str]) -> bool:
@@ -76,6 +97,28 @@ def _parent_is_name(table: RawTable, area: str, parent: str) -> bool:
     return len(pairs) > 3 and all(column.n_unique() == len(pairs) for column in pairs) and fold(parent) != "parent"
 
 
+def _are_codes(texts: list[str]) -> bool:
+    return sum(bool(re.fullmatch(r"\S*\d\S*|[A-Z]{2,3}([-_.][A-Z]{1,3})*", text)) for text in texts) > 0.8 * len(texts)
+
+
+def _names_of_codes(table: RawTable, roles: dict[str, str]) -> str | None:
+    """A column of words, under any header, that has one text for each of the areas' codes."""
+    area = roles["area"]
+    if fold(area) in FIPS or not table.has(fold(area)) or not _are_codes(sample(table, area)):
+        return None
+    worded = [
+        own for own in free_columns(table, roles.values())[:_FIRST_COLUMNS] if not table.frame[own].dtype.is_numeric()
+    ]
+    for column in sorted(worded, key=lambda own: not re.search("name|nom|label", fold(own))):
+        texts = sample(table, column)
+        if texts and not _are_codes(texts) and all(re.search(r"[^\W\d_]{2}", text) for text in texts):
+            pairs = _pairs(table, area, column)
+            n_areas = table.frame[area].head(_PAIRS_SAMPLE).n_unique()
+            if pairs[area].n_unique() == len(pairs) and pairs[column].n_unique() >= max(2, 0.9 * n_areas):
+                return column
+    return None
+
+
 def find_area_roles(table: RawTable, given: dict[str, str]) -> dict[str, str]:
     """With no code, the name serves as one, or else the parent."""
     roles = dict(given)
@@ -94,6 +137,10 @@ def find_area_roles(table: RawTable, given: dict[str, str]) -> dict[str, str]:
         roles["area"] = roles.pop("parent")
         if column := table.find(NAMES["parent"], roles.values()):
             roles["parent"] = column
+            if table.frame[column].n_unique() > table.frame[roles["area"]].n_unique():  # countries within regions
+                roles["area"], roles["parent"] = column, roles["area"]
     elif column := table.find(LESSER_AREAS, roles.values()):
         roles["area"] = column
+    if "area" in roles and "name" not in roles and (column := _names_of_codes(table, roles)):
+        roles["name"] = column
     return roles

@@ -15,6 +15,7 @@ from upswing.reading.panels.layout.columns import (
     holds_numbers,
     personal_columns,
     sample,
+    start_and_end,
     tell_rows_apart,
     varies,
 )
@@ -71,13 +72,18 @@ def _date_roles(table: RawTable, roles: dict[str, str], plan: Plan) -> dict[str,
     version = None if plan.version_column else table.find(VERSIONS, roles.values())
     if plan.version_from_name:
         version = RELEASE
+    start, end = (None if plan.line_list else start_and_end(table)) or (None, None)
     if "date" not in roles:
         named = table.find(NAMES["date"], roles.values())
         # `Data` is a date in Italy, and `day` may be a weekday or a day's number.
         if named and any(map(is_date, sample(table, named)[:20])):
             roles["date"] = named
+        elif end:
+            roles["date"] = end
         elif not wide.date_headers(table, roles):
             roles |= _unnamed_dates(table, roles, version) or ({"date": named} if named else {})
+    if start and roles.get("date") == end and start not in roles.values():
+        roles["start"] = start
     if "date" in roles and "year" not in roles and (year := find_year_column(table, roles["date"])):
         roles["year"] = year
     if version and version != roles.get("date") and (version == RELEASE or _dates_releases(table, version)):
@@ -107,11 +113,11 @@ def _says_deaths(table: RawTable) -> bool:
     return bool(re.search("death|fatalit", name, re.I)) and not re.search("case|confirmed", name, re.I)
 
 
-def _dates_across(table: RawTable, roles: dict[str, str], across: list[str], plan: Plan) -> Layout:
+def _dates_across(table: RawTable, roles: dict[str, str], across: list[str]) -> Layout:
     roles = {role: column for role, column in roles.items() if role in (*AREA_ROLES, "version")}
     if "area" not in roles:
         if table.frame.columns[0] in across:
-            suggestions.refuse(table, roles, ["area"], plan)
+            suggestions.refuse(table, roles, ["area"])
         roles["area"] = table.frame.columns[0]
     deaths = _says_deaths(table) or table.has("uid", "admin2", "population")
     return Layout(DATES_ACROSS, roles, across, "deaths" if deaths else "cases")
@@ -133,7 +139,7 @@ def _shape(
     if plan.line_list:
         return Layout(LINE_LIST, roles)
     if "date" not in roles and (across := wide.date_headers(table, roles)):
-        return _dates_across(table, roles, across, plan)
+        return _dates_across(table, roles, across)
     if "date" in roles and "cases" not in roles and plan.version_column != NONE and (delays := delay_columns(table)):
         first, *_, last = delays
         ledger.assume(f"the columns {first} to {last} are delays of report (--version-column none)", routine=True)
@@ -205,7 +211,7 @@ def find_layout(table: RawTable, published: Published, ledger: Ledger, among_oth
     if missing := _missing_roles(table, layout, among_others):
         if "date" in missing:
             refuse_coarse(table)
-        suggestions.refuse(table, layout.roles, missing, plan, strata)
+        suggestions.refuse(table, layout.roles, missing, strata)
     shared = [own for role, own in layout.roles.items() if role not in AREA_ROLES] + [layout.roles.get("area", "")]
     if twice := next((column for column in shared if [*shared, *strata].count(column) > 1), None):
         raise UpswingError(f"The column {twice!r} of {table.source} is named for two purposes. Give each its own.")

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
 import polars as pl
 
 from upswing.data.frames import SHARE_UNITS
@@ -10,6 +11,7 @@ from upswing.data.panel import AREA_SCHEMA, COUNT, MEASURES, SHARE
 from upswing.data.plan import Plan
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout import dhis2, nssp
+from upswing.reading.panels.layout.columns import varies
 from upswing.reading.tables.table import RawTable, tidy_text
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import fold, shell_word
@@ -128,6 +130,32 @@ def _dhis2(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     return table, Published("a DHIS2 export", roles, Plan(counts="new"), strata=strata)
 
 
+def _tycho(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
+    """One file has cases and deaths, new counts and running totals, and states and their cities."""
+    area = table.column(ledger.plan.area_column or "admin1name")
+    levels = [column for name in ("admin1name", "admin2name", "cityname") if (column := table.find([name]))]
+    named = {column: ~table.text(column).fill_null("NA").eq("NA").to_numpy() for column in (*levels, area)}
+    unwanted = (
+        {f"with their {column} (--area-column)": named[column] for column in levels[levels.index(area) + 1 :]}
+        if area in levels
+        else {}
+    )
+    unwanted[f"without their {area} (--area-column)"] = ~named[area]
+    for name, what in (("fatalities", "deaths"), ("partofcumulativecountseries", "running totals")):
+        if varies(table, column := table.column(name)):
+            unwanted[f"of {what} (--where {column}=1)"] = (table.text(column) == "1").fill_null(False).to_numpy()
+    kept = np.ones(len(table.frame), bool)
+    for why, rows in unwanted.items():
+        ledger.leave_out(int((kept & rows).sum()), "row", 0, why)
+        kept &= ~rows
+    if not kept.any():
+        raise UpswingError(f"{table.source} has no new cases by {area}. Give --area-column one of {listing(levels)}.")
+    table, fatal = table.rows(kept), table.column("fatalities")
+    defaults = Plan(label="deaths" if table.text(fatal)[0] == "1" else None)
+    roles = {"area": area, "cases": table.column("countvalue")}
+    return replace(table, frame=table.frame.drop(fatal)), Published("Project Tycho's layout", roles, defaults)
+
+
 def _own_table(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     """What `Panel.to_frame` wrote."""
     firsts = table.frame.unique("area", keep="first", maintain_order=True)
@@ -154,6 +182,7 @@ _KNOWN: tuple[tuple[Callable[[RawTable], bool], Callable[[RawTable, Ledger], tup
     (_is_own_table, _own_table),
     (_is_nhsn, _nhsn),
     (dhis2.is_export, _dhis2),
+    (lambda table: table.has("admin1name", "fatalities", "partofcumulativecountseries", "countvalue"), _tycho),
     (lambda table: table.has("regiontype", "region", "year", "week", "ilitotal", "totalpatients"), _ilinet),
     (lambda table: table.has("targetenddate", "location", "observation"), _hubverse),
 )

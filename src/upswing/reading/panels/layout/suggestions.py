@@ -1,63 +1,127 @@
-"""What to tell a user whose columns are not recognised. A command is offered only if it has one possible reading."""
+"""The options that might read a table whose columns are not recognised."""
 
 import re
-from dataclasses import replace
-from typing import NoReturn
+from collections import ChainMap
+from itertools import product
+from typing import Any, NoReturn
 
-from upswing.data.plan import Plan
+import polars as pl
+
+from upswing.reading.advice import Choice, UnclearError
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout.columns import (
     free_columns,
     holds_dates,
     holds_numbers,
     personal_columns,
+    sample,
     tell_rows_apart,
     varies,
 )
+from upswing.reading.tables.marks import is_missing
 from upswing.reading.tables.table import RawTable
-from upswing.reading.vocabulary import DESCRIPTORS, NAMES, words
-from upswing.support.errors import UpswingError, listing, plural
-from upswing.support.text import fold, shell_word
+from upswing.reading.vocabulary import (
+    DISEASE,
+    NAMES,
+    NOT_ADDED,
+    OUTCOME,
+    STRATUM,
+    is_total_stratum,
+    main_stratum,
+    names_no_places,
+    words,
+)
+from upswing.support.errors import listing, plural
+from upswing.support.text import fold
 
 # Numbers that describe a row, and that nobody adds up.
 _ATTRIBUTE = re.compile(
     r"\b(age|alter|edad|id|index|row|year|week|month|day|delay|zip|code|fips|sex|gender"
-    r"|lat|latitude|long?|longitude|column \d+)\b"
+    r"|lat|latitude|long?|longitude|column \d+|cod|ano|anio|semana|mes|idade|sexo|pop|population)\b"
 )
-_QUANTITY = re.compile(r"\b(per|cases|count|avg|total|new|cumulative|ytd|(current|this) week)\b")
+_QUANTITY = re.compile(
+    r"\b(per|cases|casos|cas|count|avg|total|new|cumulative|ytd|(current|this) week|anzahl|jumlah)\b"
+)
 _KIND_OF_ROW = re.compile(
     r"\b(disease|pathogen|condition|diagnosis|organism|classification|status|result|case definition)\b"
 )
 _REPORT = re.compile(r"report|notif|melde|confirm|sample|publi|release|received")
 _CASE_IDS = ["caseid", "id", "patientid", "recordid"]
+MOST_STRATA = 60
+_MOST_TRIED, _MOST_COMPARED = 4, 8  # columns
+_FEWEST_ROWS, _ROWS_EXAMINED = 20, 100_000
 _MEANING = {"area": "areas", "date": "dates", "cases": "values"}
 
 
-def command(table: RawTable, plan: Plan, more: str) -> str:
-    """The user's own command with further options."""
-    sources = table.source if len(plan.sources or ()) == 1 and not plan.version_from_name else "COUNTS"
-    typed = replace(plan, features=None).flags()
-    return " ".join(filter(None, ["upswing check", shell_word(sources), typed, more]))
+def may_be_places(table: RawTable, column: str) -> bool:
+    header, names = words(column), table.text(column).head(_ROWS_EXAMINED).drop_nulls().unique().sort().to_list()
+    is_flag = len(names) <= 3 and all(len(name) == 1 and name.isdigit() for name in names)
+    return not (is_flag or STRATUM.search(header) or NOT_ADDED.search(header) or names_no_places(names))
+
+
+def strata_choices(table: RawTable, columns: list[str], summable: bool = True) -> list[Choice]:
+    """The ways to deal with columns that split an area's date into several rows."""
+    names = {column: table.text(column).fill_null("").unique().to_list() for column in columns}
+    apart = [
+        column
+        for column in columns
+        if not summable
+        or NOT_ADDED.search(words(column))
+        or any(OUTCOME.search(own) or DISEASE.search(own) for own in map(words, names[column]))
+    ]
+    choices = [] if apart else [Choice({"sum": columns}, "add them up with")]
+    chosen = {column: main_stratum(own) for column, own in names.items()}
+    if sum(not is_total_stratum(own) for own in chosen.values()) <= 2:  # A cell of a finer table is hardly wanted.
+        choices.append(Choice({"where": chosen}, "choose one, as with"))
+    for column in (apart or columns)[:1] if len(apart) == 1 or len(columns) == 1 else ():
+        if len(names[column]) <= MOST_STRATA:
+            others = [other for other in columns if other != column]
+            choices.append(Choice({"each": column, "sum": others}, "run each apart with"))
+    return choices
+
+
+def _is_quantity(column: str) -> bool:
+    return bool(_QUANTITY.search(words(column)) or re.search("^total|cases$", fold(column)))
+
+
+def _only_describes(table: RawTable, column: str, others: list[str]) -> bool:
+    """It numbers the rows, or one of the `others` fixes it, as a date does its week and an area its population."""
+    rows = table.frame.head(_ROWS_EXAMINED)
+    numbers = rows[column].cast(pl.String).cast(pl.Float64, strict=False)
+    if len(rows) < _FEWEST_ROWS:
+        return False
+    return (numbers.diff() == 1).sum() > 0.9 * len(rows) or any(
+        rows[[own, column]].n_unique() == rows[own].n_unique() <= len(rows) / 3 for own in others
+    )
+
+
+def _value_columns(table: RawTable, numeric: list[str], others: list[str]) -> list[str]:
+    """Those named as cases come first, and those named for other outcomes last."""
+    values = [
+        column
+        for column in numeric
+        if _is_quantity(column)
+        or not (_ATTRIBUTE.search(words(column)) or _only_describes(table, column, others[:_MOST_COMPARED]))
+    ]
+    return sorted(values, key=lambda own: (bool(OUTCOME.search(words(own))), not _is_quantity(own)))
 
 
 def _candidates(table: RawTable, roles: dict[str, str], strata: tuple[str, ...]) -> dict[str, list[str]]:
-    free = [
-        column
-        for column in free_columns(table, [*roles.values(), *strata, table.sheet_column])
-        if table.frame[column].count()
-    ]
+    """For each role the columns that could have it, the likeliest first; and those that could be `strata`."""
+    taken = [*roles.values(), *strata, table.sheet_column]
+    free = [column for column in free_columns(table, taken) if not all(map(is_missing, sample(table, column)))]
     dated = [column for column in free if holds_dates(table, column)]
     numeric = [column for column in free if column not in dated and holds_numbers(table, column)]
-    values = [column for column in numeric if _QUANTITY.search(words(column)) or not _ATTRIBUTE.search(words(column))]
-    areas = [
-        column
-        for column in free
-        if column not in (*dated, *values) and fold(column) not in DESCRIPTORS and varies(table, column)
-    ]
-    areas = [column for column in areas if column not in numeric or re.search(r"\b(id|code|zip)\b", words(column))]
-    if keys := [roles[role] for role in ("date", "year", "version") if role in roles]:
-        areas = [column for column in areas if tell_rows_apart(table, [column, *keys, *strata])] or areas
-    return {"area": areas, "date": dated, "cases": values}
+    keys = [roles[role] for role in ("date", "year", "version") if role in roles]
+    values = _value_columns(table, numeric, [*keys, *(own for own in free if own not in numeric)])
+    labels = [own for own in free if own not in (*dated, *values) and varies(table, own)]
+    labels = [own for own in labels if own not in numeric or re.search(r"\b(id|code?|zip)\b", words(own))]
+    areas = [column for column in labels if may_be_places(table, column)]
+    kinds = [own for own in labels if own not in (*areas, *numeric) and table.frame[own].n_unique() <= MOST_STRATA]
+    areas.sort(key=lambda column: (column in numeric, -table.frame[column].n_unique()))
+    if keys:
+        areas = [own for own in areas if tell_rows_apart(table, [own, *keys, *strata, *kinds])] or areas
+    return {"area": areas, "date": dated, "cases": values, "strata": kinds}
 
 
 def _looks_like_line_list(table: RawTable, roles: dict[str, str], candidates: dict[str, list[str]]) -> bool:
@@ -76,41 +140,60 @@ def _event_and_report(dated: list[str]) -> list[str]:
     return [*(column for column in dated if column not in later), *later] if (len(dated), len(later)) == (2, 1) else []
 
 
-def refuse(
-    table: RawTable, roles: dict[str, str], missing: list[str], plan: Plan, strata: tuple[str, ...] = ()
-) -> NoReturn:
-    candidates = _candidates(table, roles, strata)
-    options, lines = [], []
+def _may_be_counts(table: RawTable, roles: dict[str, str], candidates: dict[str, list[str]]) -> bool:
+    """Where rows repeat, a lone column of numbers may be a patient's weight."""
+    keys = [column for role, column in roles.items() if role in ("area", "date", "year", "version")]
+    keys += candidates["date"][: "date" not in roles] + candidates["strata"]
+    keys += [column for column in candidates["area"] if column not in personal_columns(table)][:1]
+    return any(map(_is_quantity, candidates["cases"])) or bool(keys and tell_rows_apart(table, keys))
+
+
+def _options(table: RawTable, role: str, candidates: list[str]) -> list[dict[str, Any]]:
+    if role == "date" and (pair := _event_and_report(candidates)):
+        return [{"date_column": pair[0], "version_column": pair[1]}]
+    if role == "area":  # A code and its name are one choice.
+        candidates = list({table.frame[own].n_unique(): own for own in reversed(candidates)}.values())[::-1]
+    if role == "cases":
+        candidates = [own for own in candidates if _is_quantity(own) and not OUTCOME.search(words(own))] or candidates
+    return [{f"{role}_column": column} for column in candidates[:_MOST_TRIED]]
+
+
+def refuse(table: RawTable, roles: dict[str, str], missing: list[str], strata: tuple[str, ...] = ()) -> NoReturn:
+    problem = (
+        f"{table.source} has no column that Upswing recognises as the {' or the '.join(missing)}. Its columns are "
+        f"{listing(table.frame.columns, 20)}."
+    )
+    candidates, lines = _candidates(table, roles, strata), []
+    if candidates["area"] and "area" in roles and not may_be_places(table, roles["area"]):
+        missing = ["area", *missing]
+    options = {role: _options(table, role, candidates[role]) for role in missing}
     if "cases" in missing and _looks_like_line_list(table, roles, candidates):
         lines.append("It looks like a line list, with a row for each case.")
-        options.append("--line-list")
-    lacking = "cases" if options else " or the ".join(missing)
-    lines.insert(
-        0,
-        f"{table.source} has no column that Upswing recognises as the {lacking}. Its columns are "
-        f"{listing(table.frame.columns, 20)}.",
-    )
-    missing = [role for role in missing if role == "date" or not options]
-    if "date" in missing and (pair := _event_and_report(candidates["date"])):
-        options.append(f"--date-column {shell_word(pair[0])} --version-column {shell_word(pair[1])}")
-        missing.remove("date")
-    if "date" in roles and not plan.date_column and fold(roles["date"]) not in NAMES["date"]:
-        options.append(f"--date-column {shell_word(roles['date'])}")
-    keys = [column for role, column in roles.items() if role in ("area", "date", "year", "version")]
-    keys += [column for role in ("area", "date") if role in missing for column in candidates[role][:1]]
-    # Where rows repeat, a lone column of numbers may be a patient's weight.
-    maybe_cases = "cases" in missing and not (keys and tell_rows_apart(table, [*dict.fromkeys(keys), *strata]))
+    elif "cases" in missing and not _may_be_counts(
+        table, roles, candidates | {"strata": [*candidates["strata"], *strata]}
+    ):
+        lines.append("Its rows repeat, so each may be one case. If instead they have counts, give --cases-column NAME.")
+    if lines:
+        areas = [column for column in candidates["area"] if column not in personal_columns(table)]
+        options |= {
+            "cases": [{"line_list": True}],
+            "area": ("area" in missing and _options(table, "area", areas)) or [{}],
+        }
+        missing = [role for role in missing if role == "date"]
+    elif "area" in missing and not options["area"] and candidates["strata"]:
+        # The rows are strata of one area, or else the columns are the areas.
+        options["area"] = [choice.options for choice in strata_choices(table, candidates["strata"])]
+        options.pop("cases", None)
+        lines.append(f"Its rows differ in {listing(candidates['strata'])}, which names no place.")
+        missing = [role for role in missing if role == "date"]
     for role in missing:
-        own = candidates[role]
-        certain = len(own) == 1 and not (role == "cases" and maybe_cases and not _QUANTITY.search(words(own[0])))
-        options.append(f"--{role}-column {shell_word(own[0]) if certain else 'NAME'}")
-        if own and not certain:
-            lines.append(f"The {_MEANING[role]} could be in {listing(own, 12)}.")
-    if "date" in missing and len(candidates["date"]) > 1 and "version" not in roles:
+        if not candidates[role]:
+            lines.append(f"If it has the {_MEANING[role]}, name their column with --{role}-column.")
+        elif len(candidates[role]) > 1 or not all(options.values()):
+            lines.append(f"The {_MEANING[role]} could be in {listing(candidates[role], 12)} (--{role}-column).")
+    if len(options.get("date", ())) > 1 and "version" not in roles:
         lines.append("Name the one on which a row became known with --version-column.")
-    if maybe_cases:
-        lines.append("If instead each row is one case, give --line-list.")
-    raise UpswingError(f"{' '.join(lines)} Try:\n  {command(table, plan, ' '.join(options))}")
+    raise UnclearError(problem, [Choice(dict(ChainMap(*own))) for own in product(*options.values())], " ".join(lines))
 
 
 def about_line_list(table: RawTable, roles: dict[str, str], unused: list[str], ledger: Ledger) -> None:

@@ -13,19 +13,10 @@ from upswing.reading.tables.date_columns import date_options, read_dates
 from upswing.reading.tables.dates import is_date
 from upswing.reading.tables.numbers import read_numbers
 from upswing.reading.tables.table import RawTable
-from upswing.reading.vocabulary import is_total, shared_start, words
+from upswing.reading.vocabulary import KIND_OF_CASE, OUTCOME, is_total, shared_start, words
 from upswing.support.errors import listing
 
 _FURNITURE = re.compile(r"column \d+|year|week|month|index|id", re.I)
-# Headers that name something other than a place: another outcome, a rate, or a kind of case.
-_OUTCOME = re.compile(
-    r"\b(deaths?|deceased|recover\w+|active|hospitali[sz]\w+|in hospital|icu|admissions|tests?|tested|vaccinat\w+"
-    r"|percent|pct|rate|incidence|positivity|average|avg|cumulative|copies|concentration)\b"
-)
-_KIND_OF_CASE = re.compile(
-    r"\b((fe)?males?|(wo)?men|ages?d?|adults?|children|confirmed|probable|suspected|pcr|antigen|imported|local"
-    r"|(un)?vaccinated|(flu|influenza|type) [ab]|h\dn\d|rsv|covid\w*|\d{1,2} (to )?\d{1,2})\b"
-)
 _FEWEST_PARTS = 3
 
 
@@ -55,7 +46,7 @@ def _total_and_parts(table: RawTable, numeric: list[str], ledger: Ledger) -> tup
         if len(parts := others[parts_of(values[total], values[others])]) >= _FEWEST_PARTS:
             # A column that is smaller than the miss may as well be a part.
             small = values.sum(axis=1) <= 2 * np.abs(values[total] - values[parts].sum(axis=0)).sum()
-            unsure = [row for row in others if small[row] and not _OUTCOME.search(words(numeric[row]))]
+            unsure = [row for row in others if small[row] and not OUTCOME.search(words(numeric[row]))]
             return numeric[total], [numeric[part] for part in np.union1d(parts, unsure).astype(int)]
     return None
 
@@ -87,20 +78,20 @@ def area_columns(
         if len(numeric) > _FEWEST_PARTS
         else None
     )
-    if found and not any(_OUTCOME.search(named[own]) or _KIND_OF_CASE.search(named[own]) for own in found[1]):
+    if found and not any(OUTCOME.search(named[own]) or KIND_OF_CASE.search(named[own]) for own in found[1]):
         total, parts = found
         why = f"which are no part of {total}"
         # Only a column that is named as the total can vouch that the rest are no areas: it may be one region's.
         if total == cases or is_total(total) or re.search(r"\b(tot|sum|all\b|gesamt)", named[total]):
             others = [column for column in numeric if column not in {total, *parts}]
         else:
-            others = [column for column in numeric if _OUTCOME.search(named[column])]
+            others = [column for column in numeric if OUTCOME.search(named[column])]
         if cases and not ledger.plan.total_area:
             ledger.assume(f"each column is an area, since {total} is their sum (--value-column)")
     elif cases:
         return []
     else:
-        why, others = "which name no area", [column for column in numeric if _OUTCOME.search(named[column])]
+        why, others = "which name no area", [column for column in numeric if OUTCOME.search(named[column])]
     areas = [column for column in numeric if column not in others]
     if others and areas:
         ledger.skip(f"the column{'s' if len(others) > 1 else ''} {listing(others)}, {why} (--skip-column)")

@@ -66,4 +66,4 @@ def warn_of_false_trend(header: str, ledger: Ledger) -> None:
         fault = "seems to hold changes, whose trend is not that of the disease. Choose the values themselves"
     else:
         return
-    ledger.warn(f"{header!r} {fault} with --value-column.")
+    ledger.doubt(f"{header!r} {fault} with --value-column.")

@@ -8,6 +8,7 @@ import numpy as np
 from upswing.data.panel import COUNT
 from upswing.data.plan import YEAR_TO_DATE
 from upswing.data.totals import carried_forward
+from upswing.reading.advice import either
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout.layouts import TRIANGLE
 from upswing.reading.panels.numbers.measures import value_header
@@ -89,7 +90,9 @@ def settle_kind(part: Records, target: str, values: np.ndarray, of_cases: str | 
                 what = "deaths" if target == "deaths" else "counts"
                 ledger.assume(f"the {what} are {_TOLD[kind]}, {reason} (--counts)", routine=True)
             return "new" if kind == "new" else "cumulative"
-    raise UpswingError(
+    raise either(
         f"The {target} in {part.table.source} could be running totals or new counts. "
-        "Say which with --counts cumulative or --counts new."
+        "Say which with --counts cumulative or --counts new.",
+        "counts",
+        ("new", "cumulative"),
     )

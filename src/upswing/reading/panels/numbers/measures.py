@@ -24,9 +24,9 @@ _SHARE = re.compile(
 )
 _LEVEL = re.compile(
     r"(?<!accu)(?<!sepa)(?<!mode)rates?\b|\bper (100|10|1|million|capita|person)|100k|concentration"
-    r"|\b(conc|copies|gc|gcl|load|viruslast|avg|average|mean|level|taux|tasa)\b"
+    r"|\b(conc|copies|gc|gcl|load|viruslast|avg|average|mean|level|ptc|taux|tasa|taxa|inzidenz|incidencia|incidenza)\b"
 )
-_MAYBE_LEVEL = re.compile(r"\b(incidence|inzidenz|incidencia|incidenza)\b")  # Some call new cases that.
+_MAYBE_LEVEL = re.compile(r"\bincidence\b")  # Some call new cases that.
 _OUTCOME = re.compile(r"admissions|hospitali[sz]ations|visits|consultations|deaths|notifications|calls|detections")
 _FRACTIONAL_SHARE = 0.2  # of the values above zero; a few halves may be shared-out cases
 _PLURALS = {COUNT: "counts", SHARE: "shares", LEVEL: "levels"}

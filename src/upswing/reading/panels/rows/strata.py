@@ -4,27 +4,19 @@ import re
 from itertools import pairwise, permutations
 
 import numpy as np
+import polars as pl
 
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.areas.sums import is_sum
-from upswing.reading.panels.layout.columns import free_columns
+from upswing.reading.panels.layout.columns import free_columns, stratum_numbers
 from upswing.reading.panels.rows.records import Records
-from upswing.reading.tables.long_arrays import gathered
-from upswing.reading.tables.table import RawTable, distinct, tidy_text
 from upswing.reading.vocabulary import is_total_stratum
 from upswing.support.errors import UpswingError, listing
 from upswing.support.text import shell_word
 
 _MOST_CLASSIFICATIONS = 8
+_MOST_ASTRAY = 0.1  # of their total, for strata to add up to it
 _RANGE = re.compile(r"\D*?(\d+)\s*(?:(?:-|_|to|\u2013)\s*\D?(\d+)|(\+|plus))\D*")
-
-
-def stratum_numbers(table: RawTable, column: str) -> tuple[np.ndarray, list[str]]:
-    """Each row's number, and the text of each number. Letter case and padding make no stratum."""
-    numbers, first_rows = distinct(table.frame[column])
-    texts = tidy_text(gathered(table.frame[column], first_rows)).fill_null("")
-    merged, firsts = distinct(texts.str.to_lowercase())
-    return merged[numbers], texts.gather(firsts).to_list()
 
 
 def _sums_by_day(part: Records, number: np.ndarray) -> np.ndarray:
@@ -67,7 +59,7 @@ def _classifications(part: Records, column: str) -> str | None:
     return None
 
 
-def counted_twice(part: Records, column: str) -> str | None:
+def _counted_twice(part: Records, column: str) -> str | None:
     """Why the sum of a column's strata would hold cases twice, and the cure; or None if it would not."""
     numbers, names = stratum_numbers(part.table, column)
     totals = _total_strata(part, numbers[part.row], names)
@@ -79,6 +71,21 @@ def counted_twice(part: Records, column: str) -> str | None:
     return None
 
 
+def _compare_with_total(part: Records, column: str, is_total: np.ndarray, total: str, ledger: Ledger) -> None:
+    """On the areas and dates that have both. Rates have a total that lies among them."""
+    values = next(iter(part.counts.values()))
+    cells = pl.DataFrame({"area": part.entry, "day": part.day, "value": values}, nan_to_null=True)
+    whole, parts = (cells.filter(own).drop_nulls().group_by("area", "day").sum() for own in (is_total, ~is_total))
+    both = whole.join(parts, on=["area", "day"], suffix=" of parts").filter(pl.col("value") > 0)
+    share = np.median((both["value of parts"] / both["value"]).to_numpy()) if len(both) else 1
+    if abs(share - 1) > _MOST_ASTRAY:
+        choice = shell_word(f"{column}={total}")
+        problem = f"The strata of {column!r} usually add up to {share:.0%} of their total {total!r}"
+        if share > 1:
+            raise UpswingError(f"{problem}, so they overlap or are rates. Drop --sum, and give --where {choice}.")
+        ledger.doubt(f"{problem}. For all cases, give --where {choice} in place of --sum.")
+
+
 def without_total_strata(part: Records, ledger: Ledger) -> Records:
     """An area that has nothing but the total keeps it."""
     if part.layout.strata and not part.adds_up:
@@ -87,11 +94,13 @@ def without_total_strata(part: Records, ledger: Ledger) -> Records:
             "counts with --denominator-column."
         )
     for column in part.layout.strata:
-        if not part.lists_cases and (why := counted_twice(part, column)):
+        if not part.lists_cases and (why := _counted_twice(part, column)):
             raise UpswingError(f"--sum {shell_word(column)} would count cases twice: {why}.")
         numbers, names = stratum_numbers(part.table, column)
         totals = _total_strata(part, numbers[part.row], names)
         is_total = totals[numbers[part.row]]
+        if totals.sum() == 1 and part.known is None and not part.lists_cases:
+            _compare_with_total(part, column, is_total, names[totals.argmax()], ledger)
         has_parts = np.bincount(part.entry[~is_total], minlength=len(part.entries)) > 0
         why = f"where {column} is {listing(np.array(names)[totals])}, the total of the others (--where)"
         part = part.without(is_total & has_parts[part.entry], why, ledger)
