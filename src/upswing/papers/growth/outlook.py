@@ -39,16 +39,16 @@ class _Frame:
     least: float
 
     @property
-    def cushion(self) -> np.ndarray:
+    def pseudocount(self) -> np.ndarray:
         """Added above and below, so that the ratio stays tame for small counts and downward revisions."""
         return 2 + 0.01 * np.maximum(self.counted, 0)
 
     def ratio(self, ahead: np.ndarray) -> np.ndarray:
-        return np.log(np.maximum((ahead - self.counted + self.cushion) / (self.expected + self.cushion), 0.02))
+        return np.log(np.maximum((ahead - self.counted + self.pseudocount) / (self.expected + self.pseudocount), 0.02))
 
     def rate(self, ratio: np.ndarray) -> np.ndarray:
         """`ratio` has the rows on its last axis."""
-        ahead = self.counted + (self.expected + self.cushion) * np.exp(np.minimum(ratio, 10)) - self.cushion
+        ahead = self.counted + (self.expected + self.pseudocount) * np.exp(np.minimum(ratio, 10)) - self.pseudocount
         return np.log(np.maximum(ahead, self.least) / self.now) / HORIZON_DAYS
 
     def only(self, rows: np.ndarray) -> "_Frame":
@@ -108,7 +108,7 @@ def outlook(panel: Panel, settings: Settings) -> Growth:
 
     trust, own = engine.trust_in_forest(examples), frame.only(today)
     fitted = engine.fit(examples, RECIPE, settings) if trust else None
-    cautious_spread = np.sqrt(_CAUTIOUS_SPREAD**2 + 2 / (own.expected + own.cushion))
+    cautious_spread = np.sqrt(_CAUTIOUS_SPREAD**2 + 2 / (own.expected + own.pseudocount))
 
     def rates(trees: int | None = None) -> tuple[np.ndarray, np.ndarray]:
         """The estimate, and the quantiles [LEVELS, rows]."""

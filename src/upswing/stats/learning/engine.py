@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK
 from upswing.forest.design import Binned, Design, Table, build_design
 from upswing.forest.ensemble import Forest, ForestSettings, grow
 from upswing.forest.relabelling import Target, mean_target, quantile_target
@@ -125,7 +126,7 @@ def fit(examples: Examples, recipe: Recipe, settings: Settings) -> Fitted:
     """Needs FEWEST_ROWS rows with an outcome."""
     training, queries, outcome = examples.training, examples.queries, examples.outcome
     moderators = [line for line, label in enumerate(examples.signals) if label in (SIZE, REPORTING_DAYS)]
-    weeks = 1 + np.ptp(examples.day[training]) / 7
+    weeks = 1 + np.ptp(examples.day[training]) / DAYS_IN_WEEK
     centre, spread = centre_and_spread(
         list(examples.signals.values()), moderators, outcome, training, recipe.ridge / weeks, settings.threads
     )
@@ -146,7 +147,7 @@ def fit(examples: Examples, recipe: Recipe, settings: Settings) -> Fitted:
 
 
 def trust_in_forest(examples: Examples) -> float:
-    """From 0 to 1. Where the history is short or the areas are few, a cautious default has the rest of the say."""
+    """From 0 to 1. Where the history is short or the areas are few, a cautious default has the rest of the weight."""
     days = examples.day[examples.training]
     if len(days) < FEWEST_ROWS:
         return 0.0

@@ -37,15 +37,15 @@ def _sum_runs(values: np.ndarray, ends: np.ndarray, length: int, totals: np.ndar
 
 
 @dataclass(frozen=True)
-class Series:
+class PaddedCounts:
     """Arrays of [series, dates] that begin MARGIN_WEEKS early, so that looking back needs no bounds check."""
 
     new: np.ndarray
     level: np.ndarray  # a week's count at the latest known pace
     week: int
 
-    def grouped(self, groups: Neighbours) -> "Series":
-        return Series(sum_rows(self.new, *groups), sum_rows(self.level, *groups), self.week)
+    def grouped(self, groups: Neighbours) -> "PaddedCounts":
+        return PaddedCounts(sum_rows(self.new, *groups), sum_rows(self.level, *groups), self.week)
 
     def at(self, series: np.ndarray, dates: np.ndarray) -> "Rows":
         return Rows(self, series * self.new.shape[1] + dates + MARGIN_WEEKS * self.week)
@@ -55,7 +55,7 @@ class Series:
 class Rows:
     """Some (series, date) pairs. `back` counts dates into the past."""
 
-    series: Series
+    series: PaddedCounts
     cells: np.ndarray
 
     def take(self, values: np.ndarray, back: int | np.ndarray = 0) -> np.ndarray:
@@ -79,18 +79,18 @@ def with_margin(values: np.ndarray, first: int, week: int) -> np.ndarray:
     return np.pad(values[:, max(start, 0) :], ((0, 0), (max(-start, 0), 0)))
 
 
-def own_series(repaired: Repaired, first: int, week: int) -> Series:
+def own_series(repaired: Repaired, first: int, week: int) -> PaddedCounts:
     new, rate, events = (with_margin(values, first, week) for values in (repaired.new, repaired.rate, repaired.events))
     level = new.copy()
     for back in range(1, week):
         level[:, back:] += new[:, :-back]
     rate *= week
     np.copyto(level, rate, where=(rate >= BATCH_AWARE_FROM) & (events & STALE == 0))
-    return Series(new, level, week)
+    return PaddedCounts(new, level, week)
 
 
 def members_of(groups: np.ndarray, counted: np.ndarray) -> Neighbours:
-    """The `counted` areas of each group, in the form that `Series.grouped` takes."""
+    """The `counted` areas of each group, in the form that `PaddedCounts.grouped` takes."""
     areas = np.flatnonzero(counted)
     sizes = np.bincount(groups[areas], minlength=groups.max() + 1)
     return Neighbours(np.concatenate([[0], np.cumsum(sizes)]), areas[np.argsort(groups[areas], kind="stable")])

@@ -5,22 +5,24 @@ from functools import cached_property
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK, THURSDAY, Period, weekday
 from upswing.data.panel import Panel
 from upswing.data.quality.repair import BACKLOG, FALL, Repaired
 from upswing.geography.neighbours import Neighbours, find_neighbours
-from upswing.stats.learning.history import MARGIN_WEEKS, Rows, Series, members_of, own_series, with_margin
+from upswing.stats.learning.history import MARGIN_WEEKS, PaddedCounts, Rows, members_of, own_series, with_margin
 
 Signals = dict[str, np.ndarray]
-_FADING = np.float32(7) * 0.8 ** np.arange(7, dtype=np.float32) / np.float32(sum(0.8**back for back in range(7)))
-SEASON_FROM_DAYS = 3 * 364
+_FADING = 0.8 ** np.arange(DAYS_IN_WEEK, dtype=np.float32)
+_FADING = _FADING / _FADING.mean()
+_SEASON_FROM_YEARS = 3
 SIZE, REPORTING_DAYS = "Weekly count", "Days with a report"
 _PATTERN_WEEKS = 4
 _PATTERN_PRIOR = 30  # cases' worth of the parent's weekday pattern in an area's own
 
 
-def log_ratio(one: np.ndarray, other: np.ndarray, cushion: float = 2) -> np.ndarray:
-    """The cushion keeps small counts from giving wild ratios."""
-    return np.log((one + np.float32(cushion)) / (other + np.float32(cushion)))
+def log_ratio(one: np.ndarray, other: np.ndarray, pseudocount: float = 2) -> np.ndarray:
+    """The pseudocount keeps small counts from giving wild ratios."""
+    return np.log((one + np.float32(pseudocount)) / (other + np.float32(pseudocount)))
 
 
 @dataclass(frozen=True)
@@ -33,14 +35,14 @@ class Surroundings:
 
     @property
     def week(self) -> int:
-        return self.panel.steps(7)
+        return self.panel.period.per_unit
 
     @cached_property
-    def own(self) -> Series:
+    def own(self) -> PaddedCounts:
         return own_series(self.repaired, self.first, self.week)
 
     @cached_property
-    def scopes(self) -> dict[str, tuple[Series, np.ndarray, np.ndarray]]:
+    def scopes(self) -> dict[str, tuple[PaddedCounts, np.ndarray, np.ndarray]]:
         """For each wider scope: its series, the series of each area, and the population of each series."""
         n_areas, scopes = len(self.panel.areas), {}
         neighbours, parents = find_neighbours(self.panel.areas, self.panel.counties), self.panel.parent_numbers()
@@ -88,7 +90,7 @@ def _trend(rows: Rows, scope: str, weeks: int) -> Signals:
     names = ("last week", "the week before", "two weeks before")
     signals = {f"Growth {names[back]}, {scope}": log_ratio(levels[back], levels[back + 1]) for back in range(weeks)}
     if rows.series.week > 1:
-        signals[f"Last 3 days against a week ago, {scope}"] = log_ratio(rows.total(3), rows.total(3, back=7))
+        signals[f"Last 3 days against a week ago, {scope}"] = log_ratio(rows.total(3), rows.total(3, back=DAYS_IN_WEEK))
     return signals
 
 
@@ -106,8 +108,8 @@ def count_signals(around: Surroundings, areas: np.ndarray, dates: np.ndarray) ->
         wider = around.rows(areas, dates, scope)
         signals |= _trend(wider, scope, 2)
         if week > 1 and scope == "parent":
-            signals["Last day against a week ago, parent"] = log_ratio(wider.new(), wider.new(7))
-            signals["Reported against the pace, parent"] = log_ratio(wider.total(7), wider.level())
+            signals["Last day against a week ago, parent"] = log_ratio(wider.new(), wider.new(week))
+            signals["Reported against the pace, parent"] = log_ratio(wider.total(week), wider.level())
         # Where the area's share of its surroundings has left its usual value, it tends to come back.
         signals[f"Share against its usual, {scope}"] = log_ratio(
             level, month * (wider.level() + 2) / (wider.total(4 * week) / 4 + 2)
@@ -119,37 +121,38 @@ def count_signals(around: Surroundings, areas: np.ndarray, dates: np.ndarray) ->
 
 
 def _reporting_signals(around: Surroundings, rows: Rows, dates: np.ndarray) -> Signals:
-    days, level = np.array([rows.new(back) for back in range(7)]), rows.level()
+    week = around.week
+    days, level = np.array([rows.new(back) for back in range(week)]), rows.level()
     silence, events = around.aligned(around.repaired.silence), around.aligned(around.repaired.events)
-    week_events = np.bitwise_or.reduce([rows.take(events, back) for back in range(7)])
+    week_events = np.bitwise_or.reduce([rows.take(events, back) for back in range(week)])
     total = days.sum(axis=0)
     return {
-        "Last day against the week": log_ratio(days[0], level / 7, 1),
-        "Last day against a week ago": log_ratio(days[0], rows.new(7)),
-        "Last 3 days against the week": log_ratio(days[:3].sum(axis=0), level * (3 / 7)),
+        "Last day against the week": log_ratio(days[0], level / week, 1),
+        "Last day against a week ago": log_ratio(days[0], rows.new(week)),
+        "Last 3 days against the week": log_ratio(days[:3].sum(axis=0), level * (3 / week)),
         "Reported against the pace": log_ratio(total, level),
         "Largest day's share of the week": days.max(axis=0) / (total + 1),
         "Recent days against the week": log_ratio(np.einsum("d,dr->r", _FADING, days), level),
         REPORTING_DAYS: (days > 0).sum(axis=0),
         "Days since a report": rows.take(silence),
-        "Days since a report, against a week ago": rows.take(silence) - rows.take(silence, 7),
+        "Days since a report, against a week ago": rows.take(silence) - rows.take(silence, week),
         "Backlog or revision this week": (week_events & BACKLOG > 0) * 1 - (week_events & FALL > 0),
-        "Weekday": around.panel.days[dates] % 7,
+        "Weekday": weekday(around.panel.days[dates] - THURSDAY),
     }
 
 
 def season_signals(around: Surroundings, dates: np.ndarray, weeks_ahead: int) -> Signals:
     """What followed this time of year in earlier years; nothing until there are three years of history."""
     panel, week = around.panel, around.week
-    if len(panel.dates) * panel.step < SEASON_FROM_DAYS:
+    if len(panel.dates) < _SEASON_FROM_YEARS * int(Period.WEEK.per_year) * week:
         return {}
     running = np.cumsum(around.repaired.new[panel.is_place].sum(axis=0, dtype=np.float64))
     weekly = np.log(running - np.pad(running, (week, 0))[:-week] + 10)
     every = np.arange(len(weekly))
     ahead, behind, years = np.zeros((3, len(weekly)))
-    for year in range(1, len(weekly) * panel.step // 365 + 1):
+    for year in range(1, int(len(weekly) / panel.period.per_year) + 1):
         for shift in (-week, 0, week):
-            then = every - round(year * 365.25 / 7) * week + shift
+            then = every + panel.calendar.of_units().years_back(0, year) * week + shift
             known = (then >= 3 * week) & (then + weeks_ahead * week <= every)
             then = then[known]
             ahead[known] += weekly[then + weeks_ahead * week] - weekly[then]
