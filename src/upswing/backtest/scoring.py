@@ -13,7 +13,7 @@ from upswing.data.panel import COUNT, PLACE, SHARE, Panel, require_panel
 from upswing.data.periods import measure_of, period_values
 from upswing.questions.forecast import baselines
 from upswing.questions.forecast.formats import tidy
-from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.request import ForecastRequest
 from upswing.questions.forecast.series import name_of
 from upswing.reading.side.forecast_files import KEY, read_forecasts
 from upswing.reading.side.hub_locations import NATION, fips_codes
@@ -33,7 +33,10 @@ def _baseline_rows(rows: pl.DataFrame, truth: Panel, target: str, per: Period) -
     for (as_of,), own in rows.group_by("as_of"):
         if as_of >= truth.dates[0].item():
             horizon = min(int(own["horizon"].to_numpy().max()), _LONGEST_HORIZON)
-            request, date = Request(target, per, horizon, tuple(own["quantile"].unique().sort())), truth.index_of(as_of)
+            request, date = (
+                ForecastRequest(target, per, horizon, tuple(own["quantile"].unique().sort())),
+                truth.index_of(as_of),
+            )
             known = truth.when_latest(date) if truth.was_latest[date] else truth.until(date)
             values = tidy(known, request, baselines.baseline(known, request, Settings()))
             keys = [*UNIT, "quantile"]

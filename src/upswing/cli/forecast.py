@@ -49,7 +49,8 @@ def forecast(
     hub: Annotated[
         str | None, option("A hub's tasks.json, for its target, levels, horizons and locations.", "TASKS.json")
     ] = None,
-    model: Annotated[str, option("forest, autoregression, baseline or zero.", "NAME")] = "forest",
+    model: Annotated[str, option("forest, network, autoregression, baseline or zero.", "NAME")] = "forest",
+    samples: Annotated[int | None, option("Give so many whole futures in place of quantiles.", "N")] = None,
     format: Annotated[str, option("tidy, hubverse or covidhub.", "NAME")] = "tidy",
     target_name: Annotated[
         str | None, option('The target\'s name in a hub format, such as "wk inc flu hosp".', "TEXT")
@@ -81,7 +82,7 @@ def forecast(
         write(upswing.inspect_autoregression(panel, coefficients, **own, **tuning.options), out)
         return
     arguments |= correcting.arguments | {"learn_from": learn_from, "hub": hub, "target_name": target_name}
-    rows = upswing.forecast(panel, model=model, format=format, **arguments, **tuning.options)
+    rows = upswing.forecast(panel, model=model, format=format, samples=samples, **arguments, **tuning.options)
     say_holidays(panel, 2, 4)
     if hub is not None:
         write(rows, out)
@@ -89,5 +90,5 @@ def forecast(
     elif format == "hubverse" and out is not None and out.suffix.lower() == ".parquet":
         write(rows.cast({"output_type_id": str}), out)  # As text, since a hub's other outputs name categories there.
     else:
-        is_shown = format == "tidy" and out is None and isinstance(panel, upswing.Panel)
+        is_shown = format == "tidy" and not samples and out is None and isinstance(panel, upswing.Panel)
         write(rows, out, _largest_areas(rows, panel.areas) if is_shown else None)

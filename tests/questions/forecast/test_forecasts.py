@@ -13,6 +13,7 @@ from upswing.questions.forecast.registry import MODELS
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize(("target", "per", "horizon"), [("cases", "week", 4), ("deaths", "day", 9)])
 def test_every_area_gets_ordered_quantiles_from_the_past_alone(small_panel, model, target, per, horizon):
+    per = "week" if model == "network" else per
     options, cut = {"model": model, "per": per, "horizon": horizon, "trees": 10}, small_panel.dates[80].item()
     rows = upswing.forecast(small_panel, target, as_of=cut, threads=3, **options)
     values = rows["value"].to_numpy().reshape(len(small_panel.areas), horizon, 23)

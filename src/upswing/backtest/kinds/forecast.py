@@ -18,10 +18,10 @@ from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.geography.boundaries import us_map
 from upswing.papers.growth.registry import name_list
+from upswing.questions.forecast.auxiliary import LearnFrom, read_auxiliary
 from upswing.questions.forecast.formats import tidy
 from upswing.questions.forecast.registry import find_model
-from upswing.questions.forecast.request import Request, Tiers, make_request
-from upswing.questions.forecast.teachers import LearnFrom, read_teachers
+from upswing.questions.forecast.request import ForecastRequest, Tiers, make_request
 from upswing.questions.nowcast.correction import Correction
 from upswing.settings import Options, Settings
 
@@ -36,7 +36,7 @@ def model_names(models: str | Sequence[str]) -> list[str]:
     return names
 
 
-def _forecast(request: Request, origin: Origin, name: str) -> pl.DataFrame:
+def _forecast(request: ForecastRequest, origin: Origin, name: str) -> pl.DataFrame:
     known = origin.known()
     return tidy(known, request, find_model(name)(known, request, origin.settings))
 
@@ -97,11 +97,11 @@ def backtest_forecast(
     With versions, each forecast sees the first release that had its date, and starts from that release's `nowcast`.
     """
     settings, names, panel = Settings(**options), model_names(models), require_panel(panel).as_of(None)
-    teachers = read_teachers(learn_from)
-    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), teachers)
+    auxiliary = read_auxiliary(learn_from)
+    request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), auxiliary)
     first, ahead = _WARM_UP_UNITS * panel.period.per_unit, panel.steps(request.per.days)
     dates = as_of_dates(panel, start, end, every, first, ahead)
-    more = {"no_nowcast": not nowcast, "learn_from": [input_hash(teacher)[:12] for teacher in teachers]}
+    more = {"no_nowcast": not nowcast, "learn_from": [input_hash(series)[:12] for series in auxiliary]}
     backtest = Backtest("forecast", "forecasts", panel, settings, out, scheduler, **request.as_options(), **more)
     backtest.slide(partial(_forecast, request), [*names, BASELINE], dates)
     forecasts = {name: backtest.batches(name, dates) for name in [*names, BASELINE]}

@@ -25,7 +25,7 @@ from upswing.data.periods import measure_of, period_values
 from upswing.papers.growth.registry import name_list
 from upswing.questions.forecast.formats import tidy
 from upswing.questions.forecast.registry import find_model
-from upswing.questions.forecast.request import Request, Tiers, make_request
+from upswing.questions.forecast.request import ForecastRequest, Tiers, make_request
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError
 
@@ -48,7 +48,7 @@ def _perturbed(panel: Panel, trial: Trial, seed: int) -> Panel:
     return replace(panel, cases=counts) if trial.perturbed == "cases" else replace(panel, deaths=counts)
 
 
-def _losses(trials: dict[str, Trial], request: Request, origin: Origin, name: str) -> pl.DataFrame:
+def _losses(trials: dict[str, Trial], request: ForecastRequest, origin: Origin, name: str) -> pl.DataFrame:
     trial, truth = trials[name], origin.archive
     known = _perturbed(origin.known(), trial, origin.settings.seed)
     rows = tidy(known, request, find_model(trial.model)(known, request, origin.settings))

@@ -10,7 +10,7 @@ from upswing.backtest.scores.sizes import with_size
 from upswing.backtest.store import Tables
 from upswing.data.panel import PLACE, Panel
 from upswing.data.periods import period_values
-from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.request import ForecastRequest
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
@@ -61,14 +61,14 @@ def _worst(by_area: pl.DataFrame, column: str) -> pl.DataFrame:
     return ordered.group_by("model", maintain_order=True).head(WORST)
 
 
-def settled_values(panel: Panel, request: Request) -> np.ndarray:
+def settled_values(panel: Panel, request: ForecastRequest) -> np.ndarray:
     """What forecasts are scored against: the last release, without the dates that it has only part of."""
     known_share = completed(panel, Settings(), Correction()).known_share
     return np.where(known_share.mean(axis=0) >= SETTLED, period_values(panel, request.target, request.per), np.nan)
 
 
 def forecast_scores(
-    forecasts: Mapping[str, Iterable[pl.DataFrame]], panel: Panel, request: Request, names: list[str]
+    forecasts: Mapping[str, Iterable[pl.DataFrame]], panel: Panel, request: ForecastRequest, names: list[str]
 ) -> Tables:
     """`forecasts` has the rows of `names` and of the baseline, in batches."""
     counts = settled_values(panel, request)

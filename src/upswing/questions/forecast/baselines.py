@@ -5,7 +5,7 @@ import numpy as np
 from upswing.data.panel import Panel
 from upswing.data.periods import period_values
 from upswing.data.totals import carried_forward
-from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.request import ForecastRequest
 from upswing.questions.forecast.series import ceiling_of
 from upswing.settings import Settings
 from upswing.support.parallel import in_threads, spans
@@ -13,7 +13,7 @@ from upswing.support.parallel import in_threads, spans
 _PATHS = 2_000
 
 
-def zero(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
+def zero(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
     return np.zeros((len(panel.areas), request.horizon, len(request.levels)))
 
 
@@ -27,7 +27,7 @@ def _symmetric_steps(counts: np.ndarray) -> np.ndarray:
     return np.interp(np.linspace(0, len(both) - 1, _PATHS), np.arange(len(both)), both)
 
 
-def baseline(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
+def baseline(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
     """After the Forecast Hub's: a random walk from the last period's value, with steps like the area's past ones."""
     dates = np.arange(len(panel.dates) - 1, -1, -panel.steps(request.per.step))[::-1]
     counts = period_values(panel, request.target, request.per)[:, dates]

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from upswing.data.calendar import DAYS_IN_WEEK
 from upswing.stats.learning.engine import Examples
 from upswing.stats.learning.signals import Signals, Surroundings, log_ratio
 from upswing.stats.regression import reweighted, standardised
@@ -23,7 +24,7 @@ def lumpiness(
     """Signals for the `day`, from 1 to 7, after each date. `level` is its count if nothing changes."""
     own, parent = around.rows(areas, dates), around.rows(areas, dates, "parent")
     same_day, parents_same_day = (
-        np.array([rows.new(7 * weeks - day) for weeks in range(1, _SAME_DAYS + 1)]) for rows in (own, parent)
+        np.array([rows.new(DAYS_IN_WEEK * weeks - day) for weeks in range(1, _SAME_DAYS + 1)]) for rows in (own, parent)
     )
     reports, usual = np.count_nonzero([own.new(back) for back in range(21)], axis=0), own.total(21) / 21
     return {
@@ -33,7 +34,7 @@ def lumpiness(
         "That weekday's median, parent": log_ratio(np.median(parents_same_day, axis=0), parent.total(28) / 28, 0.5),
         "Size of a report": log_ratio(21 * usual, reports, 1),
         "Days with a report, against chance": log_ratio(reports / 21, 1 - np.exp(-usual), 0.05),
-        "Three weeks against the last, parent": log_ratio(parent.total(21) / 3, parent.total(7)),
+        "Three weeks against the last, parent": log_ratio(parent.total(21) / 3, parent.total(DAYS_IN_WEEK)),
     }
 
 
@@ -59,11 +60,11 @@ def _log_factor(examples: Examples, counts: np.ndarray, level: np.ndarray) -> np
 
 
 def about_the_mean(
-    examples: Examples, more: Signals, counts: np.ndarray, level: np.ndarray, cushion: float
+    examples: Examples, more: Signals, counts: np.ndarray, level: np.ndarray, pseudocount: float
 ) -> tuple[Examples, np.ndarray]:
     """The examples with their outcomes measured from a regression's mean in place of `level`, and that mean."""
     examples, level = replace(examples, signals=examples.signals | more), level + _LEAST_MEAN
     log_factor = _log_factor(examples, counts, level)
     mean = level * np.exp(log_factor)
     signals = examples.signals | {"Regression's mean": np.log(mean + 0.02), "Its factor on the level": log_factor}
-    return replace(examples, signals=signals, outcome=log_ratio(counts, mean, cushion)), mean
+    return replace(examples, signals=signals, outcome=log_ratio(counts, mean, pseudocount)), mean

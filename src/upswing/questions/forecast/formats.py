@@ -9,7 +9,7 @@ import polars as pl
 from upswing.data.calendar import as_dates
 from upswing.data.panel import COUNT, UNASSIGNED, Panel
 from upswing.data.periods import measure_of
-from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.request import ForecastRequest
 from upswing.questions.forecast.series import label_of, name_of
 from upswing.reading.side.hub_locations import fips_codes
 from upswing.support.errors import UpswingError, listing, plural, warn
@@ -20,7 +20,7 @@ _SATURDAY = 5
 _BEYOND_CDC_HUBS = ("60", "66", "69", "78")  # the territories other than Puerto Rico, which the older hub had
 
 
-def tidy(panel: Panel, request: Request, values: np.ndarray, first_horizon: int = 1) -> pl.DataFrame:
+def tidy(panel: Panel, request: ForecastRequest, values: np.ndarray, first_horizon: int = 1) -> pl.DataFrame:
     area, period, level = np.indices(values.shape, np.int32).reshape(3, -1)
     ends = panel.calendar.ends(panel.calendar.ahead(request.per, first_horizon + np.arange(values.shape[1])))
     return pl.DataFrame({"area": panel.areas["area"].gather(area)}).with_columns(

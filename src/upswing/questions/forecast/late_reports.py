@@ -10,12 +10,12 @@ import numpy as np
 from upswing.data.panel import COUNT, Panel
 from upswing.data.periods import measure_of, period_values
 from upswing.data.totals import running_totals
-from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.request import ForecastRequest
 from upswing.questions.forecast.series import ceiling_of
 from upswing.questions.nowcast.completion import completed
 from upswing.settings import Settings
 
-Model = Callable[[Panel, Request, Settings], np.ndarray]  # gives [areas, horizons, levels]
+Model = Callable[[Panel, ForecastRequest, Settings], np.ndarray]  # gives [areas, horizons, levels]
 _COMMON_FALL = 0.98  # of the last week's sum over all areas
 
 
@@ -38,7 +38,7 @@ def _widened(values: np.ndarray, levels: np.ndarray, log_spread: np.ndarray) -> 
 
 def _without_lone_falls(expected: Panel, reported: Panel) -> Panel:
     """Unless all areas' counts tend to be revised down, one area's past cut is no reason to start it lower now."""
-    week = reported.steps(7)
+    week = reported.period.per_unit
     sums = [np.nansum(panel.new[:, -week:]) for panel in (expected, reported)]
     if reported.measure != COUNT or sums[0] < _COMMON_FALL * sums[1]:
         return expected
@@ -47,21 +47,21 @@ def _without_lone_falls(expected: Panel, reported: Panel) -> Panel:
 
 def from_nowcast(model: Model) -> Model:
     @wraps(model)
-    def corrected(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
+    def corrected(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
         if not request.corrects(panel):
             return model(panel, request, settings)
         done, levels = completed(panel, settings, request.correction), np.union1d(request.levels, [0.5])
         values = model(
             _without_lone_falls(done.panel, panel), replace(request, levels=tuple(levels.tolist())), settings
         )
-        return _widened(values, levels, done.log_spread(panel.steps(7)))[..., np.isin(levels, request.levels)]
+        return _widened(values, levels, done.log_spread(panel.period.per_unit))[..., np.isin(levels, request.levels)]
 
     return corrected
 
 
-def last_period(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
+def last_period(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
     """[areas, levels]: what the period that ends on the last date will come to. NaN where it is not reported."""
     done = completed(panel, settings, request.correction)
     expected = period_values(done.panel, request.target, request.per)[:, -1:]
-    log_spread = np.minimum(done.log_spread(panel.steps(request.per.step)), 1)[:, np.newaxis]
+    log_spread = np.minimum(done.log_spread(panel.steps(request.per.days)), 1)[:, np.newaxis]
     return in_own_units(expected * np.exp(log_spread * _normal(request.quantiles)), panel, request.target)

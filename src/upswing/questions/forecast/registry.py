@@ -6,24 +6,25 @@ from upswing.data.panel import Panel
 from upswing.papers.autoregression.model import Autoregression, Specification
 from upswing.questions.forecast.baselines import baseline, zero
 from upswing.questions.forecast.late_reports import Model, from_nowcast
-from upswing.questions.forecast.learned import forest
-from upswing.questions.forecast.request import Request
+from upswing.questions.forecast.learned import forest, network
+from upswing.questions.forecast.request import ForecastRequest
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError, suggestion
 
 
-def fit_autoregression(panel: Panel, request: Request, settings: Settings) -> Autoregression:
+def fit_autoregression(panel: Panel, request: ForecastRequest, settings: Settings) -> Autoregression:
     spec = Specification(request.target, request.per.step, request.horizon, request.tiers, request.loss)
     return Autoregression(panel, spec, settings)
 
 
-def autoregression(panel: Panel, request: Request, settings: Settings) -> np.ndarray:
+def autoregression(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
     return fit_autoregression(panel, request, settings).quantiles(request.quantiles)
 
 
 YARDSTICKS = ("baseline", "zero")  # these take the data as they stand, as the hubs' baselines do
 MODELS: dict[str, Model] = {
     "forest": forest,
+    "network": network,
     "autoregression": from_nowcast(autoregression),
     "baseline": baseline,
     "zero": zero,

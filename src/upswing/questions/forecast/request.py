@@ -17,12 +17,12 @@ HUB_LEVELS = (0.01, 0.025, *(step / 20 for step in range(1, 20)), 0.975, 0.99)
 COUNTY_LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 TIERS = (5_000, 1_000, 250, 40, 10, 0)
 Tiers = Sequence[float] | Sequence[Sequence[float]]
-_USUAL_HORIZON = {Period.DAY: 28, Period.WEEK: 4, Period.MONTH: 3}
-_LONGEST_HORIZON = {Period.DAY: 91, Period.WEEK: 52, Period.MONTH: 12}
+USUAL_HORIZON = {Period.DAY: 28, Period.WEEK: 4, Period.MONTH: 3}
+LONGEST_HORIZON = {Period.DAY: 91, Period.WEEK: 78, Period.MONTH: 18}
 
 
 @dataclass(frozen=True)
-class Request:
+class ForecastRequest:
     target: str
     per: Period
     horizon: int  # in periods
@@ -30,7 +30,7 @@ class Request:
     tiers: tuple[tuple[float, ...], ...] = (TIERS,)  # the autoregression's schemes, each falling to 0
     loss: str = "mse"  # and its validation loss
     correction: Correction = field(default_factory=Correction)
-    teachers: tuple[Panel, ...] = ()  # other series to learn from
+    auxiliary: tuple[Panel, ...] = ()  # other series to learn from
 
     def corrects(self, panel: Panel) -> bool:
         """Whether the panel's last dates are to be completed by a nowcast."""
@@ -79,24 +79,26 @@ def make_request(
     tiers: Tiers | None = None,
     loss: str = "mse",
     correction: Correction | None = None,
-    teachers: tuple[Panel, ...] = (),
-) -> Request:
+    auxiliary: tuple[Panel, ...] = (),
+) -> ForecastRequest:
     """Checks the user's choices and fills in the defaults. The autoregression's own target is deaths."""
     if "autoregression" in models and panel.measure != COUNT:
         raise UpswingError(
             f"The autoregression needs counts of cases and deaths, and these are {panel.measure}s. Use --model forest."
         )
     per = panel.period.unit if per is None else period_for(panel, per)
-    if teachers and ("forest" not in models or per is Period.DAY):
+    if auxiliary and (not {"forest", "network"} & set(models) or per is Period.DAY):
         raise UpswingError("--learn-from is for the forest, and not per day. Use --model forest and --per week.")
     target = find_target(panel, target or ("deaths" if "autoregression" in models else "cases"))
-    horizon = _USUAL_HORIZON[per] if horizon is None else horizon
-    if not isinstance(horizon, Integral) or not 1 <= horizon <= _LONGEST_HORIZON[per]:
-        raise UpswingError(f"--horizon is {horizon}. Give a number of {per}s from 1 to {_LONGEST_HORIZON[per]}.")
+    horizon = USUAL_HORIZON[per] if horizon is None else horizon
+    if not isinstance(horizon, Integral) or not 1 <= horizon <= LONGEST_HORIZON[per]:
+        raise UpswingError(f"--horizon is {horizon}. Give a number of {per}s from 1 to {LONGEST_HORIZON[per]}.")
     levels = np.unique(np.array(HUB_LEVELS if quantiles is None else quantiles, float).round(9))
     if not 0 < len(levels) < 200 or not ((levels > 0) & (levels < 1)).all():
         raise UpswingError("--quantiles takes up to 199 levels above 0 and below 1, such as 0.1,0.5,0.9.")
     if loss not in ("mse", "mae"):
         raise UpswingError(f"--loss is {loss!r}. Choose mse or mae.")
     levels_given, schemes = tuple(levels.tolist()), _schemes(tiers)
-    return Request(target, per, int(horizon), levels_given, schemes, loss, correction or Correction(), teachers)
+    return ForecastRequest(
+        target, per, int(horizon), levels_given, schemes, loss, correction or Correction(), auxiliary
+    )

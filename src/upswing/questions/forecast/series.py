@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, SHARE, Panel
 from upswing.data.periods import measure_of
 from upswing.data.totals import carried_forward, running_totals
 
-# Shares and levels are scaled to this mean a week, at which cushions made for counts are small but still of use.
+# Shares and levels are scaled to this mean a week, at which pseudocounts made for counts are small but still of use.
 _TYPICAL_WEEK = 150
 
 
@@ -34,13 +35,13 @@ def without_gaps(values: np.ndarray) -> np.ndarray:
     return np.where(np.logical_or.accumulate(known, axis=1), carried_forward(values), first[:, np.newaxis])
 
 
-def as_counts(panel: Panel, target: str, days: int) -> tuple[Panel, float]:
-    """A stand-in for methods that were made for counts, and its count over `days` for one of the panel's units."""
+def as_counts(panel: Panel, target: str, per: Period) -> tuple[Panel, float]:
+    """A stand-in for methods that were made for counts, and its count over a `per` for one of the panel's units."""
     if measure_of(panel, target) == COUNT:
         return panel, 1
     values = np.maximum(without_gaps(panel.values), 0)
-    per_unit = _TYPICAL_WEEK / panel.steps(7) / (values.mean() or 1)
+    per_unit = _TYPICAL_WEEK / panel.period.per_unit / (values.mean() or 1)
     counted = replace(
         panel, cases=running_totals(values * per_unit), measure=COUNT, denominators=None, given_cumulative=False
     )
-    return counted, per_unit * panel.steps(days)
+    return counted, per_unit * panel.steps(per.days)

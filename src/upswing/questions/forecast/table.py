@@ -12,11 +12,12 @@ from upswing.data.panel import Panel, require_panel
 from upswing.data.quality.status import target_status, with_flag
 from upswing.data.strata import for_each
 from upswing.questions.forecast import formats
+from upswing.questions.forecast.auxiliary import LearnFrom, read_auxiliary
 from upswing.questions.forecast.hubs import plan_submission
 from upswing.questions.forecast.late_reports import last_period
+from upswing.questions.forecast.paths import check_samples, forecast_paths
 from upswing.questions.forecast.registry import YARDSTICKS, find_model, fit_autoregression
-from upswing.questions.forecast.request import COUNTY_LEVELS, Request, Tiers, make_request
-from upswing.questions.forecast.teachers import LearnFrom, read_teachers
+from upswing.questions.forecast.request import COUNTY_LEVELS, ForecastRequest, Tiers, make_request
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.questions.nowcast.delays import sagging_tail
 from upswing.reading.matching import Matcher
@@ -25,12 +26,17 @@ from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, warn
 
 
-def _with_status(rows: pl.DataFrame, panel: Panel, request: Request, settings: Settings) -> pl.DataFrame:
+def _with_status(rows: pl.DataFrame, panel: Panel, request: ForecastRequest, settings: Settings) -> pl.DataFrame:
     done = completed(panel, settings, request.correction)
     status = target_status(done.panel, request.target, settings)
     for flag, where in done.flags.items():
         status = status.with_columns(flags=with_flag(pl.col("flags"), flag, where))
     return rows.join(panel.areas.select("area").hstack(status), on="area", maintain_order="left")
+
+
+def path_rows(panel: Panel, request: ForecastRequest, paths: np.ndarray) -> pl.DataFrame:
+    rows = formats.tidy(panel, replace(request, levels=tuple(range(1, paths.shape[2] + 1))), paths)
+    return rows.rename({"quantile": "sample"})
 
 
 def _check_format(format: str, target_name: str | None, hub: HubSource | None) -> None:
@@ -61,17 +67,24 @@ def forecast(
     nowcast: bool = True,
     delay: float | None = None,
     incomplete: int | None = None,
+    samples: int | None = None,
     **options: Unpack[Options],
 ) -> pl.DataFrame:
-    """Quantiles of the panel's counts, shares or levels, or of its "deaths", per day or week, for every area.
+    """Quantiles of the panel's counts, shares or levels, or of its "deaths", per day, week or month, for every area.
 
-    By default: four weeks and the hubs' 23 levels. `learn_from` takes other series, as panels or files. `hub` is a
+    By default: four weeks or three months, at the hubs' 23 levels. `samples` gives so many paths instead, each one
+    future for all areas and horizons.
+
+    `learn_from` takes other series, as panels or files. `hub` is a
     hubverse tasks.json, whose target, levels, horizons and locations are then used; `target_name` names the target
     in a hub format. Data with versions start from their `nowcast`; without versions, give the mean `delay` in days
     or the number of `incomplete` dates. `tiers` and `loss` are the autoregression's.
     """
     _check_format(format, target_name, hub)
-    settings, correction, predict = Settings(**options), Correction(nowcast, delay, incomplete), find_model(model)
+    if samples is not None and (format != "tidy" or hub is not None or quantiles is not None):
+        raise UpswingError("--samples gives paths in place of quantiles. Leave out --quantiles, --format and --hub.")
+    settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
+    find_model(model)
     panel = require_panel(panel).as_of(as_of)
     if nowcast and not correction.is_stated and (sagging := sagging_tail(panel)):
         warn(sagging)
@@ -80,15 +93,18 @@ def forecast(
         panel = formats.cut_for_hubs(panel, per or panel.period.unit)
     if format == "covidhub" and quantiles is None and (panel.areas["place"].str.len_chars() == 5).any():
         quantiles = COUNTY_LEVELS
-    teachers = read_teachers(learn_from)
-    request = make_request(panel, [model], target, per, horizon, quantiles, tiers, loss, correction, teachers)
+    auxiliary = read_auxiliary(learn_from)
+    request = make_request(panel, [model], target, per, horizon, quantiles, tiers, loss, correction, auxiliary)
     submission = None
     if hub is not None:
         submission = plan_submission(read_hub_tasks(hub), panel, known_on, request.target, target_name, quantiles)
         request = replace(request, horizon=horizon or submission.weeks_ahead, levels=tuple(submission.levels))
     if model in YARDSTICKS:
         request = replace(request, correction=Correction(nowcast=False))
-    rows = formats.tidy(panel, request, predict(panel, request, settings))
+    if samples is not None:
+        check_samples(samples, panel, request)
+        return path_rows(panel, request, forecast_paths(panel, request, settings, model, samples).paths)
+    rows = formats.tidy(panel, request, forecast_paths(panel, request, settings, model, 0).quantiles)
     is_hubverse = format == "hubverse" or submission is not None
     if (is_hubverse and request.corrects(panel)) or (submission and submission.needs_last_week):
         last_week = formats.tidy(panel, request, last_period(panel, request, settings)[:, np.newaxis], 0)
