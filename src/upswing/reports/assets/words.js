@@ -158,7 +158,7 @@ function forecastWords(report, row, period) {
   } else if (
     row.trend === "not changing" &&
     !row.quiet &&
-    !period.holidays &&
+    !(period.holidays && soon < 0) &&
     soon &&
     next !== -soon &&
     soon === moved(report, row.value, last)
