@@ -1,5 +1,6 @@
 """The report in real Chromium, opened from a file."""
 
+import datetime as dt
 import json
 import os
 import re
@@ -12,7 +13,9 @@ import polars as pl
 import pytest
 
 import upswing
-from helpers import calendar_of, exponential, from_new, panel_of, site_data
+from helpers import calendar_of, exponential, from_new, panel_of, released, site_data
+from upswing.data.calendar import ETHIOPIAN, Calendar, Period
+from upswing.data.dates import day_number
 from upswing.data.holidays import Holidays
 
 playwright = pytest.importorskip("playwright.sync_api")
@@ -65,6 +68,11 @@ def downloaded(page):
     with page.expect_download() as download:
         page.click("#download")
     return pl.read_csv(download.value.path(), infer_schema=False)
+
+
+def on_a_line(panel):
+    across = pl.Series(np.arange(len(panel.areas)) / 10)
+    return replace(panel, areas=panel.areas.with_columns(latitude=across, longitude=across))
 
 
 def test_a_click_on_a_county_shows_it_and_the_address_shares_the_view(browser, site):
@@ -247,8 +255,7 @@ def test_a_chart_cuts_nothing_off(browser, tmp_path):
 def test_sites_that_stopped_long_ago_give_way_to_the_live_ones(browser, tmp_path):
     values = np.random.default_rng(4).uniform(90, 110, (6, 30))
     values[:4, 10:] = np.nan
-    panel, across = panel_of(values, 7, measure="level"), pl.Series(np.arange(6.0))
-    panel = replace(panel, areas=panel.areas.with_columns(latitude=across, longitude=across))
+    panel = on_a_line(panel_of(values, 7, measure="level"))
     with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5).as_uri()) as page:
         stopped, live = (page.locator(f'[data-area="{area}"]').bounding_box()["width"] for area in ("a0001", "a0004"))
         assert live > 2 * stopped
@@ -295,3 +302,66 @@ def test_a_holidays_dip_is_named_and_is_no_fall(browser, tmp_path):
         assert not re.search("down|declin|fall", page.inner_text("#brief"), re.IGNORECASE)
         page.locator("#period").fill("0")
         expect(page.locator("#brief")).not_to_contain_text("Christmas")
+
+
+def test_a_fall_that_a_missing_report_or_an_unknown_holiday_may_explain_has_a_notice(browser, tmp_path):
+    counts = np.full((3, 52), 500.0)  # to the week that holds Christmas
+    counts[0, -1] = np.nan
+    with opened(browser, upswing.report(panel_of(counts, 7), tmp_path, weeks=2, trees=5).as_uri()) as page:
+        expect(page.locator("#notices")).to_contain_text(re.compile("Christmas.*--country.*lacks a report from a0000,"))
+        page.locator("#period").fill("0")
+        expect(page.locator(".notice")).to_have_text(["This is an earlier week, as it was known on 20 Dec 2021."])
+
+
+def months(per_day, size=50):
+    """Counts at a steady daily rate for each area. The 50th month is February 2025."""
+    days = calendar_of(30).relative_lengths(np.arange(size)) * Period.MONTH.days
+    return np.rint(np.outer(per_day, days))
+
+
+def test_a_monthly_page_speaks_of_months_and_a_short_one_is_no_decline(browser, tmp_path):
+    counts = months([100, 200, 300, 10])
+    counts[3, -5:] *= 1.5 ** np.arange(1, 6)
+    index = upswing.report(on_a_line(panel_of(counts.round(), 30)), tmp_path, weeks=4, trees=5)
+    with opened(browser, f"{index.as_uri()}#area=a0000") as page:
+        expect(page.locator("#scope")).to_have_text("All areas · February 2025")
+        facts = page.inner_text("#detail .facts")
+        assert re.search(r"2,800 cases in February 2025.*the same\s+From 3,100 in January to 2,800", facts, re.DOTALL)
+        assert not re.search("declin|down", facts, re.IGNORECASE)
+        expect(page.locator("#detail .forecast")).to_contain_text(re.compile("in March 2025 .* in May 2025"))
+        table = downloaded(page)
+        assert table.filter(area="a0000").select("reported_in_month", "daily_cases").row(0) == ("2800", "100")
+        growth = np.expm1(Period.MONTH.days * float(table.filter(area="a0003")["growth_rate"][0]))
+        expect(page.locator("#top li").first).to_contain_text(re.compile(rf"a0003.*\+{100 * growth:.0f}% a month"))
+        expect(page.locator("#forecast-record tbody th")).to_have_text(["1 month", "2 months", "3 months"])
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 2
+        page.hover('[data-area="a0001"]')
+        seen = [page.inner_text("#tooltip"), *table.columns]
+        for button in page.locator("#views button").all():
+            button.click()
+            seen.append(page.inner_html("body"))
+        page.locator("#period").fill("0")
+        expect(page.locator("#period-date")).to_have_text("November 2024")
+        assert not re.findall(".{0,30}(?:[Ww]eek|NaN|undefined).{0,30}", " ".join([*seen, page.inner_html("body")]))
+
+
+def test_months_have_late_reports_and_clusters(browser, tmp_path):
+    final, rare = months([10, 20, 30]), np.random.default_rng(8).poisson(0.1, (20, 50))
+    rare[4:6, -2:] = 6
+    late = released([np.column_stack([final[:, : end - 1], final[:, end - 1] // 2]) for end in range(30, 51)], 30, 5)
+    panels = upswing.Panels("disease", {"Malaria": late, "Yaws": on_a_line(panel_of(rare, 30))})
+    with opened(browser, upswing.report(panels, tmp_path, weeks=2, trees=5).as_uri()) as page:
+        expect(page.locator("#overview")).to_contain_text(re.compile(r"About 1,[67]\d0 cases in February 2025"))
+        page.locator("#diseases").get_by_text("Yaws").click()
+        expect(page.locator("#headline")).to_contain_text("in the last 3 months")
+        expect(page.locator("#clusters li").first).to_contain_text("24 cases since January 2025")
+
+
+def test_ethiopian_months_keep_their_names_when_rounded(browser, tmp_path):
+    calendar = Calendar.spanning(
+        Period.MONTH, day_number(dt.date(2022, 10, 1)), day_number(dt.date(2023, 10, 1)), ETHIOPIAN
+    )
+    panel = replace(panel_of(np.full((2, 13), 44), 30), dates=calendar.dates, calendar_system=ETHIOPIAN)
+    with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5, suppress_below=5).as_uri()) as page:
+        expect(page.locator("#scope")).to_contain_text("Meskerem 2016 in the Ethiopian calendar (12 Sep 2023 to 11 Oct")
+        expect(page.locator("#facts")).to_contain_text("From 80 in Nehase to 80.")
