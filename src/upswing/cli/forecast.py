@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import upswing
 from upswing.cli.correction import Correcting
@@ -30,12 +30,34 @@ def _largest_areas(rows: "pl.DataFrame", areas: "pl.DataFrame") -> "pl.DataFrame
     return named.select("area", "name", "target_date", *map(str, shown), "flags")
 
 
-def _suggest_name(rows: "pl.DataFrame", out: Path | None) -> None:
+def _file_format(hub: str, out: Path | None) -> str:
+    """The one that the hub's file is to have."""
+    from upswing.reading.side.hub_tasks import read_hub
+
+    allowed, given = read_hub(hub).file_formats, out.suffix.lower()[1:] if out else None
+    if allowed and given and given not in allowed:
+        raise UpswingError(
+            f"--out is {out}, and by its admin.json the hub takes only {' or '.join(allowed)} files. Rename it."
+        )
+    return next((own for own in ("csv", "parquet") if own == given or (not given and own in allowed)), "csv")
+
+
+def _read_for_hub(reading: Input, sources: list[str]) -> Any:
+    """Files that make no one series, such as admissions and emergency visits, are a series each."""
+    try:
+        return reading.read(sources)
+    except UpswingError:
+        if len(sources) == 1:
+            raise
+    return [reading.read([source]) for source in sources]
+
+
+def _suggest_name(rows: "pl.DataFrame", out: Path | None, suffix: str) -> None:
     """The round's date is the first date column's, but for the weeks that are forecast."""
     dated = (own for own in rows if own.dtype.is_temporal() and not own.name.startswith("target"))
     date = next(dated)[0]
     if out is None or not out.name.startswith(f"{date}-"):
-        say(f"The hub takes this as model-output/TEAM-MODEL/{date}-TEAM-MODEL.csv, with your own team and model.")
+        say(f"The hub takes this as model-output/TEAM-MODEL/{date}-TEAM-MODEL.{suffix}, with your own team and model.")
 
 
 @grouped
@@ -49,9 +71,12 @@ def forecast(
     hub: Annotated[
         str | None, option("A hub's tasks.json, for its target, levels, horizons and locations.", "TASKS.json")
     ] = None,
+    all_targets: Annotated[
+        bool, option("With --hub: its samples, categories and peaks too.", None, None, "--all-targets")
+    ] = False,
     model: Annotated[str, option("forest, network, autoregression, baseline or zero.", "NAME")] = "forest",
     samples: Annotated[int | None, option("Give so many whole futures in place of quantiles.", "N")] = None,
-    format: Annotated[str, option("tidy, hubverse or covidhub.", "NAME")] = "tidy",
+    format: Annotated[str, option("tidy, hubverse, covidhub or chap.", "NAME")] = "tidy",
     target_name: Annotated[
         str | None, option('The target\'s name in a hub format, such as "wk inc flu hosp".', "TEXT")
     ] = None,
@@ -74,19 +99,21 @@ def forecast(
         raise UpswingError(
             "--choices, --coefficients, --tiers and --loss are the autoregression's. Add --model autoregression."
         )
-    panel = reading.read(sources)
-    if hub is not None and not isinstance(panel, upswing.Panel):
-        raise UpswingError("A hub's file has no column for --each. Choose one with --where or --value-column.")
+    suffix = "" if hub is None else _file_format(hub, out)
+    panel = reading.read(sources) if hub is None or inspecting else _read_for_hub(reading, sources)
     if inspecting:
         own = {name: arguments[name] for name in ("target", "tiers", "loss")}
         write(upswing.inspect_autoregression(panel, coefficients, **own, **tuning.options), out)
         return
     arguments |= correcting.arguments | {"learn_from": learn_from, "hub": hub, "target_name": target_name}
-    rows = upswing.forecast(panel, model=model, format=format, samples=samples, **arguments, **tuning.options)
-    say_holidays(panel, 2, 4)
+    rows = upswing.forecast(
+        panel, model=model, format=format, samples=samples, all_targets=all_targets, **arguments, **tuning.options
+    )
+    for own in panel if isinstance(panel, list) else [panel]:
+        say_holidays(own, 2, 4)
     if hub is not None:
         write(rows, out)
-        _suggest_name(rows, out)
+        _suggest_name(rows, out, suffix)
     elif format == "hubverse" and out is not None and out.suffix.lower() == ".parquet":
         write(rows.cast({"output_type_id": str}), out)  # As text, since a hub's other outputs name categories there.
     else:

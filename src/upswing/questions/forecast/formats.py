@@ -1,22 +1,22 @@
-"""Forecasts as tables: Upswing's tidy one, the hubverse's, and the older COVID-19 Forecast Hub's."""
+"""Forecasts as tables: Upswing's tidy one, the hubverse's, the older COVID-19 Forecast Hub's, and CHAP's."""
 
-import datetime as dt
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 
-from upswing.data.calendar import as_dates
+from upswing.data.calendar import MONTHS_IN_YEAR, SATURDAY, Calendar, Period, as_dates, later, month_number, weekday
 from upswing.data.panel import COUNT, UNASSIGNED, Panel
 from upswing.data.periods import measure_of
 from upswing.questions.forecast.request import ForecastRequest
 from upswing.questions.forecast.series import label_of, name_of
 from upswing.reading.side.hub_locations import fips_codes
+from upswing.reading.side.target_names import Subject, subject_of
 from upswing.support.errors import UpswingError, listing, plural, warn
 
-FORMATS = ("tidy", "hubverse", "covidhub")
-WEEK = dt.timedelta(days=7)
-_SATURDAY = 5
+HUB_FORMATS = ("hubverse", "covidhub")
+FORMATS = ("tidy", *HUB_FORMATS, "chap")
+CHAP_SAMPLES = 500
 _BEYOND_CDC_HUBS = ("60", "66", "69", "78")  # the territories other than Puerto Rico, which the older hub had
 
 
@@ -33,6 +33,28 @@ def tidy(panel: Panel, request: ForecastRequest, values: np.ndarray, first_horiz
     )
 
 
+def path_rows(panel: Panel, request: ForecastRequest, paths: np.ndarray) -> pl.DataFrame:
+    rows = tidy(panel, replace(request, levels=tuple(range(1, paths.shape[2] + 1))), paths)
+    return rows.rename({"quantile": "sample"})
+
+
+def for_chap(panel: Panel, request: ForecastRequest, paths: np.ndarray) -> pl.DataFrame:
+    """A column for each path. Months and weeks are written as CHAP writes them: 2024-01, and 2024-01-01/2024-01-07."""
+    if request.per is Period.DAY:
+        raise UpswingError("CHAP's format is for weeks and months. Use --per week, or --format tidy.")
+    periods = Calendar(request.per, int(panel.days[-1]), 1, panel.calendar_system)
+    starts, ends = (side(np.arange(1, request.horizon + 1)) for side in (periods.starts, periods.ends))
+    if request.per is Period.MONTH:
+        years, months = np.divmod(month_number(ends, periods.system), MONTHS_IN_YEAR)
+        names = [f"{year}-{month + 1:02}" for year, month in zip(years, months, strict=True)]
+    else:
+        names = [f"{start}/{end}" for start, end in zip(as_dates(starts), as_dates(ends), strict=True)]
+    area, period = np.indices(paths.shape[:2]).reshape(2, -1)
+    samples = pl.from_numpy(paths[area, period], [f"sample_{number}" for number in range(paths.shape[2])], orient="row")
+    keys = {"time_period": pl.Series(names).gather(period), "location": panel.areas["area"].gather(area)}
+    return pl.DataFrame(keys).hstack(samples)
+
+
 def _ending_on(panel: Panel, last: int) -> Panel:
     """Unlike `until`, this keeps the releases, for the nowcast to learn from."""
     if (versions := panel.versions) is None:
@@ -42,13 +64,15 @@ def _ending_on(panel: Panel, last: int) -> Panel:
 
 def cut_for_hubs(panel: Panel, per: str) -> Panel:
     """The hubs' weeks run from Sunday to Saturday, so daily counts are used up to their last Saturday."""
-    if per != "week":
+    if panel.period is Period.MONTH:
+        raise UpswingError("The hub formats are for weeks, and the data are monthly. Use --format tidy or chap.")
+    if per != Period.WEEK:
         raise UpswingError("The hub formats are for weeks. Use --per week, or --format tidy.")
-    beyond = (panel.last_date.weekday() - _SATURDAY) % 7
-    if beyond and (panel.step == 7 or beyond >= len(panel.dates)):
+    saturdays = np.flatnonzero(weekday(panel.days) == SATURDAY)
+    if not len(saturdays):
         warn(f"The US hubs' weeks end on Saturdays, but these end on {panel.last_date:%A}s.")
-    elif beyond:
-        panel = _ending_on(panel, len(panel.dates) - 1 - beyond)
+    elif saturdays[-1] < len(panel.dates) - 1:
+        panel = _ending_on(panel, int(saturdays[-1]))
         warn(f"The hubs' weeks end on Saturdays, so the forecast is as of {panel.last_date}.")
     return panel
 
@@ -77,6 +101,8 @@ def _placeholder(panel: Panel, target: str, format: str) -> str:
 
 def for_hub(rows: pl.DataFrame, panel: Panel, target: str, format: str, target_name: str | None) -> pl.DataFrame:
     """From tidy rows. The older hub's are dated the Monday after the data, as submissions were."""
+    if target_name and (own := subject_of(panel, target)).differs_from(Subject.named(target_name)):
+        warn(f"The data seem to be of {own}, and are written as {target_name!r}. Check --target-name.")
     name = pl.lit(target_name or _placeholder(panel, target, format))
     rows = rows.with_columns(
         location=pl.col("area").replace_strict(_hub_locations(panel, format), default=None, return_dtype=pl.String),
@@ -84,7 +110,7 @@ def for_hub(rows: pl.DataFrame, panel: Panel, target: str, format: str, target_n
     ).drop_nulls("location")
     if format == "hubverse":
         return rows.select(
-            reference_date=pl.col("as_of") + WEEK,
+            reference_date=pl.lit(as_dates(later(panel.days[-1], 1, Period.WEEK)).item()),
             target=name,
             horizon=pl.col("horizon") - 1,
             target_end_date="target_date",

@@ -10,10 +10,11 @@ import polars as pl
 from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.data.quality.status import target_status, with_flag
-from upswing.data.strata import for_each
+from upswing.data.strata import Panels, for_each
 from upswing.questions.forecast import formats
 from upswing.questions.forecast.auxiliary import LearnFrom, read_auxiliary
-from upswing.questions.forecast.hubs import plan_submission
+from upswing.questions.forecast.hubs.fitting import Series
+from upswing.questions.forecast.hubs.submission import Submission
 from upswing.questions.forecast.late_reports import last_period
 from upswing.questions.forecast.paths import check_samples, forecast_paths
 from upswing.questions.forecast.registry import YARDSTICKS, find_model, fit_autoregression
@@ -21,7 +22,7 @@ from upswing.questions.forecast.request import COUNTY_LEVELS, ForecastRequest, T
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.questions.nowcast.delays import sagging_tail
 from upswing.reading.matching import Matcher
-from upswing.reading.side.hub_tasks import HubSource, read_hub_tasks
+from upswing.reading.side.hub_tasks import HubSource, read_hub
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, warn
 
@@ -34,23 +35,51 @@ def _with_status(rows: pl.DataFrame, panel: Panel, request: ForecastRequest, set
     return rows.join(panel.areas.select("area").hstack(status), on="area", maintain_order="left")
 
 
-def path_rows(panel: Panel, request: ForecastRequest, paths: np.ndarray) -> pl.DataFrame:
-    rows = formats.tidy(panel, replace(request, levels=tuple(range(1, paths.shape[2] + 1))), paths)
-    return rows.rename({"quantile": "sample"})
-
-
-def _check_format(format: str, target_name: str | None, hub: HubSource | None) -> None:
+def _check_output(format: str, hub: HubSource | None, samples: int | None, **given: object) -> None:
+    """That the options which shape the table go together."""
     if format not in formats.FORMATS:
         raise UpswingError(f"--format is {format!r}. Choose from {', '.join(formats.FORMATS)}.")
-    if hub is not None and format == "covidhub":
-        raise UpswingError("--hub is for the hubverse's format. Leave out --format covidhub.")
-    if target_name and format == "tidy" and hub is None:
+    if hub is not None and format not in ("tidy", "hubverse"):
+        raise UpswingError(f"--hub is for the hubverse's format. Leave out --format {format}.")
+    is_for_hubs = format in formats.HUB_FORMATS or hub is not None
+    if given["target_name"] and not is_for_hubs:
         raise UpswingError("--target-name is for the hub formats. Add --format hubverse or --format covidhub.")
+    if given["all_targets"] and hub is None:
+        raise UpswingError("--all-targets gives all that a hub asks for. Add --hub with its tasks.json.")
+    if samples is not None and is_for_hubs:
+        raise UpswingError(
+            "A hub's samples come with --hub and --all-targets. Leave out --samples, or use --format tidy."
+        )
+    if given["quantiles"] is not None and (samples is not None or format == "chap"):
+        raise UpswingError("--samples and --format chap give paths in place of quantiles. Leave out --quantiles.")
 
 
-@for_each
+def _strata(given: Panel | Panels | Sequence[Panel | Panels]) -> list[tuple[str, Panel]]:
+    if isinstance(given, list | tuple) and given:
+        return [pair for own in given for pair in _strata(own)]
+    return list(given.items()) if isinstance(given, Panels) else [("", require_panel(given))]
+
+
+def _table(
+    series: Series, settings: Settings, model: str, format: str, samples: int | None, target_name: str | None
+) -> pl.DataFrame:
+    panel, request = series.panel, series.request
+    if samples is not None or format == "chap":
+        samples = formats.CHAP_SAMPLES if samples is None else samples
+        check_samples(samples, panel, request)
+        paths = forecast_paths(panel, request, settings, model, samples).paths
+        return (formats.for_chap if format == "chap" else formats.path_rows)(panel, request, paths)
+    rows = formats.tidy(panel, request, forecast_paths(panel, request, settings, model, 0).quantiles)
+    if format == "tidy":
+        return _with_status(rows, panel, request, settings)
+    if format == "hubverse" and request.corrects(panel):
+        last_week = formats.tidy(panel, request, last_period(panel, request, settings)[:, np.newaxis], 0)
+        rows = pl.concat([last_week.filter(pl.col("value").is_not_nan()), rows])
+    return formats.for_hub(rows, panel, request.target, format, target_name)
+
+
 def forecast(
-    panel: Panel,
+    panel: Panel | Panels | Sequence[Panel | Panels],
     target: str | None = None,
     *,
     model: str = "forest",
@@ -68,6 +97,7 @@ def forecast(
     delay: float | None = None,
     incomplete: int | None = None,
     samples: int | None = None,
+    all_targets: bool = False,
     **options: Unpack[Options],
 ) -> pl.DataFrame:
     """Quantiles of the panel's counts, shares or levels, or of its "deaths", per day, week or month, for every area.
@@ -75,45 +105,37 @@ def forecast(
     By default: four weeks or three months, at the hubs' 23 levels. `samples` gives so many paths instead, each one
     future for all areas and horizons.
 
-    `learn_from` takes other series, as panels or files. `hub` is a
-    hubverse tasks.json, whose target, levels, horizons and locations are then used; `target_name` names the target
-    in a hub format. Data with versions start from their `nowcast`; without versions, give the mean `delay` in days
-    or the number of `incomplete` dates. `tiers` and `loss` are the autoregression's.
+    `hub` is a hubverse tasks.json, whose target, levels, horizons and locations are then used, and with `all_targets`
+    its samples, categories and peaks too. It takes a list of panels, one for each target. `target_name` names the
+    target in a hub format.
+
+    `learn_from` takes other series, as panels or files. Data with versions start from their `nowcast`; without
+    versions, give the mean `delay` in days or the number of `incomplete` dates. `tiers` and `loss` are the
+    autoregression's.
     """
-    _check_format(format, target_name, hub)
-    if samples is not None and (format != "tidy" or hub is not None or quantiles is not None):
-        raise UpswingError("--samples gives paths in place of quantiles. Leave out --quantiles, --format and --hub.")
+    _check_output(format, hub, samples, target_name=target_name, all_targets=all_targets, quantiles=quantiles)
     settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
     find_model(model)
-    panel = require_panel(panel).as_of(as_of)
-    if nowcast and not correction.is_stated and (sagging := sagging_tail(panel)):
-        warn(sagging)
-    known_on = panel.known_on
-    if format != "tidy" or hub is not None:
-        panel = formats.cut_for_hubs(panel, per or panel.period.unit)
-    if format == "covidhub" and quantiles is None and (panel.areas["place"].str.len_chars() == 5).any():
-        quantiles = COUNTY_LEVELS
     auxiliary = read_auxiliary(learn_from)
-    request = make_request(panel, [model], target, per, horizon, quantiles, tiers, loss, correction, auxiliary)
-    submission = None
+
+    def prepared(given: Panel, stratum: str = "") -> Series:
+        own = known = require_panel(given).as_of(as_of)
+        if nowcast and not correction.is_stated and (sagging := sagging_tail(known)):
+            warn(sagging)
+        if format in formats.HUB_FORMATS or hub is not None:
+            own = formats.cut_for_hubs(known, per or known.period.unit)
+        has_county_levels = format == "covidhub" and (own.areas["place"].str.len_chars() == 5).any()
+        levels = COUNTY_LEVELS if quantiles is None and has_county_levels else quantiles
+        request = make_request(own, [model], target, per, horizon, levels, tiers, loss, correction, auxiliary)
+        if model in YARDSTICKS:
+            request = replace(request, correction=Correction(nowcast=False))
+        return Series(own, request, known.known_on, stratum)
+
     if hub is not None:
-        submission = plan_submission(read_hub_tasks(hub), panel, known_on, request.target, target_name, quantiles)
-        request = replace(request, horizon=horizon or submission.weeks_ahead, levels=tuple(submission.levels))
-    if model in YARDSTICKS:
-        request = replace(request, correction=Correction(nowcast=False))
-    if samples is not None:
-        check_samples(samples, panel, request)
-        return path_rows(panel, request, forecast_paths(panel, request, settings, model, samples).paths)
-    rows = formats.tidy(panel, request, forecast_paths(panel, request, settings, model, 0).quantiles)
-    is_hubverse = format == "hubverse" or submission is not None
-    if (is_hubverse and request.corrects(panel)) or (submission and submission.needs_last_week):
-        last_week = formats.tidy(panel, request, last_period(panel, request, settings)[:, np.newaxis], 0)
-        rows = pl.concat([last_week.filter(pl.col("value").is_not_nan()), rows])
-    if submission:
-        return submission.table(rows)
-    if format == "tidy":
-        return _with_status(rows, panel, request, settings)
-    return formats.for_hub(rows, panel, request.target, format, target_name)
+        submission = Submission(read_hub(hub), model, settings, all_targets, target_name, horizon, quantiles)
+        return submission.table([prepared(own, stratum) for stratum, own in _strata(panel)])
+    answer = for_each(lambda own: _table(prepared(own), settings, model, format, samples, target_name))
+    return answer(panel if isinstance(panel, Panels) else require_panel(panel))
 
 
 def inspect_autoregression(

@@ -2,10 +2,17 @@
 
 from collections.abc import Collection
 from functools import cache
+from pathlib import Path
 
-from upswing.data.panel import TOTAL, Panel
+import numpy as np
+import polars as pl
+
+from upswing.data.panel import PLACE, TOTAL, Panel
 from upswing.geography import us
 from upswing.reading.matching import Matcher
+from upswing.reading.tables.loading import load_table
+from upswing.reading.tables.side_numbers import SideNumbers
+from upswing.support.errors import warn
 from upswing.support.text import fold
 
 NATION = "US"
@@ -47,3 +54,27 @@ class Locator:
             return {location: self._by_fips[location] for location in locations if location in self._by_fips}
         rows = {location: self._matcher.area(location) for location in locations}
         return {location: self._codes[row] for location, row in rows.items() if row is not None}
+
+
+def _listed_populations(panel: Panel, folder: Path | None) -> dict[str, float]:
+    if folder is None or not (path := folder / "auxiliary-data" / "locations.csv").is_file():
+        return {}
+    table = load_table(path, ["location", "population"])
+    if not table.has("location", "population"):
+        return {}
+    locations = table.text(table.column("location")).fill_null("").to_list()
+    people = dict(zip(locations, SideNumbers(table).warned(table.column("population")).values, strict=True))
+    return {area: people[location] for location, area in Locator(panel).areas(locations).items()}
+
+
+def hub_populations(panel: Panel, folder: Path | None) -> np.ndarray:
+    """[areas]: those in the list of locations of the hub in that folder, or else the panel's. NaN where unknown."""
+    if listed := _listed_populations(panel, folder):
+        return np.array([listed.get(area, np.nan) for area in panel.areas["area"]])
+    warn(
+        "Rate changes go by the populations in the data, or by the census's of 2019, which may not be the hub's. To "
+        "use its auxiliary-data/locations.csv, work in a copy of the hub's folder."
+    )
+    nation = [area for area, code in fips_codes(panel).items() if code == NATION]
+    whole = pl.when(pl.col("area").is_in(nation)).then(pl.col("population").filter(kind=PLACE).sum())
+    return panel.areas.select(pl.coalesce("population", whole)).to_series().to_numpy()
