@@ -6,21 +6,9 @@ import upswing
 from upswing.cli.options import Input, Out, grouped, option
 from upswing.cli.output import brief, check_out, write
 
-SHOWN = (
-    "model",
-    "target",
-    "horizon",
-    "size",
-    "as_of",
-    "area",
-    "wis",
-    "relative_wis",
-    "pairwise_relative_wis",
-    "rmse",
-    "coverage_50",
-    "coverage_95",
-    "forecasts",
-)
+_GROUPS = ("model", "target", "output_type", "horizon", "size", "as_of", "area")
+SHOWN = (*_GROUPS, "wis", "relative_wis", "pairwise_relative_wis", "rmse", "coverage_50", "coverage_95", "forecasts")
+SHOWN_OF_ALL = (*_GROUPS, "wis", "rps", "energy_score", "relative_score", "coverage_95", "forecasts")
 
 
 @grouped
@@ -39,9 +27,12 @@ def score(
         str | None, option("The model that relative scores are against; by default Upswing's baseline.", "MODEL")
     ] = None,
     scale: Annotated[str, option("natural, or log to score the logs of forecasts and truth.", "NAME")] = "natural",
+    all_targets: Annotated[
+        bool, option("Score samples, rate changes and peaks too.", None, None, "--all-targets")
+    ] = False,
     out: Out = None,
 ) -> None:
-    """Scores of anyone's quantile forecasts.
+    """Scores of anyone's forecasts.
 
     Example: upswing score forecasts.csv --truth counts.csv --by horizon
     """
@@ -54,5 +45,6 @@ def score(
         date_order=reading.date_order,
         baseline=baseline,
         scale=scale,
+        all_targets=all_targets,
     )
-    write(table, out, brief(table, SHOWN))
+    write(table, out, brief(table, SHOWN_OF_ALL if all_targets else SHOWN))

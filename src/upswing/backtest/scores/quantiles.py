@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import Panel
+from upswing.data.panel import SHARE, Panel
+from upswing.data.periods import measure_of
 from upswing.reading.matching import area_labels
 
 UNIT = ["area", "as_of", "horizon", "target_date"]
@@ -18,6 +19,14 @@ def observed(rows: pl.DataFrame, panel: Panel, counts: np.ndarray) -> pl.DataFra
     inside = (panel.calendar.ends(date) == days) & (date >= 0) & (date < len(panel.dates))
     truth = np.where(inside, counts[area, date * inside], np.nan)
     return rows.with_columns(truth=truth).filter(truth >= 0)
+
+
+def on_scale(rows: pl.DataFrame, scale: str, truth: Panel, target: str) -> pl.DataFrame:
+    """CDC adds 1 to a count before the log. A share gets a hundredth of a percentage point, its usual precision."""
+    if scale == "natural":
+        return rows
+    offset = truth.whole / 10_000 if measure_of(truth, target) == SHARE else 1
+    return rows.with_columns((pl.col("value", "truth").clip(0) + offset).log())
 
 
 def _pinball(outcome: pl.Expr) -> pl.Expr:
