@@ -68,6 +68,8 @@ def columns(panel, folder):
         "explain trend": upswing.explain(panel, "Bergen", "trend").weights,
         "rank": upswing.rank(growth, 1),
         "score": upswing.score(tables["tidy"], panel),
+        "score all targets": upswing.score(tables["tidy"], panel, all_targets=True),
+        "chap": upswing.forecast(panel, model="zero", format="chap", samples=1),
         "check": upswing.check(panel).table,
         "explain": upswing.explain(panel, "Bergen", **few).weights,
         "choices": upswing.inspect_autoregression(panel),
