@@ -10,6 +10,7 @@ from typing import Self
 import numpy as np
 
 DAYS_IN_WEEK, DAYS_IN_YEAR, MONTHS_IN_YEAR = 7, 365.25, 12
+WEEKS_IN_YEAR, LEAP_WEEK = 52, 53  # the number of a year's last week: usually, and every five or six years
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY = range(DAYS_IN_WEEK)
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 GREGORIAN, ETHIOPIAN = "gregorian", "ethiopian"

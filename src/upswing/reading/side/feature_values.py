@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import DAYS_IN_YEAR
 from upswing.reading.ledger import Ledger
 from upswing.reading.tables.headers import is_nameless
 from upswing.reading.tables.numbers import Numbers, find_sentinels
@@ -13,7 +14,7 @@ from upswing.support.errors import listing, plural
 _MOST_CATEGORIES = 12
 _NO_VALUE = (-999, -9999, -99_999, -999_999)
 _SERIAL_DAYS = (36_526, 54_789)  # how spreadsheets number the days from 2000 to 2050
-_LONGEST_SPAN = 5 * 365
+_LONGEST_SPAN = 5 * DAYS_IN_YEAR
 
 
 def _mostly_numbers(numbers: Numbers) -> bool:

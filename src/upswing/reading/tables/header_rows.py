@@ -7,6 +7,7 @@ from itertools import zip_longest
 from pathlib import PurePath
 from typing import NamedTuple
 
+from upswing.data.calendar import LEAP_WEEK, MONTHS_IN_YEAR, WEEKS_IN_YEAR
 from upswing.reading.tables.date_columns import names_years
 from upswing.reading.tables.dates import is_written_date, names_period, plain
 from upswing.reading.tables.guesses import Guess
@@ -15,6 +16,7 @@ from upswing.reading.tables.months import is_month_name
 from upswing.reading.tables.weeks import is_lone_week
 
 _FEWEST_PERIODS = 3
+_WHOLE_YEARS = (MONTHS_IN_YEAR, WEEKS_IN_YEAR, LEAP_WEEK)
 
 
 class Header(NamedTuple):
@@ -30,9 +32,9 @@ def lone_periods(labels: Sequence[str]) -> tuple[str, list[str]]:
     months = [label for label, text in texts.items() if is_month_name(text)]
     weeks = [label for label, text in texts.items() if is_lone_week(text) and not is_number(text)]
     numbers = [label for label, text in texts.items() if text.isdecimal() and is_lone_week(text)]
-    whole_year = sorted(map(int, numbers)) == list(range(1, len(numbers) + 1)) and len(numbers) in (12, 52, 53)
+    whole_year = sorted(map(int, numbers)) == list(range(1, len(numbers) + 1)) and len(numbers) in _WHOLE_YEARS
     if whole_year:
-        return "month" if len(numbers) == 12 else "week", numbers
+        return "month" if len(numbers) == MONTHS_IN_YEAR else "week", numbers
     kind, found = ("month", months) if len(months) > len(weeks) else ("week", weeks)
     return kind, found if len(found) >= _FEWEST_PERIODS else []
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from upswing.data.calendar import MONTHS_IN_YEAR
+from upswing.data.calendar import MONTHS_IN_YEAR, WEEKS_IN_YEAR
 from upswing.reading import limits
 from upswing.reading.tables.frames import POLARS_ERRORS, from_frame
 from upswing.reading.tables.table import RawTable, tidy_text
@@ -20,7 +20,7 @@ _READERS = {
     "read_xport": rb"HEADER RECORD\*{7}LIB",
 }
 # Stata counts such periods from 1960. Its years all have 52 weeks.
-_STATA_PERIODS = {"%tw": (52, "-w"), "%tm": (MONTHS_IN_YEAR, "m"), "%tq": (4, "q")}
+_STATA_PERIODS = {"%tw": (WEEKS_IN_YEAR, "-w"), "%tm": (MONTHS_IN_YEAR, "m"), "%tq": (4, "q")}
 
 
 def reader_of(content: bytes) -> str | None:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from upswing.data.calendar import SATURDAY, SUNDAY, WEEKDAYS, numbered_week_end, weeks_in_year
+from upswing.data.calendar import LEAP_WEEK, SATURDAY, SUNDAY, WEEKDAYS, WEEKS_IN_YEAR, numbered_week_end, weeks_in_year
 from upswing.reading.tables.days import NO_DATE, YEARS, full_year
 from upswing.reading.tables.guesses import Guess
 from upswing.support.errors import UpswingError
@@ -64,7 +64,7 @@ def read_week(text: str) -> Week | None:
         return None
     parts = match.groupdict()
     year, number, in_season = full_year(parts["year"]), int(parts["number"]), "next" in parts
-    if year not in YEARS or not 1 <= number <= 53 or (in_season and full_year(parts["next"]) != year + 1):
+    if year not in YEARS or not 1 <= number <= LEAP_WEEK or (in_season and full_year(parts["next"]) != year + 1):
         return None
     return Week(year, number, parts.get("mark", ""), in_season)
 
@@ -72,7 +72,7 @@ def read_week(text: str) -> Week | None:
 def is_lone_week(text: str) -> bool:
     """A week without its year: `38` or `KW 38`."""
     match = _LONE_WEEK.fullmatch(text)
-    return bool(match and 1 <= int(match["number"]) <= 53)
+    return bool(match and 1 <= int(match["number"]) <= LEAP_WEEK)
 
 
 def is_season(text: str) -> bool:
@@ -90,13 +90,14 @@ def _season_start(weeks: Sequence[Week], place: str) -> int:
     for numbers in ({week.number for week in weeks}, set(seasons[max(seasons)])):
         ordered = sorted(numbers)
         pauses = {
-            after: after - before for before, after in zip([ordered[-1] - 52, *ordered[:-1]], ordered, strict=True)
+            after: after - before
+            for before, after in zip([ordered[-1] - WEEKS_IN_YEAR, *ordered[:-1]], ordered, strict=True)
         }
         start = max(pauses, key=lambda number: pauses[number])
         if pauses[start] > 4 and start >= _EARLIEST_SEASON_START:
             return start
-    starts = {max(numbers[0], numbers[-1]) for numbers in seasons.values() if len(numbers) >= 52}
-    if len(starts) == 1 and _EARLIEST_SEASON_START <= min(starts) < 52:
+    starts = {max(numbers[0], numbers[-1]) for numbers in seasons.values() if len(numbers) >= WEEKS_IN_YEAR}
+    if len(starts) == 1 and _EARLIEST_SEASON_START <= min(starts) < WEEKS_IN_YEAR:
         return min(starts)
     raise UpswingError(
         f"{place} has weeks within seasons, and does not show with which week a season starts. Say which, for example "
@@ -127,15 +128,19 @@ def across_new_year(weeks: Sequence[Week]) -> tuple[list[Week], list[Guess]]:
     present = {(week.year, week.number) for week in weeks}
     moved: dict[tuple[int, int], int] = {}
     last_year, first_year = max(present)[0], min(present)[0]
-    early = [number for year, number in present if year == last_year and number < 52]
-    if early and max(early) <= _MOST_SINCE_NEW_YEAR and {(last_year, 1), (last_year - 1, 51)} <= present:
-        moved |= {(last_year, number): last_year - 1 for number in (52, 53) if (last_year, number) in present}
+    early = [number for year, number in present if year == last_year and number < WEEKS_IN_YEAR]
+    if early and max(early) <= _MOST_SINCE_NEW_YEAR and {(last_year, 1), (last_year - 1, WEEKS_IN_YEAR - 1)} <= present:
+        moved |= {
+            (last_year, number): last_year - 1
+            for number in (WEEKS_IN_YEAR, LEAP_WEEK)
+            if (last_year, number) in present
+        }
     late = [number for year, number in present if year == first_year and number > 1]
     if (
         len(late) > 3
         and len(late) == max(late) - min(late) + 1
-        and min(late) > 52 - _MOST_SINCE_NEW_YEAR
-        and max(late) >= 52
+        and min(late) > WEEKS_IN_YEAR - _MOST_SINCE_NEW_YEAR
+        and max(late) >= WEEKS_IN_YEAR
     ):
         moved |= {(first_year, 1): first_year + 1} if (first_year, 1) in present else {}
     notes = [
@@ -147,7 +152,7 @@ def across_new_year(weeks: Sequence[Week]) -> tuple[list[Week], list[Guess]]:
 
 
 def _has_week_53(year: int, system: str) -> bool:
-    return weeks_in_year(year, LAST_WEEKDAYS[system]) == 53
+    return weeks_in_year(year, LAST_WEEKDAYS[system]) == LEAP_WEEK
 
 
 def _other(system: str) -> str:
@@ -165,14 +170,14 @@ def _infer_system(weeks: Sequence[Week], header: str) -> tuple[str, str]:
     words = [*(fold(word) for word in re.split(r"[\W_]+", header)), *sorted({week.mark for week in weeks})]
     for system in SYSTEMS:
         for year in _years_with_week_53_only_in(system, weeks):
-            if (year, 53) in present:
+            if (year, LEAP_WEEK) in present:
                 return system, f"only they have a week 53 in {year}"
     for system in SYSTEMS:
         if any(word.startswith(system) and not word.startswith("isol") for word in words):
             return system, "the file says so"
     for system in SYSTEMS:
         for year in _years_with_week_53_only_in(system, weeks):
-            if {(year, 51), (year, 52), (year + 1, 1), (year + 1, 2)} <= present:
+            if {(year, WEEKS_IN_YEAR - 1), (year, WEEKS_IN_YEAR), (year + 1, 1), (year + 1, 2)} <= present:
                 return _other(system), f"{year} has no week 53"
     for word in words:
         for system, usual in _USUALLY.items():
@@ -188,7 +193,7 @@ def week_ends(weeks: Sequence[Week], place: str, header: str, system: str | None
         system, reason = _infer_system(unstated, header)
         note = f"Took the weeks as {_DESCRIBED[system]} ({reason}); --week-system overrides this."
         guesses += [Guess("week_system", system, note)] if unstated else []
-    for year in _years_with_week_53_only_in(_other(system), [week for week in unstated if week.number == 53]):
+    for year in _years_with_week_53_only_in(_other(system), [week for week in unstated if week.number == LEAP_WEEK]):
         raise UpswingError(
             f"{place} has week 53 of {year}, which {system.upper()} weeks do not have. Correct it, or give "
             f"--week-system {_other(system)}."
@@ -196,7 +201,7 @@ def week_ends(weeks: Sequence[Week], place: str, header: str, system: str | None
     last_weekdays = [_LAST_BY_MARK.get(week.mark, LAST_WEEKDAYS[system]) for week in weeks]
     days = [
         int(numbered_week_end(week.year, week.number, last))
-        if week.number < 53 or weeks_in_year(week.year, last) == 53
+        if week.number < LEAP_WEEK or weeks_in_year(week.year, last) == LEAP_WEEK
         else NO_DATE
         for week, last in zip(weeks, last_weekdays, strict=True)
     ]

@@ -2,12 +2,22 @@
 
 import re
 from dataclasses import replace
+from math import ceil
 from typing import NoReturn
 
 import numpy as np
 import polars as pl
 
-from upswing.data.calendar import DAYS_IN_WEEK, WEEKDAYS, Calendar, Period, end_of_month, week_end, weekday
+from upswing.data.calendar import (
+    DAYS_IN_WEEK,
+    DAYS_IN_YEAR,
+    WEEKDAYS,
+    Calendar,
+    Period,
+    end_of_month,
+    week_end,
+    weekday,
+)
 from upswing.data.dates import date_index
 from upswing.reading import limits
 from upswing.reading.ledger import Ledger
@@ -20,7 +30,7 @@ from upswing.reading.tables.spacing import SHORTEST_MONTH, longer_period, whole_
 from upswing.reading.vocabulary import words
 from upswing.support.errors import UpswingError, listing, plural
 
-_YEARS_APART = 3 * 366
+_YEARS_APART = 3 * ceil(DAYS_IN_YEAR)
 _FEWEST_SWAPPED = 3  # dates; fewer may fit by chance
 _FEWEST_DATES = 4  # to tell the spacing from the past alone
 _START = re.compile(r"start|begin|commenc|debut|inicio|inizio|anfang|\b(ini|from|wc|w c|week of|monday)\b")

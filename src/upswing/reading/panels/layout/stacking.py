@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
+from upswing.data.calendar import LEAP_WEEK
 from upswing.data.plan import Plan
 from upswing.reading import limits
 from upswing.reading.panels.layout.columns import free_columns, holds_dates, holds_numbers, varies
@@ -92,5 +93,5 @@ def stacked(table: RawTable, plan: Plan) -> RawTable:
     # A form has a place for week 53 in every year, which says nothing of how its weeks are numbered.
     if period := lone_period_column(long):
         empty = frame.drop(*kept, name).select(pl.all_horizontal(pl.all().is_null())).to_series()
-        return long.rows(~(empty & long.text(period).str.ends_with("53").fill_null(False)).to_numpy())
+        return long.rows(~(empty & long.text(period).str.ends_with(str(LEAP_WEEK)).fill_null(False)).to_numpy())
     return long
