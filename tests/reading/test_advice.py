@@ -95,3 +95,8 @@ def test_where_nothing_works_it_says_why():
     said = advice(counts(0).rename({"cases": "pct_change"}))
     assert "upswing check" not in said
     assert re.search(r"no options that read it sensibly.\n.*seems to hold changes", said)
+
+
+def test_words_for_kinds_of_area_do_not_pass_for_strata():
+    table = counts(0).with_columns(pl.col("area") + " Local Municipality").rename({"area": "Health Unit"})
+    assert advice(table).endswith("--area-column 'Health Unit'")

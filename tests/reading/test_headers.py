@@ -100,3 +100,8 @@ def test_a_week_across_new_year_under_the_wrong_year(wrong, right):
     panel = upswing.read(table.with_columns(cases=COUNTS[0]))
     assert panel.values[0].tolist() == COUNTS[0].tolist()
     assert f"week {wrong[1]} of {wrong[0]}" in panel.account.lines()[0]
+
+
+def test_a_year_and_a_week_outweigh_an_unnamed_column_of_dates():
+    table = long_table(7, Ash=COUNTS[0]).rename({"date": "entered"}).with_columns(year=2020, week=pl.int_range(1, 13))
+    assert upswing.read(table).last_date.year == 2020

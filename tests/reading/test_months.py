@@ -182,3 +182,10 @@ def test_a_months_weather_is_known_from_its_end(write, form):
     (features,) = upswing.read(path, path).features
     assert features.labels == ("rainfall",)
     assert np.unique(features.known_from).astype("datetime64[D]").tolist() == ENDS
+
+
+def test_weeks_numbered_within_their_months_are_no_weeks_of_the_year():
+    table = pl.concat(split(monthly(), "M").with_columns(week=week) for week in range(1, 5))
+    with pytest.raises(UpswingError, match="--date-column month --sum week"):
+        upswing.read(table)
+    assert upswing.read(table, date_column="month", sum="week").values.tolist() == (4 * COUNTS).tolist()

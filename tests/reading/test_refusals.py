@@ -100,6 +100,9 @@ SEEDS = [
     "area;1/13/21;1/14/21;1/15/21\nA;1;2,0;3\nB;<5;NA;7\n",
     "date\tA\tB\n2021-W01\t4\t1\n2021-W02\t2\t9\n",
     "fips,date,masks,began\n08077,2021-01-04,0.5,2020-12-01\n08077,2021-01-05,0.7,0\n",
+    "area,year,Jan,Feb,Mar\nA,2023,4,9,2\nA,2024,1,8,\n",
+    "area,2024-01,,2024-02,\n,cases,deaths,cases,deaths\nA,5,0,7,1\nB,3,1,2,0\n",
+    "Data,Period,Organisation unit,Value\nX,Tir 2015,A,4\nX,Yekatit 2015,A,2\nY,Tir 2015,A,1\n",
     "county,opened,closed\nMesa,2021-01-04,2021-01-09\nMesa,2021-01-05,\n",
 ]
 SPLINTERS = [

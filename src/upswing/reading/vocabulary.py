@@ -63,7 +63,8 @@ OUTCOME = re.compile(
     r"|deces|obitos|muertes|defunciones|fallecidos|todesfall"
 )
 KIND_OF_CASE = re.compile(
-    r"\b((fe)?males?|(wo)?men|ages?d?|adults?|children|confirmed|probable|suspected|pcr|antigen|imported|local"
+    r"\b((fe)?males?|(wo)?men|ages?d?|adults?|children|confirmed|probable|suspected|pcr|antigen|imported"
+    r"|local(?! (area|auth|gov|health|muni))"
     r"|(un)?vaccinated|(flu|influenza|type) [ab]|h\dn\d|rsv|covid\w*|\d{1,2} (to )?\d{1,2})\b"
 )
 DISEASE = re.compile(
@@ -81,8 +82,8 @@ NOT_ADDED = re.compile(
 )
 # And of those that sort cases into kinds.
 STRATUM = re.compile(
-    r"\b(age|alter|edad|idade|faixa|sex[eo]?\b|gender|geschlecht|race|ethnic|status|result|diagnos|case definition)"
-    r"|group\b|gruppe|type\b|\btyp\b|categor|class|性[別别]|年[齡龄]"
+    r"\b(age(?!nc)|alter|edad|idade|faixa|sex[eo]?\b|gender|geschlecht|race|ethnic|status|result|diagnos)"
+    r"|case definition|group\b|gruppe|type\b|\btyp\b|categor|class|性[別别]|年[齡龄]"
 )
 
 

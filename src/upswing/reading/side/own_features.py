@@ -21,6 +21,7 @@ from upswing.reading.side.feature_columns import (
 from upswing.reading.side.feature_values import published_values, users_values
 from upswing.reading.side.hub_locations import LIST_HEADER
 from upswing.reading.tables.dates import is_date
+from upswing.reading.tables.headers import is_nameless
 from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import NAMES, words
 from upswing.support.errors import UpswingError, listing, plural
@@ -83,7 +84,7 @@ def read_own_features(table: RawTable, context: Context) -> list[FeatureTable]:
     naming = {key, year, *dates, *(table.find(NAMES[role]) for role in ("area", "name", "parent"))}
     if str(Path(table.source).resolve()) in (context.ledger.plan.sources or ()):  # They are no feature of themselves.
         naming |= {context.ledger.so_far(f"{role}_column") for role in ("cases", "deaths")}
-    others = [column for column in table.frame.columns if column not in naming]
+    others = [own.name for own in table.frame if own.name not in naming and (own.count() or not is_nameless(own.name))]
     starts = [column for column in others if holds_dates(table, column, "0") or _holds_serial_dates(table, column)]
     days = [required_days(table, published, context.date_order)] if published else []
     days += [period_ends(table, dated, year, context)] if dated else []

@@ -25,7 +25,7 @@ from upswing.reading.tables.months import MONTH_HEADER
 from upswing.reading.tables.table import RawTable, distinct, tidy_text
 from upswing.reading.tables.weeks import WEEK_HEADER, is_lone_week, is_season
 from upswing.support.errors import UpswingError
-from upswing.support.text import fold
+from upswing.support.text import fold, shell_word
 
 _YEAR_HEADER = re.compile(
     r"year|jahr|annee|jaar|^(yr|ano|anio|anno|an|ar|rok|vuosi|y[i\u0131]l|tahun|nam|mwaka|год)$|年份?$|년$"
@@ -40,6 +40,7 @@ _NOT_THE_CALENDAR = re.compile(
     r"|(per|this|last|prev|previous)(week|month|year)|(week|month)ly|cases|count$|deaths"
 )
 _FIRST_COLUMNS = 20
+_MOST_WEEKS_IN_MONTH = 5
 _FEWEST_MONTHS = 3  # under any header; a lone word may be a month in some language
 _SAMPLE = 2_000  # rows, spread over the table
 
@@ -181,6 +182,14 @@ def _texts_with_years(table: RawTable, column: str, year_column: str) -> tuple[l
         coarse.refuse(f"{table.source}, column {column!r},", "quarterly", table.text(column)[0])
     month_column = _month_beside(table, column)
     combinations, numbers = _joined_texts(table, [name for name in (year_column, month_column, column) if name])
+    of_month = (
+        _named(table, MONTH_HEADER, [column])[:1] if not month_column and column in _named(table, WEEK_HEADER) else []
+    )
+    if of_month and table.frame[column].n_unique() <= _MOST_WEEKS_IN_MONTH and table.frame[of_month[0]].n_unique() > 2:
+        raise UpswingError(
+            f"{table.source} numbers its weeks within each {of_month[0]!r}, which does not say what days they cover. "
+            f"Date the weeks, or give --date-column {shell_word(of_month[0])} --sum {shell_word(column)} for months."
+        )
     if month_column or not _holds_lone_months(table, column):
         return [_with_year(*cells) for cells in combinations], numbers
     if _mostly(table, year_column, is_season) or re.search("fiscal|financial", fold(year_column)):

@@ -32,7 +32,10 @@ def lone_periods(labels: Sequence[str]) -> tuple[str, list[str]]:
     months = [label for label, text in texts.items() if is_month_name(text)]
     weeks = [label for label, text in texts.items() if is_lone_week(text) and not is_number(text)]
     numbers = [label for label, text in texts.items() if text.isdecimal() and is_lone_week(text)]
-    whole_year = sorted(map(int, numbers)) == list(range(1, len(numbers) + 1)) and len(numbers) in _WHOLE_YEARS
+    whole_year = (
+        sorted(int(texts[label]) for label in numbers) == list(range(1, len(numbers) + 1))
+        and len(numbers) in _WHOLE_YEARS
+    )
     if whole_year:
         return "month" if len(numbers) == MONTHS_IN_YEAR else "week", numbers
     kind, found = ("month", months) if len(months) > len(weeks) else ("week", weeks)
@@ -87,10 +90,10 @@ def _two_rows(source: str, head: Sequence[Row], upper: int) -> Header | None:
     tiered = [(top, bottom) for top, bottom in pairs if under[bottom] > 1 and over[top] > 1]
     if len(set(tiered)) < max(4, len(tiered), len(cells) / 2) or any(is_number(bottom) for _, bottom in tiered):
         return None
-    groups = {top for top, _ in tiered}
+    groups, repeated = {top for top, _ in tiered}, set(tiered)
     labels = list(zip(tops, bottoms, strict=True))
     names = column_names(source, [f"{top} {bottom}" if top in groups else bottom or top for top, bottom in labels])
-    return Header(upper + 2, names, {name: own for name, own in zip(names, labels, strict=True) if own in tiered})
+    return Header(upper + 2, names, {name: own for name, own in zip(names, labels, strict=True) if own in repeated})
 
 
 def find_header(source: str, head: Sequence[Row], hints: frozenset[str]) -> Header:

@@ -76,7 +76,7 @@ def _date_roles(table: RawTable, roles: dict[str, str], plan: Plan) -> dict[str,
     if "date" not in roles:
         named = table.find(NAMES["date"], roles.values())
         # `Data` is a date in Italy, and `day` may be a weekday or a day's number.
-        if named and any(map(is_date, sample(table, named)[:20])):
+        if named and (any(map(is_date, sample(table, named)[:20])) or find_year_column(table, named)):
             roles["date"] = named
         elif end:
             roles["date"] = end

@@ -46,6 +46,7 @@ _KIND_OF_ROW = re.compile(
     r"\b(disease|pathogen|condition|diagnosis|organism|classification|status|result|case definition)\b"
 )
 _REPORT = re.compile(r"report|notif|melde|confirm|sample|publi|release|received")
+_KIND_OF_AREA = re.compile(r"(health|org\w*|reporting|adm\w*|geo\w*) unit|level \d|commissioning group")
 _CASE_IDS = ["caseid", "id", "patientid", "recordid"]
 MOST_STRATA = 60
 _MOST_TRIED, _MOST_COMPARED = 4, 8  # columns
@@ -55,6 +56,7 @@ _MEANING = {"area": "areas", "date": "dates", "cases": "values"}
 
 def may_be_places(table: RawTable, column: str) -> bool:
     header, names = words(column), table.text(column).head(_ROWS_EXAMINED).drop_nulls().unique().sort().to_list()
+    header = _KIND_OF_AREA.sub("", header)
     is_flag = len(names) <= 3 and all(len(name) == 1 and name.isdigit() for name in names)
     return not (is_flag or STRATUM.search(header) or NOT_ADDED.search(header) or names_no_places(names))
 
