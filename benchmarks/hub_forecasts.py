@@ -7,7 +7,7 @@ import polars as pl
 
 import upswing
 from harness import DATA, RUNS, show
-from upswing.backtest.scores.quantiles import observed, unit_scores
+from upswing.backtest.scores.quantiles import observed, on_scale, unit_scores
 
 METROCAST_LEVELS = (0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975)
 KEYS = ["reference_date", "location", "horizon"]
@@ -22,7 +22,7 @@ def teams(name):
     return rows.with_columns(season=pl.format("{}/{}", year, year % 100 + 1))
 
 
-def replay(name, panel, dates, **options):
+def replay(name, panel, dates, scale="natural", **options):
     """Our scores for each forecast. A round is skipped if its data lack the week before it."""
     parts = []
     for date in dates:
@@ -32,7 +32,7 @@ def replay(name, panel, dates, **options):
         if not path.exists():
             path.parent.mkdir(parents=True, exist_ok=True)
             upswing.forecast(known, **options).write_parquet(path)
-        units = unit_scores(observed(pl.read_parquet(path), panel, panel.values))
+        units = unit_scores(on_scale(observed(pl.read_parquet(path), panel, panel.values), scale, panel, "cases"))
         parts.append(units.with_columns(reference_date=date, location="area", horizon=pl.col("horizon") - 1))
     return pl.concat(parts)
 
@@ -57,6 +57,20 @@ def compare(title, panel, submitted, baseline, runs):
     show(title, table)
 
 
+def league(season, panel, submitted):
+    """CDC ranks on logs, and pairwise. For a model that entered every round, that is close to the plain ratio."""
+    flat = submitted.filter(model="FluSight-baseline").select(*KEYS, baseline="log_wis")
+    both = replay("flusight", panel, flat["reference_date"].unique().sort(), "log").join(flat, on=KEYS)
+    ours = both["wis"].sum() / both["baseline"].sum()
+    ranked = pl.read_csv(DATA / "reference/flusight-league.csv", infer_schema_length=None)
+    ranked = ranked.filter("eligible", target="admissions", season=season).sort("relative_log_wis")
+    theirs = ranked.with_row_index("rank", 1).select("model", "relative_log_wis", "rank").rows()
+    table = [("forest", ours, 1 + sum(score < ours for _, score, _ in theirs))]
+    table += [row for row in theirs if row[2] == 1 or row[0] == "FluSight-ensemble"]
+    columns = ["model", "WIS on logs over the hub's baseline", f"rank among {len(theirs)}"]
+    show(f"FluSight {season} on logs, {len(both):,} forecasts", pl.DataFrame(table, columns, orient="row"))
+
+
 flu, flusight = upswing.read(DATA / "versions/flu-admissions.parquet"), teams("flusight-wis.parquet")
 runs = {
     "forest": ("flusight", {}),
@@ -68,6 +82,8 @@ for season in SEASONS:
     compare(f"FluSight {season}", flu, flusight.filter(season=season), "FluSight-baseline", runs)
 
 if "2025/26" in SEASONS:
+    league("2025/26", flu, flusight.filter(season="2025/26"))
+
     places = pl.read_csv(DATA / "current/metrocast-locations.csv", infer_schema=False)
     below_states = places.filter(pl.col("original_location_code") != "All")["location"]
     submitted = teams("metrocast-wis.parquet").filter(pl.col("location").is_in(below_states.implode()))
