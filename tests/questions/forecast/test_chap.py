@@ -9,6 +9,7 @@ import pytest
 import upswing
 from helpers import ROOT, panel_of
 from upswing.cli.chap import main
+from upswing.reading.side.chap_files import read_chap
 
 MONDAYS = [dt.date(2020, 5, 11) + dt.timedelta(weeks=weeks) for weeks in range(36)]
 SPELLINGS = {
@@ -22,7 +23,11 @@ SIZES = {"01": 400, "Total": 5, "kent": 60}
 
 def tables(periods):
     random = np.random.default_rng(0)
-    rows = [(period, name, float(random.poisson(size)), 1.5) for name, size in SIZES.items() for period in periods]
+    rows = [
+        (period, name, float(random.poisson(size)), random.random())
+        for name, size in SIZES.items()
+        for period in periods
+    ]
     rows = pl.DataFrame(rows, ["time_period", "location", "disease_cases", "rainfall"], orient="row")
     is_future = pl.col("time_period").is_in(periods[-3:])
     return rows.filter(~is_future), rows.filter(is_future).drop("disease_cases").reverse()
@@ -57,6 +62,12 @@ def test_each_row_that_is_asked_for_comes_back_as_it_was_spelt(chap, spelling):
 def test_the_future_weather_and_cases_are_never_used(chap):
     history, future = tables(SPELLINGS["months"])
     assert chap(history, future).equals(chap(history, future.with_columns(rainfall=900, disease_cases=10_000)))
+
+
+def test_the_historys_covariates_are_features(tmp_path):
+    history, _ = tables(SPELLINGS["months"])
+    history.with_columns(population=9, parent=pl.lit("-")).with_row_index("").write_csv(tmp_path / "history.csv")
+    assert [list(table.labels) for table in read_chap(tmp_path / "history.csv")[0].features] == [["rainfall"]]
 
 
 def test_unreported_periods_and_locations_still_get_samples(chap):
