@@ -253,6 +253,13 @@ def test_all_targets_keep_the_usual_rows_and_agree_with_them(hub):
     assert medians.to_list() == pytest.approx(usual.filter(output_type_id="0.5")["value"].to_list(), abs=1)
 
 
+@pytest.mark.parametrize(("name", "n_targets"), [("peak inc flu hosp", 1), ("wk inc flu hosp", 4)])
+def test_a_named_series_brings_its_derived_targets_and_a_derived_one_comes_alone(hub, name, n_targets):
+    panel, config = upswing.read(states(), counts="new"), hub(*all_tasks(), task("wk inc rsv hosp"))
+    targets = set(upswing.forecast(panel, model="zero", hub=config, all_targets=True, target_name=name)["target"])
+    assert (name in targets, len(targets)) == (True, n_targets)
+
+
 def test_another_seasons_peak_is_left_out(hub):
     config = hub(*all_tasks([week + dt.timedelta(weeks=52) for week in SATURDAYS[8:]]))
     with pytest.warns(upswing.UpswingWarning, match="does not list this season's weeks"):

@@ -97,7 +97,7 @@ class Futures:
         chances = _with_floor(self._peaks.probabilities, self.paths.shape[2])
         if task.output_type == CDF:
             chances = chances.cumsum(axis=1)
-        return as_rows(self.series, chances[:, np.newaxis], None, pl.Series(sorted(task.ids.allowed)))
+        return as_rows(self.series, chances[:, np.newaxis], None, pl.Series(sorted(set(task.ids.allowed))))
 
     def rate_change(self, populations: np.ndarray, wait: int, last: int) -> pl.DataFrame:
         """`wait` is the horizon of the round's own week, and `last` the furthest that is wanted."""

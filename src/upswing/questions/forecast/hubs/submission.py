@@ -139,9 +139,13 @@ class Submission:
             else:
                 yield task, futures.peak_week(task) if task.kind is Kind.PEAK_WEEK else futures.peak_size(task)
 
+    def _in_round(self, date: dt.date) -> list[HubTask]:
+        return [task for task in self.hub.tasks if str(date) in task.choices(task.round_column).allowed]
+
     def _tables(self, series: Series, tasks: list[HubTask], date: dt.date, n_earlier: int) -> Iterator[pl.DataFrame]:
-        season = season_of(tasks, series)
-        if season is None and (peaks := [task for task in tasks if task.kind in _PEAKS]):
+        peaks = [task for task in tasks if task.kind in _PEAKS]
+        alike = [task for task in self._in_round(date) if any(task.subject == own.subject for own in peaks)]
+        if (season := season_of(alike, series)) is None and peaks:
             reason = "the hub's configuration does not list this season's weeks"
             if not (tasks := [task for task in tasks if task.kind not in _PEAKS]):
                 raise UpswingError(f"There is no {targets_of(peaks)}, since {reason}. Give this season's tasks.json.")
@@ -168,7 +172,7 @@ class Submission:
 
     def table(self, series: Sequence[Series]) -> pl.DataFrame:
         date = open_round(self.hub.tasks, series)
-        in_round = [task for task in self.hub.tasks if str(date) in task.choices(task.round_column).allowed]
+        in_round = self._in_round(date)
         parts, tables = self._shared_out(self._asked(in_round), series), list[pl.DataFrame]()
         self._warn_of_omissions(in_round, [task for _, tasks in parts for task in tasks])
         for own, tasks in parts:
