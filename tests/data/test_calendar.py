@@ -6,7 +6,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from helpers import panel_of
-from upswing.data.calendar import ETHIOPIAN, GREGORIAN, Calendar, Period, as_dates, month_end, month_start, weekday
+from upswing.data.calendar import (
+    ETHIOPIAN,
+    GREGORIAN,
+    SATURDAY,
+    SUNDAY,
+    Calendar,
+    Period,
+    as_dates,
+    month_end,
+    month_start,
+    numbered_week,
+    numbered_week_end,
+    week_end_within,
+    weekday,
+)
 from upswing.data.dates import day_number
 from upswing.data.periods import whole_unit_values
 
@@ -66,3 +80,12 @@ def test_elapsed_time_is_whole_at_the_end_of_a_period(first, day, kind):
 )
 def test_whole_units_are_counted_back_from_the_last_date(step, measure, length, values):
     assert whole_unit_values(panel_of(np.arange(1, length + 1), step, measure=measure)).tolist() == [values]
+
+
+@pytest.mark.parametrize("last_weekday", [SATURDAY, SUNDAY])
+def test_a_week_s_number_undoes_numbered_week_end(last_weekday):
+    days = numbered_week_end(2014, np.arange(1, 700), last_weekday)
+    years, numbers = numbered_week(days)
+    assert (numbered_week_end(years, numbers, last_weekday) == days).all()
+    assert (numbers.min(), numbers.max()) == (1, 53)
+    assert week_end_within(2021, 53, last_weekday) == numbered_week_end(2021, 52, last_weekday)

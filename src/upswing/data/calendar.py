@@ -11,6 +11,7 @@ import numpy as np
 
 DAYS_IN_WEEK, DAYS_IN_YEAR, MONTHS_IN_YEAR = 7, 365.25, 12
 WEEKS_IN_YEAR, LEAP_WEEK = 52, 53  # the number of a year's last week: usually, and every five or six years
+MONTHS_IN_QUARTER = 3
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY, FRIDAY, SATURDAY, SUNDAY = range(DAYS_IN_WEEK)
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 GREGORIAN, ETHIOPIAN = "gregorian", "ethiopian"
@@ -127,6 +128,23 @@ def weeks_in_year(year: int, last_weekday: int) -> int:
     return int(numbered_week_end(year + 1, 1, last_weekday) - numbered_week_end(year, 1, last_weekday)) // DAYS_IN_WEEK
 
 
+def year_of(days: Days) -> np.ndarray:
+    return month_number(days) // MONTHS_IN_YEAR
+
+
+def numbered_week(days: Days) -> tuple[np.ndarray, np.ndarray]:
+    """The year and the number of the week that ends on each day. A week belongs to the year that has most of it."""
+    middle = np.asarray(days) - DAYS_IN_WEEK // 2
+    years = year_of(middle)
+    return years, (middle - month_start(MONTHS_IN_YEAR * years)) // DAYS_IN_WEEK + 1
+
+
+def week_end_within(years: Days, numbers: Days, last_weekday: int) -> np.ndarray:
+    """As `numbered_week_end`, but week 53 of a year that has none is its week 52."""
+    year_end = numbered_week_end(np.asarray(years) + 1, 0, last_weekday)
+    return np.minimum(numbered_week_end(years, numbers, last_weekday), year_end)
+
+
 def days_from_new_year(days: Days) -> np.ndarray:
     """From -182 to 182. Of a difference between two days, how far apart they are in the time of year."""
     return (np.asarray(days) + DAYS_IN_YEAR / 2) % DAYS_IN_YEAR - DAYS_IN_YEAR / 2
@@ -182,6 +200,13 @@ class Calendar:
     def years_back(self, positions: Days, years: int | np.ndarray) -> np.ndarray:
         """The periods at the same time of year. The span is rounded as a whole, so that 53-week years do not add up."""
         return positions - np.rint(years * self.period.per_year).astype(np.int64)
+
+    def same_number_back(self, positions: Days, years: int | np.ndarray) -> np.ndarray:
+        """As `years_back`, but by the number of the week, as agencies' tables go."""
+        if self.period is not Period.WEEK:
+            return self.years_back(positions, years)
+        own_years, numbers = numbered_week(self.ends(positions))
+        return self.holding(week_end_within(own_years - years, numbers, int(weekday(self.first))))
 
     @property
     def positions(self) -> np.ndarray:

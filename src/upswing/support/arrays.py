@@ -42,3 +42,29 @@ def discounted_sum(values: np.ndarray, discount: float) -> np.ndarray:
 def ratio(above: np.ndarray, below: np.ndarray, otherwise: float = 0) -> np.ndarray:
     shape = np.broadcast_shapes(np.shape(above), np.shape(below))
     return np.divide(above, below, out=np.full(shape, float(otherwise)), where=below > 0)
+
+
+def known_mean(values: np.ndarray, axis: int | tuple[int, ...] = -1) -> np.ndarray:
+    """Of those that are not NaN; NaN, without a warning, where all are."""
+    known = ~np.isnan(values)
+    return ratio(np.where(known, values, 0).sum(axis=axis), known.sum(axis=axis), np.nan)
+
+
+def known_quantile(values: np.ndarray, level: float, axis: int = -1) -> np.ndarray:
+    """As `np.nanquantile`, which is slow on many short rows and warns of empty ones."""
+    ordered = np.sort(np.moveaxis(values, axis, -1), axis=-1)
+    place = level * np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)
+    below, above = (np.take_along_axis(ordered, side(place).astype(np.intp), -1) for side in (np.floor, np.ceil))
+    return (below + (place % 1).astype(values.dtype) * (above - below))[..., 0]
+
+
+def known_deviation(values: np.ndarray, axis: int = -1) -> np.ndarray:
+    """The sample standard deviation of those that are not NaN."""
+    squares = (values - np.expand_dims(known_mean(values, axis), axis)) ** 2
+    return np.sqrt(ratio(np.nansum(squares, axis=axis), (~np.isnan(values)).sum(axis=axis) - 1, np.nan))
+
+
+def only_first(values: np.ndarray, kept: np.ndarray, most: int) -> np.ndarray:
+    """NaN but for the first `most` along axis 1 that are `kept`, which lacks the further axes of `values`."""
+    chosen = kept & (kept.cumsum(axis=1) <= most)
+    return np.where(chosen.reshape(chosen.shape + (1,) * (values.ndim - chosen.ndim)), values, np.nan)
