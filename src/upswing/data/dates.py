@@ -31,3 +31,14 @@ def date_index(calendar: Calendar, date: DateLike, option: str = "as-of") -> int
             "Choose a date in that span."
         )
     return index
+
+
+def first_index(calendar: Calendar, start: DateLike | None) -> int:
+    """The first period that ends on or after `start`, which may lie before the data. Without one, the last."""
+    if start is None:
+        return calendar.size - 1
+    day = day_number(to_date(start, "start"))
+    if day < calendar.first:  # Strata may begin at different dates.
+        return 0
+    date_index(calendar, start, "start")
+    return min(int(calendar.holding(day)), calendar.size - 1)

@@ -9,11 +9,11 @@ import polars as pl
 
 from upswing.data.calendar import Period, as_dates
 from upswing.data.panel import COUNT, Panel
-from upswing.data.quality.status import OK
+from upswing.data.quality.status import OK, UNREPORTED
 from upswing.data.totals import running_totals
 from upswing.questions.alarms.delays import corrected_series
 from upswing.questions.alarms.registry import DEFAULT, find_detector
-from upswing.questions.alarms.rows import BACKLOG_STATUS, UNREPORTED, verdict_rows
+from upswing.questions.alarms.rows import BACKLOG_STATUS, verdict_rows
 from upswing.questions.alarms.table import ALPHA, alarms, least_cases
 from upswing.questions.alarms.verdict import Criteria
 from upswing.reports.figures import in_units, plain

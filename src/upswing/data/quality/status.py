@@ -14,6 +14,7 @@ from upswing.geography import us
 from upswing.settings import Settings
 
 OK, TOO_FEW, TOO_SHORT, STALE_STATUS = "ok", "too few cases", "too little history", "stale"
+UNREPORTED = "not reported"
 FLAG_SEPARATOR = "; "
 _EVENT_FLAGS = {"backlog": BACKLOG, "catch-up": CATCH_UP, "break": BREAK, "revised down": FALL, "gaps": MISSING}
 _HEAVY_START = 0.05

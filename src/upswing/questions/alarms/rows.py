@@ -7,12 +7,12 @@ import polars as pl
 
 from upswing.data.panel import PLACE, Panel
 from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, STALE
-from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_SHORT
+from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_SHORT, UNREPORTED
 from upswing.questions.alarms.series import Observations
 from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict
 from upswing.support.arrays import shifted, trailing_sum
 
-BACKLOG_STATUS, UNREPORTED = "backlog", "not reported"
+BACKLOG_STATUS = "backlog"
 FIRST_CASE = "first case"
 STALE_UNITS = 2  # weeks or months without a value, for a share or level
 NOTABLE_DIP = 0.05

@@ -7,6 +7,7 @@ import numpy as np
 
 from upswing.data.calendar import Calendar, Period
 from upswing.data.panel import COUNT, TOTAL, Panel
+from upswing.data.quality.entry import before_reporting
 from upswing.data.quality.repair import BACKLOG, CATCH_UP, repair
 from upswing.stats.holidays import Effect, holiday_effects
 from upswing.support.arrays import shifted, trailing_sum
@@ -15,8 +16,6 @@ from upswing.support.arrays import shifted, trailing_sum
 STREAM_CASES = 10
 RECENT_UNITS = 4  # weeks, or months
 CATCH_UP_CASES = 25  # A smaller report after a long silence is more likely the disease's return.
-# Where this share of all counts so far are zeros, an area without rows had no cases. Elsewhere it was not reporting.
-SPARSE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -56,15 +55,6 @@ def are_counts(panel: Panel) -> bool:
     return panel.measure == COUNT or panel.denominators is not None
 
 
-def _before_reporting(panel: Panel, listed: np.ndarray) -> np.ndarray:
-    """The dates before an area joined a table in which the others were reporting all along."""
-    if not are_counts(panel):
-        return ~listed
-    zeros, cells = ((panel.new == 0) & listed).sum(axis=0).cumsum(), listed.sum(axis=0).cumsum()
-    sparse = (zeros >= SPARSE_SHARE * cells)[np.maximum(panel.first_rows - 1, 0)]
-    return ~listed & ~sparse[:, np.newaxis]
-
-
 def _backlogs(panel: Panel, counts: np.ndarray, events: np.ndarray) -> np.ndarray:
     """Those that the publisher marked, reports after a long silence, and leaps in a steady stream of reports.
 
@@ -85,7 +75,7 @@ def as_series(
     panel: Panel, known_share: np.ndarray | float = 1, cv2: np.ndarray | float = 0, threads: int | None = None
 ) -> Observations:
     listed = np.arange(len(panel.dates)) >= panel.first_rows[:, np.newaxis]
-    usable = (panel.new >= 0) & ~_before_reporting(panel, listed)
+    usable = (panel.new >= 0) & ~before_reporting(panel)
     if panel.given_cumulative:
         usable[:, 0] = False  # A first running total spans an unknown time.
     lengths = panel.calendar.relative_lengths(panel.calendar.positions) if panel.measure == COUNT else 1.0

@@ -5,7 +5,7 @@ from typing import Unpack
 
 import polars as pl
 
-from upswing.data.dates import DateLike, to_date
+from upswing.data.dates import DateLike, first_index
 from upswing.data.panel import Panel, require_panel
 from upswing.data.quality.status import OK, TOO_SHORT
 from upswing.data.strata import Panels, for_each
@@ -41,15 +41,6 @@ def least_cases(panel: Panel, detector: Detector, min_cases: int | None) -> int:
     return detector.least if min_cases is None and are_counts(panel) else min_cases or 0
 
 
-def _first_date(panel: Panel, start: DateLike | None) -> int:
-    if start is None:
-        return len(panel.dates) - 1
-    if to_date(start, "start") < panel.dates[0].item():  # Strata may begin at different dates.
-        return 0
-    first = panel.index_of(start, "start")
-    return min(first + (panel.dates[first].item() < to_date(start)), len(panel.dates) - 1)
-
-
 @for_each
 def _by_area(
     panel: Panel,
@@ -65,7 +56,9 @@ def _by_area(
     detector = find_detector(method, panel)
     if correction.nowcast and not correction.is_stated and (sagging := sagging_tail(panel)):
         warn(sagging)
-    criteria = Criteria(_first_date(panel, start), alpha, least_cases(panel, detector, min_cases), settings.threads)
+    criteria = Criteria(
+        first_index(panel.calendar, start), alpha, least_cases(panel, detector, min_cases), settings.threads
+    )
     rows = AlarmReplay(panel, detector, criteria, settings, correction).rows()
     if OK not in rows["status"] and TOO_SHORT in rows["status"]:
         warn(f"No area could be judged: {method} needs {detector.needs}.")
