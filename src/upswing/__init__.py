@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from upswing.backtest.kinds.growth import backtest_growth
     from upswing.backtest.kinds.nowcast import backtest_nowcast
     from upswing.backtest.kinds.ranking import backtest_ranking
+    from upswing.backtest.kinds.season import backtest_season
     from upswing.backtest.kinds.sensitivity import backtest_sensitivity
     from upswing.backtest.kinds.trend import backtest_trend
     from upswing.backtest.scoring import score
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from upswing.questions.rank.explaining import explain
     from upswing.questions.rank.explanation import Explanation
     from upswing.questions.rank.picks import rank
+    from upswing.questions.season.table import season
     from upswing.questions.trend.table import trend
     from upswing.reading.reading import read
     from upswing.reading.remote.downloads import fetch
@@ -48,6 +50,7 @@ __all__ = [
     "backtest_growth",
     "backtest_nowcast",
     "backtest_ranking",
+    "backtest_season",
     "backtest_sensitivity",
     "backtest_trend",
     "check",
@@ -63,6 +66,7 @@ __all__ = [
     "read",
     "report",
     "score",
+    "season",
     "simulate",
     "trend",
 ]
@@ -91,7 +95,9 @@ _HOMES = {
     "questions.rank.explaining": ("explain",),
     "questions.rank.explanation": ("Explanation",),
     "questions.rank.picks": ("rank",),
+    "questions.season.table": ("season",),
     "questions.trend.table": ("trend",),
+    "backtest.kinds.season": ("backtest_season",),
     "backtest.kinds.trend": ("backtest_trend",),
 }
 if not TYPE_CHECKING:

@@ -3,11 +3,12 @@
 import inspect
 import json
 
+import numpy as np
 import pytest
 import typer
 
 import upswing
-from helpers import ROOT, long_table
+from helpers import ROOT, long_table, panel_of
 from upswing.cli.app import make_app
 from upswing.papers.growth.registry import METHODS
 from upswing.questions.forecast.registry import MODELS
@@ -62,6 +63,7 @@ def columns(panel, folder):
     tables |= {
         "estimate": growth,
         "trend": upswing.trend(panel, generation_time=(5, 2)),
+        "season": upswing.season(panel),
         "alarms": upswing.alarms(panel),
         "clusters": upswing.alarms(panel, clusters=True, permutations=9),
         "nowcast": upswing.nowcast(delayed),
@@ -76,7 +78,9 @@ def columns(panel, folder):
         "coefficients": upswing.inspect_autoregression(panel, "Bergen"),
     }
     listed = growth.head(1).select("area").with_columns(opened=panel.dates[89].item(), closed=panel.last_date)
+    months = panel_of(np.arange(50) % 12, 30)
     backtests = {
+        "season": upswing.backtest_season(months, "default", out=folder / "season", every=6),
         "trend": upswing.backtest_trend(panel, "no-change", out=folder / "trend", start="2024-03-20"),
         "alarms": upswing.backtest_alarms(panel, "ears-c1", out=folder / "alarms", repeats=1),
         "nowcast": upswing.backtest_nowcast(delayed, out=folder / "nowcast", start="2024-03-01", end="2024-03-01"),

@@ -1,4 +1,5 @@
 import sys
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -46,6 +47,16 @@ def _show(table: "pl.DataFrame", out: Path | None, for_people: "pl.DataFrame") -
         write(table, out, for_people)
 
 
+def _point_to_excess(panel: "upswing.Panel | upswing.Panels", correcting: Correcting) -> None:
+    """A detector learns a lasting rise as the new usual, so "no alarm" alone would mislead."""
+    from upswing.questions.season.words import excess_lines
+    from upswing.support.errors import quietly
+
+    with quietly(), suppress(upswing.UpswingError):  # as with less than a week of data
+        for line in excess_lines(upswing.season(panel, peak_areas=0, **correcting.arguments)):
+            say(line)
+
+
 @grouped
 def alarms(
     sources: Counts,
@@ -83,6 +94,7 @@ def alarms(
     _show(table, out, shortlist.of_alarms(table, panels[0].period))
     if any(own.denominators is not None for own in panels):
         say("Observed, expected and upper are counts, given each date's denominator.")
+    _point_to_excess(panel, correcting)
     holidays = [line for own in panels if method == DEFAULT for line in holiday_lines(own, 1, 0)]
     for line in [*words.cautions(table), *dict.fromkeys(holidays)]:
         say(line)

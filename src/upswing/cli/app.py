@@ -19,6 +19,7 @@ from upswing.cli import (
     rank,
     report,
     score,
+    season,
     trend,
 )
 from upswing.cli.output import emit
@@ -57,6 +58,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
     "check": check.check,
     "trend": trend.trend,
+    "season": season.season,
     "alarms": alarms.alarms,
     "nowcast": nowcast.nowcast,
     "forecast": forecast.forecast,
@@ -69,6 +71,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 BACKTESTS: dict[str, Callable[..., None]] = {
     "trend": trend.backtest,
+    "season": season.backtest,
     "alarms": alarms.backtest,
     "nowcast": nowcast.backtest,
     "forecast": backtest.forecast,

@@ -1,0 +1,73 @@
+"""What a terminal says of `season`'s table."""
+
+import polars as pl
+
+from upswing.data.panel import TOTAL, UNASSIGNED
+from upswing.data.quality.status import OK
+from upswing.questions.season.lines import INTENSITIES
+from upswing.questions.season.rows import NO_SEASON, TWO_SEASONS
+from upswing.questions.season.spells import IN_SEASON
+from upswing.support.errors import listing, plural
+from upswing.support.text import cell_text
+
+_MOST_NAMED = 3
+
+
+def _stratum(table: pl.DataFrame) -> list[str]:
+    return table.columns[: table.columns.index("area")]
+
+
+def latest(table: pl.DataFrame) -> pl.DataFrame:
+    """The rows of each stratum's last date."""
+    return table.filter(pl.col("date") == pl.col("date").max().over(_stratum(table) or pl.lit(0)))
+
+
+def number_text(column: str) -> pl.Expr:
+    return pl.col(column).round_sig_figs(3).map_elements(cell_text, pl.String)
+
+
+def _by_stratum(table: pl.DataFrame) -> list[tuple[str, pl.DataFrame]]:
+    """The last date's rows, each after the words that introduce it."""
+    if not (stratum := _stratum(table)):
+        return [("", latest(table))]
+    return [(f"{name}: ", rows) for (name,), rows in latest(table).group_by(stratum, maintain_order=True)]
+
+
+def _in_excess(rows: pl.DataFrame) -> str:
+    above = rows.filter("excess").sort(pl.col("usual_upper") - pl.col("value"))
+    return listing(
+        (f"{name} since {since}" for name, since in above.select("name", "excess_since").rows()), _MOST_NAMED
+    )
+
+
+def _summary(rows: pl.DataFrame) -> str:
+    places = rows.filter(~pl.col("flags").str.contains(f"{TOTAL}|{UNASSIGNED}"))
+    rows, sentences = places if len(places) else rows, []
+    if judged := rows["excess"].count():
+        named = f": {_in_excess(rows)}" if rows["excess"].any() else ""
+        sentences.append(f"{rows['excess'].sum():,} of {plural(judged, 'area')} above the usual range{named}")
+    if with_phase := rows["phase"].count():
+        sentences.append(f"{(rows['phase'] == IN_SEASON).sum():,} of {with_phase:,} in season")
+    counts = dict(rows["intensity"].value_counts().rows())
+    if levels := [f"{counts[word]:,} {word}" for word in INTENSITIES[::-1] if word in counts]:
+        sentences.append(f"Intensity: {', '.join(levels)}")
+    for flag in (NO_SEASON, TWO_SEASONS):
+        if number := int(rows["flags"].str.contains(flag).sum()):
+            sentences.append(f"{plural(number, 'area')} with {flag}")
+    for status, number in rows.filter(pl.col("status") != OK)["status"].value_counts().sort("status").rows():
+        sentences.append(f"{plural(number, 'area')} without a word ({status})")
+    return f"On {rows['date'][0]}, {'. '.join(sentences)}."
+
+
+def headline(table: pl.DataFrame) -> list[str]:
+    return [prefix + _summary(rows) for prefix, rows in _by_stratum(table)]
+
+
+def excess_lines(table: pl.DataFrame) -> list[str]:
+    """For a command that looks for sudden rises, and so misses those that have lasted."""
+    return [
+        f"{prefix}Above the usual range for the time of year, with or without an alarm: {_in_excess(rows)}. "
+        "See `upswing season`."
+        for prefix, rows in _by_stratum(table)
+        if rows["excess"].any()
+    ]
