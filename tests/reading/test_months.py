@@ -148,7 +148,6 @@ def test_days_are_gathered_into_whole_months(skipped, n_days):
     [
         (monthly().filter(pl.col("date").dt.month() % 3 == 1), {}, "are quarterly"),
         (monthly().filter(pl.col("date").dt.month() == 1), {}, "are yearly"),
-        (long_table(14, Ash=COUNTS[0]), {}, "are fortnightly"),
         (long_table(28, Ash=COUNTS[0]), {}, "are four-weekly"),
         (written(monthly().head(2), "'January - March' y"), {}, "several months"),
         (long_table(7, Ash=COUNTS[0]), {"monthly": True}, "weekly, and only days make up whole months. Drop --monthly"),

@@ -113,3 +113,25 @@ def test_project_tychos_deaths_running_totals_and_cities_are_not_added_to_its_ca
     others = [{"Fatalities": 1}, {"PartOfCumulativeCountSeries": 1}, {"CityName": pl.lit("Town")}]
     panel = upswing.read(pl.concat([cases, *(cases.with_columns(**own) for own in others)]))
     assert (panel.values.tolist(), panel.last_date, len(panel.account.left_out)) == (COUNTS.tolist(), day(83), 3)
+
+
+@pytest.mark.parametrize("with_start", [False, True])
+def test_fortnights_are_read_with_a_warning(with_start):
+    table = long_table(14, Ash=COUNTS[0].cumsum())
+    if with_start:
+        table = table.rename({"date": "end_date"}).with_columns(start_date=pl.col("end_date").dt.offset_by("-13d"))
+    with pytest.warns(upswing.UpswingWarning, match="fortnightly, and the weeks between them are taken as unreported"):
+        panel = upswing.read(table)
+    assert panel.cases[0, ::2].tolist() == COUNTS[0].cumsum().tolist()
+
+
+def with_strata(**shares):
+    return pl.concat(TABLE.with_columns(pl.col("cases") * k // 10, age=pl.lit(age)) for age, k in shares.items())
+
+
+def test_strata_above_their_total_are_summed_with_a_warning_unless_they_are_rates():
+    with pytest.warns(upswing.UpswingWarning, match="120% of their total 'all'. To count each case once, give --where"):
+        panel = upswing.read(with_strata(young=6, old=6, all=10), sum="age")
+    assert panel.values.tolist() == (2 * (COUNTS * 6 // 10)).tolist()
+    with pytest.raises(upswing.UpswingError, match="some exceed it, as rates do"):
+        upswing.read(with_strata(young=7, old=13, all=10), sum="age", measure="count")

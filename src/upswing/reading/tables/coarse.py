@@ -10,8 +10,9 @@ from upswing.reading.tables.month_names import is_month
 from upswing.reading.tables.weeks import Week, is_season
 from upswing.support.errors import UpswingError
 
+FORTNIGHTLY = "fortnightly"
 _FORMS = {
-    "fortnightly": r"\d{4}biw\d\d?|bi-?week \d.*",
+    FORTNIGHTLY: r"\d{4}biw\d\d?|bi-?week \d.*",
     "two-monthly": r"\d{6}b",
     "quarterly": r"\d{4}[-/ ]?(nov)?[qt][1-4]|[qt][1-4][-/ ]?\d{4}",
     "half-yearly": r"\d{4}(april|nov)s[12]",
@@ -32,7 +33,7 @@ def coarse_period(text: str) -> str | None:
 
 
 def period_of_length(days: int) -> str | None:
-    lengths = {"fortnightly": (14, 16), "four-weekly": (28, 29), "quarterly": (89, 93), "yearly": (364, 371)}
+    lengths = {FORTNIGHTLY: (14, 16), "four-weekly": (28, 29), "quarterly": (89, 93), "yearly": (364, 371)}
     return next((period for period, (least, most) in lengths.items() if least <= days <= most), None)
 
 

@@ -12,6 +12,7 @@ from upswing.data.calendar import (
     month_number,
     month_start,
 )
+from upswing.reading.tables.coarse import FORTNIGHTLY
 
 SHORTEST_MONTH = 28
 _FEWEST_MONTHS, _FEWEST_UNEVEN = 3, 6
@@ -52,4 +53,4 @@ def longer_period(days: np.ndarray, period: Period, system: str) -> str | None:
     gaps = np.diff(days)
     if not (gaps % SHORTEST_MONTH).any():
         return "four-weekly"
-    return "fortnightly" if gaps.min() >= 13 and np.mean(gaps <= 16) >= 0.75 else None
+    return FORTNIGHTLY if gaps.min() >= 13 and np.mean(gaps <= 16) >= 0.75 else None

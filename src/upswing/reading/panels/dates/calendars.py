@@ -19,6 +19,7 @@ from upswing.reading.ledger import Ledger
 from upswing.reading.panels.dates.strays import stray_days, swapped_days, usual_weekday
 from upswing.reading.panels.dates.weekdays import dated_by_week_end, on_usual_weekday
 from upswing.reading.panels.rows.records import Records
+from upswing.reading.tables.coarse import FORTNIGHTLY
 from upswing.reading.tables.long_arrays import tally
 from upswing.reading.tables.spacing import SHORTEST_MONTH, longer_period, whole_weeks
 from upswing.support.errors import UpswingError, listing
@@ -107,14 +108,20 @@ def _distinct_days(parts: list[Records]) -> np.ndarray:
     return first + np.flatnonzero(rows)
 
 
-def _refuse_longer_periods(part: Records, days: np.ndarray, period: Period, source: str) -> None:
+def _refuse_longer_periods(part: Records, days: np.ndarray, period: Period, source: str, ledger: Ledger) -> None:
     """Samples may be taken at any interval, and so may cases occur."""
     if part.lists_cases or part.span.of_all_strata:
         return
     longer = longer_period(days, period, part.span.system) if part.adds_up or period is Period.MONTH else None
     if not longer and period is not Period.MONTH and len(days) > 2 and np.diff(days).min() >= SHORTEST_MONTH:
         longer = "four weeks or more apart, but not monthly"
-    if longer:
+    if longer == FORTNIGHTLY:
+        ledger.warn(
+            f"The dates in {source} are fortnightly, and the {period}s between them are taken as unreported. Running "
+            f"totals are read rightly so, but each new count is taken for that of one {period}, and so levels, "
+            "alarms and forecasts can be far off. Give running totals if you have them."
+        )
+    elif longer:
         raise UpswingError(
             f"The dates in {source} ({listing(map(iso, days), 3)}) are {longer}. Upswing needs counts by day, week or "
             "month: get those from the publisher."
@@ -172,7 +179,7 @@ def settle_calendar(
     days, system = _distinct_days(parts), parts[0].span.system
     if not ledger.plan.keep_strays and not parts[0].span.of_all_strata:
         _refuse_years_apart(parts, days)
-    _refuse_longer_periods(parts[0], days, period, source)
+    _refuse_longer_periods(parts[0], days, period, source, ledger)
     # A file of deaths may run on after the file of cases, whose silence would then look like a decline.
     leading = [part for part in parts if "cases" in part.counts] or parts
     first, last = int(days[0]), max(int(part.day.max()) for part in leading)

@@ -75,15 +75,19 @@ def _compare_with_total(part: Records, column: str, is_total: np.ndarray, total:
     """On the areas and dates that have both. Rates have a total that lies among them."""
     values = next(iter(part.counts.values()))
     cells = pl.DataFrame({"area": part.entry, "day": part.day, "value": values}, nan_to_null=True)
-    whole, parts = (cells.filter(own).drop_nulls().group_by("area", "day").sum() for own in (is_total, ~is_total))
-    both = whole.join(parts, on=["area", "day"], suffix=" of parts").filter(pl.col("value") > 0)
-    share = np.median((both["value of parts"] / both["value"]).to_numpy()) if len(both) else 1
+    whole = cells.filter(is_total).drop_nulls().group_by("area", "day").sum().filter(pl.col("value") > 0)
+    parts = cells.filter(~is_total).drop_nulls().group_by("area", "day")
+    both = whole.join(parts.agg(sum=pl.sum("value"), largest=pl.max("value")), on=["area", "day"])
+    if not len(both):
+        return
+    share, largest = (np.median((both[name] / both["value"]).to_numpy()) for name in ("sum", "largest"))
     if abs(share - 1) > _MOST_ASTRAY:
         choice = shell_word(f"{column}={total}")
         problem = f"The strata of {column!r} usually add up to {share:.0%} of their total {total!r}"
-        if share > 1:
-            raise UpswingError(f"{problem}, so they overlap or are rates. Drop --sum, and give --where {choice}.")
-        ledger.doubt(f"{problem}. For all cases, give --where {choice} in place of --sum.")
+        if largest > 1:
+            raise UpswingError(f"{problem}, and some exceed it, as rates do. Drop --sum, and give --where {choice}.")
+        wanted = "To count each case once" if share > 1 else "For all cases"
+        ledger.doubt(f"{problem}. {wanted}, give --where {choice} in place of --sum.")
 
 
 def without_total_strata(part: Records, ledger: Ledger) -> Records:
