@@ -37,6 +37,8 @@ def _beyond_counts(panel: Panel) -> Iterator[bytes | memoryview]:
         yield json.dumps(["calendar", panel.calendar_system]).encode()
     if panel.holidays != Holidays():
         yield json.dumps(["holidays", panel.holidays.country, sorted(panel.holidays.extra)], default=int).encode()
+    if panel.populations is not None:
+        yield json.dumps(["populations", panel.populations.rows()]).encode()
     if panel.counties:
         yield json.dumps(panel.counties, sort_keys=True).encode()
     if (versions := panel.versions) is not None:

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 
+from upswing.data.populations import on_days
+
 if TYPE_CHECKING:
     from upswing.data.panel import Panel
 
@@ -27,6 +29,8 @@ def long_table(panel: "Panel") -> pl.DataFrame:
         pl.Series("date", panel.dates[columns]),
         *(pl.Series(name, grid[rows, columns], nan_to_null=True) for name, grid in grids.items() if grid is not None),
     )
+    if panel.populations is not None and panel.versions is None:
+        table = table.with_columns(population=on_days(panel.populations, table["area"], panel.days[columns]))
     if _is_plain(panel):
         return table
     measure = SHARE_UNITS[int(panel.whole)] if panel.measure == "share" else panel.measure

@@ -16,6 +16,7 @@ from upswing.data.features import FeatureTable, Level
 from upswing.data.frames import long_table
 from upswing.data.holidays import Holidays
 from upswing.data.plan import Plan
+from upswing.data.populations import known_on
 from upswing.data.totals import own_values, running_totals
 from upswing.data.versions import Versions
 from upswing.geography import us
@@ -73,6 +74,7 @@ class Panel:
     account: Account = field(default_factory=lambda: Account(Plan()))
     calendar_system: str = GREGORIAN  # of its months. The dates themselves are always Gregorian
     holidays: Holidays = field(default_factory=Holidays)
+    populations: pl.DataFrame | None = None  # their history, if they change. `areas` has the latest
 
     def __post_init__(self) -> None:
         shape, grids = (len(self.areas), len(self.dates)), (self.cases, self.deaths, self.denominators)
@@ -171,7 +173,7 @@ class Panel:
         return self.deaths
 
     def as_of(self, date: DateLike | None) -> Self:
-        """The panel as it would have been read on that date: no later values, releases, areas or features."""
+        """As it would have been read on that date: no later values, releases, areas, populations or features."""
         if self.versions is None:
             return self.until(len(self.dates) - 1 if date is None else self.index_of(date))
         releases = self.versions.releases
@@ -185,20 +187,19 @@ class Panel:
 
     def until(self, last: int) -> Self:
         """The dates up to that position as they stand now, without versions."""
-        features = tuple(table.known_on(int(self.days[last])) for table in self.features)
+        known = self._described_on(int(self.days[last]))
         if last == len(self.dates) - 1:
-            return replace(self, features=features, versions=None)
+            return replace(known, versions=None)
         kept = self.first_rows <= last
         rows = slice(None) if kept.all() else kept  # A slice copies nothing.
         return replace(
-            self,
-            areas=self.areas.filter(kept),
+            known,
+            areas=known.areas.filter(kept),
             dates=self.dates[: last + 1],
             cases=self.cases[rows, : last + 1],
             deaths=None if self.deaths is None else self.deaths[rows, : last + 1],
             denominators=None if self.denominators is None else self.denominators[rows, : last + 1],
             first_rows=self.first_rows[kept],
-            features=features,
             marks=self._marks_within(kept, 0, last),
             versions=None,
         )
@@ -217,10 +218,14 @@ class Panel:
         return self._at_release(self.versions, int(np.flatnonzero(self.versions.ends == date)[0]))
 
     def _at_release(self, versions: Versions, release: int) -> Self:
-        features = tuple(table.known_on(int(versions.releases[release])) for table in self.features)
-        if release == len(versions.releases) - 1:
-            return replace(self, features=features)
-        return replace(self, features=features).with_versions(versions.up_to(release))
+        known = self._described_on(int(versions.releases[release]))
+        return known if release == len(versions.releases) - 1 else known.with_versions(versions.up_to(release))
+
+    def _described_on(self, day: int) -> Self:
+        """With the features and populations that were known on that day."""
+        history = None if self.populations is None else self.populations.filter(pl.col("day") <= day)
+        features = tuple(table.known_on(day) for table in self.features)
+        return replace(self, areas=known_on(self.areas, history, day), features=features, populations=history)
 
     def with_versions(self, versions: Versions) -> Self:
         """As the last of these releases left it. Areas and early dates that no release has named are left out."""

@@ -21,6 +21,7 @@ from upswing.reading.advice import Adviser, UnclearError
 from upswing.reading.ledger import Ledger
 from upswing.reading.opening import Sources
 from upswing.reading.panels.areas.parents import with_totals
+from upswing.reading.panels.areas.populations import history_of
 from upswing.reading.panels.assembly import assemble
 from upswing.reading.panels.dates.calendars import TooEarlyError
 from upswing.reading.panels.dates.dating import Unfiltered
@@ -63,6 +64,7 @@ def area_attributes(panel: Panel, source: Source | None) -> pl.DataFrame:
 def _panel(tables: list[RawTable], unfiltered: Unfiltered, sides: _Sides, ledger: Ledger) -> Panel:
     plan = ledger.plan
     panel = with_places(assemble(tables, unfiltered, ledger), sides.tables, ledger)
+    panel = replace(panel, populations=history_of(panel.areas, panel.populations))
     panel = in_wanted_periods(panel, ledger)
     if plan.totals:
         panel = with_totals(panel, ledger)

@@ -12,6 +12,7 @@ from upswing.data.plan import NONE, Plan, flag
 from upswing.reading import limits
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.areas.placing import place_records
+from upswing.reading.panels.areas.populations import stated_populations
 from upswing.reading.panels.areas.totals import with_totals_marked
 from upswing.reading.panels.cells.archives import from_archive
 from upswing.reading.panels.cells.grids import from_grids
@@ -110,6 +111,7 @@ def assemble(tables: list[RawTable], unfiltered: Unfiltered, ledger: Ledger) -> 
         label=leading.measure.label,
         whole=leading.measure.whole,
         counties={code: counties for own in published for code, counties in own.counties.items()},
+        populations=stated_populations(parts, areas),
     )
     if any(part.known is not None or (part.layout.strata and not part.lists_cases) for part in parts):
         panel = from_archive(parts, blank, calendar, ledger, as_of)

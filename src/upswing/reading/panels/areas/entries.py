@@ -56,34 +56,19 @@ def _facts(table: RawTable, column: str, role: str, ledger: Ledger) -> np.ndarra
     return numbers.values
 
 
-def _with_populations(
-    entries: pl.DataFrame,
-    numbers: np.ndarray,
-    table: RawTable,
-    roles: dict[str, str],
-    order: np.ndarray | None,
-    ledger: Ledger,
-) -> pl.DataFrame:
-    if "population" not in roles:
-        return entries
-    people = _facts(table, roles["population"], "population", ledger)
-    latest = _earliest_rows(numbers, np.where(people > 0, 0 if order is None else -order, np.iinfo(np.int32).max))
-    return entries.with_columns(population=pl.Series(people[latest], nan_to_null=True))
+def row_populations(table: RawTable, roles: dict[str, str], ledger: Ledger) -> np.ndarray | None:
+    return _facts(table, roles["population"], "population", ledger) if "population" in roles else None
 
 
 def area_entries(
-    table: RawTable, roles: dict[str, str], ledger: Ledger, order: np.ndarray | None = None
+    table: RawTable, roles: dict[str, str], people: np.ndarray | None, ledger: Ledger, order: np.ndarray | None = None
 ) -> tuple[pl.DataFrame, np.ndarray]:
-    """The distinct areas of a table, and each row's number among them.
+    """The distinct areas of a table, each described by its first row in `order`; and each row's number among them.
 
-    An area is described by its first row in `order`, but has the population of the last that gives one.
+    `people` are the `row_populations`.
     """
     if "area" not in roles:
-        numbers, entries = (
-            np.zeros(len(table.frame), np.int32),
-            named_entries(["area"]).with_columns(name=pl.lit(WHOLE_AREA)),
-        )
-        return _with_populations(entries, numbers, table, roles, order, ledger), numbers
+        return named_entries(["area"]).with_columns(name=pl.lit(WHOLE_AREA)), np.zeros(len(table.frame), np.int32)
     numbers, first_rows = distinct(table.frame[roles["area"]])
     codes = tidy_text(gathered(table.frame[roles["area"]], first_rows)).fill_null("")
     # Where a code is missing, is a name or is a state's, it takes the name and the parent to tell areas apart.
@@ -105,8 +90,9 @@ def area_entries(
         for role in AREA_ROLES[1:]
         if role in roles and role != "population"
     )
-    numbers = numbers if used.all() else looked_up(np.cumsum(used, dtype=np.int32) - 1, numbers)
-    return _with_populations(entries, numbers, table, roles, order, ledger), numbers
+    if people is not None:
+        entries = entries.with_columns(population=pl.Series(people[earliest[used]], nan_to_null=True))
+    return entries, numbers if used.all() else looked_up(np.cumsum(used, dtype=np.int32) - 1, numbers)
 
 
 def named_entries(names: list[str] | pl.Series) -> pl.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from upswing.data import changes
+from upswing.data import changes, populations
 from upswing.data.panel import AREA_SCHEMA, COUNT, PARTIAL, TOTAL, Panel
 from upswing.data.totals import own_values, running_totals
 from upswing.data.versions import Versions
@@ -39,9 +39,29 @@ def _groups(areas: pl.DataFrame) -> list[tuple[dict[str, object], np.ndarray]]:
     return groups
 
 
+def _entry_days(panel: Panel) -> np.ndarray:
+    """[areas]: when each was first heard of."""
+    if (versions := panel.versions) is None:
+        return panel.days[panel.first_rows]
+    first = np.full(len(panel.areas), len(versions.releases) - 1)
+    first[versions.area[::-1]] = versions.release[::-1]
+    return versions.releases[first]
+
+
+def _with_populations(panel: Panel, groups: list[tuple[dict[str, object], np.ndarray]]) -> Panel:
+    """With the totals in its history of populations."""
+    history = populations.at_first(panel.areas) if panel.populations is None else panel.populations
+    codes = panel.areas["area"]
+    members = pl.concat(pl.DataFrame({"total": row["area"], "area": codes.gather(own)}) for row, own in groups)
+    sums = populations.summed(history, codes, _entry_days(panel), members)
+    return replace(panel, populations=populations.changes(pl.concat([history, sums])))
+
+
 def _weighted(versions: Versions, panel: Panel, ledger: Ledger) -> Versions:
-    """With the numerators and denominators of a mean by population."""
-    people = panel.areas["population"].fill_null(0).to_numpy()
+    """With the numerators and denominators of a mean by each area's first population, which no later row changes."""
+    codes, history = panel.areas["area"], panel.populations
+    first = panel.areas["population"] if history is None else populations.on_days(history, codes, _entry_days(panel))
+    people = first.fill_null(0).to_numpy()
     if not people[panel.is_place].any():
         raise UpswingError(
             f"--totals of {panel.measure}s need weights. Give the populations with --population-column or --features, "
@@ -108,6 +128,7 @@ def with_totals(panel: Panel, ledger: Ledger) -> Panel:
     groups = _groups(panel.areas)
     if not groups:
         return panel
+    panel = _with_populations(panel, groups)
     areas = pl.concat([panel.areas, pl.DataFrame([row for row, _ in groups], AREA_SCHEMA)])
     if panel.versions is None and panel.measure == COUNT:
         return _with_sums_of_counts(panel, areas, [members for _, members in groups])

@@ -21,17 +21,9 @@ def _identified(part: Records) -> tuple[pl.DataFrame, str | None]:
     return areas.with_columns(by_name=False), None
 
 
-def _merged(identified: list[pl.DataFrame], ends: list[int]) -> pl.DataFrame:
-    """Of several tables, the one that `ends` last has the population."""
+def _merged(identified: list[pl.DataFrame]) -> pl.DataFrame:
     everything = pl.concat(identified).drop_nulls("area").sort("by_name", maintain_order=True)
-    merged = everything.group_by("area").agg(pl.all().drop_nulls().first())
-    if len(set(ends)) > 1:
-        by_age = pl.concat(identified[place] for place in np.argsort(-np.array(ends), kind="stable"))
-        latest = (
-            by_age.sort("by_name", maintain_order=True).group_by("area").agg(pl.col("population").drop_nulls().first())
-        )
-        merged = merged.update(latest, on="area")
-    return merged.sort("area").select(AREA_SCHEMA.names())
+    return everything.group_by("area").agg(pl.all().drop_nulls().first()).sort("area").select(AREA_SCHEMA.names())
 
 
 def _uncoded_repeats(part: Records, area: np.ndarray, by_name: np.ndarray) -> np.ndarray:
@@ -65,7 +57,7 @@ def place_records(parts: list[Records], ledger: Ledger) -> tuple[list[Records], 
     """The records, whose entries are now the panel's areas; and those areas. `parts` are spent."""
     parts = respelt(parts, ledger)
     identified, schemes = zip(*map(_identified, parts), strict=True)
-    areas = _merged(list(identified), [part.span.last for part in parts])
+    areas = _merged(list(identified))
     for scheme in sorted({scheme for scheme in schemes if scheme}):
         ledger.note(f"The areas are US {scheme}.")
     unknown = areas.filter(pl.col("place").is_null(), pl.col("kind") == PLACE)["area"]

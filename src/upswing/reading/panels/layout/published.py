@@ -165,6 +165,7 @@ def _own_table(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     if out_of := next((whole for whole, unit in SHARE_UNITS.items() if unit == measure), None):
         defaults = replace(defaults, measure=SHARE, out_of=str(out_of))
     roles = {"cases": "numerator", "denominator": "denominator"} if table.has("numerator", "denominator") else {}
+    roles["population"] = "population"
     return table, Published("Upswing's own table", roles, defaults, areas=nssp.KnownAreas(areas, {}))
 
 

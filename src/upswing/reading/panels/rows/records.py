@@ -10,7 +10,7 @@ import polars as pl
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT
 from upswing.reading.ledger import Ledger
-from upswing.reading.panels.areas.entries import area_entries, named_entries
+from upswing.reading.panels.areas.entries import area_entries, named_entries, row_populations
 from upswing.reading.panels.dates.dating import Dated, Span, lines_of
 from upswing.reading.panels.layout import triangles
 from upswing.reading.panels.layout.layouts import AREAS_ACROSS, DATES_ACROSS, LINE_LIST, LONG, TRIANGLE, Layout
@@ -38,6 +38,7 @@ class Records:
     counts: dict[str, np.ndarray]
     marks: dict[str, np.ndarray]
     lists_cases: bool = False  # each row is a case, or a few
+    people: np.ndarray | None = None  # [rows of the table]: the population that each gives
 
     def __len__(self) -> int:
         return len(self.entry)
@@ -114,12 +115,14 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
     table, layout, days = dated.table, dated.layout, dated.days
     measure, counts, marks = read_values(dated, ledger)
     n_rows, n_columns = len(table.frame), len(layout.across) or 1
+    people = None if layout.shape == AREAS_ACROSS else row_populations(table, layout.roles, ledger)
     if layout.shape == AREAS_ACROSS:
         prefix = "" if measure.name == COUNT else common_prefix(layout.across)
         entries = named_entries([column.removeprefix(prefix) for column in layout.across])
         entry = np.repeat(np.arange(n_columns, dtype=np.int32), n_rows)
     else:
-        entries, entry = area_entries(table, layout.roles, ledger, None if layout.shape == DATES_ACROSS else days)
+        order = None if layout.shape == DATES_ACROSS else days
+        entries, entry = area_entries(table, layout.roles, people, ledger, order)
         entry = _tiled(entry, n_columns)
     records = Records(
         table,
@@ -135,6 +138,7 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
         counts=counts,
         marks=marks,
         lists_cases=layout.shape == LINE_LIST,
+        people=None if layout.shape == DATES_ACROSS else people,
     )
     if layout.shape == TRIANGLE:
         return _with_delays(records, days, ledger, as_of)
