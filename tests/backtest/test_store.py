@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import upswing
-from helpers import ROOT, panel_of, released
+from helpers import ROOT, long_table, panel_of, released
 from upswing.backtest import revisions
 from upswing.backtest.fingerprint import input_hash
 from upswing.backtest.store import Store
@@ -119,3 +119,59 @@ def test_a_folder_from_before_a_place_was_known_still_opens(tmp_path, monkeypatc
     assert found["area"].to_list() == [panel.areas["area"][row]]
     with pytest.raises(upswing.UpswingError, match="other data"):
         Store(tmp_path, "growth", replace(panel, cases=panel.cases + 1), Settings())
+
+
+WEEKLY = long_table(7, R1=[5, 9, 4, 8] * 3, R2=[7, 3, 6, 2] * 3)
+SINGLE, GROWING = WEEKLY.filter(area="R1").drop("area"), 1000 + pl.col("date").rank("dense")
+# The hashes are those that 1.1.0 gave these tables.
+READ_OTHERWISE = {
+    "a single series": (SINGLE, {}, "c2e11c2e1acb"),
+    "its population": (SINGLE.with_columns(population=1000), {}, "c2e11c2e1acb"),
+    "growing populations": (WEEKLY.with_columns(population=GROWING), {}, "6d7868ab533f"),
+    "their totals": (WEEKLY.with_columns(population=GROWING, parent=pl.lit("North")), {"totals": True}, "ba3db1b23a5a"),
+    "names of codes": (
+        WEEKLY.with_columns(nom=pl.col("area").replace({"R1": "Ash", "R2": "Birch"})),
+        {},
+        "72da8239a20e",
+    ),
+    "a dot": (WEEKLY.with_columns(pl.col("area").replace("R2", ".")), {}, "de7bace756bd"),
+}
+
+
+def as_if_begun_by(folder, release, **changes):
+    manifest = json.loads((folder / "backtest.json").read_text())
+    (folder / "backtest.json").write_text(json.dumps(manifest | {"upswing_version": release} | changes))
+
+
+@pytest.mark.filterwarnings("ignore::upswing.UpswingWarning")
+@pytest.mark.parametrize("release", ["1.0.0", "1.1.0"])
+@pytest.mark.parametrize("case", READ_OTHERWISE)
+def test_a_folder_resumes_although_its_areas_are_now_described_otherwise(tmp_path, monkeypatch, case, release):
+    table, options, stored_hash = READ_OTHERWISE[case]
+    panel = upswing.read(table, counts="new", **options)
+    assert not input_hash(panel).startswith(stored_hash)
+    first = upswing.backtest_forecast(panel, "baseline", out=tmp_path, horizon=1)["summary"]
+    as_if_begun_by(tmp_path, release, input_hash=stored_hash)
+    monkeypatch.setattr(Store, "write", lambda *_: pytest.fail("A date was made again."))
+    assert upswing.backtest_forecast(panel, "baseline", out=tmp_path, horizon=1)["summary"].equals(first)
+    with pytest.raises(upswing.UpswingError, match="other data"):
+        upswing.backtest_forecast(replace(panel, cases=panel.cases + 1), "baseline", out=tmp_path, horizon=1)
+
+
+def test_so_does_one_whose_model_learnt_from_such_a_series(tmp_path):
+    table, _, stored_hash = READ_OTHERWISE["a single series"]
+    series = upswing.read(table, counts="new")
+    Store(tmp_path, "forecast", PANEL, Settings())
+    as_if_begun_by(tmp_path, "1.1.0", settings={"learn_from": [stored_hash]})
+    Store(tmp_path, "forecast", PANEL, Settings(), learn_from=[series])
+    with pytest.raises(upswing.UpswingError, match="--learn-from"):
+        Store(tmp_path, "forecast", PANEL, Settings(), learn_from=[replace(series, cases=series.cases + 1)])
+
+
+def test_a_later_folder_must_have_the_same_populations(tmp_path):
+    table, _, stored_hash = READ_OTHERWISE["growing populations"]
+    panel = upswing.read(table, counts="new")
+    Store(tmp_path, "growth", panel, Settings())
+    as_if_begun_by(tmp_path, "1.2.0", input_hash=stored_hash)
+    with pytest.raises(upswing.UpswingError, match="other data"):
+        Store(tmp_path, "growth", panel, Settings())

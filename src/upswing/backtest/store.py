@@ -18,7 +18,7 @@ import numpy as np
 import polars as pl
 
 from upswing.backtest.fingerprint import input_hash
-from upswing.backtest.migration import former_codes
+from upswing.backtest.migration import former_areas
 from upswing.backtest.revisions import FIRST_REVISION, method_of, revision
 from upswing.data.panel import Panel
 from upswing.settings import Settings
@@ -28,13 +28,27 @@ from upswing.version import __version__
 
 FORMAT_VERSION = 1
 MANIFEST = "backtest.json"
+_SHORT_HASH = 12  # characters
 Folder = str | os.PathLike[str]
 Tables = dict[str, pl.DataFrame]
 
 
 def _as_stored(settings: Settings, more: Mapping[str, Any]) -> dict[str, Any]:
     stated = {name: value for name, value in asdict(settings).items() if name != "threads"} | dict(more)
-    return json.loads(json.dumps(stated, default=float))
+    return json.loads(json.dumps(stated, default=_as_json))
+
+
+def _as_json(value: Any) -> str | float:
+    return input_hash(value)[:_SHORT_HASH] if isinstance(value, Panel) else float(value)
+
+
+def _with_present_hashes(stored: dict[str, Any], more: Mapping[str, Any], release: object) -> dict[str, Any]:
+    """The series that a model learns from are settings, and an earlier release may have hashed them otherwise."""
+    then, series = stored.get("learn_from") or (), more.get("learn_from") or ()
+    if len(then) != len(series):
+        return stored
+    pairs = zip(series, then, strict=True)
+    return stored | {"learn_from": [_as_json(own) if former_areas(own, old, release) else old for own, old in pairs]}
 
 
 def _differences(found: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
@@ -63,13 +77,13 @@ class Store:
             "input_hash": input_hash(panel),
         }
         if (folder / MANIFEST).is_file():
-            self._check(panel, wanted)
+            self._check(panel, wanted, more)
         elif folder.is_file() or any(path.suffix != PARTIAL_SUFFIX for path in folder.glob("*")):
             raise UpswingError(f"{folder} is not a backtest's folder, and is not empty. Choose a new one with --out.")
         else:
             write_text(folder / MANIFEST, json.dumps(wanted, indent=2) + "\n")
 
-    def _check(self, panel: Panel, wanted: dict[str, Any]) -> None:
+    def _check(self, panel: Panel, wanted: dict[str, Any], more: Mapping[str, Any]) -> None:
         try:
             found = json.loads((self.folder / MANIFEST).read_text())
             version, kind, settings = int(found["format_version"]), found["kind"], dict(found["settings"])
@@ -80,7 +94,7 @@ class Store:
                 f"{self.folder} has format {version}, from a later Upswing. Upgrade, or choose another --out."
             )
         begun_by = found.get("upswing_version")
-        differences = _differences(settings, wanted["settings"])
+        differences = _differences(_with_present_hashes(settings, more, begun_by), wanted["settings"])
         if kind != self.kind:
             differences = [f"`backtest {kind}`"]
         if not self._has_same_data(panel, found, wanted):
@@ -97,14 +111,17 @@ class Store:
     def _has_same_data(self, panel: Panel, found: dict[str, Any], wanted: dict[str, Any]) -> bool:
         if found.get("input_hash") == wanted["input_hash"]:
             return True
-        codes = former_codes(panel, found.get("input_hash")) if found.get("upswing_version") == "1.0.0" else None
-        self._present_codes = codes or {}
-        if codes is not None:
+        release = found.get("upswing_version")
+        if (former := former_areas(panel, found.get("input_hash"), release)) is None:
+            return False
+        pairs = list(zip(former, panel.areas.to_dicts(), strict=True))
+        self._present_codes = {old["area"]: new["area"] for old, new in pairs if old["area"] != new["area"]}
+        if any(old | {"name": new["name"]} != new for old, new in pairs):
             warn(
-                f"Upswing now knows the names, populations or coordinates of areas that lacked them in {self.folder}. "
-                "Its results are kept, and further dates from a forest can differ a little from what 1.0.0 would give."
+                f"Upswing now knows more of the areas in {self.folder}, such as their populations or coordinates. Its "
+                f"results are kept, and further dates can differ a little from what {release} would give."
             )
-        return codes is not None
+        return True
 
     def _parts(self, table: str, name: str) -> list[Path]:
         return sorted((self.folder / table / name).glob("*.parquet"))

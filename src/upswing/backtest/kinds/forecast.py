@@ -7,7 +7,6 @@ from typing import Unpack
 import polars as pl
 
 from upswing.backtest import charts
-from upswing.backtest.fingerprint import input_hash
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
@@ -101,7 +100,7 @@ def backtest_forecast(
     request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), auxiliary)
     first, ahead = _WARM_UP_UNITS * panel.period.per_unit, panel.steps(request.per.days)
     dates = as_of_dates(panel, start, end, every, first, ahead)
-    more = {"no_nowcast": not nowcast, "learn_from": [input_hash(series)[:12] for series in auxiliary]}
+    more = {"no_nowcast": not nowcast, "learn_from": auxiliary}
     backtest = Backtest("forecast", "forecasts", panel, settings, out, scheduler, **request.as_options(), **more)
     backtest.slide(partial(_forecast, request), [*names, BASELINE], dates)
     forecasts = {name: backtest.batches(name, dates) for name in [*names, BASELINE]}
