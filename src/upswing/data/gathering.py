@@ -7,7 +7,7 @@ import numpy as np
 from upswing.data import changes
 from upswing.data.calendar import SUNDAY, Calendar, Period, as_dates, week_end
 from upswing.data.panel import COUNT, Panel
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, warn
 
 
 def is_averaged(panel: Panel) -> bool:
@@ -57,3 +57,18 @@ def gathered(panel: Panel, period: Period, last_weekday: int = SUNDAY, lists_all
     blank = replace(panel, dates=dates, step=period.step, cases=grid, deaths=None, denominators=None, marks={})
     result = blank.with_versions(changes.archived(replace(sums.changes, values=values), sums.first))
     return result if panel.versions is not None else replace(result, versions=None)
+
+
+def for_period(panel: Panel, per: str | None) -> Panel:
+    """The panel of which `--per` is asked: in whole months if it asks for those of daily data, and else as it is."""
+    if per != Period.MONTH or panel.period is not Period.DAY:
+        return panel
+    months = gathered(panel, Period.MONTH)
+    first, last = int(panel.days[0]), int(panel.days[-1])
+    spans = [(first, int(months.calendar.starts(0)) - 1), (int(months.days[-1]) + 1, last)]
+    days = [" to ".join(dict.fromkeys(as_dates(np.array(span)).astype(str))) for span in spans if span[0] <= span[1]]
+    if days:
+        warn(f"--per month takes whole months, and so leaves out {' and '.join(days)}.")
+    if months.days[-1] > last:
+        warn(f"--per month takes the mean up to {panel.last_date} for the last month.")
+    return months

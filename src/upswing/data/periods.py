@@ -74,5 +74,6 @@ def period_for(panel: Panel, per: str) -> Period:
         raise UpswingError(f"--per is {per!r}. Choose day, week or month.")
     if per in (panel.period, panel.period.unit):
         return Period(per)
-    cure = "Add --monthly" if panel.period is Period.DAY else f"Use --per {panel.period}"
-    raise UpswingError(f"The data are {panel.period.adjective}, so they have no values per {per}. {cure}.")
+    raise UpswingError(
+        f"The data are {panel.period.adjective}, so they have no values per {per}. Use --per {panel.period}."
+    )

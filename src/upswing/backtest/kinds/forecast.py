@@ -14,6 +14,7 @@ from upswing.backtest.scores.forecast import BASELINE, forecast_scores
 from upswing.backtest.store import Folder, Tables
 from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
+from upswing.data.gathering import for_period
 from upswing.data.panel import Panel, require_panel
 from upswing.geography.boundaries import us_map
 from upswing.papers.growth.registry import name_list
@@ -95,7 +96,8 @@ def backtest_forecast(
 
     With versions, each forecast sees the first release that had its date, and starts from that release's `nowcast`.
     """
-    settings, names, panel = Settings(**options), model_names(models), require_panel(panel).as_of(None)
+    settings, names = Settings(**options), model_names(models)
+    panel = for_period(require_panel(panel).as_of(None), per)
     auxiliary = read_auxiliary(learn_from)
     request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), auxiliary)
     first, ahead = _WARM_UP_UNITS * panel.period.per_unit, panel.steps(request.per.days)

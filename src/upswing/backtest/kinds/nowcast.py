@@ -15,6 +15,7 @@ from upswing.backtest.scores.nowcast import UNCORRECTED, nowcast_scores
 from upswing.backtest.settled import as_settled, dates_to_settle
 from upswing.backtest.store import Folder, Tables
 from upswing.data.dates import DateLike
+from upswing.data.gathering import for_period
 from upswing.data.panel import Panel, require_panel
 from upswing.data.quality.triangle import Triangle
 from upswing.papers.growth.registry import name_list
@@ -85,7 +86,8 @@ def backtest_nowcast(
     **options: Unpack[Options],
 ) -> dict[str, pl.DataFrame]:
     """Nowcast as of every `every`-th date, and score against the last release, or the values after `max_delay` days."""
-    settings, names, panel = Settings(**options), name_list(models, "--model"), require_panel(panel).as_of(None)
+    settings, names = Settings(**options), name_list(models, "--model")
+    panel = for_period(require_panel(panel).as_of(None), per)
     for name in names:
         if name not in MODELS:
             raise UpswingError(

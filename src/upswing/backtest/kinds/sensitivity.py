@@ -20,6 +20,7 @@ from upswing.backtest.scores.quantiles import summarise, unit_scores, with_basel
 from upswing.backtest.store import Folder, Tables
 from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
+from upswing.data.gathering import for_period
 from upswing.data.panel import COUNT, Panel, require_panel
 from upswing.data.periods import measure_of, period_values
 from upswing.papers.growth.registry import name_list
@@ -121,7 +122,8 @@ def backtest_sensitivity(
 
     By default the target itself is perturbed, as of the latest date whose whole horizon can be scored.
     """
-    settings, names, panel = Settings(**options), model_names(models), require_panel(panel).as_of(None)
+    settings, names = Settings(**options), model_names(models)
+    panel = for_period(require_panel(panel).as_of(None), per)
     request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss)
     if measure_of(panel, request.target) != COUNT:
         raise UpswingError(f"The noise is put in running totals, which {panel.measure}s lack. Use `backtest forecast`.")

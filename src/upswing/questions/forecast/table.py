@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.dates import DateLike
+from upswing.data.gathering import for_period
 from upswing.data.panel import Panel, require_panel
 from upswing.data.quality.status import target_status, with_flag
 from upswing.data.strata import Panels, for_each
@@ -119,7 +120,7 @@ def forecast(
     auxiliary = read_auxiliary(learn_from)
 
     def prepared(given: Panel, stratum: str = "") -> Series:
-        own = known = require_panel(given).as_of(as_of)
+        own = known = for_period(require_panel(given).as_of(as_of), per)
         if nowcast and not correction.is_stated and (sagging := sagging_tail(known)):
             warn(sagging)
         if format in formats.HUB_FORMATS or hub is not None:

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from upswing.data.dates import DateLike
+from upswing.data.gathering import for_period
 from upswing.data.panel import COUNT, SHARE, Panel, require_panel
 from upswing.data.periods import measure_of, period_values
 from upswing.data.quality.triangle import Triangle, series_values
@@ -122,7 +123,8 @@ def nowcast(
     waited for. Data without versions need the mean `delay` in days, or the number of `incomplete` dates.
     """
     Settings(**options)
-    correction, panel = Correction(delay=delay, incomplete=incomplete), require_panel(panel).as_of(as_of)
+    correction = Correction(delay=delay, incomplete=incomplete)
+    panel = for_period(require_panel(panel).as_of(as_of), per)
     request = make_request(panel, target, per, back, max_delay, quantiles)
     if not correction.is_stated:
         return tidy(panel, request, _learnt(panel, request))
