@@ -1,10 +1,14 @@
 """What people meet at a prompt, and when they open a result in Excel."""
 
+import codecs
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import polars as pl
 import pytest
 
-from helpers import long_table
+from upswing.cli import output
 
 
 @pytest.mark.parametrize("words", [[], ["backtest"], ["check", "--help"]])
@@ -17,11 +21,23 @@ def test_a_value_after_a_switch_is_explained(command, counts_file):
     assert "A switch takes no value" in command("check", counts_file, "--weekly", "true").err
 
 
-@pytest.mark.parametrize(("area", "marked"), [("Cordoba", False), ("Córdoba", True)])
-def test_a_csv_file_with_accents_has_a_byte_order_mark(command, write, tmp_path, area, marked):
-    counts = write(long_table(**{area: [30, 20] * 20}).write_csv())
-    assert command("estimate", counts, "--method", "steady", "--out", tmp_path / "out.csv").code == 0
-    assert (tmp_path / "out.csv").read_bytes().startswith(b"\xef\xbb\xbfarea") == marked
+@pytest.mark.parametrize(
+    ("platform", "columns", "marked"),
+    [
+        ("win32", {"area": "Córdoba"}, True),
+        ("win32", {"area": "Cordoba"}, False),
+        ("win32", {"location": "Córdoba", "output_type": "quantile"}, False),
+        ("linux", {"area": "Córdoba"}, False),
+    ],
+)
+def test_a_byte_order_mark_is_only_for_accents_in_excel(monkeypatch, capsys, tmp_path, platform, columns, marked):
+    table = pl.DataFrame(columns)
+    with monkeypatch.context() as patch:
+        patch.setattr(output, "sys", SimpleNamespace(platform=platform, stdout=sys.stdout, stderr=sys.stderr))
+        output.write(table, tmp_path / "out.csv")
+        output.write(table, None)
+    assert (tmp_path / "out.csv").read_bytes() == (codecs.BOM_UTF8 if marked else b"") + table.write_csv().encode()
+    assert capsys.readouterr().out == table.write_csv()
 
 
 def test_a_file_that_is_held_open_is_named_as_such(command, counts_file, write, monkeypatch):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 SUFFIXES = (".csv", ".parquet", ".json")
 TERMINAL_ROWS = 30
+_HUB_COLUMNS = {"output_type", "forecast_date", "sample_0"}  # of the files that go to a hub or to CHAP
 _FIRST_COLUMNS = ("area", "method", "model", "policy", "cluster")  # with which the results of one panel begin
 
 
@@ -88,17 +89,19 @@ def brief(table: "pl.DataFrame", columns: Sequence[str]) -> "pl.DataFrame":
     return table.select(name for name in wanted if any(cell not in (None, "") for cell in table[name]))
 
 
-def _is_ascii(table: "pl.DataFrame") -> bool:
-    """Excel garbles any other CSV that lacks a byte-order mark, which some programs would rather not have."""
+def _needs_mark(table: "pl.DataFrame") -> bool:
+    """Excel on Windows garbles accents without a byte-order mark. Python's csv module takes one for part of a name."""
+    if sys.platform != "win32" or _HUB_COLUMNS.intersection(table.columns):
+        return False
     texts = (cells.unique().cast(str) for cells in table if not cells.dtype.is_numeric())
-    return "".join(table.columns).isascii() and not any(cells.str.contains(r"[^\x00-\x7f]").any() for cells in texts)
+    return not "".join(table.columns).isascii() or any(cells.str.contains(r"[^\x00-\x7f]").any() for cells in texts)
 
 
 def write(table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None) -> None:
     if out is not None:
         with replacing(out) as partial:
             if out.suffix.lower() == ".csv":
-                table.write_csv(partial, include_bom=not _is_ascii(table))
+                table.write_csv(partial, include_bom=_needs_mark(table))
             else:
                 getattr(table, f"write_{out.suffix.lower()[1:]}")(partial)
         say(f"Wrote {len(table):,} rows to {out}.")
