@@ -139,11 +139,11 @@ def test_a_stored_number_is_never_taken_for_thousands(workbook):
     assert read_numbers(table, ["cases"], measure="count").values.tolist() == [1.143] * 4 + [2]
 
 
-@pytest.mark.parametrize("writer", ["write_dta", "write_sav", "write_xport"])
+@pytest.mark.parametrize("writer", ["write_dta", "write_sav", "write_xport", "write_sas7bdat"])
 def test_stata_spss_and_sas_files_with_their_dates_and_labels(tmp_path, writer):
     table, path = long_table(7, Ash=[5, 9, 4, 8, 3, 9], Birch=[7, 2, 8, 1, 9, 3]), tmp_path / "counts"
     coded = table.with_columns(pl.col("area").rank("dense").cast(pl.Int32))
-    if writer == "write_xport":  # SAS keeps labels in another file.
+    if writer in ("write_xport", "write_sas7bdat"):  # SAS keeps labels in another file.
         pyreadstat.write_xport(table, path)
     else:
         getattr(pyreadstat, writer)(coded, path, variable_value_labels={"area": {1: "Ash", 2: "Birch"}})
