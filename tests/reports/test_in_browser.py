@@ -179,7 +179,9 @@ def test_each_disease_gets_the_sections_that_suit_it(browser, diseases):
 def test_a_single_share_has_its_units_and_no_ranking(browser, tmp_path):
     panel = panel_of([exponential(0.2, 20, 0.001)], 7, measure="share", whole=1, label="% of visits")
     with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5).as_uri()) as page:
-        expect(page.locator("#headline")).to_have_text("% of visits: very high and growing")
+        expect(page.locator("#headline")).to_have_text(
+            "% of visits: rose over the last four weeks; now very high and growing"
+        )
         expect(page.locator("#facts")).to_contain_text("4.5% of visits in the week")
         expect(page.locator("#priorities")).to_be_hidden()
         assert "cases" not in page.inner_text("#brief") + page.inner_text("#course") + page.inner_text("#explorer")

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def picks_for_people(picks: "pl.DataFrame", by: str = "increase") -> "pl.DataFrame":
     score = "expected_increase" if by == "increase" else "increase_per_100k"
     if "level" in picks.columns:
-        return brief(for_people(picks), ("rank", "name", "parent", "level", score, *CHANGES, "trend", "flags"))
+        return brief(for_people(picks), ("rank", "name", "parent", "level", score, "recent", "now", *CHANGES, "flags"))
     return brief(picks, ("rank", "name", "parent", "incidence", score, "doubling_days", "trend", "flags"))
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 CHANGES = ("weekly_change", "monthly_change")
-SHOWN = ("name", "parent", "level", "trend", *CHANGES, "95%_range", "R", "flags")
+SHOWN = ("name", "parent", "level", "recent", "now", *CHANGES, "95%_range", "R", "flags")
 BACKTEST_SHOWN = ("method", "error", "growing_wrong", "rises_caught", "coverage_95", "days_after_turn", "rows")
 MethodOrTrend = Annotated[str, option("trend, outlook, tlgrf or another method of `estimate`.", "NAME")]
 RankedBy = Annotated[
@@ -20,10 +20,12 @@ RankedBy = Annotated[
 
 
 def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
-    """With growth as percentages a week or month, and a status other than ok in place of the trend."""
+    """With growth as percentages a week or month, and under `now` the trend or a status other than ok."""
     import polars as pl
 
     from upswing.questions.rank.picks import unit_of
+    from upswing.questions.trend.recent import FELL, ROSE
+    from upswing.stats.direction import NO_DIRECTION, NOT_CHANGING
 
     unit = unit_of(table)
 
@@ -32,7 +34,10 @@ def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
         return pl.format("{}{}%", pl.when(number > 0).then(pl.lit("+")).otherwise(pl.lit("")), number)
 
     shown = {
-        "trend": pl.coalesce("trend", "status"),
+        "recent": pl.when(pl.col("recent").is_in([ROSE, FELL]))
+        .then(pl.format("{} {}", "recent", percent("recent_rate")))
+        .otherwise("recent"),
+        "now": pl.coalesce("trend", "status").replace(NOT_CHANGING, NO_DIRECTION),
         f"{unit.adjective}_change": percent("growth_rate"),
         "95%_range": pl.format("{} to {}", percent("growth_lower"), percent("growth_upper")),
     }
@@ -42,12 +47,29 @@ def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
     return table.with_columns(**shown)
 
 
-def _tally(table: "pl.DataFrame") -> str:
-    from upswing.stats.direction import TRENDS
-
-    words = table.filter(~table["flags"].str.contains("total|unassigned"))["trend"].fill_null("without an estimate")
+def _tally(words: "pl.Series", names: dict[str | None, str]) -> str:
     counts = dict(words.value_counts().rows())
-    return ", ".join(f"{counts[word]:,} {word}" for word in (*TRENDS, "without an estimate") if word in counts)
+    return ", ".join(f"{counts[word]:,} {name}" for word, name in names.items() if word in counts)
+
+
+def _lead(table: "pl.DataFrame") -> list[str]:
+    """What has happened and what is happening: in words for a single series or the whole, and as tallies of areas."""
+    from upswing.questions.rank.picks import unit_of
+    from upswing.questions.rank.words import RECENT_SPANS, trend_words
+    from upswing.questions.trend.recent import WORDS
+    from upswing.stats.direction import NO_DIRECTION, NOT_CHANGING, TRENDS
+
+    unit, date, is_total = unit_of(table), str(table["date"].max()), table["flags"].str.contains("total")
+    places = table.filter(~table["flags"].str.contains("total|unassigned"))
+    whole = table if len(table) == 1 else table.filter(is_total & table["parent"].is_null())
+    lines = [f"{whole['name'][0]}, on {date}", trend_words(whole.row(0, named=True), unit)] if len(whole) == 1 else []
+    if len(table) > 1 and len(places):
+        if recent := _tally(places["recent"], {word: word for word in WORDS}):
+            lines.append(f"Areas over {RECENT_SPANS[unit]}: {recent}.")
+        names: dict[str | None, str] = {word: word for word in TRENDS}
+        names |= {NOT_CHANGING: f"with {NO_DIRECTION}", None: "without an estimate"}
+        lines.append(f"On {date}: {_tally(places['trend'], names)}.")
+    return lines
 
 
 @grouped
@@ -61,7 +83,7 @@ def trend(
     ] = None,
     out: Out = None,
 ) -> None:
-    """Is it rising now? The growth of every area, from the last 14 days to the next 14 (or two months).
+    """Has it risen, and is it rising now? Every area's growth over the last weeks, and into the next.
 
     Example: upswing trend counts.csv --generation-time 3.2,1.6 --out trends.csv
     """
@@ -71,8 +93,8 @@ def trend(
     generation = None if generation_time is None else check_generation_time(generation_time)
     panel = reading.read(sources)
     table = upswing.trend(panel, generation_time=generation, **correcting.arguments, **tuning.options)
-    if tally := _tally(table):
-        say(f"On {table['date'].max()!s}: {tally}.")
+    for line in _lead(table):
+        say(line)
     say_holidays(panel, 2, 0)
     surest = table.sort("p_growing", descending=True, nulls_last=True, maintain_order=True)
     write(table, out, brief(for_people(surest), SHOWN))

@@ -11,6 +11,7 @@ from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
 from upswing.geography import us
 from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.trend.recent import STEADY, UNCLEAR
 from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
 from upswing.reports.holidays import holidays_near, holidays_not_assumed
@@ -59,6 +60,9 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
     period["increase"] = in_units(rows["increase"].to_numpy(), panel, request.rounding)
     period["holidays"] = holidays_near(then.known, spans_of(panel).forecast if then.known is panel else 0)
     period["holidaysNotAssumed"] = holidays_not_assumed(then.known)
+    if "recent" in rows.columns:  # The pace of a clear rise or fall, and 0 if steady.
+        pace = pl.when(pl.col("recent") == STEADY).then(0).when(pl.col("recent") != UNCLEAR).then("recent_rate")
+        period["recentRate"] = plain(rows.select(pace).to_series().to_numpy(), 4)
     if "vaccinated" in rows.columns:
         period["vaccinated"] = plain(rows["vaccinated"].to_numpy())
     for name in _TEXTS:

@@ -55,7 +55,7 @@ def _growth(known: Panel, request: ReportRequest) -> tuple[pl.DataFrame, Panel]:
 def _without_small(table: pl.DataFrame, known: Panel, rounding: int) -> pl.DataFrame:
     small = pl.lit(pl.Series(shown_values(known)[:, -1] < LEAST_MULTIPLES * rounding))
     return table.with_columns(
-        pl.when(~small).then(pl.col("growth_rate", "growth_lower", "growth_upper", "p_growing", "trend")),
+        pl.when(~small).then(pl.col("growth_rate", "growth_lower", "growth_upper", "p_growing", "trend", "^recent.*$")),
         status=pl.when(small).then(pl.lit(TOO_FEW)).otherwise("status"),
         flags=pl.when(small).then(pl.lit("")).otherwise("flags"),
     )

@@ -6,6 +6,9 @@ from typing import Any
 
 from upswing.data.calendar import Period
 from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_FEW
+from upswing.questions.nowcast.completion import NOWCAST
+from upswing.questions.trend.recent import FELL, ROSE, STEADY
+from upswing.stats.direction import NO_DIRECTION, NOT_CHANGING
 
 FLAG_MEANINGS = {
     "backlog": "An unusually large report arrived lately. It may be old cases.",
@@ -27,6 +30,7 @@ FLAG_MEANINGS = {
     "unassigned": "These cases belong to no one area.",
     "total": "This is the total of other areas.",
 }
+RECENT_SPANS = {Period.WEEK: "the last four weeks", Period.MONTH: "the last three months"}
 _YEAR = 365
 
 
@@ -82,17 +86,33 @@ def percent_change(rate: float, unit: Period) -> str:
     return f"{percent:+,}%" if percent else "0%"
 
 
+def recent_words(row: Mapping[str, Any], unit: Period) -> str:
+    """What has happened, from a row of `trend` that has an estimate."""
+    span = RECENT_SPANS[unit]
+    if row["recent_rate"] is None:
+        return f"Too few reports to say what happened over {span}."
+    if row["recent"] == STEADY:
+        return f"Steady over {span}."
+    lower, upper = (percent_change(row[f"recent_{end}"], unit) for end in ("lower", "upper"))
+    if row["recent"] in (ROSE, FELL):
+        pace = percent_change(row["recent_rate"], unit).lstrip("+-")
+        return f"{row['recent'].capitalize()} about {pace} a {unit} over {span} (95% range: {lower} to {upper})."
+    return f"No clear rise or fall over {span} (95% range: {lower} to {upper} a {unit})."
+
+
 def trend_words(row: Mapping[str, Any], unit: Period) -> str:
-    """From a row of `trend`. Where the direction is open, it gives the range and no pace."""
+    """From a row of `trend`: what has happened, and what is happening. An open direction gets a range and no pace."""
     if row["status"] == STALE_STATUS:
         return "No estimate: the area has stopped reporting."
     if row["status"] != OK:
         return f"No estimate: it needs two whole {unit}s of reports."
-    lead = f"{row['trend'].capitalize()} ({_percent(row['p_growing'])}% chance of growth)."
+    word = NO_DIRECTION if row["trend"] == NOT_CHANGING else row["trend"]
+    lead = f"{recent_words(row, unit)}\nNow: {word} ({_percent(row['p_growing'])}% chance of growth)."
     lower, upper = (percent_change(row[f"growth_{end}"], unit) for end in ("lower", "upper"))
     interval = f"95% range: {lower} to {upper} a {unit}."
     if row["doubling_days"] is None:
-        return f"{lead} No clear direction. {interval}"
+        late = f" Reports for the latest {unit} are still coming in." if NOWCAST in row["flags"] else ""
+        return f"{lead} {interval}{late}"
     rate = row["growth_rate"]
     slow = abs(rate) < math.log(2) / _YEAR
     pace = "" if slow else f", {_verb(rate)} in about {_days(rate)} days if that lasts"

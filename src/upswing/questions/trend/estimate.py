@@ -5,15 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from upswing.data.panel import COUNT, LEVEL, SHARE, Panel
-from upswing.questions.nowcast.completion import Completed, Correction, completed
+from upswing.data.periods import whole_unit_values
+from upswing.questions.nowcast.completion import NOTABLE_SHARE, Correction, completed
 from upswing.questions.trend.borrowing import participation, source_weights
+from upswing.questions.trend.coherence import near_last_share, totals_from_members
 from upswing.questions.trend.filtering import NOISE
 from upswing.questions.trend.model import fit_trend
-from upswing.questions.trend.periods import Periods, whole_periods
+from upswing.questions.trend.periods import FLAGGED_OUTLIERS, Periods, whole_periods
+from upswing.questions.trend.recent import SPAN, Recent, recent_change
 from upswing.questions.trend.spread import REACH_95
 from upswing.questions.trend.tiers import OWN, Tier, filter_tiers
 from upswing.settings import Settings
 from upswing.stats.calibration import SCALE_PER_DEVIATION
+from upswing.support.arrays import ratio
 
 LEAST_PERIODS = 2
 QUIET_PERIODS = 4
@@ -38,6 +42,7 @@ class Trends:
     weights: dict[str, np.ndarray]  # on the area's own counts and on its surroundings'. They add up to 1
     reported: np.ndarray  # [areas, periods]
     flags: dict[str, np.ndarray]
+    recent: Recent
 
     @property
     def rate(self) -> np.ndarray:
@@ -53,15 +58,25 @@ def _periods_wanted(panel: Panel, settings: Settings) -> int:
     return min(wanted, affordable) + _WARM_UP_PERIODS
 
 
-def _as_far_as_known(periods: Periods, done: Completed) -> Periods:
-    """A completed period says only as much as the part of it that has been reported."""
-    known = np.clip(done.panel.calendar.in_units(done.known_share, len(periods.ends)).mean(axis=2), 0.01, 1)
-    return replace(periods, counts=periods.counts * known, exposure=periods.exposure * known)
+def _as_reported(periods: Periods, known: np.ndarray, panel: Panel) -> Periods:
+    """With the open periods' own counts. A nowcast leans on the level before, and so hides a part of any change."""
+    if panel.measure != COUNT or (known == 1).all():
+        return periods
+    so_far = whole_unit_values(panel)[:, -len(periods.ends) :]
+    is_open = (known < 1 - NOTABLE_SHARE) & (so_far >= 0) & (periods.exposure > 0)
+    is_open &= periods.outlier_probability < FLAGGED_OUTLIERS  # These have been repaired.
+    return replace(periods, counts=np.where(is_open, so_far, periods.counts))
 
 
-def _late_report_scale(done: Completed, own_weight: np.ndarray) -> np.ndarray:
+def _late_variance(known: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """[areas, periods]: the nowcast's error in the last period, and in earlier ones as far as they are still open."""
+    still_open = np.minimum(ratio(1 - known, 1 - known[:, -1:]), 1)
+    still_open[:, -1] = 1
+    return (spread[:, np.newaxis] * still_open) ** 2
+
+
+def _late_report_scale(spread: np.ndarray, own_weight: np.ndarray) -> np.ndarray:
     """What all areas share of the nowcast's error, and the rest as far as the area's own counts weigh."""
-    spread = np.nan_to_num(done.log_spread(done.panel.period.per_unit))
     shared = np.quantile(spread, 0.1)
     return SCALE_PER_DEVIATION * _EFFECT_OF_LAST_PERIOD * (shared + own_weight * np.maximum(spread - shared, 0))
 
@@ -73,36 +88,54 @@ def _steadiness(periods: Periods, tiers: dict[str, Tier]) -> np.ndarray:
     return 1 / (1 + _LASTING_NOISE * noise)
 
 
+def _unmoved(panel: Panel, n_periods: int) -> np.ndarray:
+    """[areas]: a share or level that has been the same for so long, as at the last digit that is published, or NaN."""
+    if panel.measure == COUNT or (values := whole_unit_values(panel)[:, -n_periods:]).shape[1] < n_periods:
+        return np.full(len(panel.areas), np.nan)
+    return np.where(np.isclose(values, values[:, -1:], rtol=1e-6, atol=0).all(axis=1), values[:, -1], np.nan)
+
+
 def estimate_trends(panel: Panel, settings: Settings, correction: Correction) -> Trends:
     done = completed(panel, settings, correction)
-    panel, days = done.panel, panel.period.unit.days
+    reported, panel, days = panel, done.panel, panel.period.unit.days
     if len(panel.dates) < LEAST_PERIODS * panel.period.per_unit:
         nothing = np.full(len(panel.areas), np.nan)
-        return Trends(panel, nothing, {OWN: nothing}, nothing, {OWN: nothing}, np.zeros((len(nothing), 1), bool), {})
+        unreported, recent = np.zeros((len(nothing), 1), bool), Recent.unknown(len(nothing))
+        return Trends(panel, nothing, {OWN: nothing}, nothing, {OWN: nothing}, unreported, {}, recent)
     whole = whole_periods(panel, _periods_wanted(panel, settings), settings.threads)
-    periods = _as_far_as_known(whole, done)
+    # A completed period says only as much as the part of it that has been reported.
+    known = np.clip(panel.calendar.in_units(done.known_share, len(whole.ends)).mean(axis=2), 0.01, 1)
+    periods = replace(whole, counts=whole.counts * known, exposure=whole.exposure * known)
+    late_spread = np.nan_to_num(done.log_spread(panel.period.per_unit))
     tiers = filter_tiers(panel, periods, settings.threads)
     fit, weights = fit_trend(panel, periods, tiers, settings.seed), source_weights(tiers)
     cases, exposure = (values[:, -QUIET_PERIODS:].sum(axis=1) for values in (whole.counts, whole.exposure))
     quiet = cases < _HALF_A_CASE if panel.measure == COUNT else cases == 0
-    joined = participation(tiers, weights, np.where(quiet, 0, cases))
+    floor = _unmoved(panel, SPAN[panel.period.unit] + 1)
+    joined = participation(tiers, weights, np.where(quiet, 0, cases)) * ~(floor > 0)
     own_level = np.minimum(fit.level, (cases + _HALF_A_CASE) / np.maximum(exposure, 1e-300))
-    level = joined * fit.level + (1 - joined) * own_level
+    level = np.where(floor > 0, floor, joined * fit.level + (1 - joined) * own_level)
+    if panel.measure == SHARE:
+        level = np.minimum(near_last_share(periods, level), panel.whole)
     # The part of its surroundings' growth that an area does not take for its own stays inside its interval.
     unjoined = (1 - joined) * (np.abs(fit.growth) / REACH_95 + _UNSEEN_SCALE)
-    scale = np.hypot(fit.scale, _late_report_scale(done, weights[OWN])) + unjoined
+    scale = np.hypot(fit.scale, _late_report_scale(late_spread, weights[OWN])) + unjoined
     steadiness = _steadiness(periods, tiers) if panel.measure == LEVEL else 1
     flags = done.flags | {
         "short history": np.full(len(quiet), len(periods.ends) < _SHORT_PERIODS),
         "mostly borrowed": (weights[OWN] < _BORROWED_BELOW) & ~quiet,
         "no recent cases" if panel.measure == COUNT else "none detected": quiet,
     }
+    parts = {name: joined * steadiness * part / days for name, part in fit.parts.items()}
+    parts = {name: part * ~(floor > 0) for name, part in totals_from_members(panel, periods, level, parts).items()}
+    is_flat = (floor > 0) | (quiet & (whole.counts[:, -SPAN[panel.period.unit] - 1 :].sum(axis=1) < _HALF_A_CASE))
     return Trends(
         panel,
-        level=np.minimum(level, panel.whole) if panel.measure == SHARE else level,
-        parts={name: joined * steadiness * part / days for name, part in fit.parts.items()},
+        level=level,
+        parts=parts,
         scale=scale / days,
         weights=weights,
         reported=periods.exposure > 0,
         flags=flags,
+        recent=recent_change(_as_reported(periods, known, reported), _late_variance(known, late_spread), is_flat),
     )

@@ -25,6 +25,7 @@ TREND = "trend"
 COLUMNS = (
     *("area", "name", "date", "method", "level", "growth_rate", "growth_lower", "growth_upper", "p_growing"),
     *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight", "period"),
+    *("recent", "recent_rate", "recent_lower", "recent_upper"),
 )
 _REPRODUCTION = {"number": "rate", "lower": "lower", "upper": "upper"}
 
@@ -51,11 +52,16 @@ def trend_table(trends: Trends, settings: Settings) -> pl.DataFrame:
         "growth_upper": rate + reach,
         "p_growing": chance_above_zero(rate, trends.scale),
         "own_weight": trends.weights["own"],
+        "recent": trends.recent.word,
+        "recent_rate": trends.recent.rate,
+        "recent_lower": trends.recent.lower,
+        "recent_upper": trends.recent.upper,
     }
     return (
         trends.panel.areas.hstack(_status(trends, settings))
         .with_columns(
-            pl.when(pl.col("status") == OK).then(pl.Series(values)).alias(name) for name, values in numbers.items()
+            pl.when(pl.col("status") == OK).then(pl.Series(values, nan_to_null=True)).alias(name)
+            for name, values in numbers.items()
         )
         .with_columns(trend=trend_word(pl.col("p_growing")))
         .with_columns(
@@ -109,7 +115,8 @@ def trend(
 ) -> pl.DataFrame:
     """A row per area with the growth rate now of its underlying level: the next 14 days against the last 14.
 
-    On monthly data it is the next two months against the last two.
+    On monthly data it is the next two months against the last two. `recent` says what has happened over the last four
+    weeks, or three months.
 
     `generation_time` is a mean and a standard deviation in days, and adds R with its interval. With versions, reports
     still to come are allowed for unless `nowcast` is false. Without them, give the mean `delay` in days, or the number

@@ -140,6 +140,7 @@ class Report {
       rate: at("growth_rate"),
       lower: at("growth_lower"),
       upper: at("growth_upper"),
+      recentRate: at("recentRate"),
       chance: at("p_growing"),
       height: isUnreported || last(expected) < 0 ? null : at("height"),
       past: at("past") ?? 0,

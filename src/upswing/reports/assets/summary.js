@@ -40,7 +40,8 @@ function headline(report, period, parent) {
   if (report.rare) return capitalised(rareHeadline(report, period, parent));
   const isKnown = total && (trendClass(total) !== null || total.quiet);
   const verdict = isKnown ? verdictText(total) : tallyText(report, report.places(period, parent));
-  return `${capitalised(report.label)}: ${verdict}${period.sagging ? ", but reports seem incomplete" : ""}`;
+  const happened = isKnown && total.recentRate ? `${recentText(total)}; now ` : "";
+  return `${capitalised(report.label)}: ${happened}${verdict}${period.sagging ? ", but reports seem incomplete" : ""}`;
 }
 
 function drawAcross(report, period, places) {

@@ -55,6 +55,10 @@ const TEXTS = {
 
   // Which way
   growth: { week: "{change} a week", month: "{change} a month" },
+  rose: { week: "rose{pace} over the last four weeks", month: "rose{pace} over the last three months" },
+  fell: { week: "fell{pace} over the last four weeks", month: "fell{pace} over the last three months" },
+  steady: { week: "steady over the last four weeks", month: "steady over the last three months" },
+  recentPace: { week: " about {change} a week", month: " about {change} a month" },
   eitherWay: {
     week: "It could be going either way: 95% range {lower} to {upper} a week.",
     month: "It could be going either way: 95% range {lower} to {upper} a month.",

@@ -53,6 +53,14 @@ function levelWords(report, row, period, isTold) {
   );
 }
 
+// What has happened, if that is clear.
+function recentText(row, withPace) {
+  if (row.recentRate === null || row.quiet) return "";
+  if (!row.recentRate) return say("steady");
+  const change = percent(Math.abs(Math.expm1(PERIOD.days * row.recentRate)));
+  return say(row.recentRate > 0 ? "rose" : "fell", { pace: withPace ? say("recentPace", { change }) : "" });
+}
+
 function trendWords(report, row) {
   if (row.quiet) return flagMeaning(row.quiet);
   if (trendClass(row) === null) return `No estimate: ${statusWord(row)}.`;
@@ -60,8 +68,9 @@ function trendWords(report, row) {
   const [lower, upper] = [growthPercent(row.lower), growthPercent(row.upper)];
   const range = row.lower === null ? "" : `95% range ${lower} to ${upper}`;
   const pace = `${subject}${growthText(row.rate)}${range && ` (${range})`}${paceText(row) && `, ${paceText(row)} if that lasts`}.`;
+  const [happened, now] = [recentText(row, true), row.direction || !range ? pace : say("eitherWay", { lower, upper })];
   return sentences(
-    row.direction || !range ? pace : say("eitherWay", { lower, upper }),
+    happened ? `${capitalised(happened)}. Now ${now[0].toLowerCase()}${now.slice(1)}` : now,
     row.chance !== null && `The chance of growth is ${chanceText(row.chance)}.`,
     row.flags.includes(BORROWED) && flagMeaning(BORROWED),
   );
