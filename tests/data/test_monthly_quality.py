@@ -54,7 +54,7 @@ def test_months_are_completed_from_a_stated_delay():
 
 def test_check_and_nowcast_speak_of_months():
     panel = released([[1000] * months + [900, 600] for months in range(1, 30)], 30, 10)
-    assert "Reporting in the last 8 months: 1 monthly." in str(upswing.check(panel))
+    assert "In the last 8 months, 1 area had new counts monthly." in str(upswing.check(panel))
     medians = upswing.nowcast(panel, quantiles=[0.5])
     assert medians["reported"].to_list() == [1000, 900, 600]
     assert medians["value"].to_numpy() == pytest.approx(1000, rel=0.03)

@@ -28,6 +28,13 @@ _MARKS = {
     NON_DETECT: "taken as 0, or as half of a stated limit",
     PARTIAL: "a sum that lacks some of its parts",
 }
+_RHYTHMS = {
+    "silent": "no {}",
+    "on some days": "{} on only some days of the week",
+    "in some weeks": "{} in only some weeks",
+    "in some months": "{} in only some months",
+    "too few cases to tell": "too few cases to show a rhythm of reporting",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -75,14 +82,19 @@ def _about_delays(panel: Panel) -> list[pl.DataFrame]:
     ]
 
 
-def _summary(panel: Panel, table: pl.DataFrame) -> str:
+def _rhythm_line(panel: Panel, table: pl.DataFrame) -> str:
+    """A count of 0 looks like no report, so of counts it tells only when there were new ones."""
     rhythms = table.filter(finding="rhythm")["detail"].value_counts().sort("count", "detail", descending=True)
+    news = "new counts" if panel.measure == COUNT else "values"
+    told = [
+        f"{plural(count, 'area')} had {_RHYTHMS.get(name, '{} ' + name).format(news)}" for name, count in rhythms.rows()
+    ]
+    return f"In the last {RHYTHM_UNITS} {panel.period.unit}s, {'; '.join(told)}."
+
+
+def _summary(panel: Panel, table: pl.DataFrame) -> str:
     lines = [f"Read {panel.description()}.", *(f"  {note}" for note in panel.notes), ""]
-    lines.append(
-        f"Reporting in the last {RHYTHM_UNITS} {panel.period.unit}s: "
-        + ", ".join(f"{count:,} {name}" for name, count in rhythms.rows())
-        + "."
-    )
+    lines.append(_rhythm_line(panel, table))
     lines += table.filter(pl.col("finding").is_in(["delays", "incomplete tail"]))["detail"].to_list()
     faults = table.filter(pl.col("area").is_not_null(), pl.col("finding") != "rhythm")
     if len(faults):
@@ -102,6 +114,8 @@ def _summary(panel: Panel, table: pl.DataFrame) -> str:
         lines.append(
             f"  {title}: {len(rows):,} in {plural(rows['area'].n_unique(), 'area')}, such as {'; '.join(examples)}"
         )
+    if len(leaps := faults.filter(finding="leap")):
+        lines.append(f"A leap is {leaps['detail'][0]}.")
     stale = faults.filter(pl.col("target").ne_missing("deaths"), finding="stale", end_date=panel.last_date)["area"]
     if len(stale):
         lines.append(f"Stale on {panel.last_date}: {listing(stale)}.")

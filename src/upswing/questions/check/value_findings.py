@@ -18,6 +18,8 @@ _SPIKES = {
     "backlog": (BACKLOG, "the models cap it"),
     "catch-up": (CATCH_UP, "the models spread it over the time before"),
 }
+# A leap in a weekly table of new counts is what that table is kept to find. Nothing says that its cases came late.
+_LEAP = "a week far above those before, as in an outbreak; trends and forecasts cap it"
 _SPELLS = {"gap": "unreported, which is not zero", "stale": "no report, though some were due"}
 
 
@@ -40,10 +42,20 @@ def _spells(panel: Panel, finding: str, during: np.ndarray, silence: np.ndarray 
     return finding_rows(panel, finding, areas, value=ends - starts, detail=_SPELLS[finding], **span)
 
 
+def _marked(panel: Panel, mark: str) -> np.ndarray:
+    marked = np.zeros(panel.cases.shape, bool)
+    marked[tuple(panel.marks.get(mark, np.empty((0, 2), int)).T)] = True
+    return marked
+
+
 def _faults(panel: Panel, target: str, repaired: Repaired) -> list[pl.DataFrame]:
     changes, found = np.diff(carried_forward(panel.counts(target)), prepend=0), []
-    for finding, (bit, detail) in _SPIKES.items():
-        areas, dates = np.nonzero(repaired.events & bit)
+    spikes = {finding: (repaired.events & bit > 0, detail) for finding, (bit, detail) in _SPIKES.items()}
+    if panel.period is Period.WEEK and not panel.given_cumulative:
+        leaps = spikes["backlog"][0] & ~_marked(panel, f"backlog of {target}")
+        spikes |= {"backlog": (spikes["backlog"][0] & ~leaps, spikes["backlog"][1]), "leap": (leaps, _LEAP)}
+    for finding, (cells, detail) in spikes.items():
+        areas, dates = np.nonzero(cells)
         found.append(
             finding_rows(
                 panel,
@@ -55,9 +67,7 @@ def _faults(panel: Panel, target: str, repaired: Repaired) -> list[pl.DataFrame]
                 detail=detail,
             )
         )
-    # A hidden count is a report all the same.
-    reported = np.zeros(changes.shape, bool)
-    reported[tuple(panel.marks.get(SUPPRESSED, np.empty((0, 2), int)).T)] = True
+    reported = _marked(panel, SUPPRESSED)  # A hidden count is a report all the same.
     gaps = _spells(panel, "gap", (repaired.events & MISSING > 0) & ~reported)
     stale = _spells(panel, "stale", (repaired.events & STALE > 0) & ~reported, repaired.silence)
     return [*found, *(rows.with_columns(target=pl.lit(target)) for rows in (gaps, stale))]
@@ -73,6 +83,7 @@ def _rhythms(panel: Panel, repaired: Repaired) -> np.ndarray:
         "silent": per_unit == 0,
         panel.period.unit.adjective: in_batches if panel.period is Period.DAY else per_unit >= 0.8,
         "in some months": (busy | (not panel.given_cumulative)) & (panel.period is Period.MONTH),
+        "in some weeks": (busy | (not panel.given_cumulative)) & (panel.period is Period.WEEK),
         "daily": per_unit > 6,
         "on some days": busy | (per_unit > 3.5),
     }
