@@ -35,7 +35,7 @@ def python_surface():
         }
     surface |= {name: list(named[name].__annotations__) for name in ("Explanation", "Findings", "Simulation")}
     panel = ["areas", "dates", "step", "cases", "deaths", "notes", "as_of", "to_frame"]
-    panel += ["values", "measure", "label", "plan", "known_on"]
+    panel += ["values", "measure", "label", "plan", "known_on", "period"]
     surface["Panel"] = [name for name in panel if name in upswing.Panel.__annotations__ or hasattr(upswing.Panel, name)]
     return surface | {
         "names": upswing.__all__,

@@ -167,9 +167,14 @@ class Tuning:
     min_incidence: Annotated[float, option("The least incidence that is estimated.", "N", "Settings")] = (
         Settings.min_incidence
     )
-    lookback: Annotated[int, option("Days of history that the forests learn from.", "DAYS", "Settings")] = (
-        Settings.lookback
-    )
+    lookback: Annotated[
+        int,
+        option(
+            "Dates of history to learn from: days, weeks or months, as the data are. The papers' methods count days.",
+            "N",
+            "Settings",
+        ),
+    ] = Settings.lookback
     trees: Annotated[int, option("Trees in a forest.", "N", "Settings")] = Settings.trees
     seed: Annotated[int, option("The same seed gives the same result.", "N", "Settings")] = Settings.seed
     threads: Annotated[int | None, option("Threads to use; all cores by default.", "N", "Settings")] = None
