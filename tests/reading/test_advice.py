@@ -100,3 +100,29 @@ def test_where_nothing_works_it_says_why():
 def test_words_for_kinds_of_area_do_not_pass_for_strata():
     table = counts(0).with_columns(pl.col("area") + " Local Municipality").rename({"area": "Health Unit"})
     assert advice(table).endswith("--area-column 'Health Unit'")
+
+
+def test_cases_are_advised_before_other_totals():
+    table = counts(0).rename({"area": "HB", "cases": "DailyPositive"})
+    table = table.with_columns(TotalPillar1=9 * pl.col("DailyPositive"), PositivePercentage=pl.col("DailyPositive") / 7)
+    assert re.findall(r"--cases-column (\w+)", advice(table))[0] == "DailyPositive"
+
+
+def test_the_strata_that_are_advised_occur_together():
+    table = pl.concat([counts(0, target="A", phase="Third"), counts(1, target="B", phase="First")])
+    assert "--where target=A --where phase=Third" in advice(table.filter(area="Ash").drop("area"))
+
+
+def test_a_list_of_persons_is_known_among_many_codes():
+    random, dates = np.random.default_rng(0), counts(0)["date"]
+    codes = {name: random.integers(1, most, 80) for name, most in (("AREA", 4), ("EDAD", 90), ("PER_ETN", 7))}
+    table = pl.DataFrame(codes).with_columns(
+        fecha=dates,
+        FEC_CON=dates.dt.offset_by("2d"),
+        FEC_NOT=dates.dt.offset_by("5d"),
+        VEREDA=pl.Series([f"Hamlet {letter}" for letter in random.choice(list("bcdghjk"), 80)]),
+        Municipio_ocurrencia=pl.Series(random.choice(AREAS, 80)),
+    )
+    assert advice(table).splitlines()[1].endswith("--area-column Municipio_ocurrencia --line-list")
+    with pytest.warns(upswing.UpswingWarning, match="areas are in 'AREA', not in Municipio_ocurrencia"):
+        upswing.read(table, line_list=True)

@@ -135,3 +135,33 @@ def test_strata_above_their_total_are_summed_with_a_warning_unless_they_are_rate
     assert panel.values.tolist() == (2 * (COUNTS * 6 // 10)).tolist()
     with pytest.raises(upswing.UpswingError, match="some exceed it, as rates do"):
         upswing.read(with_strata(young=7, old=13, all=10), sum="age", measure="count")
+
+
+@pytest.mark.filterwarnings("ignore::upswing.UpswingWarning")
+def test_equal_counts_of_two_towns_are_both_summed():
+    rows = TABLE.with_columns(age=pl.lit("young"))
+    table = pl.concat([rows, rows.head(1)]).with_columns(hamlet=pl.format("Hamlet {}", pl.int_range(pl.len())))
+    assert upswing.read(table, sum="age").values[0, 0] == 2 * COUNTS[0, 0]
+    assert upswing.read(table.drop("hamlet"), sum="age").values[0, 0] == COUNTS[0, 0]
+
+
+@pytest.mark.filterwarnings("ignore::upswing.UpswingWarning")
+def test_running_totals_may_share_their_first_day():
+    table = long_table(7, Ash=COUNTS[0].cumsum()).rename({"date": "end_date"}).with_columns(start_date=day(-6))
+    assert upswing.read(table, counts="cumulative").cases[0].tolist() == COUNTS[0].cumsum().tolist()
+
+
+def test_a_leap_in_weekly_new_counts_is_not_called_a_backlog():
+    table = long_table(7, Ash=[10, 12, 9, 11] * 3 + [300, 12, 0, 9])
+    found = upswing.check(upswing.read(table, counts="new"))
+    assert found.table.filter(pl.col("finding").is_in(["leap", "backlog"]))["finding", "value"].rows() == [
+        ("leap", 300)
+    ]
+    assert "A leap is a week far above those before" in str(found)
+    summed = upswing.read(table.with_columns(pl.col("cases").cum_sum()), counts="cumulative")
+    assert "backlog" in upswing.check(summed).table["finding"]
+
+
+def test_rhythms_are_told_in_the_data_s_own_periods():
+    panel = upswing.read(long_table(7, Ash=[9, 0] * 6, Birch=[0] * 12), counts="new")
+    assert "1 area had no new counts; 1 area had new counts in only some weeks." in str(upswing.check(panel))

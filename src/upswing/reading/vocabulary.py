@@ -59,7 +59,7 @@ _TOTAL_STRATUM = re.compile(
 # Words for something other than a place: another outcome or a rate; or a kind of case.
 OUTCOME = re.compile(
     r"\b(deaths?|deceased|recover\w+|active|hospitali[sz]\w+|in hospital|icu|admissions|tests?|tested|vaccinat\w+"
-    r"|percent|pct|rate|incidence|positivity|average|avg|cumulative|copies|concentration)\b"
+    r"|percent(age)?|pct|rate|incidence|positivity|average|avg|cumulative|copies|concentration)\b"
     r"|deces|obitos|muertes|defunciones|fallecidos|todesfall"
 )
 KIND_OF_CASE = re.compile(
@@ -83,7 +83,7 @@ NOT_ADDED = re.compile(
 # And of those that sort cases into kinds.
 STRATUM = re.compile(
     r"\b(age(?!nc)|alter|edad|idade|faixa|sex[eo]?\b|gender|geschlecht|race|ethnic|status|result|diagnos)"
-    r"|case definition|group\b|gruppe|type\b|\btyp\b|categor|class|性[別别]|年[齡龄]"
+    r"|case definition|group\b|gruppe|type\b|\btyp\b|categor|class|\b(phase|method|assay)\b|性[別别]|年[齡龄]"
 )
 
 

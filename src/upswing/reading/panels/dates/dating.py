@@ -183,7 +183,8 @@ def _until(dated: Dated, as_of: int) -> Dated:
 def date_rows(table: RawTable, layout: Layout, ledger: Ledger, as_of: int | None) -> Dated:
     across, known = layout.shape == DATES_ACROSS, None
     dates = _header_dates(table, layout, ledger) if across else _column_dates(table, layout, "date", ledger)
-    if "start" in layout.roles:
+    # A running total covers ever more days since its start.
+    if "start" in layout.roles and (ledger.plan.counts or layout.published.defaults.counts) in (None, "new"):
         options = _options(layout, ledger) | {"date_order": ledger.plan.date_order or ledger.so_far("date_order")}
         require_one_length(table, layout, read_dates(table, layout.roles["start"], **options).days, dates.days)
     dates = _as_months(dates, layout, table.source, ledger)

@@ -8,7 +8,7 @@ import polars as pl
 
 from upswing.data.frames import SHARE_UNITS
 from upswing.data.panel import AREA_SCHEMA, COUNT, MEASURES, SHARE
-from upswing.data.plan import Plan
+from upswing.data.plan import YEAR_TO_DATE, Plan
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout import dhis2, nssp
 from upswing.reading.panels.layout.columns import varies
@@ -151,7 +151,8 @@ def _tycho(table: RawTable, ledger: Ledger) -> tuple[RawTable, Published]:
     if not kept.any():
         raise UpswingError(f"{table.source} has no new cases by {area}. Give --area-column one of {listing(levels)}.")
     table, fatal = table.rows(kept), table.column("fatalities")
-    defaults = Plan(label="deaths" if table.text(fatal)[0] == "1" else None)
+    running = table.text(table.column("partofcumulativecountseries"))[0] == "1"
+    defaults = Plan(label="deaths" if table.text(fatal)[0] == "1" else None, counts=YEAR_TO_DATE if running else "new")
     roles = {"area": area, "cases": table.column("countvalue")}
     return replace(table, frame=table.frame.drop(fatal)), Published("Project Tycho's layout", roles, defaults)
 

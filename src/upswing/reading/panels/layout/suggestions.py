@@ -22,6 +22,7 @@ from upswing.reading.tables.marks import is_missing
 from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import (
     DISEASE,
+    LESSER_AREAS,
     NAMES,
     NOT_ADDED,
     OUTCOME,
@@ -42,15 +43,19 @@ _ATTRIBUTE = re.compile(
 _QUANTITY = re.compile(
     r"\b(per|cases|casos|cas|count|avg|total|new|cumulative|ytd|(current|this) week|anzahl|jumlah)\b"
 )
+_OF_CASES = re.compile(r"\b(cases|casos|cas|positives?|confirmed)\b")
+_COUNTED = re.compile(r"\b(cases|casos|count|conteo|total|number|anzahl|jumlah)\b")
+_AGE = re.compile(r"age|age years|alter|edad|idade")
 _KIND_OF_ROW = re.compile(
     r"\b(disease|pathogen|condition|diagnosis|organism|classification|status|result|case definition)\b"
 )
 _REPORT = re.compile(r"report|notif|melde|confirm|sample|publi|release|received")
 _KIND_OF_AREA = re.compile(r"(health|org\w*|reporting|adm\w*|geo\w*) unit|level \d|commissioning group")
 _CASE_IDS = ["caseid", "id", "patientid", "recordid"]
-MOST_STRATA = 60
+MOST_STRATA, _MOST_AGE_GROUPS = 60, 25
 _MOST_TRIED, _MOST_COMPARED = 4, 8  # columns
 _FEWEST_ROWS, _ROWS_EXAMINED = 20, 100_000
+_ONE_AREA = "all cases are of one area, whatever their"
 _MEANING = {"area": "areas", "date": "dates", "cases": "values"}
 
 
@@ -59,6 +64,15 @@ def may_be_places(table: RawTable, column: str) -> bool:
     header = _KIND_OF_AREA.sub("", header)
     is_flag = len(names) <= 3 and all(len(name) == 1 and name.isdigit() for name in names)
     return not (is_flag or STRATUM.search(header) or NOT_ADDED.search(header) or names_no_places(names))
+
+
+def _main_strata(table: RawTable, columns: list[str]) -> dict[str, str]:
+    """One value of each column, such that some rows have them all."""
+    rows, chosen = pl.DataFrame([table.text(column).fill_null("") for column in columns]).unique(), {}
+    for column in columns:
+        chosen[column] = main_stratum(rows[column].unique().to_list())
+        rows = rows.filter(rows[column] == chosen[column])
+    return chosen
 
 
 def strata_choices(table: RawTable, columns: list[str], summable: bool = True) -> list[Choice]:
@@ -72,7 +86,7 @@ def strata_choices(table: RawTable, columns: list[str], summable: bool = True) -
         or any(OUTCOME.search(own) or DISEASE.search(own) for own in map(words, names[column]))
     ]
     choices = [] if apart else [Choice({"sum": columns}, "add them up with")]
-    chosen = {column: main_stratum(own) for column, own in names.items()}
+    chosen = _main_strata(table, columns)
     if sum(not is_total_stratum(own) for own in chosen.values()) <= 2:  # A cell of a finer table is hardly wanted.
         choices.append(Choice({"where": chosen}, "choose one, as with"))
     for column in (apart or columns)[:1] if len(apart) == 1 or len(columns) == 1 else ():
@@ -84,6 +98,10 @@ def strata_choices(table: RawTable, columns: list[str], summable: bool = True) -
 
 def _is_quantity(column: str) -> bool:
     return bool(_QUANTITY.search(words(column)) or re.search("^total|cases$", fold(column)))
+
+
+def _says_cases(column: str) -> bool:
+    return bool(_OF_CASES.search(words(column))) and not OUTCOME.search(words(column))
 
 
 def _only_describes(table: RawTable, column: str, others: list[str]) -> bool:
@@ -105,7 +123,13 @@ def _value_columns(table: RawTable, numeric: list[str], others: list[str]) -> li
         if _is_quantity(column)
         or not (_ATTRIBUTE.search(words(column)) or _only_describes(table, column, others[:_MOST_COMPARED]))
     ]
-    return sorted(values, key=lambda own: (bool(OUTCOME.search(words(own))), not _is_quantity(own)))
+    return sorted(
+        values, key=lambda own: (not _says_cases(own), bool(OUTCOME.search(words(own))), not _is_quantity(own))
+    )
+
+
+def _names_a_place(column: str) -> bool:
+    return not {*NAMES["name"][2:], *NAMES["parent"], *LESSER_AREAS}.isdisjoint(words(column).split())
 
 
 def _candidates(table: RawTable, roles: dict[str, str], strata: tuple[str, ...]) -> dict[str, list[str]]:
@@ -120,14 +144,24 @@ def _candidates(table: RawTable, roles: dict[str, str], strata: tuple[str, ...])
     labels = [own for own in labels if own not in numeric or re.search(r"\b(id|code?|zip)\b", words(own))]
     areas = [column for column in labels if may_be_places(table, column)]
     kinds = [own for own in labels if own not in (*areas, *numeric) and table.frame[own].n_unique() <= MOST_STRATA]
-    areas.sort(key=lambda column: (column in numeric, -table.frame[column].n_unique()))
-    if keys:
+    areas.sort(key=lambda column: (column in numeric, not _names_a_place(column), -table.frame[column].n_unique()))
+    if keys and not _describes_persons(table, dated):
         areas = [own for own in areas if tell_rows_apart(table, [own, *keys, *strata, *kinds])] or areas
     return {"area": areas, "date": dated, "cases": values, "strata": kinds}
 
 
+def _describes_persons(table: RawTable, dated: list[str]) -> bool:
+    """Exact ages beside several dates, and nothing named as a count: its many numbers are codes."""
+    headers = {column: words(column) for column in table.frame.columns}
+    ages = [column for column, own in headers.items() if _AGE.fullmatch(own) and holds_numbers(table, column)]
+    exact = any(table.frame[column].n_unique() > _MOST_AGE_GROUPS for column in ages)
+    return exact and len(dated) > 1 and not any(map(_COUNTED.search, headers.values()))
+
+
 def _looks_like_line_list(table: RawTable, roles: dict[str, str], candidates: dict[str, list[str]]) -> bool:
     """Dates repeat within an area, and no number could be a count."""
+    if _describes_persons(table, candidates["date"]):
+        return True
     dates = [roles["date"]] if "date" in roles else candidates["date"][:1]
     keys = [*dates, *(roles[role] for role in ("area", "year") if role in roles)]
     if not dates or candidates["cases"] or tell_rows_apart(table, keys):
@@ -154,9 +188,13 @@ def _options(table: RawTable, role: str, candidates: list[str]) -> list[dict[str
     if role == "date" and (pair := _event_and_report(candidates)):
         return [{"date_column": pair[0], "version_column": pair[1]}]
     if role == "area":  # A code and its name are one choice.
-        candidates = list({table.frame[own].n_unique(): own for own in reversed(candidates)}.values())[::-1]
-    if role == "cases":
-        candidates = [own for own in candidates if _is_quantity(own) and not OUTCOME.search(words(own))] or candidates
+        sizes = [table.frame[own].n_unique() for own in candidates]
+        candidates = [candidates[sizes.index(size)] for size in dict.fromkeys(sizes)]
+    if role == "cases" and (
+        named := [own for own in candidates if _is_quantity(own) and not OUTCOME.search(words(own))]
+    ):
+        likely = [own for own in candidates if own in named or _says_cases(own)]
+        candidates = [own for own in likely if varies(table, own)] or likely
     return [{f"{role}_column": column} for column in candidates[:_MOST_TRIED]]
 
 
@@ -213,7 +251,8 @@ def about_line_list(table: RawTable, roles: dict[str, str], unused: list[str], l
     kinds = [column for column in unused if _KIND_OF_ROW.search(words(column)) and varies(table, column)]
     if kinds:
         ledger.assume(f"all rows count, whatever their {listing(kinds, 3)} (--where, --each or --sum)")
-    if "area" not in roles and not plan.area_column:
+    if not plan.area_column and not ("area" in roles and may_be_places(table, roles["area"])):
         personal = personal_columns(table)
         if areas := [column for column in _candidates(table, roles, ())["area"] if column not in personal]:
-            ledger.assume(f"all cases are of one area, whatever their {listing(areas, 4)} (--area-column)")
+            taken = f"the areas are in {roles['area']!r}, not in" if "area" in roles else _ONE_AREA
+            ledger.assume(f"{taken} {listing(areas, 4)} (--area-column)")

@@ -8,6 +8,7 @@ import polars as pl
 from upswing.data.panel import COUNT, LEVEL
 from upswing.reading import limits
 from upswing.reading.ledger import Ledger
+from upswing.reading.panels.layout.columns import free_columns, holds_numbers
 from upswing.reading.panels.rows.records import Records
 from upswing.support.errors import UpswingError, listing, plural
 
@@ -33,6 +34,15 @@ def _refuse(part: Records, target: str, both: np.ndarray, kind: str) -> None:
         f"different {what} ({listing(f'{value:g}' for value in part.counts[target][both])}). "
         f"Remove the wrong row, or {cure}."
     )
+
+
+def _are_finer_strata(part: Records, cells: np.ndarray, repeats: np.ndarray) -> bool:
+    """Whether, among strata that are added up, other words tell these rows apart, as towns do within a county."""
+    if not part.layout.strata:
+        return False
+    table = part.table.rows(part.row[repeats])
+    worded = [table.text(own) for own in free_columns(table, part.layout.used) if not holds_numbers(table, own)]
+    return pl.DataFrame([pl.Series("", cells[repeats]), *worded]).n_unique() == len(repeats)
 
 
 def _policy(part: Records, differing: dict[str, np.ndarray], kinds: dict[str, str], ledger: Ledger) -> str:
@@ -62,6 +72,8 @@ def merge_repeats(
         if len(lower := np.flatnonzero(counts[repeats] < highest[target][group])):
             differing[target] = repeats[group == group[lower[0]]]
     policy = _policy(part, differing, kinds, ledger)
+    if policy == "drop" and not ledger.plan.duplicates and part.adds_up and set(kinds.values()) == {"new"}:
+        policy = "sum" if _are_finer_strata(part, cells, repeats) else policy
     kept = np.ones(len(part), bool)
     kept[repeats], kept[repeats[firsts]] = False, True
     merged = {target: counts.copy() for target, counts in part.counts.items()}
