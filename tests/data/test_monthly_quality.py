@@ -8,7 +8,7 @@ from upswing.data.quality.incidence import incidence
 from upswing.data.quality.repair import repair
 from upswing.data.quality.status import area_status
 from upswing.questions.nowcast.completion import Correction, completed
-from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.settings import Settings
 
 
@@ -35,8 +35,8 @@ def test_missing_months_are_flagged_for_a_while_and_then_make_an_area_stale():
 
 
 def test_a_last_month_sags_unless_the_season_always_ends_then():
-    assert "the last month has 20% of what the months" in sagging_tail(panel_of([500] * 31 + [100], 30))
-    assert sagging_tail(panel_of(np.tile([500] * 11 + [100], 3), 30)) is None
+    assert "has 20% of what the months" in incomplete_tail(panel_of([500] * 31 + [100], 30)).text
+    assert incomplete_tail(panel_of(np.tile([500] * 11 + [100], 3), 30)) is None
 
 
 @pytest.mark.parametrize("lag", [0, 10, 29])

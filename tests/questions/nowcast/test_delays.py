@@ -1,11 +1,9 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from helpers import panel_of
 from late_reports import SHARES, exactly_delayed, randomly_delayed
-from upswing.questions.nowcast.delays import describe_delays, sagging_tail
+from upswing.questions.nowcast.delays import describe_delays
 
 STEADY = np.full((10, 70), 100.0)
 DAYS = np.arange(70)
@@ -27,27 +25,3 @@ def test_chance_makes_no_area_slow_and_one_release_shows_no_delays():
     assert not len(describe_delays(randomly_delayed(np.full((200, 70), 0.3))[0]).slow_areas)
     assert describe_delays(panel_of(STEADY)) is None
     assert describe_delays(exactly_delayed(STEADY, kept=DAYS == 69)) is None
-
-
-@pytest.mark.parametrize("step", [1, 7])
-def test_a_sagging_tail_is_noticed_only_without_versions(step):
-    panel = exactly_delayed(STEADY, step=step)
-    assert sagging_tail(panel) is None
-    assert "in all areas at once" in sagging_tail(replace(panel, versions=None))
-
-
-@pytest.mark.parametrize(
-    "new",
-    [
-        STEADY * np.exp(-0.07 * (DAYS - 69)),
-        STEADY * np.where(DAYS % 7 > 3, 0.1, 1),
-        STEADY * np.where(DAYS == 69, 0.1, 1),
-        np.vstack([STEADY, 1000 * STEADY[0] * (DAYS < 66)]),
-        np.ones((1, 70)) * (DAYS < 66),
-        STEADY * 0,
-        STEADY * np.where(DAYS == 69, np.nan, 1),
-    ],
-    ids=["a real decline", "long weekends", "a holiday", "one large area", "few cases", "no cases", "no reports"],
-)
-def test_other_low_dates_are_no_sagging_tail(new):
-    assert sagging_tail(panel_of(new)) is None

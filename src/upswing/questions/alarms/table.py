@@ -15,7 +15,7 @@ from upswing.questions.alarms.replay import AlarmReplay
 from upswing.questions.alarms.series import are_counts
 from upswing.questions.alarms.verdict import Criteria
 from upswing.questions.nowcast.correction import Correction
-from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.settings import Options, Settings
 from upswing.support.errors import UpswingError, warn
 
@@ -54,8 +54,8 @@ def _by_area(
 ) -> pl.DataFrame:
     panel = require_panel(panel).as_of(as_of)
     detector = find_detector(method, panel)
-    if correction.nowcast and not correction.is_stated and (sagging := sagging_tail(panel)):
-        warn(sagging)
+    if tail := incomplete_tail(panel, correction):
+        warn(f"{tail.text} An alarm may come late. If you know the delay, give --delay DAYS.")
     criteria = Criteria(
         first_index(panel.calendar, start), alpha, least_cases(panel, detector, min_cases), settings.threads
     )

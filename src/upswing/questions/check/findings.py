@@ -8,7 +8,8 @@ import polars as pl
 from upswing.data.panel import COUNT, NON_DETECT, PARTIAL, PLACE, SUPPRESSED, Panel, require_panel
 from upswing.data.strata import Panels
 from upswing.questions.check.value_findings import RHYTHM_UNITS, about_counts, about_measurements, finding_rows
-from upswing.questions.nowcast.delays import describe_delays, sagging_tail
+from upswing.questions.nowcast.delays import describe_delays
+from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.support.errors import listing, plural
 
 _SCHEMA = pl.Schema(
@@ -71,8 +72,8 @@ def _about_areas(panel: Panel) -> list[pl.DataFrame]:
 
 def _about_delays(panel: Panel) -> list[pl.DataFrame]:
     """Each has a row without an area, which the summary prints."""
-    if np.isnan(panel.cases[:, -1]).mean() < 0.5 and (tail := sagging_tail(panel)):
-        return [pl.DataFrame({"finding": "incomplete tail", "detail": [tail]})]
+    if tail := incomplete_tail(panel):
+        return [pl.DataFrame({"finding": "incomplete tail", "detail": [tail.text]})]
     if not (delays := describe_delays(panel)):
         return []
     detail = f"the share known after {plural(delays.slow_days, 'day')}"

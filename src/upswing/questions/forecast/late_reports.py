@@ -13,6 +13,7 @@ from upswing.data.totals import running_totals
 from upswing.questions.forecast.request import ForecastRequest
 from upswing.questions.forecast.series import ceiling_of
 from upswing.questions.nowcast.completion import completed
+from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.settings import Settings
 
 Model = Callable[[Panel, ForecastRequest, Settings], np.ndarray]  # gives [areas, horizons, levels]
@@ -48,7 +49,7 @@ def _without_lone_falls(expected: Panel, reported: Panel) -> Panel:
 def from_nowcast(model: Model) -> Model:
     @wraps(model)
     def corrected(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
-        if not request.corrects(panel):
+        if not (request.corrects(panel) or incomplete_tail(panel, request.correction)):
             return model(panel, request, settings)
         done, levels = completed(panel, settings, request.correction), np.union1d(request.levels, [0.5])
         values = model(

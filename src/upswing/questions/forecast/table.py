@@ -21,11 +21,11 @@ from upswing.questions.forecast.paths import check_samples, forecast_paths
 from upswing.questions.forecast.registry import YARDSTICKS, find_model, fit_autoregression
 from upswing.questions.forecast.request import COUNTY_LEVELS, ForecastRequest, Tiers, make_request
 from upswing.questions.nowcast.completion import Correction, completed
-from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.reading.matching import Matcher
 from upswing.reading.side.hub_tasks import HubSource, read_hub
 from upswing.settings import Options, Settings
-from upswing.support.errors import UpswingError, warn
+from upswing.support.errors import UpswingError
 
 
 def _with_status(rows: pl.DataFrame, panel: Panel, request: ForecastRequest, settings: Settings) -> pl.DataFrame:
@@ -121,8 +121,7 @@ def forecast(
 
     def prepared(given: Panel, stratum: str = "") -> Series:
         own = known = for_period(require_panel(given).as_of(as_of), per)
-        if nowcast and not correction.is_stated and (sagging := sagging_tail(known)):
-            warn(sagging)
+        warn_of_tail(known, correction)
         if format in formats.HUB_FORMATS or hub is not None:
             own = formats.cut_for_hubs(known, per or known.period.unit)
         has_county_levels = format == "covidhub" and (own.areas["place"].str.len_chars() == 5).any()

@@ -6,6 +6,7 @@ from upswing.data.dates import DateLike
 from upswing.data.panel import Panel, require_panel
 from upswing.papers.growth.registry import find_method
 from upswing.questions.nowcast.completion import Correction, completed
+from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.questions.rank.explanation import Explanation, explain_estimate
 from upswing.questions.rank.picks import default_method
 from upswing.questions.rank.trend_explanation import explain_trend
@@ -36,6 +37,7 @@ def explain(
     if method != TREND:
         find_method(method, panel)
     row = Matcher(panel.areas).require_area(str(area))
+    warn_of_tail(panel, correction)
     if method == TREND:
         return explain_trend(panel, row, settings, correction)
     return explain_estimate(completed(panel, settings, correction).panel, row, method, settings)

@@ -14,6 +14,7 @@ from upswing.data.quality.status import FLAG_SEPARATOR, OK
 from upswing.data.strata import for_each
 from upswing.papers.growth.table import estimate
 from upswing.questions.nowcast.completion import Correction, completed
+from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.questions.trend.table import TREND, trend
 from upswing.reading.matching import Matcher
 from upswing.reading.side.investigations import read_investigations
@@ -77,6 +78,7 @@ def growth_to_rank(panel: Panel, method: str | None, correction: Correction, opt
     method = method or default_method(panel)
     if method == TREND:
         return trend(panel, **asdict(correction), **options)
+    warn_of_tail(panel, correction)
     return estimate(completed(panel, Settings(**options), correction).panel, method, **options)
 
 

@@ -13,7 +13,7 @@ from upswing.questions.rank.explanation import Explanation
 from upswing.questions.rank.words import flag_lines, trend_words
 from upswing.questions.trend.estimate import estimate_trends
 from upswing.questions.trend.model import LIKE_AREAS
-from upswing.questions.trend.table import trend_table, warn_of_sag
+from upswing.questions.trend.table import trend_table
 from upswing.questions.trend.tiers import NEIGHBOURS, OWN, PARENT, WHOLE
 from upswing.settings import Settings
 from upswing.stats.holidays import holiday_lines
@@ -67,7 +67,6 @@ def _in_a_line(values: pl.Series) -> str:
 
 
 def explain_trend(panel: Panel, area: int, settings: Settings, correction: Correction) -> TrendExplanation:
-    warn_of_sag(panel, correction)
     trends, unit = estimate_trends(panel, settings, correction), panel.period.unit
     estimate = trend_table(trends, settings).row(area, named=True)
     ends = panel.calendar.unit_ends(RECENT_PERIODS)

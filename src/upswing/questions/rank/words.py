@@ -26,6 +26,7 @@ FLAG_MEANINGS = {
     "no recent cases": "There has been no case for four weeks.",
     "none detected": "Every value of the last four weeks was zero.",
     "nowcast": "The latest dates are incomplete, and reports still to come are allowed for.",
+    "incomplete": "The last dates are probably incomplete, so the estimate rests on those before.",
     "few releases": "There are too few releases to know the delays well.",
     "unassigned": "These cases belong to no one area.",
     "total": "This is the total of other areas.",

@@ -10,7 +10,7 @@ from upswing.data.panel import Panel, require_panel
 from upswing.data.quality.status import OK, TOO_SHORT
 from upswing.data.strata import Panels
 from upswing.questions.nowcast.completion import Correction
-from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.questions.season.exclusions import NamedYears
 from upswing.questions.season.peak import PEAK_COLUMNS
 from upswing.questions.season.replay import SeasonReplay
@@ -58,8 +58,8 @@ def season(
     def ask(stratum: str | None, panel: Panel) -> pl.DataFrame:
         panel = require_panel(panel).as_of(as_of)
         request.check(panel)
-        if correction.nowcast and not correction.is_stated and (sagging := sagging_tail(panel)):
-            warn(sagging)
+        if tail := incomplete_tail(panel, correction):
+            warn(f"{tail.text} If you know the delay, give --delay DAYS.")
         lines = read_thresholds(agency_table, panel, stratum) if agency_table else {}
         replay = SeasonReplay(request, settings, correction, panel.areas.select("area", **lines))
         rows = replay.rows(panel, first_index(panel.calendar, start), peak_areas)

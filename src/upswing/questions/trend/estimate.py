@@ -6,7 +6,7 @@ import numpy as np
 
 from upswing.data.panel import COUNT, LEVEL, SHARE, Panel
 from upswing.data.periods import whole_unit_values
-from upswing.questions.nowcast.completion import NOTABLE_SHARE, Correction, completed
+from upswing.questions.nowcast.completion import NOTABLE_SHARE, Completed, Correction, completed
 from upswing.questions.trend.borrowing import participation, source_weights
 from upswing.questions.trend.coherence import near_last_share, totals_from_members
 from upswing.questions.trend.filtering import NOISE
@@ -97,7 +97,18 @@ def _unmoved(panel: Panel, n_periods: int) -> np.ndarray:
 
 def estimate_trends(panel: Panel, settings: Settings, correction: Correction) -> Trends:
     done = completed(panel, settings, correction)
-    reported, panel, days = panel, done.panel, panel.period.unit.days
+    if not done.tail:
+        return _estimate(panel, done, settings)
+    # Values that were only carried on say nothing, and must not pass for a slowing.
+    last = len(panel.dates) - 1 - done.tail.n_dates
+    before = replace(panel, first_rows=np.minimum(panel.first_rows, last)).until(last)
+    trends = _estimate(before, completed(before, settings, Correction(nowcast=False)), settings)
+    unseen = 0 if done.tail.is_early else done.tail.n_dates / panel.period.per_unit  # It could be a real fall.
+    return replace(trends, panel=done.panel, scale=trends.scale * (1 + unseen), flags=trends.flags | done.flags)
+
+
+def _estimate(reported: Panel, done: Completed, settings: Settings) -> Trends:
+    panel, days = done.panel, done.panel.period.unit.days
     if len(panel.dates) < LEAST_PERIODS * panel.period.per_unit:
         nothing = np.full(len(panel.areas), np.nan)
         unreported, recent = np.zeros((len(nothing), 1), bool), Recent.unknown(len(nothing))

@@ -14,14 +14,15 @@ from upswing.data.quality.repair import repair
 from upswing.data.quality.status import OK, STALE_STATUS, TOO_SHORT, area_status, with_flag
 from upswing.data.strata import for_each
 from upswing.questions.nowcast.completion import Correction
-from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.questions.trend.estimate import LEAST_PERIODS, QUIET_PERIODS, Trends, estimate_trends
 from upswing.questions.trend.spread import REACH_95, chance_above_zero
 from upswing.settings import Options, Settings
 from upswing.stats.direction import NOT_CHANGING, trend_word
-from upswing.support.errors import UpswingError, warn
+from upswing.support.errors import UpswingError
 
 TREND = "trend"
+warn_of_sag = warn_of_tail
 COLUMNS = (
     *("area", "name", "date", "method", "level", "growth_rate", "growth_lower", "growth_upper", "p_growing"),
     *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight", "period"),
@@ -97,11 +98,6 @@ def reproduction_number(rate: pl.Expr, mean: float, deviation: float) -> pl.Expr
     return (1 + rate * deviation**2 / mean).clip(0) ** ((mean / deviation) ** 2)
 
 
-def warn_of_sag(panel: Panel, correction: Correction) -> None:
-    if correction.nowcast and not correction.is_stated and (sag := sagging_tail(panel)):
-        warn(sag)
-
-
 @for_each
 def trend(
     panel: Panel,
@@ -125,7 +121,7 @@ def trend(
     generation = None if generation_time is None else check_generation_time(generation_time)
     settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
     panel = require_panel(panel).as_of(as_of)
-    warn_of_sag(panel, correction)
+    warn_of_tail(panel, correction)
     table = trend_table(estimate_trends(panel, settings, correction), settings)
     if generation is None:
         return table
