@@ -63,6 +63,7 @@ def columns(panel, folder):
     tables |= {
         "estimate": growth,
         "trend": upswing.trend(panel, generation_time=(5, 2)),
+        "trend history": upswing.trend(panel, history=True, generation_time=(5, 2)),
         "season": upswing.season(panel),
         "alarms": upswing.alarms(panel),
         "clusters": upswing.alarms(panel, clusters=True, permutations=9),

@@ -5,7 +5,7 @@ import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Tuning, grouped, option
 from upswing.cli.output import check_out, emit, write
-from upswing.cli.trend import RankedBy
+from upswing.cli.trend import RankedBy, offer_trend
 from upswing.support.text import printable
 
 
@@ -37,5 +37,6 @@ def explain(
         explanation = explain_in(panel)
         text, weights = str(explanation), explanation.weights
     emit(printable(f"{text}\n"))
+    offer_trend(panel, method)
     if out:
         write(weights, out)

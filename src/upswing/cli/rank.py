@@ -4,7 +4,7 @@ import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, Tuning, Within, grouped, option
 from upswing.cli.output import brief, check_out, write
-from upswing.cli.trend import CHANGES, RankedBy, for_people
+from upswing.cli.trend import CHANGES, RankedBy, for_people, offer_trend
 
 if TYPE_CHECKING:
     import polars as pl
@@ -43,8 +43,9 @@ def rank(
 
     check_out(out, *sources, investigations)
     check_ranking(capacity, threshold, by)
+    panel = reading.read(sources)
     picks = upswing.rank(
-        growth_to_rank(reading.read(sources), method, Correction(**correcting.arguments), tuning.options),
+        growth_to_rank(panel, method, Correction(**correcting.arguments), tuning.options),
         capacity,
         threshold=threshold,
         within=within,
@@ -54,3 +55,4 @@ def rank(
         date_order=reading.date_order,
     )
     write(picks, out, picks_for_people(picks, by))
+    offer_trend(panel, method)

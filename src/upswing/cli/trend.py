@@ -1,3 +1,5 @@
+import shlex
+import sys
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +14,7 @@ if TYPE_CHECKING:
 
 CHANGES = ("weekly_change", "monthly_change")
 SHOWN = ("name", "parent", "level", "recent", "now", *CHANGES, "95%_range", "R", "flags")
+_MOST_LEADS = 6  # More strata than this are told of together.
 BACKTEST_SHOWN = ("method", "error", "growing_wrong", "rises_caught", "coverage_95", "days_after_turn", "rows")
 MethodOrTrend = Annotated[str, option("trend, outlook, tlgrf or another method of `estimate`.", "NAME")]
 RankedBy = Annotated[
@@ -72,6 +75,49 @@ def _lead(table: "pl.DataFrame") -> list[str]:
     return lines
 
 
+def _areas(read: "upswing.Panel | upswing.Panels") -> "pl.DataFrame":
+    import polars as pl
+
+    panels = read.values() if isinstance(read, upswing.Panels) else [read]
+    return pl.concat(panel.areas for panel in panels).unique("area", keep="first", maintain_order=True)
+
+
+def _shown(table: "pl.DataFrame", read: "upswing.Panel | upswing.Panels", wanted: list[str]) -> "pl.DataFrame":
+    from upswing.reading.matching import Matcher
+
+    areas, codes = _areas(read), []
+    matcher = Matcher(areas)
+    for text in wanted:
+        if parent := matcher.parent(text):
+            codes += areas.filter(parent=parent)["area"].to_list()
+        else:
+            codes.append(areas["area"][matcher.require_area(text)])
+    return table.filter(table["area"].is_in(codes))
+
+
+def _offer_all_areas(read: "upswing.Panel | upswing.Panels") -> None:
+    """If --where chose places: the trend learns from the other areas, so that leaving them out changes it."""
+    from upswing.reading.matching import Matcher
+
+    if not read.plan.where:
+        return
+    matcher = Matcher(_areas(read))
+    for column, values in read.plan.where.items():
+        if any(matcher.parent(value) or matcher.candidates(value) for value in values):
+            instead = " ".join(f"--area {shlex.quote(value)}" for value in values)
+            say(f"Only the areas of --where {column} were learnt from. To learn from all, give {instead} in its place.")
+
+
+def offer_trend(read: "upswing.Panel | upswing.Panels", method: str | None) -> None:
+    """Where no method was chosen, and the default is not the trend."""
+    from upswing.questions.rank.picks import default_method
+    from upswing.questions.trend.table import TREND
+
+    panels = read.values() if isinstance(read, upswing.Panels) else [read]
+    if method is None and sys.stdout.isatty() and any(default_method(panel) != TREND for panel in panels):
+        say("This is by `outlook`. For the next weeks, --method trend is the better guide.")
+
+
 @grouped
 def trend(
     sources: Counts,
@@ -81,19 +127,42 @@ def trend(
     generation_time: Annotated[
         str | None, option("Also give R, from this generation time in days, such as 3.2,1.6.", "MEAN,SD")
     ] = None,
+    history: Annotated[
+        bool, option("Give the level, growth and R of every past date.", None, None, "--history")
+    ] = False,
+    infection_delay: Annotated[
+        float | None, option("Date the history of R by infection, this long before the cases' dates.", "DAYS")
+    ] = None,
+    area: Annotated[
+        list[str] | None,
+        option("Show only this area, or this parent's, while learning from all. Repeatable.", "AREA", None, "--area"),
+    ] = None,
     out: Out = None,
 ) -> None:
     """Has it risen, and is it rising now? Every area's growth over the last weeks, and into the next.
 
     Example: upswing trend counts.csv --generation-time 3.2,1.6 --out trends.csv
     """
-    from upswing.questions.trend.table import check_generation_time
+    from upswing.questions.trend.reproduction import check_generation_time
 
     check_out(out, *sources)
     generation = None if generation_time is None else check_generation_time(generation_time)
     panel = reading.read(sources)
-    table = upswing.trend(panel, generation_time=generation, **correcting.arguments, **tuning.options)
-    for line in _lead(table):
+    table = upswing.trend(
+        panel,
+        generation_time=generation,
+        history=history,
+        infection_delay=infection_delay,
+        **correcting.arguments,
+        **tuning.options,
+    )
+    table = _shown(table, panel, area) if area else table
+    _offer_all_areas(panel)
+    if history:
+        return write(table, out, table.sort("date", descending=True, maintain_order=True).drop("area"))
+    strata = table.partition_by(table.columns[0]) if isinstance(panel, upswing.Panels) else []
+    leads = [line for own in strata[:_MOST_LEADS] for line in (f"For {own.columns[0]} {own[0, 0]}:", *_lead(own))]
+    for line in leads if 0 < len(strata) <= _MOST_LEADS else _lead(table):
         say(line)
     say_holidays(panel, 2, 0)
     surest = table.sort("p_growing", descending=True, nulls_last=True, maintain_order=True)

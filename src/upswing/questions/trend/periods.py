@@ -80,7 +80,7 @@ def _from_counts(panel: Panel, ends: np.ndarray, threads: int | None) -> tuple[n
     return counts, exposure * panel.calendar.relative_lengths(ends), any_event & (BACKLOG | FALL) > 0
 
 
-def _implied_exposure(values: np.ndarray) -> np.ndarray:
+def implied_exposure(values: np.ndarray) -> np.ndarray:
     """[areas, 1]: the denominator at which counting noise would make the values as rough as they are.
 
     The root of a Poisson count has a variance of 1/4, so its second difference has one of 6/4.
@@ -106,7 +106,7 @@ def _from_values(panel: Panel, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray
     power = 0.5 if panel.measure == LEVEL else 1  # One wild sample should not make its period.
     means = (np.nansum(values**power, axis=2) / np.where(samples > 0, samples, np.nan)) ** (1 / power)
     usual_samples = samples.sum(axis=1, keepdims=True) / np.maximum((samples > 0).sum(axis=1, keepdims=True), 1)
-    exposure = _implied_exposure(means) * samples / np.maximum(usual_samples, 1)
+    exposure = implied_exposure(means) * samples / np.maximum(usual_samples, 1)
     return np.nan_to_num(means) * exposure, exposure
 
 

@@ -16,6 +16,8 @@ from upswing.data.strata import for_each
 from upswing.questions.nowcast.completion import Correction
 from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.questions.trend.estimate import LEAST_PERIODS, QUIET_PERIODS, Trends, estimate_trends
+from upswing.questions.trend.history import trend_history
+from upswing.questions.trend.reproduction import COLUMNS_OF_R, check_generation_time
 from upswing.questions.trend.spread import REACH_95, chance_above_zero
 from upswing.settings import Options, Settings
 from upswing.stats.direction import NOT_CHANGING, trend_word
@@ -28,7 +30,7 @@ COLUMNS = (
     *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight", "period"),
     *("recent", "recent_rate", "recent_lower", "recent_upper"),
 )
-_REPRODUCTION = {"number": "rate", "lower": "lower", "upper": "upper"}
+_LONGEST_INFECTION_DELAY = 365
 
 
 def _status(trends: Trends, settings: Settings) -> pl.DataFrame:
@@ -77,27 +79,6 @@ def trend_table(trends: Trends, settings: Settings) -> pl.DataFrame:
     )
 
 
-def check_generation_time(generation_time: str | Sequence[float]) -> tuple[float, float]:
-    try:
-        mean, deviation = map(
-            float, generation_time.split(",") if isinstance(generation_time, str) else generation_time
-        )
-    except (ValueError, TypeError):
-        mean = deviation = math.nan
-    if not (0 < mean < 1e4 and 0 <= deviation < 1e4):
-        raise UpswingError(
-            f"--generation-time is {generation_time}. Give its mean and standard deviation in days, such as 3.2,1.6."
-        )
-    return mean, deviation
-
-
-def reproduction_number(rate: pl.Expr, mean: float, deviation: float) -> pl.Expr:
-    """For a gamma-distributed generation time (Wallinga and Lipsitch 2007)."""
-    if deviation < 1e-3 * mean:
-        return (rate * mean).exp()
-    return (1 + rate * deviation**2 / mean).clip(0) ** ((mean / deviation) ** 2)
-
-
 @for_each
 def trend(
     panel: Panel,
@@ -107,6 +88,8 @@ def trend(
     nowcast: bool = True,
     delay: float | None = None,
     incomplete: int | None = None,
+    history: bool = False,
+    infection_delay: float | None = None,
     **options: Unpack[Options],
 ) -> pl.DataFrame:
     """A row per area with the growth rate now of its underlying level: the next 14 days against the last 14.
@@ -117,15 +100,24 @@ def trend(
     `generation_time` is a mean and a standard deviation in days, and adds R with its interval. With versions, reports
     still to come are allowed for unless `nowcast` is false. Without them, give the mean `delay` in days, or the number
     of `incomplete` dates.
+
+    With `history` there is a row for each area and date: the level, growth and R then, given all the data. R is moved
+    back by `infection_delay`, the mean days from infection to a case's date. A third number in `generation_time` is
+    the standard error of its mean.
     """
     generation = None if generation_time is None else check_generation_time(generation_time)
+    if infection_delay is not None and not (history and generation):
+        raise UpswingError("--infection-delay dates the history of R. Add --history and --generation-time.")
+    if infection_delay is not None and not 0 <= infection_delay <= _LONGEST_INFECTION_DELAY:
+        raise UpswingError(f"--infection-delay is {infection_delay}. Give days from 0 to {_LONGEST_INFECTION_DELAY}.")
     settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
     panel = require_panel(panel).as_of(as_of)
     warn_of_tail(panel, correction)
+    if history:
+        return trend_history(panel, settings, correction, generation, infection_delay or 0)
     table = trend_table(estimate_trends(panel, settings, correction), settings)
     if generation is None:
         return table
-    return table.with_columns(
-        reproduction_number(pl.col(f"growth_{source}"), *generation).alias(f"reproduction_{name}")
-        for name, source in _REPRODUCTION.items()
-    )
+    rates = table.select("growth_rate", "growth_lower", "growth_upper").to_numpy().T
+    numbers = generation.widened(*generation.reproduction_number(rates))
+    return table.hstack(pl.DataFrame(dict(zip(COLUMNS_OF_R, numbers, strict=True)), nan_to_null=True))
