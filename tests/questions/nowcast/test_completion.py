@@ -161,3 +161,11 @@ def test_a_listed_holiday_is_allowed_for_though_its_release_is_only_a_little_low
     listed = replace(panel, holidays=Holidays(extra=((int(panel.days[-1]), "Strike"),)))
     plain, told = (complete(own).panel.values[:, -5:].mean() for own in (panel, listed))
     assert plain + 20 < told < 1000
+
+
+@pytest.mark.parametrize("step", [1, 7])
+@pytest.mark.parametrize("growth", [0.3, -0.3])
+def test_a_barely_reported_date_follows_a_steady_wave(step, growth):
+    final = 300 * np.exp(growth * np.arange(-139 // step, 1) * step / 7)[np.newaxis]
+    done = completed(exactly_delayed(final, np.array([0.15, 0.6, 0.9]), step=step), Settings(), Correction())
+    assert done.panel.new[0, -1] == pytest.approx(300, rel=0.03)

@@ -1,7 +1,7 @@
 """A date's expected final value, from what is reported of it and from the level of the dates before it.
 
 Dividing by the known share would turn zero into zero, and one early case into five. So the report is weighed against
-the recent level, by their variances. The level has no slope: any trend in the result comes from the reports.
+the recent level, by their variances. The level moves with all areas' recent growth, as far as that is clear.
 """
 
 from functools import lru_cache
@@ -19,6 +19,11 @@ PATTERN_DAYS = 28  # The weekday pattern is centred this far back.
 LONG_SPAN, SHORTER_SPANS = 2, ((3 / DAYS_IN_WEEK, 3), (1 / DAYS_IN_WEEK, 30))
 PSEUDOCOUNT = 0.25  # added to the longest span, so that no level is zero
 PATTERN_CASES = 100  # on a weekday, at which an area's own pattern counts for as much as that of all
+GROWTH_UNITS, GROWTH_NOISE = (
+    6,
+    0.1,
+)  # the weeks or months that growth is measured over, and the spread of each one's log
+CLEAR_GROWTH = 6  # standard errors, at which half of it is carried on
 PACE_NOISE, SHARE_NOISE = 0.1, 0.015  # the spread of a date's known share: in its log odds, and in itself
 LEAST_TO_COME = 0.5  # However high a report is, this part of what is usually still to come is expected.
 
@@ -43,8 +48,30 @@ def _earlier(n_ages: int, half_life: float) -> np.ndarray:
     return np.where((gap > 0) & (gap < 20 * half_life), 0.5 ** (np.abs(gap - 1) / half_life), 0).astype(np.float32)
 
 
+def _common_growth(reported: np.ndarray, exposure: np.ndarray, period: Period) -> float:
+    """Per date: the slope of all areas' log counts in the last weeks or months, shrunk by its standard error."""
+    n_units = min(GROWTH_UNITS, reported.shape[1] // period.per_unit)
+    recent = reported[:, : n_units * period.per_unit]
+    shares = exposure[:, : recent.shape[1]]
+    sizes = recent.sum(axis=1) / np.maximum(shares.sum(axis=1), 1e-9)
+    cases, due = (each.reshape(n_units, period.per_unit).sum(axis=1) for each in (recent.sum(axis=0), sizes @ shares))
+    if n_units < 3 or due.min() <= 0:
+        return 0.0
+    logs, weights = np.log((cases + 0.5) / (due + 0.5)), 1 / (1 / (due + 0.5) + GROWTH_NOISE**2 * due.max() / due)
+    times = np.average(np.arange(n_units), weights=weights) - np.arange(n_units)
+    precision = weights @ times**2
+    slope = (weights * times) @ logs / precision
+    misfit = weights @ (logs - np.average(logs, weights=weights) - slope * times) ** 2 / (n_units - 2)
+    clarity = (slope**2 * precision / max(misfit, 1) / CLEAR_GROWTH**2) ** 2
+    return float(slope * clarity / (1 + clarity) / period.per_unit)
+
+
 def recent_level(
-    reported: np.ndarray, known: np.ndarray, period: Period, denominators: np.ndarray | None = None
+    reported: np.ndarray,
+    known: np.ndarray,
+    period: Period,
+    denominators: np.ndarray | None = None,
+    follows_growth: bool = False,
 ) -> tuple[np.ndarray, np.ndarray]:
     """[areas, ages]: what the dates before each one lead one to expect of it, and the relative variance of that."""
     known = np.where(np.isnan(reported), 0, known)
@@ -53,6 +80,9 @@ def recent_level(
         pattern = np.fmax(denominators, 0)
     else:
         pattern = _weekday_pattern(reported, known) if period is Period.DAY else np.ones_like(known)
+    if follows_growth:
+        ages = np.minimum(np.arange(known.shape[1]), GROWTH_UNITS * period.per_unit)
+        pattern = pattern * np.exp(-_common_growth(reported, known * pattern, period) * ages).astype(np.float32)
     exposure = known * pattern
     weights = _earlier(reported.shape[1], LONG_SPAN * period.per_unit)
     cases, seen = reported @ weights + PSEUDOCOUNT, exposure @ weights
@@ -71,7 +101,7 @@ def expected_final(
 
     For the numerators of a share, give the final `denominators`: the level is then that of the share.
     """
-    level, level_variance = recent_level(reported, known, period, denominators)
+    level, level_variance = recent_level(reported, known, period, denominators, follows_growth=True)
     share = np.minimum(known, 1)
     to_come = 1 - share
     # Both variances are divided by the level: that of the final value, and that of the report given the final value.
