@@ -72,9 +72,51 @@ def test_the_whole_of_irregular_samples_is_the_mean_of_the_sites_weeks(content):
     assert content(panel)["whole"] is None
 
 
-def test_the_level_is_set_against_the_areas_own_past(content):
-    report = content(panel_of([[*range(100, 120), 115], [*range(100, 120), 500]], 7))
-    assert of_places(report, report["periods"][-1]["height"]) == [75, 100]
+def texts(report, name):
+    column = report["periods"][-1][name]
+    return of_places(report, [column["texts"][number] for number in column["numbers"]])
+
+
+def test_the_level_and_the_usual_range_are_those_of_season(content):
+    counts = np.random.default_rng(0).poisson(200 * np.exp(np.cos(np.arange(50) * np.pi / 6)), (2, 50))
+    counts[1, -3:] *= 5
+    report, rows = content(panel_of(counts, 30)), upswing.season(panel_of(counts, 30), peak_areas=0)
+    assert texts(report, "intensity") == rows["intensity"].to_list()
+    assert (texts(report, "unusual"), texts(report, "excess_since")[1]) == (["", "epidemic"], "2024-12-31")
+    stated = of_places(report, report["periods"][-1]["usual_upper"])
+    assert stated == pytest.approx(rows["usual_upper"], rel=0.1)
+    assert stated == [line[-4] for line in of_places(report, report["series"]["cases"]["usualUpper"])]
+
+    rounded = content(panel_of(counts, 30), suppress_below=7)
+    lines = [rounded["periods"][-1][name] for name in ("usual_lower", "usual_upper", "moderate", "high", "highest")]
+    assert not (
+        np.nan_to_num(np.array(np.c_[np.transpose(lines), rounded["series"]["cases"]["usualUpper"]], float)) % 7
+    ).any()
+
+
+def test_without_earlier_years_only_a_plain_rise_is_an_epidemic(content):
+    means = [
+        np.full(60, 6),
+        np.full(60, 300),
+        np.r_[np.full(50, 4), 20 * 1.3 ** np.arange(10)],
+        np.r_[2, 900, [15] * 58],
+    ]
+    report = content(panel_of(np.random.default_rng(0).poisson(means), 7))
+    assert texts(report, "unusual") == ["", "", "epidemic", ""]
+    assert "intensity" not in report["periods"][-1]
+
+
+def test_a_publisher_s_category_is_that_of_the_value_s_own_disease(content):
+    table = (
+        panel_of([[1.0, 2, 3], [4, 5, 6]], 7, measure="share").to_frame().select("area", "date", percent_rsv="value")
+    )
+    table = table.with_columns(
+        flu_classification=pl.lit("Minimal"),
+        rsv_classification=pl.Series(["Low", "Low", "Very High", "Low", "Low", "Data Unavailable"]),
+    )
+    panel = upswing.read(table, cases_column="percent_rsv")
+    assert texts(content(panel), "category") == ["very high", ""]
+    assert texts(content(panel, as_of=panel.dates[1]), "category") == ["low", "low"]
 
 
 def test_the_track_record_counts_what_followed_each_word(content):

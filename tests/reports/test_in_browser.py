@@ -100,7 +100,7 @@ def test_the_slider_the_switch_and_the_choice_of_a_state_change_the_page(browser
             button.click()
             pictures.append(page.inner_html("#map-areas"))
         page.locator("#period").fill("0")
-        assert len({*pictures, page.inner_html("#map-areas")}) == 5
+        assert len({*pictures, page.inner_html("#map-areas")}) == 4  # There is no level without earlier years.
         width = page.locator('[data-area="08077"]').bounding_box()["width"]
         page.select_option("#within", "CO")
         assert page.locator('[data-area="08077"]').bounding_box()["width"] > 1.5 * width
@@ -180,9 +180,9 @@ def test_a_single_share_has_its_units_and_no_ranking(browser, tmp_path):
     panel = panel_of([exponential(0.2, 20, 0.001)], 7, measure="share", whole=1, label="% of visits")
     with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5).as_uri()) as page:
         expect(page.locator("#headline")).to_have_text(
-            "% of visits: rose over the last four weeks; now very high and growing"
+            "% of visits: an epidemic; rose over the last four weeks; now growing"
         )
-        expect(page.locator("#facts")).to_contain_text("4.5% of visits in the week")
+        expect(page.locator("#facts")).to_contain_text("4.5% of visits this week")
         expect(page.locator("#priorities")).to_be_hidden()
         assert "cases" not in page.inner_text("#brief") + page.inner_text("#course") + page.inner_text("#explorer")
 
@@ -367,3 +367,15 @@ def test_ethiopian_months_keep_their_names_when_rounded(browser, tmp_path):
     with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=5, suppress_below=5).as_uri()) as page:
         expect(page.locator("#scope")).to_contain_text("Meskerem 2016 in the Ethiopian calendar (12 Sep 2023 to 11 Oct")
         expect(page.locator("#facts")).to_contain_text("From 80 in Nehase to 80.")
+
+
+@pytest.mark.parametrize(("weeks", "since"), [(300, "above the usual range"), (70, "far above its earlier level")])
+def test_a_long_epidemic_leads_the_page_though_it_raises_no_alarm(browser, tmp_path, weeks, since):
+    panel = panel_of(np.random.default_rng(0).poisson(np.r_[np.full(weeks - 40, 20), np.full(40, 150)]), 7)
+    with opened(browser, upswing.report(panel, tmp_path, weeks=1, trees=4).as_uri()) as page:
+        began = panel.dates[-40].item()
+        expect(page.locator("#headline")).to_contain_text("Cases: an epidemic")
+        expect(page.locator("#unusual-body")).to_contain_text(f"{since} since {began.day} {began:%b %Y}")
+        expect(page.locator("#unusual-body")).to_contain_text(re.compile("^An epidemic.*No alarm. An alarm is for"))
+        corners = page.locator("#course .chart polygon.usual").get_attribute("points")
+        assert bool(corners) == (weeks > 100)

@@ -28,6 +28,7 @@ PLACE, UNASSIGNED, TOTAL = "place", "unassigned", "total"
 COUNT, SHARE, LEVEL = MEASURES = ("count", "share", "level")
 # Marks on single values.
 SUPPRESSED, NON_DETECT, PARTIAL = "suppressed", "non-detect", "partial"
+CATEGORY = "category: "  # begins the name of a mark that holds the publisher's own word for a value's level
 
 AREA_SCHEMA = pl.Schema(
     {

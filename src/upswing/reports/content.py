@@ -14,6 +14,7 @@ from upswing.questions.nowcast.delays import sagging_tail
 from upswing.questions.trend.recent import STEADY, UNCLEAR
 from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
+from upswing.reports.height import HEIGHT_NUMBERS, HEIGHT_TEXTS, usual_band
 from upswing.reports.holidays import holidays_near, holidays_not_assumed
 from upswing.reports.periods import (
     as_known,
@@ -38,7 +39,7 @@ from upswing.support.progress import progress
 _SHORTEST_HISTORY = 20  # periods
 _HISTORY_VALUES = 1_200_000  # in a site, which is about 4 MB of them
 _TEXTS = ("trend", "status", "flags")
-_DIGITS = {"growth_rate": 4, "growth_lower": 4, "growth_upper": 4, "p_growing": 3, "height": 0, "past": 0}
+_DIGITS = {"growth_rate": 4, "growth_lower": 4, "growth_upper": 4, "p_growing": 3}
 
 
 def _shown(panel: Panel, totals: Totals) -> np.ndarray:
@@ -65,7 +66,9 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
         period["recentRate"] = plain(rows.select(pace).to_series().to_numpy(), 4)
     if "vaccinated" in rows.columns:
         period["vaccinated"] = plain(rows["vaccinated"].to_numpy())
-    for name in _TEXTS:
+    for name in (name for name in HEIGHT_NUMBERS if rows[name].count()):
+        period[name] = in_units(rows[name].to_numpy(), panel, request.rounding)
+    for name in (*_TEXTS, *(name for name in HEIGHT_TEXTS if rows[name].count())):
         texts, numbers = np.unique(np.array(rows[name].fill_null(""), str), return_inverse=True)
         period[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
     if is_corrected(then.known, request):
@@ -90,7 +93,7 @@ def _series(panel: Panel, shown: np.ndarray, target: str, request: ReportRequest
     return {
         "history": in_units(shown_values(panel, target)[shown, -length:], panel, request.rounding, target),
         "fan": in_units(fan(panel, target, request, ahead)[shown], panel, request.rounding, target),
-    }
+    } | (usual_band(panel, shown, request) if target == "cases" else {})
 
 
 def _parent_names(areas: pl.DataFrame, in_us: bool) -> dict[str, str]:

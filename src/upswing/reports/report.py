@@ -31,7 +31,7 @@ from upswing.version import __version__
 STYLES = ("base.css", "graphics.css", "report.css", "print.css")
 SCRIPTS = (
     *("texts.js", "format.js", "dates.js", "model.js", "view.js", "units.js", "scales.js", "holidays.js", "words.js"),
-    *("series.js", "plot.js", "chart.js", "colourings.js", "map.js"),
+    *("season.js", "series.js", "plot.js", "chart.js", "colourings.js", "map.js"),
     *("profile.js", "summary.js", "priorities.js", "unusual.js", "overview.js", "record.js"),
     *("search.js", "download.js", "explorer.js", "main.js"),
 )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from upswing.data.panel import COUNT, Panel
+from upswing.data.panel import Panel
 from upswing.data.quality.status import STALE_STATUS, TOO_FEW, TOO_SHORT
 from upswing.papers.growth.registry import find_method
 from upswing.papers.growth.table import growth_table
@@ -15,9 +15,9 @@ from upswing.questions.rank.picks import increases as expected_increases
 from upswing.questions.trend.estimate import QUIET_PERIODS, estimate_trends
 from upswing.questions.trend.table import TREND, trend_table
 from upswing.reading.side.feature_readers import VACCINATED_LABEL
+from upswing.reports.height import heights
 from upswing.reports.periods import shown_values
 from upswing.reports.request import ReportRequest
-from upswing.reports.timeline import spans_of
 from upswing.stats.direction import NOT_CHANGING
 
 CLEAR_DOUBLING_DAYS = 56  # A method that gives no chance of growth is taken to call anything faster.
@@ -67,15 +67,6 @@ def _have_stopped(table: pl.DataFrame, reported: np.ndarray) -> pl.Series:
     return (table["status"] == TOO_SHORT) & pl.Series(known.any(axis=1) & ~known[:, -QUIET_PERIODS:].any(axis=1))
 
 
-def _against_the_past(expected: np.ndarray, fewest: int) -> list[pl.Series]:
-    """How many earlier periods there are, and the percentage of them that were lower than the last."""
-    earlier, last = expected[:, :-1], expected[:, -1:]
-    past = (~np.isnan(earlier)).sum(axis=1)
-    lower = 100 * (earlier < last - 1e-9).sum(axis=1) // np.maximum(past, 1)
-    height = np.where((past >= fewest) & ~np.isnan(last[:, 0]), lower, np.nan)
-    return [pl.Series("past", past), pl.Series("height", height, nan_to_null=True).cast(pl.Int64)]
-
-
 def _vaccinated(panel: Panel) -> np.ndarray | None:
     areas, days = np.arange(len(panel.areas)), np.full(len(panel.areas), panel.days[-1])
     for table in panel.features:
@@ -95,12 +86,8 @@ def situation(known: Panel, request: ReportRequest) -> Situation:
     table = table.with_columns(
         status=pl.when(_have_stopped(table, reported)).then(pl.lit(STALE_STATUS)).otherwise("status")
     )
-    # A nowcast of 0.3 cases is no higher than the periods that had none.
-    comparable = expected.round() if known.measure == COUNT else expected
     table = table.with_columns(increase=pl.Series(expected_increases(table), nan_to_null=True))
-    table = table.with_columns(_against_the_past(comparable, spans_of(known).baseline)).with_columns(
-        height=pl.when(pl.col("status") != STALE_STATUS).then("height")
-    )
+    table = table.hstack(heights(done, request.rounding))
     if (vaccinated := _vaccinated(known)) is not None:
         table = table.with_columns(vaccinated=pl.Series(vaccinated, nan_to_null=True))
     return Situation(known, table, reported, expected)

@@ -19,12 +19,12 @@ class Spans(NamedTuple):
     nowcast: int
     recent: int  # a rare disease's cases
     chart: int
-    baseline: int  # the fewest that a level is set against
+    lasting: int  # the fewest of a lasting excess
 
 
 _SPANS = {
-    Period.WEEK: Spans(forecast=4, nowcast=6, recent=4, chart=30, baseline=8),
-    Period.MONTH: Spans(forecast=3, nowcast=4, recent=3, chart=18, baseline=12),
+    Period.WEEK: Spans(forecast=4, nowcast=6, recent=4, chart=30, lasting=4),
+    Period.MONTH: Spans(forecast=3, nowcast=4, recent=3, chart=18, lasting=2),
 }
 
 

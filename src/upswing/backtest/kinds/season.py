@@ -41,7 +41,7 @@ _LEAD = (
 
 def _judge(request: SeasonRequest, correction: Correction, origin: Origin, name: str) -> pl.DataFrame:
     done, judge = SeasonReplay(replace(request, method=name), origin.settings, correction).judge_of(origin.known())
-    return season_rows(done, judge, judge.series.size - 1, with_since=False).select(_STORED)
+    return season_rows(done.panel, judge, judge.series.size - 1, with_since=False).select(_STORED)
 
 
 def _sections(panel: Panel, tables: Tables) -> Sections:

@@ -117,6 +117,19 @@ class Judge:
             parts.append({name: np.broadcast_to(grid, excess["value"].shape) for name, grid in grids.items()})
         return {name: np.hstack([part[name] for part in parts]) for name in parts[0]}
 
+    def usual_from(self, first: int, ahead: int) -> Range:
+        """The method's range from that position to `ahead` periods after the last."""
+        parts, size = [], self.series.size
+        while first < size:
+            fit, end = (
+                self.usual_fit(first),
+                stretch_holding(self.series.calendar, first, self.request.weeks, HALF_YEAR).stop,
+            )
+            end = end if end < size else size + ahead
+            parts.append([line[:, first - fit.start : end - fit.start] for line in fit.usual])
+            first = end
+        return Range(*np.concatenate(parts, axis=-1))
+
     def excess_since(self, first: int, excess: np.ndarray, is_judged: np.ndarray) -> np.ndarray:
         """Positions, for the grids that begin at `first`. Earlier dates are judged while a run goes back."""
         unit, n_asked = self.series.calendar.period, excess.shape[1]

@@ -54,7 +54,7 @@ class SeasonReplay:
         for known, date in self._views(panel, first):
             if len(ends := known.calendar.unit_ends()):
                 done, judge = self.judge_of(known)
-                rows = season_rows(done, judge, int(np.searchsorted(ends, date)))
+                rows = season_rows(done.panel, judge, int(np.searchsorted(ends, date)), done.flags)
                 peaks = peak_rows(done.panel, judge.series, rows, peak_areas * (known is panel), self.settings)
                 parts.append(rows.join(peaks, ["area", "date"], "left", maintain_order="left"))
         return pl.concat(parts).sort("date", maintain_order=True)

@@ -6,7 +6,6 @@ import polars as pl
 from upswing.data.calendar import Calendar, as_dates
 from upswing.data.panel import PARTIAL, PLACE, SUPPRESSED, Panel
 from upswing.data.quality.status import FLAG_SEPARATOR, OK, TOO_SHORT, UNREPORTED
-from upswing.questions.nowcast.completion import Completed
 from upswing.questions.season.judging import NONE, Grids, Judge
 from upswing.questions.season.lines import INTENSITIES, Range
 from upswing.questions.season.request import BORTMAN, MEM
@@ -39,22 +38,24 @@ def _marked(panel: Panel, mark: str, ends: np.ndarray) -> np.ndarray:
     return marked[:, ends]
 
 
-def _flags(done: Completed, grids: Grids, ends: np.ndarray, has_history: np.ndarray) -> Grids:
-    panel, kinds = done.panel, done.panel.areas["kind"].to_numpy()[:, np.newaxis]
+def _flags(panel: Panel, late: Grids, grids: Grids, ends: np.ndarray, has_history: np.ndarray) -> Grids:
+    kinds = panel.areas["kind"].to_numpy()[:, np.newaxis]
     return {
         NO_SEASON: has_history & (grids["per_year"] == 0),
         TWO_SEASONS: has_history & (grids["per_year"] == 2),
         FEW_YEARS: has_history & (grids["seasons"] < _FEW_SEASONS) & ~grids["is_stated"],
         OWN_LINES: grids["is_stated"],
-        **{name: where[:, np.newaxis] & (ends == len(panel.dates) - 1) for name, where in done.flags.items()},
+        **{name: where[:, np.newaxis] & (ends == len(panel.dates) - 1) for name, where in late.items()},
         **{mark: _marked(panel, mark, ends) for mark in (SUPPRESSED, PARTIAL)},
         **{kind: kinds == kind for kind in sorted(set(kinds.ravel()) - {PLACE})},
     }
 
 
-def season_rows(done: Completed, judge: Judge, first: int, with_since: bool = True) -> pl.DataFrame:
-    """For the whole weeks or months from position `first`, by date and then by area."""
-    panel, calendar, grids = done.panel, judge.series.calendar, judge.judged(first)
+def season_rows(
+    panel: Panel, judge: Judge, first: int, late: Grids | None = None, with_since: bool = True
+) -> pl.DataFrame:
+    """For the whole weeks or months from position `first`, by date and then by area. `late` are the nowcast's flags."""
+    calendar, grids = judge.series.calendar, judge.judged(first)
     ends, shape = panel.calendar.unit_ends()[first:], grids["value"].shape
     has_history = _has_history(judge, grids)
     since = judge.excess_since(first, grids["excess"], grids["is_judged"]) if with_since else np.full(shape, NEVER)
@@ -68,7 +69,7 @@ def season_rows(done: Completed, judge: Judge, first: int, with_since: bool = Tr
 
     lacks_people = np.isnan(judge.series.rate_factor)[:, np.newaxis] & (judge.request.method == BORTMAN)
     status = np.select([np.isnan(grids["value"]), has_history, lacks_people], [0, 1, 2], 3)
-    flags = _flags(done, grids, ends, has_history)
+    flags = _flags(panel, late or {}, grids, ends, has_history)
     names = [pl.when(pl.Series(flat(where))).then(pl.lit(name)) for name, where in flags.items()]
     labels, places = np.unique(flat(grids["season"]), return_inverse=True)
     columns: dict[str, pl.Series | pl.Expr] = {

@@ -9,6 +9,7 @@ import numpy as np
 
 from upswing.questions.season.lines import Range
 from upswing.questions.season.series import FEWEST_YEARS, MOST_YEARS, UnitSeries
+from upswing.stats.calibration import credibility
 from upswing.support.arrays import known_mean, known_quantile, ratio
 
 DISCOUNT = 0.8  # a year's weight against the next one's
@@ -19,7 +20,7 @@ _CALM_YEAR, _WIDEST_LIMIT = 0.4, 2.5  # The scale is this quantile of the years'
 _LOCAL_WEIGHT = 0.3  # of the variance at this time of year, against that over the whole year
 _PANEL_YEARS = 3  # The variance over all areas counts as so many of an area's own years.
 _PRIOR_VARIANCE = 0.1  # on logs, over the square of the number of years
-_REACH = 1.65  # in standard deviations, which about 9 real values in 10 stay under
+_REACH = 1.7  # in standard deviations, which about 9 real values in 10 stay under
 
 
 def _moving_mean(values: np.ndarray, length: int) -> np.ndarray:
@@ -35,7 +36,8 @@ def _moving_mean(values: np.ndarray, length: int) -> np.ndarray:
 def _trend(values: np.ndarray) -> np.ndarray:
     """[areas, years back, 1]: the factors that bring each year part of the way to today.
 
-    The slope is Theil and Sen's, times Kendall's tau, so that only a steady trend counts.
+    The slope is Theil and Sen's, times Kendall's tau, so that only a steady trend counts. No year is raised above
+    the highest, or a record could pass for usual.
     """
     is_whole = (~np.isnan(values)).mean(axis=-1) > 0.75
     levels = np.where(is_whole, np.log1p(known_mean(values)), np.nan)
@@ -43,7 +45,8 @@ def _trend(values: np.ndarray) -> np.ndarray:
     slopes = (levels[:, later] - levels[:, earlier]) / (earlier - later)
     slope = known_quantile(slopes, 0.5) * np.abs(known_mean(np.sign(slopes)))
     slope = np.where(is_whole.sum(axis=1) >= _TREND_YEARS, slope, 0).clip(-_STEEPEST_TREND, _STEEPEST_TREND)
-    return np.exp(_TREND_DAMPING * np.outer(slope, np.arange(1, values.shape[1] + 1)))[..., np.newaxis]
+    shifts = _TREND_DAMPING * np.outer(slope, np.arange(1, values.shape[1] + 1))
+    return np.exp(np.fmin(shifts, np.fmax.reduce(levels, axis=1, keepdims=True) - levels))[..., np.newaxis]
 
 
 def _without_epidemics(logs: np.ndarray, signal: np.ndarray) -> np.ndarray:
@@ -61,7 +64,9 @@ def _shrunk(variance: np.ndarray, signal: np.ndarray, years: np.ndarray) -> np.n
     """[areas, periods]: towards the area's over the whole year, and that towards all areas'."""
     weight = np.where(years >= 2, signal, 0)
     own, panel = ratio(variance.sum(axis=1), weight.sum(axis=1)), ratio(variance.sum(), weight.sum())
-    pooled = (years * own[:, np.newaxis] + _PANEL_YEARS * panel) / (years + _PANEL_YEARS)
+    # On logs, or a steady total would take on the swings of its small areas.
+    trust = np.where(own > 0, 1, 0)[:, np.newaxis] * credibility(years, _PANEL_YEARS)
+    pooled = own[:, np.newaxis] ** trust * panel ** (1 - trust)
     prior = _PRIOR_VARIANCE / np.maximum(years, 1) ** 2
     return _LOCAL_WEIGHT * variance + signal * ((1 - _LOCAL_WEIGHT) * pooled + prior)
 

@@ -11,6 +11,7 @@ function readout(report, series, target, offset) {
       ? `forecast ${rough(report, find(series.median)[1], target)}` + range(series.outer)
       : (part("reported", series.reported) ?? "no value"),
     find(series.expected) && `expected ${rough(report, find(series.expected)[1])}` + range(series.expectedBand),
+    find(series.usual) && `usual ${rangeText(report, ...find(series.usual).slice(1))}`,
     ...series.years.slice(0, 1).map((year) => part(year.name, year.points)),
   ];
   const date = spanName(series.spans[series.offsets.indexOf(offset)]);
@@ -35,6 +36,8 @@ function chartLegend(report, series, target) {
         stroke("median"),
       ]),
     !series.outerFits && tooHigh("95% range", series.outer),
+    series.usual.length > 0 &&
+      (series.usualFits ? key(say("usualKey"), patch("usual")) : tooHigh(say("usualKey"), series.usual)),
     ...series.years.map((year) =>
       year.fits ? key(year.name, stroke("year", { "stroke-dasharray": year.dash })) : tooHigh(year.name, year.points),
     ),

@@ -83,9 +83,9 @@ function colouringsOf(report) {
     name: "Level",
     title: say("levelTitle"),
     colours: HEIGHT_COLOURS,
-    labels: HEIGHTS.map(([word]) => word),
+    labels: HEIGHTS,
     classOf: heightClass,
-    whyNot: (row) => whyNoValue(row) ?? (isTooFew(row) ? "too few cases" : "too little history"),
+    whyNot: (row) => whyNoValue(row) ?? (isHidden(row) ? "too few cases" : "too little history"),
   };
   const doubling = {
     ...trend,
@@ -99,7 +99,7 @@ function colouringsOf(report) {
     Object.entries(
       report.rare
         ? { recent: recentColouring(report), trend }
-        : { trend, level: height, rate: valueColouring(report), doubling },
+        : { trend, ...(report.hasLevels && { level: height }), rate: valueColouring(report), doubling },
     ),
   );
   return report.colourings;

@@ -36,6 +36,9 @@ function csvRecord(report, period, row) {
     ...(period.expected && { [`expected_in_${PERIOD.name}`]: shown(row.value) }),
     ...(report.hasRates && { [`per_100k_in_${PERIOD.name}`]: isHidden(row) ? null : row.per100k }),
     ...(report.rare ? { [`reported_in_${RECENT}_${PERIOD.name}s`]: row.recent } : { level: heightWord(row) }),
+    ...(period.usual_upper && { usual_lower: shown(row.usualLower), usual_upper: shown(row.usualUpper) }),
+    ...(period.excess_since && { excess_since: row.excessSince }),
+    ...(period.category && { publisher_category: row.category }),
     ...(report.hasChances && { growth_lower: row.lower, growth_upper: row.upper, p_growing: row.chance }),
     ...(period.alarms && { alarm: Boolean(row.alarm) }),
     ...(period.alarms?.raised.length > 0 && {

@@ -69,10 +69,17 @@ function explorerColumns(report, period, ofTotals) {
       show: (row) => sparkline(report, row, period),
       wide: true,
     },
-    !report.rare && {
+    report.hasLevels && {
       title: "Level",
-      key: (row) => (heightWord(row) ? row.height : null),
+      key: heightClass,
       show: heightCell,
+      wide: true,
+    },
+    period.category && {
+      title: say("categoryColumn"),
+      key: (row) => row.category,
+      show: (row) => row.category ?? "–",
+      text: true,
       wide: true,
     },
     { title: "Trend", key: (row) => (trendClass(row) === null ? null : (row.chance ?? row.rate)), show: trendCell },
@@ -87,6 +94,7 @@ function explorerColumns(report, period, ofTotals) {
       title: "Notes",
       show: (row) => [
         row.alarm && alarmBadge(),
+        excessBadge(row),
         ...row.flags.filter((flag) => !UNREMARKABLE.includes(flag)).map(flagBadge),
       ],
     },

@@ -155,7 +155,7 @@ function showTooltip(event) {
         amount: labelled(report, valueText(report, row)),
       }),
     capitalised(paceText(row)),
-    [row.alarm && "alarm", ...row.flags.map(flagLabel)].filter(Boolean).join(", "),
+    [row.alarm && "alarm", excessWord(row), ...row.flags.map(flagLabel)].filter(Boolean).join(", "),
   ];
   tooltip.replaceChildren(
     element("strong", {}, row.label),

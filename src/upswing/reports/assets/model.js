@@ -3,7 +3,6 @@
 
 const IS_TREND = DATA.method === "trend";
 const RECENT = PERIOD.spans.recent;
-const FEW_FOR_A_LEVEL = 5; // Fewer cases are never called high, though most earlier periods had none.
 const TRENDS = ["declining", "likely declining", "not changing", "likely growing", "growing"];
 const QUIET_FLAGS = ["no recent cases", "none detected"];
 const UNREPORTED = "not reported";
@@ -24,6 +23,7 @@ class Report {
     this.hasPopulations = this.areas.some((area) => area.population);
     this.hasRates = this.isCount && this.areas.some((area) => area.isPlace && area.population);
     this.hasChances = this.periods.some((period) => period.p_growing.some((chance) => chance !== null));
+    this.hasLevels = !this.rare && this.periods.some((period) => period.intensity);
     this.latest = this.periods.at(-1);
   }
 
@@ -96,7 +96,7 @@ class Report {
 
   #row(area, period, alarm, isSilent) {
     const at = (column) => period[column]?.[area.index] ?? null;
-    const text = (column) => period[column].texts[period[column].numbers[area.index]] || null;
+    const text = (column) => period[column]?.texts[period[column].numbers[area.index]] || null;
     const status = text("status") ?? "too little history";
     const [history, expected] = [this.history(area, period), this.expected(area, period)];
     const recent = sum(history.slice(-RECENT));
@@ -115,6 +115,7 @@ class Report {
       status === "stale" || (isUnreported && !back) ? null : (values.at(-1 - back) ?? null);
     const quiet = flags.find((flag) => QUIET_FLAGS.includes(flag)) ?? null;
     const trend = text("trend");
+    const ifReported = (value) => (last(expected) === null ? null : value);
     return {
       ...area,
       status,
@@ -134,16 +135,27 @@ class Report {
       recent: status === "stale" ? null : recent,
       per100k:
         this.isCount && area.population && last(expected) !== null ? (1e5 * last(expected)) / area.population : null,
-      isEmpty: history.length > 1 && status !== "stale" && !at("past") && last(history) === null,
-      isFew: this.isCount && last(expected) !== null && last(expected) < FEW_FOR_A_LEVEL,
+      isEmpty: history.length > 1 && status !== "stale" && at("highest") === null && last(history) === null,
       deaths: this.series.deaths ? last(this.history(area, period, "deaths")) : null,
       rate: at("growth_rate"),
       lower: at("growth_lower"),
       upper: at("growth_upper"),
       recentRate: at("recentRate"),
       chance: at("p_growing"),
-      height: isUnreported || last(expected) < 0 ? null : at("height"),
-      past: at("past") ?? 0,
+      intensity: ifReported(text("intensity")),
+      category: text("category"),
+      hasFewYears: text("few_years") !== null,
+      moderate: at("moderate"),
+      high: at("high"),
+      phase: text("phase"),
+      onsetDate: text("onset_date"),
+      usualLower: at("usual_lower"),
+      usualUpper: at("usual_upper"),
+      excessSince: ifReported(text("excess_since")),
+      unusual: ifReported(text("unusual")),
+      base: at("base"),
+      highest: at("highest"),
+      highestDate: text("highest_date"),
       increase: at("increase"),
       vaccinated: at("vaccinated"),
     };
@@ -165,6 +177,13 @@ class Report {
   total(period, parent) {
     const area = this.areaByCode.get(parent ? this.parentByCode.get(parent).total : this.whole);
     return area ? this.rows(period)[area.index] : null;
+  }
+
+  // [low, high] of the usual range, so many periods after that one.
+  usual(area, period, offset) {
+    const { usualLower, usualUpper } = this.series.cases;
+    const place = offset - period.back - PERIOD.spans.forecast - 1;
+    return [usualLower, usualUpper].map((line) => line?.[area.index].at(place) ?? null);
   }
 
   // Quantiles for each period ahead. Only the latest period has them.

@@ -32,6 +32,7 @@ function overviewCard(report) {
       sentences(
         amount && (change ? say(key, { amount, change }) : `${amount}.`),
         !report.rare && places.length > 1 && `${capitalised(tallyText(report, places))}.`,
+        total?.category && say("category", { word: total.category }),
         period.holidays && say("holidaysNamed", { holidays: listed(holidaysOf(period).map(({ name }) => name)) }),
         noCountryNotice(report, total, period),
         partialNotice(report, period, ""),
@@ -49,7 +50,7 @@ function overviewCard(report) {
       alarms.length
         ? listed(alarms)
         : period.alarms.judged.length
-          ? "No alarm."
+          ? sentences(say("noAlarm"), alarmCaveat(report, period, ""))
           : "No area could be judged for an alarm.",
     ),
     total && chart(report, total, period, "cases"),

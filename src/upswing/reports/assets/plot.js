@@ -17,7 +17,8 @@ function valueTicks(lines, least) {
 function plot(report, series, target, width, height) {
   const isCount = measureOf(report, target) === "count";
   const [years, outer] = [series.years.filter((year) => year.fits), series.outerFits ? series.outer : []];
-  const lines = [series.reported, series.expected, series.expectedBand, series.inner, outer];
+  const usual = series.usualFits ? series.usual : [];
+  const lines = [usual, series.reported, series.expected, series.expectedBand, series.inner, outer];
   const ticks = valueTicks([...lines, ...years.map((year) => year.points)], isCount ? DATA.rounding : 0);
   const tickText = (value) =>
     value.toLocaleString("en-US", {
@@ -65,6 +66,7 @@ function plot(report, series, target, width, height) {
       svgElement("line", { class: "tick", x1: x(offset), x2: x(offset), y1: y(0), y2: y(0) + 4 }),
       svgElement("text", { x: x(offset), y: height - 6, "text-anchor": "middle" }, text),
     ]),
+    band(usual, "usual"),
     ...years.map((year) => line(year.points, "year", { "stroke-dasharray": year.dash })),
     band(outer, "outer"),
     band(series.inner, "inner"),

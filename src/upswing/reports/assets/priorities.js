@@ -20,6 +20,7 @@ function risingPick(report, period, row) {
     trendKey(row),
     `${capitalised(row.trend)}, ${growthText(row.rate)} `,
     row.alarm && alarmBadge(),
+    excessBadge(row),
     forecastDisagrees(report, row, period) &&
       badge("forecast falls", "The forecast expects a fall, so the direction is unsettled."),
     ...row.flags.filter((flag) => [BORROWED, "backlog", "catch-up"].includes(flag)).map(flagBadge),
@@ -59,7 +60,7 @@ function priorities(report, period, places) {
     ? say("byRise")
     : `Growing areas, by the expected rise in incidence ${DATA.method === "outlook" ? "over the coming week" : "per day"}.`;
   if (rising.length) return [order, rising.map((row) => risingPick(report, period, row))];
-  const notable = places.filter((row) => row.alarm || heightClass(row) >= 2);
+  const notable = places.filter((row) => row.alarm || row.unusual || isHigh(row));
   const highest = first(notable.length ? notable : places.filter((row) => row.value > 0), (row) => row.value);
   const which = say(notable.length ? "highestNotable" : "highest", { date });
   const item = (row) =>

@@ -19,7 +19,7 @@ function factsOf(report, row, period) {
           amount: capitalised(labelled(report, valueText(report, row))),
           date: spanName(report.span(period)),
         });
-  const lead = height ? [heightKey(row), capitalised(height)] : [amount];
+  const lead = height ? [heightKey(row), height === "baseline" && row.phase ? say("lowAtBaseline") : capitalised(height)] : [amount];
   return [
     fact("How high", lead, levelWords(report, row, period, !height)),
     fact("Which way", [trendKey(row), capitalised(statusWord(row))], trendWords(report, row)),

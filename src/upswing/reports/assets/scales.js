@@ -7,14 +7,8 @@ const SEQUENTIAL = ["#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a5
 // "Not changing" reads as flat, which it does not mean.
 const TREND_WORDS = TRENDS.map((trend) => (trend === "not changing" ? "no clear direction" : trend));
 const TREND_COLOURS = [0, 2, 4, 6, 8].map((place) => DIVERGING[place]);
-// Each word is for periods that are higher than at least this percentage of the area's earlier periods.
-const HEIGHTS = [
-  ["low", 0],
-  ["moderate", 50],
-  ["high", 75],
-  ["very high", 90],
-];
-const HEIGHT_COLOURS = ["#fff7bc", "#fec44f", "#ec7014", "#8c2d04"];
+const HEIGHTS = ["baseline", "low", "moderate", "high", "very high"];
+const HEIGHT_COLOURS = ["#e9f0d8", "#fee391", "#fe9929", "#cc4c02", "#662506"];
 const NO_DATA = "no data";
 const NO_VALUE = say("noValueKey");
 const BLANKS = new Map([
@@ -28,10 +22,9 @@ const BLANKS = new Map([
 ]);
 
 const isHidden = (row) => IS_ROUNDED && row.value === 0;
-const isTooFew = (row) => isHidden(row) || (row.isFew && row.height >= HEIGHTS[1][1]);
-const heightClass = (row) =>
-  row.height === null || isTooFew(row) ? null : HEIGHTS.findLastIndex(([, least]) => row.height >= least);
-const heightWord = (row) => HEIGHTS[heightClass(row)]?.[0] ?? null;
+const heightWord = (row) => (isHidden(row) ? null : row.intensity);
+const heightClass = (row) => (heightWord(row) ? HEIGHTS.indexOf(row.intensity) : null);
+const isHigh = (row) => heightClass(row) >= HEIGHTS.indexOf("high");
 const trendClass = (row) => (row.status === "ok" && row.trend && !row.quiet ? TRENDS.indexOf(row.trend) : null);
 const whyNoValue = (row) =>
   row.value !== null ? null : ["not reporting", NO_DATA].includes(statusWord(row)) ? statusWord(row) : NO_VALUE;

@@ -1,4 +1,4 @@
-// What an area's chart shows: the reported periods, what is still expected, the forecast, and earlier years.
+// What an area's chart shows: the reported periods, what is still expected, the forecast, the usual range and earlier years.
 "use strict";
 
 const MOST_TIMES = 5; // An earlier year or the 95% range may stretch the axis to this many times the present.
@@ -42,6 +42,9 @@ function chartSeries(report, area, period, target) {
     reported: offsets.filter((offset) => offset <= 0).map((offset) => [offset, valueAt(offset)]),
     expected: late.map((offset) => [offset, expectedAt(offset)]),
     expectedBand: late.map((offset) => [offset, end("expectedLower", offset), end("expectedUpper", offset)]),
+    usual: (target === "cases" ? offsets : [])
+      .map((offset) => [offset, ...report.usual(area, period, offset)])
+      .filter(([, low]) => low !== null),
     median: ahead(2),
     inner: ahead(1, 3),
     outer: ahead(0, 4),
@@ -54,6 +57,7 @@ function chartSeries(report, area, period, target) {
     points.filter(([, value]) => value !== null).length > (place ? points.length / 3 : 3);
   return {
     ...series,
+    usualFits: fits(series.usual),
     outerFits: fits(series.outer),
     years: years.filter(isKnown).map((year) => ({ ...year, fits: fits(year.points) })),
   };

@@ -37,11 +37,14 @@ function rareHeadline(report, period, parent) {
 
 function headline(report, period, parent) {
   const total = report.total(period, parent);
-  if (report.rare) return capitalised(rareHeadline(report, period, parent));
+  const remark = seasonRemark(report, period, parent).replace(/^./, "; $&");
+  const lead = epidemicLead(report, total);
+  if (report.rare) return capitalised(`${lead}${rareHeadline(report, period, parent)}${remark}`);
   const isKnown = total && (trendClass(total) !== null || total.quiet);
   const verdict = isKnown ? verdictText(total) : tallyText(report, report.places(period, parent));
   const happened = isKnown && total.recentRate ? `${recentText(total)}; now ` : "";
-  return `${capitalised(report.label)}: ${happened}${verdict}${period.sagging ? ", but reports seem incomplete" : ""}`;
+  const caution = period.sagging ? ", but reports seem incomplete" : "";
+  return `${capitalised(report.label)}: ${lead}${happened}${verdict}${caution}${remark}`;
 }
 
 function drawAcross(report, period, places) {

@@ -36,22 +36,49 @@ const TEXTS = {
     week: "Corrections took back {number} more than the week brought.",
     month: "Corrections took back {number} more than the month brought.",
   },
-  amongLowest: {
-    week: "among the lowest of the {number} earlier weeks.",
-    month: "among the lowest of the {number} earlier months.",
+  lowAtBaseline: "Low, at baseline",
+  usualRange: "The usual range for the time of year is {range}.",
+  roughRange: "The usual range for the time of year, from few earlier seasons, is {range}.",
+  aboveItSince: "It has been above that range since {date}.",
+  aboveUsualSince: "above the usual range since {date}",
+  aboveEarlierSince: "far above its earlier level since {date}",
+  tooFewYears: "There are too few earlier years to say what is usual.",
+  highestYet: { week: "It is the highest week so far.", month: "It is the highest month so far." },
+  highestBefore: {
+    week: "The highest so far was {highest}, in the week to {date}.",
+    month: "The highest so far was {highest}, in {date}.",
   },
-  higherThanAll: {
-    week: "higher than all the {number} earlier weeks.",
-    month: "higher than all the {number} earlier months.",
+  seasonBegan: { week: "The season began in the week to {date}.", month: "The season began in {date}." },
+  seasonNotBegun: "It is below the level at which the season begins.",
+  seasonOver: "The season is over.",
+  inSeasonSince: "in season since {date}",
+  nextLevel: "“{word}” begins at {line}.",
+  category: "The publisher calls it “{word}”, by its own thresholds.",
+  categoryColumn: "Publisher's level",
+  usualKey: "Usual range",
+
+  // A lasting excess
+  anEpidemic: "An epidemic.",
+  aLastingExcess: "A lasting excess.",
+  epidemic: "an epidemic",
+  epidemicSince: "an epidemic since {date}",
+  epidemicIn: "an epidemic in {areas}",
+  againstUsual: "{value}, against a usual {range}",
+  againstEarlier: "{value}, up from a low of {base}",
+  notAbove: "It is not above the usual range for the time of year.",
+  wholeNotAbove: "The total is not above the usual range for the time of year.",
+  noneLasting: {
+    week: "No area has been above its usual range for four weeks.",
+    month: "No area has been above its usual range for two months.",
   },
-  higherThan: {
-    week: "higher than {share} of the {number} earlier weeks.",
-    month: "higher than {share} of the {number} earlier months.",
-  },
-  tooFewEarlier: {
-    week: "There are too few earlier weeks to compare with.",
-    month: "There are too few earlier months to compare with.",
-  },
+  areasLasting: "With an epidemic or a lasting excess: {areas}.",
+  areasRisen: "Far above the earlier level: {areas}.",
+  furthestAbove: "These are the furthest above. The site's table marks them all.",
+  suddenRises: "Sudden rises",
+  alarmsMissLasting: "An alarm is for a sudden rise, and stops when a high level lasts.",
+  lastingUnknown:
+    "That means no sudden rise. Without two earlier years, the page cannot tell whether the level itself is unusual.",
+  aboutExcessBadge: "Above the area's usual range, and either high or lasting; or far above its own earlier level.",
 
   // Which way
   growth: { week: "{change} a week", month: "{change} a month" },
@@ -146,8 +173,8 @@ const TEXTS = {
 
   // The map, the ranking and the table
   levelTitle: {
-    week: "This week against the area's own earlier weeks",
-    month: "This month against the area's own earlier months",
+    week: "This week against the area's own earlier seasons",
+    month: "This month against the area's own earlier seasons",
   },
   offMap: "Not on the map:",
   andMore: "and {number} more, in the table",
@@ -225,11 +252,8 @@ const TEXTS = {
     month:
       "The trend is the growth of the underlying level now: the next two months against the last two. It looks past chance, short months and backlogs, and an area with few cases draws on its surroundings.",
   },
-  aboutLevel: {
-    week: "A level is “very high” above 90% of the area's own earlier weeks, “high” above 75% and “moderate” above 50%.",
-    month:
-      "A level is “very high” above 90% of the area's own earlier months, “high” above 75% and “moderate” above 50%.",
-  },
+  aboutLevel:
+    "The level is set against the peaks of the area's earlier seasons: about 6 in 10 reach “moderate”, 1 in 10 “high” and 1 in 40 “very high”. The usual range is what the same time of year brought in up to ten earlier years. An “epidemic” is above that range, at twice the usual or more, and high or lastingly moderate; without earlier years, it is several times the area's own earlier level.",
   aboutLate: {
     week: "The latest weeks are incomplete. The level, trend, forecast and track record allow for reports still to come.",
     month:

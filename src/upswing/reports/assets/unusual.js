@@ -83,8 +83,9 @@ function clusterNotes(report, period) {
 
 function drawUnusual() {
   const { report, period } = view;
+  const lasting = excessNotes(report, period, view.parent);
   if (!period.alarms)
-    return byId("unusual-body").replaceChildren(element("p", { class: "muted" }, say("alarmsAtLatest")));
+    return byId("unusual-body").replaceChildren(...lasting, element("p", { class: "muted" }, say("alarmsAtLatest")));
   const inView = new Map(report.rowsWithin(period, view.parent).map((row) => [row.code, row]));
   const raised = period.alarms.raised.map((alarm) => inView.get(alarm.area)).filter(Boolean);
   const before = report.periodBefore(period);
@@ -105,7 +106,13 @@ function drawUnusual() {
     backlogs.length && `Taken for a backlog and not judged: ${listed(backlogs)}.`,
   );
   byId("unusual-body").replaceChildren(
-    element("p", {}, alarmSummary(report, period, raised, isNew)),
+    ...lasting,
+    lasting.length ? element("h3", {}, say("suddenRises")) : "",
+    element(
+      "p",
+      {},
+      sentences(alarmSummary(report, period, raised, isNew), !raised.length && alarmCaveat(report, period, view.parent)),
+    ),
     element("ul", { class: "findings", id: "alarms" }, ...raised.slice(0, MOST_ALARMS).map(item)),
     element("p", { class: "muted small" }, remarks),
     ...clusterNotes(report, period),

@@ -19,12 +19,15 @@ function moved(report, from, to) {
   return Math.abs(to - from) > least ? Math.sign(to - from) : 0;
 }
 
+// Before its season a disease is "low". One that has no season is at its baseline most of the time.
+const plainHeight = (row) => (heightWord(row) === "baseline" ? (row.phase ? "low" : "at baseline") : heightWord(row));
+
 function verdictText(row) {
-  const height = heightWord(row);
+  const height = plainHeight(row);
   if (row.quiet || !height) return statusWord(row);
   if (trendClass(row) === null) return `${height}, with no trend estimated`;
   if (!row.direction) return `${height}, with no clear direction`;
-  return `${height} ${heightClass(row) >= 2 === row.direction > 0 || height === "moderate" ? "and" : "but"} ${row.trend}`;
+  return `${height} ${isHigh(row) === row.direction > 0 || row.intensity === "moderate" ? "and" : "but"} ${row.trend}`;
 }
 
 // `isTold` if the plain figure stands above these words already.
@@ -41,15 +44,12 @@ function levelWords(report, row, period, isTold) {
     ? `${reported} reported so far, and ${valueText(report, row)} expected once all reports are in${range}.`
     : `${say("amount", { amount: reported, date })}${perHead}.`;
   if (isHidden(row)) return isTold ? "" : amount;
-  const rank = say(row.height === 0 ? "amongLowest" : row.height === 100 ? "higherThanAll" : "higherThan", {
-    share: `${row.height}%`,
-    number: whole(row.past),
-  });
-  const ranked = isNowcast(report, row) ? `That would be ${rank}` : capitalised(rank);
   return sentences(
     (!isTold || isNowcast(report, row)) && amount,
-    row.height === null ? say("tooFewEarlier") : ranked,
+    comparisonWords(report, row),
+    !report.rare && seasonWords(report, row),
     row.yearAgo !== null && `A year ago: ${figure(report, row.yearAgo)}.`,
+    row.category && say("category", { word: row.category }),
   );
 }
 

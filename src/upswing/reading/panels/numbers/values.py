@@ -11,6 +11,7 @@ from upswing.reading.ledger import Ledger
 from upswing.reading.panels.dates.dating import Dated
 from upswing.reading.panels.layout.columns import free_columns
 from upswing.reading.panels.layout.layouts import Layout
+from upswing.reading.panels.numbers.categories import category_marks
 from upswing.reading.panels.numbers.derived import undo_logarithm, warn_of_false_trend
 from upswing.reading.panels.numbers.measures import Measure, by_header, settle_measure, stated_measure, value_header
 from upswing.reading.tables.long_arrays import gathered
@@ -135,6 +136,7 @@ def read_values(dated: Dated, ledger: Ledger) -> Values:
             read[target] = _checked(table, columns[target], numbers, COUNT, ledger)
     counts = {target: numbers.values for target, numbers in read.items()}
     marks = {SUPPRESSED: _mask(np.concatenate([own.suppressed for own in read.values()]), len(counts[first]))}
+    marks |= category_marks(table, layout, header)
     if measure.name == LEVEL:
         marks[NON_DETECT] = _non_detects(table, layout, header, read[first], ledger)
         undo_logarithm(header, counts[first], marks[NON_DETECT], ledger)
