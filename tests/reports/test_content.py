@@ -154,3 +154,14 @@ def test_a_national_site_with_years_of_cases_and_deaths_is_under_15_mb(tmp_path)
     )
     a_week = len(json.dumps(site_data(page)["reports"][0]["periods"]))
     assert sum(path.stat().st_size for path in tmp_path.rglob("*")) + 7 * a_week < 15e6
+
+
+@pytest.mark.filterwarnings("ignore::upswing.UpswingWarning")
+def test_a_page_leads_with_the_rise_and_does_not_take_one_early_report_for_the_total(content):
+    new = np.tile((100 * 1.2 ** np.arange(14)).round(), (6, 1))
+    new[0, -1], new[1:, -1] = 50, np.nan
+    report = content(panel_of(new, 7))
+    period, whole = report["periods"][-1], report["whole"]
+    assert period["sagging"]
+    assert of_area(report, period["expected"], whole)[-1] > new[:, -2].sum()
+    assert of_area(report, period["recentRate"], whole) == pytest.approx(np.log(1.2) / 7, rel=0.05)

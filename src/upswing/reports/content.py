@@ -10,7 +10,7 @@ from upswing.data.calendar import DAYS_IN_YEAR
 from upswing.data.panel import COUNT, PLACE, TOTAL, Panel
 from upswing.geography import us
 from upswing.questions.forecast.series import label_of
-from upswing.questions.nowcast.delays import sagging_tail
+from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.questions.trend.recent import STEADY, UNCLEAR
 from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
@@ -73,7 +73,8 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
         period[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
     if is_corrected(then.known, request):
         period["expected"] = recent(then.expected, spans_of(panel).nowcast)
-    elif request.correction.nowcast and sagging_tail(then.known):
+    elif incomplete_tail(then.known, request.correction):
+        period["expected"] = recent(then.expected, spans_of(panel).nowcast)
         period["sagging"] = True
     if panel.versions is not None and then.known is not panel:
         period["history"] = {

@@ -13,8 +13,9 @@ from upswing.data.panel import Panel, require_panel
 from upswing.data.strata import Panels
 from upswing.papers.growth.registry import find_method
 from upswing.questions.nowcast.correction import Correction
+from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.questions.rank.words import FLAG_MEANINGS
-from upswing.questions.trend.table import TREND, warn_of_sag
+from upswing.questions.trend.table import TREND
 from upswing.reports.content import report_content
 from upswing.reports.maps import report_map, with_every_area
 from upswing.reports.periods import long_stopped
@@ -82,7 +83,7 @@ def _prepared(panel: Panel, request: ReportRequest) -> tuple[Panel, Totals, Repo
     """All that the report may see of a panel."""
     if request.rounding == 1:
         return *totalled(panel), request
-    warn_of_sag(panel, request.correction)  # The copy lacks the days that would show it.
+    warn_of_tail(panel, request.correction)  # The copy lacks the days that would show it.
     return *public_copy(panel, request.rounding), replace(request, correction=in_periods(request.correction, panel))
 
 

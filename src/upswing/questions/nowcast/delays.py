@@ -7,7 +7,6 @@ import numpy as np
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
 from upswing.data.quality.triangle import Triangle, pooled_areas
-from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.reading.matching import area_labels
 from upswing.support.errors import listing, plural
 
@@ -66,10 +65,6 @@ def describe_delays(panel: Panel) -> Delays | None:
     return Delays(
         dict(zip(days.tolist(), overall.tolist(), strict=True)), int(days[informative]), slow, own[slow], text
     )
-
-
-def sagging_tail(panel: Panel) -> bool:
-    return incomplete_tail(panel) is not None
 
 
 def _after(days: int) -> str:

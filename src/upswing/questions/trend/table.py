@@ -24,7 +24,6 @@ from upswing.stats.direction import NOT_CHANGING, trend_word
 from upswing.support.errors import UpswingError
 
 TREND = "trend"
-warn_of_sag = warn_of_tail
 COLUMNS = (
     *("area", "name", "date", "method", "level", "growth_rate", "growth_lower", "growth_upper", "p_growing"),
     *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight", "period"),

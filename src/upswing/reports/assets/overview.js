@@ -36,7 +36,7 @@ function overviewCard(report) {
         period.holidays && say("holidaysNamed", { holidays: listed(holidaysOf(period).map(({ name }) => name)) }),
         noCountryNotice(report, total, period),
         partialNotice(report, period, ""),
-        period.sagging && "Reports seem still to come, so a fall may not be real.",
+        period.sagging && "The last dates are probably incomplete, so the estimates rest on those before.",
         IS_ROUNDED && `Counts are rounded down to a multiple of ${DATA.rounding}.`,
         total &&
           forecastDisagrees(report, total, period) &&

@@ -91,7 +91,7 @@ function notices(report, period, parent) {
     noCountryNotice(report, report.total(period, parent), period),
     partialNotice(report, period, parent),
     period.sagging &&
-      "The last dates are low in all areas at once, as when reports are still to come. A fall may not be real.",
+      "The last dates are probably incomplete, so the estimates rest on those before. A real fall would show late.",
     IS_ROUNDED && say("rounded", { number: DATA.rounding, less: DATA.rounding - 1 }),
   ].filter(Boolean);
 }

@@ -90,6 +90,7 @@ function changeText(report, row, period) {
     (IS_ROUNDED && row.previous === 0)
   )
     return null;
+  if (period.sagging) return null;
   if (isBlurred(row, period)) return say("blurred");
   const [reported, difference] = [row.value - row.previous, row.value - row.comparable];
   const way = `${isOpen(report, row) ? "perhaps " : ""}${difference > 0 ? "up" : "down"}`;
@@ -106,6 +107,7 @@ function changeText(report, row, period) {
 
 function changeWords(report, row, period) {
   if (row.value === null || row.previous === null) return say("oneMissing");
+  if (period.sagging) return "Too little has been reported to compare.";
   const before = report.periodBefore(period);
   const then = before && report.rows(before)[row.index];
   const reported = report.history(row, period).at(-2);
