@@ -29,14 +29,13 @@ def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
     import polars as pl
 
     from upswing.questions.season.lines import INTENSITIES
-    from upswing.questions.season.words import latest, number_text
+    from upswing.questions.season.words import latest, usual_text
 
     step = pl.col("intensity").replace_strict(INTENSITIES, range(len(INTENSITIES)), default=-1)
     ranked = latest(table).sort("excess", step, "value", descending=True, nulls_last=True, maintain_order=True)
     span = pl.format("{} to {}", *(pl.col(name).dt.strftime("%b %-d") for name in ("peak_earliest", "peak_latest")))
-    lower, upper = number_text("usual_lower"), number_text("usual_upper")
     shown = ranked.with_columns(
-        usual_range=pl.coalesce(pl.format("{} to {}", lower, upper), pl.format("up to {}", upper)),
+        usual_range=usual_text(),
         intensity=pl.coalesce("intensity", pl.when(pl.col("status") != "ok").then("status")),
         peak=pl.when(pl.col("p_peak_passed") >= 0.9).then(pl.lit("passed")).otherwise(span),
     )

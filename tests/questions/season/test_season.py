@@ -9,6 +9,7 @@ from polars.testing import assert_frame_equal
 
 import upswing
 from helpers import calendar_of, panel_of, released
+from upswing.cli.season import for_people
 from upswing.data.calendar import Period
 from upswing.questions.season.peak import PEAK_COLUMNS
 from upswing.questions.season.spells import NEVER, excess_since, phases
@@ -198,3 +199,17 @@ def test_silent_and_empty_areas_break_nothing(method, length):
     rows = season(values, 30, method=method, start=0, peak_areas=9)
     assert not rows.filter(pl.col("area") < "a0003")["excess"].any()
     assert set(rows.filter(area="a0001")["status"]) == {"not reported"}
+
+
+def test_an_area_that_has_not_reported_this_season_has_no_phase():
+    values = counts(means(5.1), 2)
+    values[1, -40:] = np.nan
+    assert season(values).select("status", "phase").rows() == [("ok", "in season"), ("not reported", None)]
+
+
+def test_the_terminal_has_the_last_date_with_the_excess_first():
+    values = counts(means(5.1), 3)
+    values[2, -3:] *= 5
+    shown = for_people(season(values, start=-3))
+    assert (len(shown), shown["name"][0]) == (3, "a0002")
+    assert shown["usual_range"].str.contains(r"^\d+ to \d+$").all()

@@ -90,15 +90,18 @@ class Judge:
         # Without an onset threshold, the baseline is the usual range.
         is_baseline = np.where(np.isnan(onset), ~excess["excess"] & ~np.any(levels, axis=0), ~reaches(values, onset))
         has_levels = ~np.isnan(np.fmin.reduce(lines[2:]))[:, np.newaxis]
+        total = at_positions(np.where(np.isnan(so_far).cumprod(axis=1), np.nan, np.nancumsum(so_far, axis=1)))
         return {
             "season": seasons.labels[:, np.newaxis],
             "season_start": first,
             "season_end": last,
-            "season_total": at_positions(np.where(np.isnan(so_far).cumprod(axis=1), np.nan, np.nancumsum(so_far, 1))),
+            "season_total": total,
             "usual_total": at_positions(fit.usual_totals),
             "onset_threshold": onset,
             "onset": np.where(np.isnan(onset) | (onsets == spells.NEVER), spells.NEVER, first + onsets),
-            "phase": np.select([np.isnan(onset), positions > last], [NONE, spells.PHASES.index(spells.OVER)], phase),
+            "phase": np.select(
+                [np.isnan(onset + total), positions > last], [NONE, spells.PHASES.index(spells.OVER)], phase
+            ),
             "intensity": np.select([np.isnan(values) | ~has_levels, is_baseline, *levels], [NONE, 0, 4, 3, 2], 1),
             **{name: getattr(lines, name)[:, np.newaxis] for name in STEPS[1:]},
             "per_year": fit.pattern.per_year[:, np.newaxis],

@@ -10,7 +10,7 @@ from upswing.questions.season.spells import IN_SEASON
 from upswing.support.errors import listing, plural
 from upswing.support.text import cell_text
 
-_MOST_NAMED = 3
+_MOST_NAMED, _WHOLE_FROM = 3, 20
 
 
 def _stratum(table: pl.DataFrame) -> list[str]:
@@ -22,8 +22,16 @@ def latest(table: pl.DataFrame) -> pl.DataFrame:
     return table.filter(pl.col("date") == pl.col("date").max().over(_stratum(table) or pl.lit(0)))
 
 
-def number_text(column: str) -> pl.Expr:
-    return pl.col(column).round_sig_figs(3).map_elements(cell_text, pl.String)
+def usual_text() -> pl.Expr:
+    """Both ends to the same precision."""
+    lower, upper = (
+        pl.when(pl.col("usual_upper") >= _WHOLE_FROM)
+        .then(end.round())
+        .otherwise(end.round_sig_figs(2))
+        .map_elements(cell_text, pl.String)
+        for end in (pl.col("usual_lower"), pl.col("usual_upper"))
+    )
+    return pl.coalesce(pl.format("{} to {}", lower, upper), pl.format("up to {}", upper))
 
 
 def _by_stratum(table: pl.DataFrame) -> list[tuple[str, pl.DataFrame]]:
@@ -46,8 +54,8 @@ def _summary(rows: pl.DataFrame) -> str:
     if judged := rows["excess"].count():
         named = f": {_in_excess(rows)}" if rows["excess"].any() else ""
         sentences.append(f"{rows['excess'].sum():,} of {plural(judged, 'area')} above the usual range{named}")
-    if with_phase := rows["phase"].count():
-        sentences.append(f"{(rows['phase'] == IN_SEASON).sum():,} of {with_phase:,} in season")
+    if len(phases := rows.filter(status=OK)["phase"].drop_nulls()):
+        sentences.append(f"{(phases == IN_SEASON).sum():,} of {len(phases):,} in season")
     counts = dict(rows["intensity"].value_counts().rows())
     if levels := [f"{counts[word]:,} {word}" for word in INTENSITIES[::-1] if word in counts]:
         sentences.append(f"Intensity: {', '.join(levels)}")
