@@ -101,7 +101,7 @@ def test_it_starts_from_the_nowcast_unless_told_not_to():
     panel = late(noisy(500).round())
     assert quantiles(panel)[:, 0, 1] == pytest.approx(500, rel=0.15)
     assert (quantiles(panel, nowcast=False)[:, 0, 1] < 420).all()
-    assert (quantiles(panel, nowcast=False) == quantiles(panel.until(59))).all()
+    assert (quantiles(panel, nowcast=False) == quantiles(panel.until(59), nowcast=False)).all()
     assert set(upswing.forecast(panel, **FEW)["flags"]) == {"nowcast"}
 
 

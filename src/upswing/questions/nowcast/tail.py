@@ -100,6 +100,8 @@ def _sag(panel: Panel) -> Tail | None:
     informative, share = own_usual >= _LEAST_CASES, total[0, -1] / usual[-1]
     if informative.any() and (own < _AREA_SHARE * own_usual)[informative].mean() < _SAGGING_AREAS:
         return None
+    if len(new) > 1 and informative.sum() == 1 and own[informative][0] == 0:  # One area's missing report is no sag.
+        return None
     if _is_holiday(panel, n_dates, share):
         return None
     which = f"{period} is" if n_dates == 1 else f"{plural(n_dates, period)} are"
