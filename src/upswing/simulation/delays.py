@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincc
 
+from upswing.data.calendar import DAYS_IN_WEEK
 from upswing.data.panel import Panel
 from upswing.data.versions import Versions
 from upswing.support.errors import UpswingError
@@ -14,7 +15,9 @@ from upswing.support.errors import UpswingError
 SHAPE, STATE_SPREAD = 2, 0.2  # of the gamma distribution, and of the log of a state's mean
 LONGEST_DAYS = 60
 WEEKEND_EFFORT = 0.3  # the chance that a report which is due goes out on a Saturday or Sunday
-_WEEKEND_WAIT = (2 * (1 - WEEKEND_EFFORT) + (1 - WEEKEND_EFFORT) ** 2) / 7  # what that adds to the mean delay
+_WEEKEND_WAIT = (
+    2 * (1 - WEEKEND_EFFORT) + (1 - WEEKEND_EFFORT) ** 2
+) / DAYS_IN_WEEK  # what that adds to the mean delay
 _MOST_ROWS = 100_000_000
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from scipy import sparse
 
+from upswing.data.calendar import DAYS_IN_YEAR
 from upswing.geography.neighbours import find_neighbours
 
 INFECTIOUS_DAYS, IMMUNE_DAYS, DETECTED = 6, 200, 0.25
@@ -55,10 +56,10 @@ def _epidemic(areas: pl.DataFrame, days: int, generator: np.random.Generator) ->
 def _seasonal(areas: pl.DataFrame, days: int, generator: np.random.Generator) -> np.ndarray:
     """A wave each winter, which starts in the south. Seasons differ in timing and size."""
     time = np.arange(days)
-    season = ((time + 182) // 365.25).astype(int)
+    season = ((time + 182) // DAYS_IN_YEAR).astype(int)
     late, size = (generator.normal(0, spread, season[-1] + 1) for spread in (14, 0.25))
     peak = 20 + late[season] + 1.5 * (areas["latitude"].to_numpy()[:, np.newaxis] - 38)
-    winter = (1 + np.cos(2 * np.pi * (time - peak) / 365.25)) / 2
+    winter = (1 + np.cos(2 * np.pi * (time - peak) / DAYS_IN_YEAR)) / 2
     local = generator.normal(0, 0.3, (len(areas), 1))
     return SEASONAL_RATE * _people(areas)[:, np.newaxis] * np.exp(local - 1 + (3.5 + size[season]) * winter**3)
 

@@ -8,6 +8,8 @@ import numpy as np
 import polars as pl
 from numpy.lib.stride_tricks import sliding_window_view
 
+from upswing.data.calendar import FRIDAY, weekday
+from upswing.data.dates import day_number
 from upswing.data.panel import AREA_SCHEMA, PLACE, Panel
 from upswing.data.quality.incidence import incidence
 from upswing.geography import us
@@ -71,7 +73,7 @@ def _as_reported(new: np.ndarray, weekly: np.ndarray, held: np.ndarray) -> np.nd
     """Running totals that move only on Fridays for `weekly` areas, and lack what is `held` back."""
     totals = np.maximum.accumulate(np.cumsum(new, axis=1) - held, axis=1).astype(float)
     time = np.arange(new.shape[1])
-    friday = time - (time + FIRST_DATE.weekday() - 4) % 7
+    friday = time - weekday(time + day_number(FIRST_DATE) - FRIDAY)
     totals[weekly] = np.where(friday >= 0, totals[weekly][:, np.maximum(friday, 0)], 0)
     return totals
 
@@ -106,9 +108,9 @@ def simulate(
         raise UpswingError(f"days is {days}. Give a number from 2 to 5,000.")
     generator, areas = np.random.default_rng(Settings(seed=seed).seed), _counties(states)
     expected = DISEASES[disease](areas, days, generator)
-    weekday = WEEKDAY_EFFECT[(np.arange(days) + FIRST_DATE.weekday()) % 7]
-    cases = generator.poisson(expected * weekday * generator.gamma(DISPERSION, 1 / DISPERSION, expected.shape))
-    deaths = generator.poisson(FATALITY * np.pad(expected, ((0, 0), (DAYS_TO_DEATH, 0)))[:, :days] * weekday)
+    of_weekday = WEEKDAY_EFFECT[weekday(np.arange(days) + day_number(FIRST_DATE))]
+    cases = generator.poisson(expected * of_weekday * generator.gamma(DISPERSION, 1 / DISPERSION, expected.shape))
+    deaths = generator.poisson(FATALITY * np.pad(expected, ((0, 0), (DAYS_TO_DEATH, 0)))[:, :days] * of_weekday)
     state = np.unique(np.array(areas["parent"], str), return_inverse=True)[1]
     weekly = (generator.permutation(state.max() + 1) < round(WEEKLY_STATES * (state.max() + 1)))[state]
     dates, first_rows = np.datetime64(FIRST_DATE) + np.arange(days), np.zeros(len(areas), np.int64)

@@ -13,7 +13,7 @@ from upswing.support.parallel import in_threads, spans
 RIDGE = 1e-9
 
 
-class Plan(NamedTuple):
+class RegressionPlan(NamedTuple):
     """Grid points as arrays. A point has one regression and one bound for cases (0) and for deaths (1)."""
 
     terms: np.ndarray  # [regressions, most terms, 3], as `Lags.terms` gives them
@@ -25,7 +25,7 @@ class Plan(NamedTuple):
     point_bound: np.ndarray
 
 
-def make_plan(points: Sequence[Point]) -> Plan:
+def make_plan(points: Sequence[Point]) -> RegressionPlan:
     regressions: dict[tuple, int] = {}
     bounds: dict[tuple, int] = {}
     of_point = [
@@ -46,7 +46,7 @@ def make_plan(points: Sequence[Point]) -> Plan:
     for padded, own in zip(terms, lags, strict=True):
         padded[: len(own.terms())] = own.terms()
     point_regression, point_bound = np.moveaxis(np.array(of_point), -1, 0).copy()
-    return Plan(
+    return RegressionPlan(
         terms,
         n_terms,
         np.array(predicts),
@@ -80,7 +80,7 @@ def _solve(system: np.ndarray, size: int, solution: np.ndarray) -> None:
 
 
 @kernel
-def fit_county(totals: np.ndarray, length: int, plan: Plan) -> np.ndarray:
+def fit_county(totals: np.ndarray, length: int, plan: RegressionPlan) -> np.ndarray:
     """[regressions, terms + 1], the constant last, from the first `length` days of `totals` [2, days].
 
     With fewer days than coefficients above the minimum of deaths, a regression takes the latest days that it needs.
@@ -141,7 +141,7 @@ def _ceiling(totals: np.ndarray, length: int, bound: np.ndarray) -> float:
 
 
 @kernel
-def _run_counties(totals: np.ndarray, plan: Plan, target: int, increases: np.ndarray) -> None:
+def _run_counties(totals: np.ndarray, plan: RegressionPlan, target: int, increases: np.ndarray) -> None:
     length, horizon = totals.shape[2], increases.shape[2]
     path, ceilings = np.empty((2, length + horizon)), np.empty(len(plan.bounds))
     for county in range(len(totals)):
