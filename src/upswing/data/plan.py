@@ -10,7 +10,6 @@ from typing import Any, Self
 
 import tomli_w
 
-from upswing.data.calendar import ETHIOPIAN, GREGORIAN
 from upswing.support.errors import UpswingError, suggestion
 from upswing.support.files import write_text
 from upswing.support.text import shell_word
@@ -28,7 +27,7 @@ CHOICES = {
     "date_order": ("dmy", "mdy"),
     "week_system": ("mmwr", "iso"),
     "week_dates": ("start", "end"),
-    "calendar": (GREGORIAN, ETHIOPIAN),
+    "calendar": ("gregorian", "ethiopian"),
     "decimal": ("point", "comma"),
 }
 _PATHS = ("sources", "features", "holidays")
