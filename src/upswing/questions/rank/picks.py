@@ -15,7 +15,7 @@ from upswing.data.strata import for_each
 from upswing.papers.growth.table import estimate
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.questions.nowcast.tail import warn_of_tail
-from upswing.questions.trend.table import TREND, trend
+from upswing.questions.trend.table import LAST_COLUMNS, TREND, trend
 from upswing.reading.matching import Matcher
 from upswing.reading.side.investigations import read_investigations
 from upswing.reading.tables.loading import Source
@@ -147,4 +147,5 @@ def _picks(
     picks = ordered.head(capacity) if capacity else ordered.filter(pl.col(ORDERS[by]) > threshold)
     if capacity and len(picks) < capacity:
         warn(f"Only {len(picks)} of the areas can be picked; the others have no estimate or are left out.")
-    return picks.select(*growth.columns, pl.int_range(1, pl.len() + 1).alias("rank"), *ORDERS.values())
+    first, last = ([name for name in growth.columns if (name in LAST_COLUMNS) == late] for late in (False, True))
+    return picks.select(*first, pl.int_range(1, pl.len() + 1).alias("rank"), *ORDERS.values(), *last)

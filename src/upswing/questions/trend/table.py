@@ -26,9 +26,10 @@ from upswing.support.errors import UpswingError
 TREND = "trend"
 COLUMNS = (
     *("area", "name", "date", "method", "level", "growth_rate", "growth_lower", "growth_upper", "p_growing"),
-    *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight", "period"),
-    *("recent", "recent_rate", "recent_lower", "recent_upper"),
+    *("doubling_days", "trend", "status", "flags", "parent", "population", "own_weight"),
 )
+# These come last in every table, so that a program which reads the others by position finds them where they were.
+LAST_COLUMNS = ("period", "recent", "recent_rate", "recent_lower", "recent_upper")
 _LONGEST_INFECTION_DELAY = 365
 
 
@@ -74,7 +75,7 @@ def trend_table(trends: Trends, settings: Settings) -> pl.DataFrame:
             doubling_days=pl.when(pl.col("trend") != NOT_CHANGING).then(math.log(2) / pl.col("growth_rate")),
             population=pl.col("population").round().cast(pl.Int64, strict=False),
         )
-        .select(COLUMNS)
+        .select(*COLUMNS, *LAST_COLUMNS)
     )
 
 
@@ -119,4 +120,5 @@ def trend(
         return table
     rates = table.select("growth_rate", "growth_lower", "growth_upper").to_numpy().T
     numbers = generation.widened(*generation.reproduction_number(rates))
-    return table.hstack(pl.DataFrame(dict(zip(COLUMNS_OF_R, numbers, strict=True)), nan_to_null=True))
+    table = table.hstack(pl.DataFrame(dict(zip(COLUMNS_OF_R, numbers, strict=True)), nan_to_null=True))
+    return table.select(pl.exclude(LAST_COLUMNS), *LAST_COLUMNS)
