@@ -12,11 +12,11 @@ from upswing.data.panel import COUNT, LEVEL, Panel
 from upswing.data.quality.repair import BACKLOG, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
 from upswing.stats.holidays import Effect, holiday_effects
 from upswing.stats.learning.history import BATCH_AWARE_FROM
-from upswing.support.arrays import discounted_sum, lagged, ratio
+from upswing.support.arrays import discounted_sum, lagged, ratio, trailing_sum
 
 USUAL_OUTLIERS, HOLIDAY_OUTLIERS, FLAGGED_OUTLIERS = 0.07, 0.4, 0.7  # prior probabilities
 _HOLIDAY_DEVIATION = 0.09  # in the log count, from which a period counts as a holiday's
-_HOLIDAY_DAYS, _LONG_HOLIDAY = 1.5, 2  # working days lost
+_HOLIDAY_DAYS, _LONG_HOLIDAY, _BREAK_DAYS = 1.5, 2, 3  # working days lost; the last in three periods
 _CLEAR_RISE = 1.1  # times the period before
 _USUAL_IMPLIED_COUNT, _MOST_IMPLIED_COUNT = 100, 3_000
 _MEDIAN_DEVIATE = 0.6745  # of a standard normal, in size
@@ -111,12 +111,13 @@ def _from_values(panel: Panel, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _holidays(panel: Panel, ends: np.ndarray, counts: np.ndarray, exposure: np.ndarray) -> tuple[Effect, np.ndarray]:
-    """Their effect, and the periods that they put in doubt. One that lowers reports cannot explain a rise."""
+    """Their effect, and the periods that they put in doubt. A short one cannot explain a rise, but a break can."""
     effect, both = holiday_effects(panel).at(ends), (exposure > 0) & (lagged(exposure, 1) > 0)
     rates = ratio(counts, exposure)
     rose = np.sum(rates, axis=0, where=both) > _CLEAR_RISE * np.sum(lagged(rates, 1), axis=0, where=both)
     notable = (effect.mean**2 + effect.variance > _HOLIDAY_DEVIATION**2) | (effect.days_lost >= _HOLIDAY_DAYS)
-    unexplained = rose & ~effect.can_raise
+    around = holiday_effects(panel).at(ends + panel.period.per_unit).days_lost + trailing_sum(effect.days_lost, 2)
+    unexplained = rose & ~effect.can_raise & (around < _BREAK_DAYS)
     variance = np.where(unexplained, np.minimum(effect.variance, effect.mean**2), effect.variance)
     return effect._replace(variance=variance), notable & ~unexplained
 
