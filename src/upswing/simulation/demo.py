@@ -11,10 +11,10 @@ from upswing.simulation.outbreak import simulate
 from upswing.support.errors import UpswingWarning
 
 STATES = ("CO", "NM", "UT", "WY")
-DAYS = 720  # to a Saturday in the second December
+DAYS = 1_084  # to a Saturday in the third December, so that there is a usual range
 SEASONAL = "Winter fever"
 # Each one's kind, and what is added to the seed. With the default seed, the rare one then ends in mid-outbreak.
-_DISEASES = {SEASONAL: ("seasonal", 0), "Spotted pox": ("rare", 129)}
+_DISEASES = {SEASONAL: ("seasonal", 0), "Spotted pox": ("rare", 400)}
 
 
 def demo_line_list(seed: int) -> pl.DataFrame:
