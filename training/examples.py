@@ -1,9 +1,12 @@
 """Training examples, each from a randomly altered copy of a source: fewer areas, cases or years, or another period."""
 
+import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import simulations
 from simulations import Random, log_uniform, simulated
 from sources import Source, fold_of
 
@@ -13,7 +16,42 @@ from upswing.questions.forecast.network.inputs import Inputs
 from upswing.questions.forecast.request import LONGEST_HORIZON
 
 SIMULATED = -1  # in place of a fold
-SIMULATED_SHARE, CELLS_PER_COPY, MOST_AREAS = 0.35, 128, 60
+CELLS_PER_COPY, MOST_AREAS = 128, 60
+
+
+class Mixture(NamedTuple):
+    """What one kind of member is trained on."""
+
+    sources: str  # a pattern for their names
+    simulations: dict[Callable, float]
+    simulated_share: float
+    short_share: float  # of copies with at most three years
+    monthly_share: float  # of the copies of long weekly panels
+    most_emphasis: float  # on high counts, by how much more often they are drawn
+
+
+GENERAL = Mixture(
+    "",
+    {
+        simulations.smooth_curves: 0.35,
+        simulations.sirs: 0.27,
+        simulations.waves: 0.13,
+        simulations.outbreaks: 0.13,
+        simulations.endemic: 0.12,
+    },
+    simulated_share=0.4,
+    short_share=0.3,
+    monthly_share=0.35,
+    most_emphasis=4,
+)
+WAVES = Mixture(
+    "COVID|flu|NHSN|NSSP|ILINet|Metrocast|Ebola|cholera",
+    {simulations.sirs: 0.4, simulations.waves: 0.6},
+    simulated_share=0.2,
+    short_share=0.4,
+    monthly_share=0,
+    most_emphasis=15,
+)
 
 
 class Examples(NamedTuple):
@@ -49,16 +87,18 @@ def _regrouped(random: Random, curves: Curves, length: float, period: Period) ->
     return replace(curves, values=values, calendar=Calendar(period, 30, len(sizes)), days_lost=np.zeros(len(sizes)))
 
 
-def altered(random: Random, curves: Curves) -> Curves:
+def altered(random: Random, curves: Curves, mixture: Mixture) -> Curves:
     curves, draw = _some_areas(random, curves), random.random()
     if curves.calendar.period is Period.WEEK and curves.calendar.size > 100:
-        if draw < (0.35 if curves.calendar.size > 250 else 0.1):
+        if draw < mixture.monthly_share * (1 if curves.calendar.size > 250 else 0.3):
             curves = _regrouped(random, curves, Period.MONTH.days / Period.WEEK.days, Period.MONTH)
         elif draw > 0.93:
             curves = _regrouped(random, curves, 2, Period.WEEK)
     period, size = curves.calendar.period, curves.calendar.size
     length = int(
-        MOST_YEARS * period.per_year if random.random() < 0.7 else log_uniform(random, 12, 3 * period.per_year)
+        MOST_YEARS * period.per_year
+        if random.random() > mixture.short_share
+        else log_uniform(random, 12, 3 * period.per_year)
     )
     first = random.integers(max(size - length, 0) + 1) if length < size else random.integers(1 + size // 4)
     values = curves.values[:, first : first + length].copy()
@@ -76,7 +116,7 @@ def altered(random: Random, curves: Curves) -> Curves:
     return replace(curves, values=values, calendar=calendar, are_counts=are_counts, days_lost=days_lost)
 
 
-def _examples(random: Random, curves: Curves, fold: int) -> Examples | None:
+def _examples(random: Random, curves: Curves, mixture: Mixture, fold: int) -> Examples | None:
     period, logs = curves.calendar.period, np.log1p(curves.values)
     near, longest = 4 if period is Period.WEEK else 3, LONGEST_HORIZON[period]
     far = np.linspace(np.log(near + 1), np.log(longest + 1), 7 - near)
@@ -84,7 +124,8 @@ def _examples(random: Random, curves: Curves, fold: int) -> Examples | None:
     has_begun = np.logical_or.accumulate(logs >= 0, axis=1)[:, :-1]
     # Users heed the large counts, and most cells of a rare disease are zeros that say little.
     chance = has_begun * ~np.isnan(logs[:, 1:]) * (0.3 + np.nan_to_num(logs[:, :-1]).clip(max=1))
-    chance *= np.minimum(1 + np.nan_to_num(curves.values[:, :-1]) / (np.nanmean(np.nan_to_num(curves.values)) + 1), 4)
+    sizes = np.nan_to_num(curves.values[:, :-1])
+    chance *= np.minimum(1 + mixture.most_emphasis / 4 * sizes / (sizes.mean() + 1), mixture.most_emphasis)
     if np.count_nonzero(chance) < 8:
         return None
     cells = random.choice(chance.size, min(CELLS_PER_COPY, np.count_nonzero(chance)), p=chance.ravel() / chance.sum())
@@ -101,15 +142,15 @@ def _examples(random: Random, curves: Curves, fold: int) -> Examples | None:
     return Examples(*small, *rest, np.full(len(areas), fold, np.int8))
 
 
-def make_examples(sources: list[Source], copies: int, seed: int) -> Examples:
-    weights, parts = np.array([source.weight for source in sources]), []
+def make_examples(sources: list[Source], mixture: Mixture, copies: int, seed: int) -> Examples:
+    weights, parts = np.array([source.weight * bool(re.search(mixture.sources, source.name)) for source in sources]), []
     for copy in range(copies):
         random = np.random.default_rng([seed, copy])
-        if random.random() < SIMULATED_SHARE:
-            curves, fold = simulated(random), SIMULATED
+        if random.random() < mixture.simulated_share:
+            curves, fold = simulated(random, mixture.simulations), SIMULATED
         else:
             source = sources[random.choice(len(sources), p=weights / weights.sum())]
             curves, fold = source.curves, fold_of(source.country)
-        if (found := _examples(random, altered(random, curves), fold)) is not None:
+        if (found := _examples(random, altered(random, curves, mixture), mixture, fold)) is not None:
             parts.append(found)
     return Examples(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,5 +1,7 @@
 """Simulated weekly panels, for the variety that the real ones lack."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
@@ -111,11 +113,8 @@ def reported(random: Random, means: np.ndarray) -> np.ndarray:
     return counts
 
 
-KINDS = {smooth_curves: 0.35, sirs: 0.27, waves: 0.13, outbreaks: 0.13, endemic: 0.12}
-
-
-def simulated(random: Random) -> Curves:
-    kind = list(KINDS)[random.choice(len(KINDS), p=list(KINDS.values()))]
+def simulated(random: Random, kinds: dict[Callable, float]) -> Curves:
+    kind = list(kinds)[random.choice(len(kinds), p=list(kinds.values()))]
     shape = int(log_uniform(random, 1, 40)), int(log_uniform(random, 60, 200 if kind is waves else 800))
     counts = reported(random, kind(random, shape))
     calendar = Calendar(Period.WEEK, 0, shape[1])

@@ -1,6 +1,5 @@
-"""The real curves that the network is trained on. None goes past LAST_DATE."""
+"""The real curves that the network is trained on. None goes past LAST_TRAINING_DATE."""
 
-import datetime as dt
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -12,9 +11,9 @@ import polars as pl
 
 import upswing
 from upswing.questions.forecast.network.curves import Curves, curves_of
+from upswing.questions.forecast.network.seen import LAST_TRAINING_DATE, run_hashes
 
 DATA = Path(os.environ.get("UPSWING_DATA", Path(__file__).resolve().parents[2] / "shared" / "data"))
-LAST_DATE = dt.date(2025, 6, 30)
 # Each group is left out in turn, to judge the network on countries that it has not seen.
 FOLDS = (
     ("Brazil", "Haiti", "Taiwan", "Italy", "Laos"),
@@ -23,6 +22,7 @@ FOLDS = (
     ("Indonesia", "Germany", "United States"),
 )
 US = "United States"
+HASHED_AREAS = 120
 
 
 class Source(NamedTuple):
@@ -30,6 +30,7 @@ class Source(NamedTuple):
     country: str
     curves: Curves
     weight: float  # how often it is drawn
+    hashes: np.ndarray  # by which a backtest knows these data
 
 
 def fold_of(country: str) -> int:
@@ -41,18 +42,19 @@ def _read(path: str, *more: str, **options) -> upswing.Panel:
 
 
 def _source(name: str, country: str, panel: upswing.Panel, weight: float = 1, target: str = "cases") -> Source:
-    panel = panel.until(panel.index_of(min(panel.last_date, LAST_DATE)))
+    panel = panel.until(panel.index_of(min(panel.last_date, LAST_TRAINING_DATE)))
     curves = curves_of(panel, target, 0, years=100)[0]
     kept = curves.is_place & (np.nansum(curves.values, axis=1) > 0)
     places = replace(curves, values=curves.values[kept], parents=curves.parents[kept], is_place=curves.is_place[kept])
-    return Source(name, country, places, weight)
+    by_size = np.argsort(np.nansum(panel.values, axis=1))
+    return Source(name, country, places, weight, run_hashes(panel, by_size[:: -(len(by_size) // HASHED_AREAS + 1)]))
 
 
 def _by_parent(source: Source, name: str, weight: float) -> Source:
     parents = np.unique(source.curves.parents)
     sums = np.array([np.nansum(source.curves.values[source.curves.parents == own], axis=0) for own in parents])
     curves = replace(source.curves, values=sums, parents=parents * 0, is_place=parents >= 0)
-    return Source(name, source.country, curves, weight)
+    return source._replace(name=name, curves=curves, weight=weight)
 
 
 def real_sources() -> Iterator[Source]:

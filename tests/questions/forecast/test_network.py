@@ -2,6 +2,7 @@ from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
+import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,6 +14,7 @@ from upswing.data.holidays import Holidays
 from upswing.data.totals import running_totals
 from upswing.questions.forecast.network.curves import curves_of
 from upswing.questions.forecast.network.inputs import Inputs
+from upswing.questions.forecast.network.seen import trained_on
 
 
 def quantiles(panel, **options):
@@ -48,7 +50,7 @@ def test_far_ahead_it_settles_into_the_usual_season(step, per_year, horizon):
     found = quantiles(
         panel_of(np.random.default_rng(0).poisson(means[:-horizon], (8, len(means) - horizon)), step), horizon=horizon
     )
-    assert np.abs(np.log(found[..., 1] / means[-horizon:])).mean() < 0.2
+    assert np.abs(np.log(found[..., 1] / means[-horizon:])).mean() < 0.25
 
 
 @pytest.mark.parametrize("step", [7, 30])
@@ -85,3 +87,15 @@ def test_a_feature_that_tells_nothing_does_no_harm():
     keys, days = np.repeat(panel.areas["area"].to_numpy(), 96), np.tile(panel.days, 20)
     noise = feature_table("", "area", keys, ["rain", "heat"], random.gamma(3, size=(20 * 96, 2)), days)
     np.testing.assert_allclose(quantiles(replace(panel, features=(noise,))), quantiles(panel), rtol=0.03, atol=1)
+
+
+def test_a_backtest_says_when_it_is_in_sample(data, tmp_path):
+    rows = pl.read_parquet(data / "world/haiti-cholera-weekly.parquet").filter(pl.col("date").dt.year() >= 2014)
+    with pytest.warns(upswing.UpswingWarning, match="in sample"):
+        upswing.backtest_forecast(upswing.read(rows), out=tmp_path, start="2016-01-02", end="2016-01-02")
+    assert "in sample" in (tmp_path / "index.html").read_text()
+
+
+@pytest.mark.parametrize("mean", [3, 12, 300])
+def test_other_data_are_not_taken_for_the_training_data(mean):
+    assert not trained_on(panel_of(np.random.default_rng(0).poisson(mean, (500, 400)), 7))

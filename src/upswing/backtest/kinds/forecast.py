@@ -20,12 +20,15 @@ from upswing.geography.boundaries import us_map
 from upswing.papers.growth.registry import name_list
 from upswing.questions.forecast.auxiliary import LearnFrom, read_auxiliary
 from upswing.questions.forecast.formats import tidy
+from upswing.questions.forecast.network.seen import LAST_TRAINING_DATE, trained_on
 from upswing.questions.forecast.registry import find_model
 from upswing.questions.forecast.request import ForecastRequest, Tiers, make_request
 from upswing.questions.nowcast.correction import Correction
 from upswing.settings import Options, Settings
+from upswing.support.errors import warn
 
 LOSSES = {"pinball": "Pinball loss", "rmse": "RMSE"}
+IN_SAMPLE = f"The network was trained on these data up to {LAST_TRAINING_DATE}, so its scores to then are in sample."
 _WARM_UP_UNITS = 4
 
 
@@ -63,13 +66,13 @@ def _sections(per: Period, panel: Panel, tables: Tables) -> Sections:
             yield f"Mean residual of the median: {model}", charts.residual_map(tables["by_area"], model, shapes)
 
 
-def _page(panel: Panel, per: Period) -> Page:
+def _page(panel: Panel, per: Period, caveat: str) -> Page:
     if panel.versions is None:
         seen = "The data have no versions, so each forecast saw revised values, which forecasters at the time did not."
     else:
         seen = "Each forecast saw only the release of its day, and is scored on the dates that have since settled."
     lead = f"WIS is the weighted interval score: lower is better. Relative WIS is against Upswing's baseline. {seen}"
-    return Page("Forecast backtest", lead, partial(_sections, per))
+    return Page("Forecast backtest", f"{lead} {caveat}".strip(), partial(_sections, per))
 
 
 @in_each_folder
@@ -106,4 +109,7 @@ def backtest_forecast(
     backtest = Backtest("forecast", "forecasts", panel, settings, out, scheduler, **request.as_options(), **more)
     backtest.slide(partial(_forecast, request), [*names, BASELINE], dates)
     forecasts = {name: backtest.batches(name, dates) for name in [*names, BASELINE]}
-    return publish(out, _page(panel, request.per), panel, forecast_scores(forecasts, panel, request, names))
+    in_sample = request.per is not Period.DAY and bool({"forest", "network"} & set(names)) and trained_on(panel)
+    if caveat := IN_SAMPLE * (in_sample and panel.dates[dates[0]].item() < LAST_TRAINING_DATE):
+        warn(caveat)
+    return publish(out, _page(panel, request.per, caveat), panel, forecast_scores(forecasts, panel, request, names))

@@ -7,7 +7,8 @@ import numpy as np
 from upswing.data.calendar import Calendar, Period
 from upswing.data.panel import COUNT, Panel
 from upswing.data.periods import measure_of, unit_values
-from upswing.data.quality.repair import repair
+from upswing.data.quality.entry import before_reporting
+from upswing.data.quality.repair import CATCH_UP, Repaired, repair
 from upswing.stats.holidays import holiday_effects
 from upswing.stats.learning.history import MARGIN_WEEKS, own_series
 
@@ -26,7 +27,7 @@ class Curves:
 
 
 @dataclass(frozen=True, eq=False)
-class Units:
+class Scales:
     """What a value of the curves is multiplied by, to be one of the panel's."""
 
     of_area: np.ndarray  # [areas, 1]
@@ -39,9 +40,17 @@ def scale_of(values: np.ndarray) -> np.ndarray:
     return np.where(means > 0, means, means.mean() or 1e-3) / TYPICAL_COUNT
 
 
+def _made_up_later(repaired: Repaired, ends: np.ndarray) -> np.ndarray:
+    """[areas, periods]: those that end in a silence which a later report made up for."""
+    silent = np.zeros((len(repaired.events), len(ends)), bool)
+    for area, date in np.argwhere(repaired.events & CATCH_UP):
+        silent[area] |= (ends < date) & (ends >= date - repaired.silence[area, date - 1])
+    return silent
+
+
 def curves_of(
     panel: Panel, target: str, ahead: int, threads: int | None = None, years: int = MOST_YEARS
-) -> tuple[Curves, Units]:
+) -> tuple[Curves, Scales]:
     """In periods that end on the panel's last date. Daily counts are repaired, and a batch counts for its interval."""
     unit, length, are_counts = panel.period.unit, panel.period.per_unit, measure_of(panel, target) == COUNT
     n_periods = int(np.clip(len(panel.dates) // length, 1, years * unit.per_year))
@@ -49,12 +58,13 @@ def curves_of(
     past = ends[:n_periods]
     if are_counts and panel.period is Period.DAY:
         values = own_series(repair(panel, target, threads), 0, length).level[:, past + MARGIN_WEEKS * length]
+        values[_made_up_later(repair(panel, target), past)] = np.nan
     else:
         values = unit_values(panel, target)[:, past]
     holidays = holiday_effects(panel).at(ends)
     of_period = np.exp(holidays.mean) * (panel.calendar.relative_lengths(ends) if are_counts else 1)
-    values = np.where((past >= panel.first_rows[:, np.newaxis]) & (values >= 0), values, np.nan) / of_period[:n_periods]
+    values = np.where(~before_reporting(panel)[:, past] & (values >= 0), values, np.nan) / of_period[:n_periods]
     of_area = np.ones((len(values), 1)) if are_counts else scale_of(values)
     calendar = Calendar(unit, int(panel.days[past[0]]), n_periods, panel.calendar_system)
     curves = Curves(values / of_area, calendar, are_counts, panel.parent_numbers(), panel.is_place, holidays.days_lost)
-    return curves, Units(of_area, of_period)
+    return curves, Scales(of_area, of_period)

@@ -34,7 +34,7 @@ def _correlation(errors: np.ndarray, groups: np.ndarray, otherwise: float) -> fl
 def dependence(panel: Panel, target: str, settings: Settings) -> Dependence:
     inputs, prior = Inputs(curves_of(panel, target, 0, settings.threads, _YEARS)[0]), Dependence()
     cells = past_cells(inputs, settings.seed, _CELLS)
-    past = replay(model.pretrained()[:1], inputs, *cells, USUAL_HORIZON[inputs.period])
+    (past,) = replay([model.pretrained()[model.GENERAL][:1]], inputs, *cells, USUAL_HORIZON[inputs.period])
     rows = ~np.isnan(past.errors).any(axis=1)
     errors, dates, parents = past.errors[rows].clip(-4, 4), past.dates[rows], inputs.curves.parents[past.areas[rows]]
     if not rows.any() or not errors[:, [0, -1]].any(axis=0).all():

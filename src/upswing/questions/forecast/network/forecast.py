@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
+from upswing.data.calendar import Period
 from upswing.data.panel import Panel
 from upswing.questions.forecast.auxiliary import borrowed_seasons
 from upswing.questions.forecast.leading import feature_signals
@@ -19,8 +20,12 @@ from upswing.stats.calibration import stretched
 from upswing.support.errors import warn
 
 _SHORT_PERIODS = 8
-_BORROWED_WEIGHT = 0.6  # of the forecast with another series' seasons, until the record says otherwise
+# Weights until the record says otherwise: of the ensemble for waves, and of the forecast with borrowed seasons.
+_WAVES_WEIGHT, _BORROWED_WEIGHT = 0.4, 0.6
 _MOST_TIMES = 1_000  # the largest count of any area so far. No quantile goes beyond that
+
+Cells = tuple[np.ndarray, np.ndarray]  # areas and dates
+Records = tuple[Record, Record]  # of the past, and of today
 
 
 def at_levels(quantiles: np.ndarray, levels: np.ndarray) -> np.ndarray:
@@ -31,15 +36,34 @@ def at_levels(quantiles: np.ndarray, levels: np.ndarray) -> np.ndarray:
     return quantiles[..., upper - 1] * (1 - share) + quantiles[..., upper] * share
 
 
-def _records(inputs: Inputs, cells: tuple[np.ndarray, np.ndarray], horizon: int) -> tuple[Record, Record]:
-    """Of the past, and of today."""
-    (n_areas, n_periods), near, members = inputs.known.shape, USUAL_HORIZON[inputs.period], model.pretrained()
-    today = np.arange(n_areas), np.full(n_areas, n_periods - 1)
-    return replay(members, inputs, *cells, near), replay(members, inputs, *today, max(horizon, near))
+def _records(inputs: Inputs, kinds: list[str], cells: Cells, horizon: int) -> list[Records]:
+    (n_areas, n_periods), near = inputs.known.shape, USUAL_HORIZON[inputs.period]
+    ensembles, today = (
+        [model.pretrained()[kind] for kind in kinds],
+        (np.arange(n_areas), np.full(n_areas, n_periods - 1)),
+    )
+    return list(
+        zip(replay(ensembles, inputs, *cells, near), replay(ensembles, inputs, *today, max(horizon, near)), strict=True)
+    )
 
 
-def _mixed(own: Record, other: Record, weight: float) -> Record:
-    return replace(own, quantiles=own.quantiles + weight * (other.quantiles - own.quantiles))
+def _mixed(own: Records, other: Records, prior: float) -> Records:
+    """By the weight that the other has earned in the record."""
+    past = own[0]
+    shifts = (other[0].quantiles - past.quantiles)[..., MEDIAN] / past.spread
+    weight = adapting.earned_weight(past, shifts, past.dates >= 0, prior)
+    one, two = (
+        replace(a, quantiles=a.quantiles + weight * (b.quantiles - a.quantiles))
+        for a, b in zip(own, other, strict=True)
+    )
+    return one, two
+
+
+def _pretrained(inputs: Inputs, cells: Cells, horizon: int) -> Records:
+    if inputs.period is Period.MONTH:
+        return _records(inputs, [model.GENERAL], cells, horizon)[0]
+    general, waves = _records(inputs, [model.GENERAL, model.WAVES], cells, horizon)
+    return _mixed(general, waves, _WAVES_WEIGHT)
 
 
 def _adapted(panel: Panel, past: Record, today: Record, ends: np.ndarray) -> np.ndarray:
@@ -59,21 +83,22 @@ def _adapted(panel: Panel, past: Record, today: Record, ends: np.ndarray) -> np.
 
 def network_quantiles(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
     """[areas, weeks or months ahead, levels]."""
-    curves, units = curves_of(panel, request.target, max(request.horizon, USUAL_HORIZON[request.per]), settings.threads)
+    curves, scales = curves_of(
+        panel, request.target, max(request.horizon, USUAL_HORIZON[request.per]), settings.threads
+    )
     inputs, n_periods = Inputs(curves), curves.calendar.size
     if n_periods < _SHORT_PERIODS:
         warn("The history is short, so the forecast leans on how epidemic curves usually go.")
     cells = past_cells(inputs, settings.seed)
-    past, today = _records(inputs, cells, request.horizon)
+    past, today = _pretrained(inputs, cells, request.horizon)
     if (seasons := borrowed_seasons(request.auxiliary, curves.calendar, settings.threads)) is not None:
-        other_past, other_today = _records(Inputs(curves, seasons), cells, request.horizon)
-        shifts = (other_past.quantiles - past.quantiles)[..., MEDIAN] / past.spread
-        weight = adapting.earned_weight(past, shifts, past.dates >= 0, _BORROWED_WEIGHT)
-        past, today = _mixed(past, other_past, weight), _mixed(today, other_today, weight)
+        past, today = _mixed(
+            (past, today), _pretrained(Inputs(curves, seasons), cells, request.horizon), _BORROWED_WEIGHT
+        )
     ends = panel.calendar.ahead(panel.period.unit, np.arange(1 - n_periods, 1))
     logs = _adapted(panel, past, today, ends) if adapting.is_enough(past) else today.quantiles
     logs = at_levels(logs[:, : request.horizon], request.quantiles).clip(
         0, inputs.logs[: len(logs)].max() + np.log(_MOST_TIMES)
     )
     logs[~inputs.known.any(axis=1)] = 0
-    return np.expm1(logs) * (units.of_area * units.of_period[n_periods:][: request.horizon])[..., np.newaxis]
+    return np.expm1(logs) * (scales.of_area * scales.of_period[n_periods:][: request.horizon])[..., np.newaxis]

@@ -24,6 +24,25 @@ def _cosine(one: np.ndarray, other: np.ndarray, floor: float) -> np.ndarray:
     return next(products) / np.sqrt((next(products) + floor) * (next(products) + floor))
 
 
+def _later_sum(values: np.ndarray) -> np.ndarray:
+    return values.sum(axis=-1, keepdims=True) - values.cumsum(axis=-1)
+
+
+def _surroundings(counts: np.ndarray, begun: np.ndarray, parents: np.ndarray, n_parents: int) -> np.ndarray:
+    """[each parent's sum and then the mean on logs, periods]. They are chained, so that a newcomer is no rise."""
+    sums, older = np.zeros((2, n_parents, counts.shape[1]))
+    was_there = lagged(begun, 1)
+    np.add.at(sums, parents, counts)
+    np.add.at(older, parents, counts * was_there)
+    is_empty = np.bincount(parents, minlength=n_parents) == 0  # A total's surroundings are all places.
+    sums[is_empty], older[is_empty] = sums.sum(axis=0), older.sum(axis=0)
+    chained = sums * np.exp(_later_sum(np.log(ratio(sums, older, 1))).clip(max=_LIMIT))
+    logs = np.log1p(counts)
+    mean = ratio(logs.sum(axis=0), begun.sum(axis=0))
+    jumps = np.where(was_there.any(axis=0), mean - ratio((logs * was_there).sum(axis=0), was_there.sum(axis=0)), 0)
+    return np.vstack([chained, np.expm1(np.maximum(mean + _later_sum(jumps), 0))]).astype(np.float32)
+
+
 class Inputs:
     """`seasons` [periods, and more before them] is another series' log curve, to stand in for years not seen."""
 
@@ -33,11 +52,9 @@ class Inputs:
         own, n_areas = carried_forward(curves.values).astype(np.float32), len(curves.values)
         begun = np.logical_or.accumulate(self.known, axis=1)
         self.pooled = curves.is_place | ~curves.is_place.any()
-        sums = np.zeros((curves.parents.max() + 2, own.shape[1]), np.float32)
-        np.add.at(sums, curves.parents[self.pooled], own[self.pooled])
-        sizes = np.bincount(curves.parents[self.pooled], minlength=len(sums))
-        sums[sizes == 0] = sums.sum(axis=0)  # A total's surroundings are all places.
-        sums[-1] = np.expm1(ratio(np.log1p(own[self.pooled]).sum(axis=0), begun[self.pooled].sum(axis=0)))
+        sums = _surroundings(
+            own[self.pooled], begun[self.pooled], curves.parents[self.pooled], curves.parents.max() + 1
+        )
         self.counts = np.vstack([own, sums])
         self.logs = np.log1p(self.counts)
         first = np.minimum((~begun).sum(axis=1), own.shape[1] - 1)

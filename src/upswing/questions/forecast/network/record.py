@@ -22,7 +22,7 @@ class Record:
     areas: np.ndarray
     dates: np.ndarray
     quantiles: np.ndarray
-    hidden: np.ndarray  # the last hidden layer, for the usual horizons only
+    hidden: np.ndarray  # one member's last hidden layer, for the usual horizons only
     outcome: np.ndarray  # NaN where it is not known
 
     @cached_property
@@ -36,20 +36,21 @@ class Record:
         return np.where(median < 0.7, np.nan, self.outcome - median) / self.spread
 
 
-def replay(members: list[Weights], inputs: Inputs, areas: np.ndarray, dates: np.ndarray, horizon: int) -> Record:
-    horizons, values = np.arange(1, horizon + 1), inputs.curves.values
-    near, offsets, hidden = USUAL_HORIZON[inputs.period], [np.empty((0, horizon, len(LEVELS)))], []
-    for own in spans(len(areas), max(1, _ROWS_AT_ONCE // horizon)):
-        cells = areas[own], dates[own]
-        found = predict(members, inputs.of_dates(*cells), inputs.of_horizons(*cells, horizons))
-        offsets.append(found[0])
-        hidden.append(found[1][:, :near].copy())
-    targets = dates[:, np.newaxis] + horizons
-    came = np.where(
-        targets < values.shape[1], values[areas[:, np.newaxis], targets.clip(max=values.shape[1] - 1)], np.nan
-    )
-    quantiles = inputs.level(areas, dates)[:, np.newaxis, np.newaxis] + np.concatenate(offsets)
-    return Record(areas, dates, quantiles, np.concatenate(hidden or [np.empty(0)]), np.log1p(came))
+def replay(
+    ensembles: list[list[Weights]], inputs: Inputs, areas: np.ndarray, dates: np.ndarray, horizon: int
+) -> list[Record]:
+    """A record for each ensemble."""
+    horizons, values, near = np.arange(1, horizon + 1), inputs.curves.values, USUAL_HORIZON[inputs.period]
+    offsets = np.empty((len(ensembles), len(areas), horizon, len(LEVELS)))
+    hidden = np.empty((len(areas), near, len(ensembles[0][0]["decoder.bias"])), np.float32)
+    for own in spans(len(areas), _ROWS_AT_ONCE // horizon):
+        given = inputs.of_dates(areas[own], dates[own]), inputs.of_horizons(areas[own], dates[own], horizons)
+        found = [predict(members, *given) for members in ensembles]
+        offsets[:, own], hidden[own] = [each for each, _ in found], found[0][1][:, :near]
+    targets, last = dates[:, np.newaxis] + horizons, values.shape[1] - 1
+    came = np.log1p(np.where(targets <= last, values[areas[:, np.newaxis], targets.clip(max=last)], np.nan))
+    level = inputs.level(areas, dates)[:, np.newaxis, np.newaxis]
+    return [Record(areas, dates, level + each, hidden, came) for each in offsets]
 
 
 def past_cells(inputs: Inputs, seed: int, most: int = MOST_CELLS) -> tuple[np.ndarray, np.ndarray]:
