@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from upswing.data.calendar import DAYS_IN_YEAR, Calendar
+from upswing.data.calendar import DAYS_IN_YEAR, Calendar, Period
 from upswing.data.dates import day_number
 from upswing.data.panel import Panel
 from upswing.data.strata import Panels
@@ -76,6 +76,6 @@ def borrowed_seasons(auxiliary: Sequence[Panel], calendar: Calendar, threads: in
     added = max((calendar.first - int(series.days[0]) for series in auxiliary), default=0) // calendar.period.step
     days = calendar.ends(np.arange(-np.clip(added, 0, int(MOST_YEARS * calendar.period.per_year)), calendar.size))
     curves = [curve for series in auxiliary if not np.isnan(curve := _log_curve(series, days, threads)).any()]
-    if auxiliary and not (curves and added > 0):
+    if auxiliary and not (curves and added > 0) and calendar.period is Period.MONTH:
         warn("--learn-from adds nothing: it needs a series of a year or more that begins before this one.")
     return np.mean(curves, axis=0) if curves and added > 0 else None

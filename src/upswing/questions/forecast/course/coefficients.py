@@ -1,0 +1,38 @@
+"""The usual course's coefficients for 1 to 4 weeks ahead, as benchmarks/usual_course.py fits them."""
+
+CENTRE = {
+    "constant": (-0.01, -0.02, -0.02, -0.03),
+    "growth": (0.25, 0.44, 0.81, 0.92),
+    "growth a week ago": (0.07, 0.11, 0.29, 0.42),
+    "growth 2 weeks ago": (0.05, 0.19, 0.28, 0.38),
+    "growth 3 to 6 weeks ago": (0.18, 0.41, 0.48, 0.68),
+    "growth, if noisy": (-0.07, 0.03, -0.05, -0.05),
+    "growth a week ago, if noisy": (-0.03, -0.01, -0.12, -0.22),
+    "growth, if persistent": (0.6, 0.91, 1.05, 1.5),
+    "growth, if high": (0.09, 0.04, -0.07, -0.26),
+    "excess": (0.33, 0.54, 0.6, 0.52),
+    "excess a week ago": (0.3, 0.42, 0.45, 0.38),
+    "excess, if noisy": (-0.67, -0.82, -0.76, -0.59),
+    "excess a week ago, if noisy": (-0.46, -0.6, -0.62, -0.41),
+    "excess, if persistent": (0.5, 0.52, 0.64, 0.64),
+    "excess, if high": (0.13, 0.16, 0.13, 0.16),
+    "excess over the quarter": (0.1, 0.16, 0.23, 0.3),
+    "height, if above the year's mean": (-0.09, -0.12, -0.19, -0.18),
+    "height against the surroundings": (-0.15, -0.28, -0.42, -0.57),
+    "usual change from this week": (-0.22, -0.12, -0.45, -0.16),
+    "usual change from this season": (0.13, 0.06, 0.37, 0.11),
+    "usual growth in this season": (0.3, 0.46, 0.84, 1.06),
+    "usual height against this year's": (-0.01, 0.06, 0.09, 0.25),
+    "holiday effect to come": (1.17, 1.22, 1.45, 1.42),
+    "holiday effect in this week's growth": (-0.26, -0.52, -1.18, -1.16),
+    "holiday effect in last week's growth": (-0.5, -0.68, -0.64, -0.21),
+    "height in the first year": (-0.03, -0.13, -0.17, -0.33),
+}
+LOG_SPREAD = {
+    "constant": (-0.87, -1.25, -1.13, -1.17),
+    "own noise": (0.39, 0.29, 0.2, 0.17),
+    "common noise": (0.37, 0.11, 0.09, -0.01),
+    "pace": (0.37, 0.9, 0.78, 1.14),
+    "year's end": (0.49, 0.23, 0.18, 0.02),
+    "first year": (0.19, 0.37, 0.46, 0.42),
+}
