@@ -1,9 +1,11 @@
 """The `forest` model, 1 to 4 weeks ahead, against Upswing's baseline, on revised data."""
 
-import polars as pl
+from contextlib import nullcontext
+
+import world
 
 import upswing
-from harness import DATA, JHU, RUNS, by_period, show
+from harness import DATA, JHU, RUNS, show
 from upswing.questions.forecast.request import COUNTY_LEVELS
 
 
@@ -20,20 +22,19 @@ def pooled(title, daily):
     }
 
 
-span = {"start": "2020-08-01", "end": "2021-12-18", "every": 28}
-daily = upswing.backtest_forecast(upswing.read(JHU), out=RUNS / "county-cases", quantiles=COUNTY_LEVELS, **span)[
-    "daily"
-]
-rows = [pooled(f"County cases, {period}", own) for period, own in by_period(daily).items()]
-rows.append(pooled("County cases, without 2021-12-18", daily.filter(pl.col("date") < pl.date(2021, 12, 18))))
+def row(title, folder, panel, left_out=None, **options):
+    with world.without(left_out) if left_out else nullcontext():
+        daily = upswing.backtest_forecast(panel, out=RUNS / f"{folder}-{left_out}", **options)["daily"]
+    return pooled(f"{title}, without {left_out} in training" if left_out else title, daily)
 
-flu = upswing.read(DATA / "other/flu-hospital-admissions.csv")
-for year in (2022, 2023, 2024, 2025):
-    season = {"start": f"{year}-10-01", "end": f"{year + 1}-04-30"}
-    rows.append(
-        pooled(
-            f"Flu admissions, {year}/{year % 100 + 1}",
-            upswing.backtest_forecast(flu, out=RUNS / "flu", **season)["daily"],
-        )
-    )
+
+rows, counties, italy = [], upswing.read(JHU), upswing.read(DATA / "other/italy-provinces.csv.gz")
+for left_out in (None, "United States"):
+    span = {"start": "2020-08-01", "end": "2021-12-18", "every": 28}
+    rows.append(row("County cases", "county-cases", counties, left_out, quantiles=COUNTY_LEVELS, **span))
+for left_out in (None, "Italy"):
+    rows.append(row("Italy's provinces", "italy", italy, left_out, quantiles=COUNTY_LEVELS, start="2020-03-28"))
+admissions = upswing.read(DATA / "current/nhsn-2026-07-22.csv.gz", each="disease")
+for disease, panel in admissions.items():
+    rows.append(row(f"Admissions for {disease} from July 2025", f"nhsn-{disease}", panel, start="2025-07-05"))
 show("Weekly forecasts", rows)

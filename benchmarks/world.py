@@ -1,16 +1,20 @@
 """The panels of world/, and the rounds on which forecasts of them are judged."""
 
 import sys
+from contextlib import contextmanager
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
 
 import upswing
-from harness import DATA, ROOT
+from harness import DATA, ROOT, RUNS
 from upswing.data.totals import carried_forward, running_totals
+from upswing.questions.forecast.network import model
 
 sys.path.append(str(ROOT / "training"))
+from sources import fold_of
 
 LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
 MOST_AREAS, ORIGINS, YEARS = 60, 12, 4.6
@@ -66,13 +70,29 @@ def wis(quantiles, came):
 
 def sums(known, came, quantiles):
     """One round's WIS and the flat rule's on logs, the same on counts, and the outcomes in the 95% interval of all."""
+    flat = flat_rule(np.log1p(known.new), came.shape[1])
     return np.array(
         [
             wis(np.log1p(quantiles), np.log1p(came)),
-            wis(flat_rule(np.log1p(known.new), came.shape[1]), np.log1p(came)),
+            wis(flat, np.log1p(came)),
             wis(quantiles, came),
-            wis(flat_rule(known.new, came.shape[1]), came),
+            wis(np.expm1(flat), came),
             ((came >= quantiles[..., 0] - 1e-6) & (came <= quantiles[..., -1] + 1e-6)).sum(),
             (came >= 0).sum(),
         ]
     )
+
+
+@contextmanager
+def without(country):
+    """Forecasts then use the network that `training/train.py --folds` trained without that country."""
+    path = RUNS / f"folds/{fold_of(country)}.npz"
+    if not path.exists():
+        sys.exit(f"There is no {path}. Run `python training/train.py --folds` first.")
+    with patch.object(model, "pretrained", return_value=model.load(path)):
+        yield
+
+
+def quantiles_of(known, horizon, levels=LEVELS, **options):
+    rows = upswing.forecast(known, horizon=horizon, quantiles=levels, **options)
+    return rows["value"].to_numpy().reshape(len(known.areas), horizon, len(levels))
