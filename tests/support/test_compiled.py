@@ -45,3 +45,22 @@ print("".join(table.write_csv() for table in tables))
 def test_stored_kernels_load_in_a_new_process_and_give_the_same_results():
     first, second = (subprocess.run([sys.executable, "-c", EVERY_KERNEL], capture_output=True) for _ in range(2))
     assert (second.returncode, second.stdout) == (0, first.stdout), second.stderr
+
+
+def test_a_stored_kernel_of_a_class_that_was_renamed_is_compiled_again(tmp_path):
+    source = """
+from typing import NamedTuple
+from upswing.support.compiled import kernel
+class {0}(NamedTuple):
+    size: int
+@kernel
+def twice(pair):
+    return 2 * pair.size
+print(twice({0}(21)))
+"""
+    for name in ("Before", "After"):
+        (tmp_path / "module.py").write_text(source.format(name))
+        done = subprocess.run(
+            [sys.executable, "-B", "-c", "import module"], cwd=tmp_path, capture_output=True, text=True
+        )
+        assert done.stdout == "42\n", done.stderr

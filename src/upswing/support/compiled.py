@@ -4,6 +4,7 @@ What comes from `numba.core` is private to Numba. Without it kernels are slower,
 """
 
 import logging
+import pickle
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -46,6 +47,21 @@ def _load_without_the_compiler(compiled: Any) -> None:
     cache.load_overload = load_overload
 
 
+def _forget_unreadable(compiled: Any) -> None:
+    """An earlier release's stored kernel can name a class that is gone, and Numba would fail on it at every run."""
+    cache = compiled._cache
+    load, flush = cache.load_overload, cache.flush
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        try:
+            return load(signature, context)
+        except (*_GONE, EOFError, pickle.UnpicklingError):
+            flush()
+            return None
+
+    cache.load_overload = load_overload
+
+
 def _compile(function: Function, **options: Any) -> Function:
     try:
         compiled = numba.njit(cache=True, nogil=True, **options)(function)
@@ -54,6 +70,8 @@ def _compile(function: Function, **options: Any) -> Function:
     if numba.version_info.short in _CHECKED_NUMBAS:
         with suppress(*_GONE):
             _load_without_the_compiler(compiled)
+    with suppress(*_GONE):
+        _forget_unreadable(compiled)
     return cast(Function, compiled)
 
 
