@@ -4,7 +4,7 @@ import pytest
 
 import upswing
 from helpers import exponential, from_new, long_table
-from upswing.stats.learning.calibration import CHECKED_LEVELS, observed_stretch, stretched
+from upswing.stats.calibration import CHECKED_LEVELS, observed_stretch, stretched
 
 
 def test_outlook_beats_steady_with_calibrated_intervals(panel, tmp_path):

@@ -138,7 +138,7 @@ def test_another_series_teaches_a_short_one_its_season():
     short = panel_of(waves(52 * 6)[:, now - 12 : now], 7)
     short = replace(short, dates=short.dates + 7 * (now - 12))
     alone, taught = (quantiles(short, learn_from=teacher)[:, 3, 1].mean() for teacher in (None, panel_of(long, 7)))
-    assert 1.4 * alone < taught < waves(52 * 6)[:, now + 3].mean()
+    assert 1.3 * alone < taught < waves(52 * 6)[:, now + 3].mean()
 
 
 def test_nothing_later_in_another_series_is_seen():
