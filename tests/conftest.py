@@ -16,6 +16,11 @@ settings.register_profile("thorough", settings.get_profile("seeded"), derandomiz
 settings.load_profile("seeded")
 
 
+def pytest_make_parametrize_id(val):
+    """Archives hold the time, and each process must give a test the same name."""
+    return "bytes" if isinstance(val, bytes) else None
+
+
 @pytest.fixture(autouse=True)
 def _no_publisher_is_reached(monkeypatch, tmp_path_factory):
     """A test that fetches starts its own server and points the mirror at it."""
