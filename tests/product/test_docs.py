@@ -7,7 +7,7 @@ import pytest
 import typer
 
 from helpers import ROOT
-from upswing.cli.app import make_app
+from upswing.cli.commands import make_app
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.S | re.M)

@@ -9,7 +9,7 @@ import typer
 
 import upswing
 from helpers import ROOT, long_table, panel_of
-from upswing.cli.app import make_app
+from upswing.cli.commands import make_app
 from upswing.papers.growth.registry import METHODS
 from upswing.questions.forecast.registry import MODELS
 from upswing.settings import Options

@@ -50,7 +50,7 @@ def expand_wildcards(arguments: list[str]) -> list[str]:
 
 def run(arguments: list[str]) -> int:
     """Run one command line, and give its exit code."""
-    from upswing.cli.app import make_app
+    from upswing.cli.commands import make_app
 
     try:
         with warnings.catch_warnings():
