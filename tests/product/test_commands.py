@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import polars as pl
 import pytest
@@ -98,7 +99,8 @@ def test_a_closed_pipe_is_no_error(counts_file):
 def test_ctrl_c_stops_cleanly(counts_file, tmp_path):
     arguments = ("backtest", "growth", counts_file, "--method", "tlgrf", "--trees", "3000", "--out", tmp_path)
     with started(*arguments, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) as process:
-        next(line for line in process.stderr if line.startswith("Dates"))
+        while process.poll() is None and not any(tmp_path.rglob("*.parquet")):
+            time.sleep(0.05)
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
