@@ -12,12 +12,13 @@ from upswing.backtest.store import Folder, Tables
 from upswing.data.panel import Panel
 from upswing.data.strata import Arguments, Panels
 from upswing.support.files import replacing
+from upswing.support.formulas import guarded
 
 
 def _write_tables(out: Folder, tables: Tables) -> None:
     for name, table in tables.items():
         with replacing(Path(out) / f"{name}.csv") as partial:
-            table.write_csv(partial)
+            guarded(table).write_csv(partial)
 
 
 def publish(out: Folder, page: pages.Page, panel: Panel, tables: Tables) -> Tables:

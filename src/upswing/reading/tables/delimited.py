@@ -17,6 +17,7 @@ from upswing.reading.tables.headers import HEAD_ROWS, Row, filled, known_names
 from upswing.reading.tables.long_arrays import Numbering
 from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError
+from upswing.support.formulas import unguarded, unguarded_name
 
 _SEPARATORS = ",;\t|"
 
@@ -81,7 +82,7 @@ def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Ra
     head = _head(text, separator)
     if not head and text.strip():
         raise UpswingError(f"{source} has no header that Upswing can read. Save it as CSV, xlsx or Parquet.")
-    header = find_header(source, [row for _, row in head], hints)
+    header = find_header(source, [list(map(unguarded_name, row)) for _, row in head], hints)
     header_line, names = head[header.first_data_row - 1][0] if header.first_data_row else 0, header.names
 
     def frames() -> Iterator[pl.DataFrame]:
@@ -91,7 +92,7 @@ def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> Ra
                 limits.check_cells(source, (line + block.count(b"\n")) * len(names), limits.TABLE_CELLS)
             frame = _rows(source, block, separator, names, 0 if number else header_line, line)
             line += len(frame)
-            yield frame
+            yield unguarded(frame, block)
 
     frame = compact.joined(frames())
     return RawTable(
