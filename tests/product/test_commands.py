@@ -68,7 +68,7 @@ def test_a_terminal_gets_a_table_in_which_names_stay_text(line, write, monkeypat
         ("estimate {} --trees 0", "--trees is 0"),
         ("estimate {} --where parent", "COLUMN=VALUE"),
         ("estimate {} --where parent=TX", "one of its values: CT, NJ"),
-        ("estimate {} --out growth.xlsx", "ends in .csv, .parquet or .json"),
+        ("estimate {} --out growth.ods", "ends in .csv, .xlsx, .parquet or .json"),
         ("estimate {} --out {}", "would be overwritten"),
         ("estimate {} --method steady --out {}/growth.csv", "cannot be written"),
         ("estimate {} --latent-days 3", "needs --infectious-days"),

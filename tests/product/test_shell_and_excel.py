@@ -1,7 +1,6 @@
 """What people meet at a prompt, and when they open a result in Excel."""
 
 import codecs
-import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -9,6 +8,7 @@ import polars as pl
 import pytest
 
 from upswing.cli import output
+from upswing.writing import tables
 
 
 @pytest.mark.parametrize("words", [[], ["backtest"], ["check", "--help"]])
@@ -33,7 +33,7 @@ def test_a_value_after_a_switch_is_explained(command, counts_file):
 def test_a_byte_order_mark_is_only_for_accents_in_excel(monkeypatch, capsys, tmp_path, platform, columns, marked):
     table = pl.DataFrame(columns)
     with monkeypatch.context() as patch:
-        patch.setattr(output, "sys", SimpleNamespace(platform=platform, stdout=sys.stdout, stderr=sys.stderr))
+        patch.setattr(tables, "sys", SimpleNamespace(platform=platform))
         output.write(table, tmp_path / "out.csv")
         output.write(table, None)
     assert (tmp_path / "out.csv").read_bytes() == (codecs.BOM_UTF8 if marked else b"") + table.write_csv().encode()

@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Annotated
 
 import upswing
-from upswing.cli.options import Counts, Input, grouped, option
+from upswing.cli.options import Counts, Input, Out, grouped, option
 from upswing.cli.output import check_out, emit, say, write
 from upswing.support.errors import UpswingError
 from upswing.support.text import printable, shell_word
@@ -13,10 +13,10 @@ from upswing.support.text import printable, shell_word
 def check(
     sources: Counts,
     reading: Input,
-    out: Annotated[Path | None, option("Write every finding to a .csv, .parquet or .json file.", "PATH")] = None,
+    out: Out = None,
     save: Annotated[Path | None, option("Write the options and all that was inferred, for --config.", "FILE")] = None,
 ) -> None:
-    """What was read, and what looks wrong in it.
+    """What was read, and what looks wrong in it. --out has every finding.
 
     Example: upswing check counts.csv --out findings.csv --save upswing.toml
     """

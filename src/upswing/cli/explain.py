@@ -1,9 +1,8 @@
-from pathlib import Path
 from typing import Annotated
 
 import upswing
 from upswing.cli.correction import Correcting
-from upswing.cli.options import Counts, Input, Tuning, grouped, option
+from upswing.cli.options import Counts, Input, Out, Tuning, grouped, option
 from upswing.cli.output import check_out, emit, write
 from upswing.cli.trend import RankedBy, offer_trend
 from upswing.support.text import printable
@@ -17,9 +16,9 @@ def explain(
     tuning: Tuning,
     area: Annotated[str, option('A code, or a name such as "Mesa, CO".', "AREA", None, "--area")],
     method: RankedBy = None,
-    out: Annotated[Path | None, option("Write all the weights to a .csv, .parquet or .json file.", "PATH")] = None,
+    out: Out = None,
 ) -> None:
-    """Why an area got its estimate.
+    """Why an area got its estimate. --out has all the weights.
 
     Example: upswing explain counts.csv --area "Mesa, CO" --method trend
     """

@@ -112,7 +112,7 @@ def forecast(
     for own in panel if isinstance(panel, list) else [panel]:
         say_holidays(own, 2, 4)
     if hub is not None:
-        write(rows, out)
+        write(rows, out, exact=True)  # Its texts are the hub's own, and must match.
         _suggest_name(rows, out, suffix)
     elif format == "hubverse" and out is not None and out.suffix.lower() == ".parquet":
         write(rows.cast({"output_type_id": str}), out)  # As text, since a hub's other outputs name categories there.

@@ -5,14 +5,17 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, is_dataclass
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from functools import wraps
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any, cast
 
 import typer
 
 import upswing
+from upswing.cli.output import NOTES
+from upswing.cli.tables import check_rounding, command_line, rounded, taking_notes
 from upswing.data.account import ReadingWarning
 from upswing.data.plan import Plan
 from upswing.settings import Options, Settings
@@ -32,7 +35,10 @@ Counts = Annotated[
         show_default=False,
     ),
 ]
-Out = Annotated[Path | None, option("Write to a .csv, .parquet or .json file.", "PATH")]
+Out = Annotated[Path | None, option("Write the table to a .csv, .xlsx, .parquet or .json file.", "PATH")]
+SuppressBelow = Annotated[
+    int | None, option("Publish no count from 1 to N - 1: round all down to multiples of N.", "N")
+]
 Method = Annotated[
     str,
     option(
@@ -147,7 +153,7 @@ class Input:
                 raise UpswingError(
                     f"A switch takes no value such as {word!r}. Write --weekly or --no-weekly, for example."
                 )
-        arguments: dict[str, Any] = asdict(self) | {"where": self._conditions()}
+        arguments = {each.name: getattr(self, each.name) for each in fields(Input)} | {"where": self._conditions()}
         read = upswing.read  # Imports the readers now, so that two threads never import the same library.
         warming = threading.Thread(target=_warm_up, daemon=True)
         warming.start()
@@ -157,7 +163,17 @@ class Input:
         warming.join()
         if not quietly:
             print(printable("\n".join([f"Read {panel.description()}.", *panel.account.lines()])), file=sys.stderr)
+        if notes := NOTES.get():
+            notes.read.append(panel)
         return panel
+
+
+@dataclass(frozen=True)
+class _RoundedInput(Input):
+    given: dict[str, Any] = field(default_factory=dict)  # the command's options that are not at their defaults
+
+    def read(self, sources: list[str], *, quietly: bool = False) -> Any:
+        return rounded(super().read(sources, quietly=quietly), self.given["suppress_below"], self.given)
 
 
 @dataclass(frozen=True)
@@ -219,23 +235,39 @@ class Aim:
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer the fields of each dataclass argument as options of their own. --config may give the counts."""
+    """Show Typer the fields of each dataclass argument as options of their own. --config may give the counts.
+
+    A command that writes a table, by taking `Out`, gets --suppress-below and notes for its workbook.
+    """
     own = inspect.signature(command).parameters
     groups: dict[str, Any] = {name: each.annotation for name, each in own.items() if is_dataclass(each.annotation)}
-    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
     sources = [name for name, each in own.items() if each.annotation is Counts or name == "truth"]
+    flat = [each.replace(default=None) if name in sources else each for name, each in own.items() if name not in groups]
+    gives_table = any(each.annotation is Out for each in flat)
+    if gives_table:
+        flat.append(Parameter("suppress_below", Parameter.KEYWORD_ONLY, default=None, annotation=SuppressBelow))
+    flat += [each for group in members.values() for each in group.values()]
+
+    def call(values: dict[str, Any], rounding: dict[str, Any] | None = None) -> None:
+        made = {name: group(**{each: values.pop(each) for each in members[name]}) for name, group in groups.items()}
+        for name, reading in made.items():
+            if isinstance(reading, Input):
+                values |= {source: values[source] or reading.saved_sources() for source in sources}
+                made[name] = _RoundedInput(**asdict(reading), given=rounding) if rounding else reading
+        command(**values, **made)
 
     @wraps(command)
     def regrouped(**values: Any) -> None:
-        made = {name: group(**{field: values.pop(field) for field in fields[name]}) for name, group in groups.items()}
-        for reading in made.values():
-            if isinstance(reading, Input):
-                values |= {name: values[name] or reading.saved_sources() for name in sources}
-        command(**values, **made)
+        if not gives_table:
+            return call(values)
+        given = {each.name: values[each.name] for each in flat if values[each.name] not in (each.default, [])}
+        question, arguments = command.__name__, given.pop(flat[0].name, [])
+        if is_rounded := values.pop("suppress_below") is not None:
+            check_rounding(question, given)
+        with taking_notes(question, command_line(question, arguments, given)):
+            call(values, given if is_rounded else None)
 
-    flat = [
-        each.replace(default=None) if name in sources else each for name, each in own.items() if name not in groups
-    ] + [each for group in fields.values() for each in group.values()]
     regrouped.__dict__["__signature__"] = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
     regrouped.__annotations__ = {each.name: each.annotation for each in flat}
     return regrouped

@@ -4,25 +4,28 @@ import errno
 import os
 import sys
 from collections.abc import Mapping, Sequence
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from upswing.support.errors import UpswingError
-from upswing.support.files import replacing
 from upswing.support.text import cell_text, printable
+from upswing.writing.notes import Notes
 
 if TYPE_CHECKING:
     import polars as pl
 
     from upswing import Panel, Panels
 
-SUFFIXES = (".csv", ".parquet", ".json")
+SUFFIXES = (".csv", ".xlsx", ".parquet", ".json")
 TERMINAL_ROWS = 30
-_HUB_COLUMNS = {"output_type", "forecast_date", "sample_0"}  # of the files that go to a hub or to CHAP
+NOTES: ContextVar[Notes | None] = ContextVar("the notes on this command's table", default=None)
 _FIRST_COLUMNS = ("area", "method", "model", "policy", "cluster")  # with which the results of one panel begin
 
 
 def say(message: str) -> None:
+    if notes := NOTES.get():
+        notes.summary.append(message)
     print(printable(message), file=sys.stderr)
 
 
@@ -89,23 +92,17 @@ def brief(table: "pl.DataFrame", columns: Sequence[str]) -> "pl.DataFrame":
     return table.select(name for name in wanted if any(cell not in (None, "") for cell in table[name]))
 
 
-def _needs_mark(table: "pl.DataFrame") -> bool:
-    """Excel on Windows garbles accents without a byte-order mark. Python's csv module takes one for part of a name."""
-    if sys.platform != "win32" or _HUB_COLUMNS.intersection(table.columns):
-        return False
-    texts = (cells.unique().cast(str) for cells in table if not cells.dtype.is_numeric())
-    return not "".join(table.columns).isascii() or any(cells.str.contains(r"[^\x00-\x7f]").any() for cells in texts)
+def write(
+    table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None, *, exact: bool = False
+) -> None:
+    from upswing.writing.rounding import marked_as_rounded
+    from upswing.writing.tables import write_table
 
-
-def write(table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None) -> None:
+    notes = NOTES.get() or Notes()
     if out is not None:
-        with replacing(out) as partial:
-            if out.suffix.lower() == ".csv":
-                table.write_csv(partial, include_bom=_needs_mark(table))
-            else:
-                getattr(table, f"write_{out.suffix.lower()[1:]}")(partial)
+        write_table(table, out, notes, exact=exact)
         say(f"Wrote {len(table):,} rows to {out}.")
     elif sys.stdout.isatty():
-        print_table(table if on_terminal is None else on_terminal)
+        print_table(marked_as_rounded(table if on_terminal is None else on_terminal, notes.rounding))
     else:
-        emit(table.write_csv())
+        emit(marked_as_rounded(table, notes.rounding).write_csv())

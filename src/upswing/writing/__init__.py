@@ -1,0 +1,1 @@
+"""Tables to files: CSV, Parquet, JSON and workbooks."""
