@@ -7,6 +7,7 @@ from types import FunctionType
 from typing import Any
 
 from upswing.support.forks import guarded
+from upswing.support.keywords import checking_keywords
 
 
 def lazy_names(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
@@ -18,6 +19,6 @@ def lazy_names(package: str, homes: dict[str, str]) -> Callable[[str], Any]:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
         module = import_module(f"{package}.{homes[name]}")
         found = module if homes[name] == name else getattr(module, name)
-        return guarded(found, package) if isinstance(found, FunctionType) else found
+        return guarded(checking_keywords(found, find), package) if isinstance(found, FunctionType) else found
 
     return find
