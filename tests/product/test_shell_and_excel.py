@@ -17,6 +17,13 @@ def test_help_is_no_error_and_gives_a_switch_no_value(command, words):
     assert (done.code, done.err, "Usage" in done.out, "bool" in done.out) == (0, "", True, False)
 
 
+@pytest.mark.parametrize("name", ["report", "trend", "forecast"])
+def test_help_has_the_everyday_options_first_and_the_forests_last(command, name):
+    shown = command(name, "--help").out
+    places = [shown.index(f"{flag} ") for flag in ("--out", "--where", "--delay", "--area-column", "--seed", "--trees")]
+    assert places == sorted(places)
+
+
 def test_a_value_after_a_switch_is_explained(command, counts_file):
     assert "A switch takes no value" in command("check", counts_file, "--weekly", "true").err
 

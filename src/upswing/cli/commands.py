@@ -22,6 +22,7 @@ from upswing.cli import (
     season,
     trend,
 )
+from upswing.cli.options import place_in_help
 from upswing.cli.output import emit
 from upswing.version import __version__
 
@@ -36,7 +37,7 @@ def _without_flag_types(parameters: list[Any]) -> list[Any]:
 
 class _Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
-        return _without_flag_types(super().get_params(ctx))
+        return _without_flag_types(sorted(super().get_params(ctx), key=place_in_help))
 
 
 class _Group(TyperGroup):

@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from upswing.cli.options import option
+from upswing.cli.options import LATE_REPORTS, option
 from upswing.questions.nowcast.correction import Correction
 
-_PANEL = "Late reports"
-Delay = Annotated[float | None, option("The mean delay of reports, for data without versions.", "DAYS", _PANEL)]
+Delay = Annotated[float | None, option("The mean delay of reports, for data without versions.", "DAYS", LATE_REPORTS)]
 Incomplete = Annotated[
-    int | None, option("How many of the last dates are incomplete, if the delay is unknown.", "N", _PANEL)
+    int | None, option("How many of the last dates are incomplete, if the delay is unknown.", "N", LATE_REPORTS)
 ]
 
 
@@ -17,7 +16,9 @@ Incomplete = Annotated[
 class Correcting:
     no_nowcast: Annotated[
         bool,
-        option("Take the latest values as they stand, though the data have versions.", None, _PANEL, "--no-nowcast"),
+        option(
+            "Take the latest values as they stand, though the data have versions.", None, LATE_REPORTS, "--no-nowcast"
+        ),
     ] = False
     delay: Delay = None
     incomplete: Incomplete = None

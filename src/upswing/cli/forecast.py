@@ -10,6 +10,7 @@ from upswing.support.errors import UpswingError
 if TYPE_CHECKING:
     import polars as pl
 
+_HUBS = "Forecast hubs"
 LearnFrom = Annotated[
     list[str] | None,
     option("Another series to learn from, such as past seasons or another disease. Repeatable.", "FILE"),
@@ -69,16 +70,16 @@ def forecast(
     correcting: Correcting,
     learn_from: LearnFrom = None,
     hub: Annotated[
-        str | None, option("A hub's tasks.json, for its target, levels, horizons and locations.", "TASKS.json")
+        str | None, option("A hub's tasks.json, for its target, levels, horizons and locations.", "TASKS.json", _HUBS)
     ] = None,
     all_targets: Annotated[
-        bool, option("With --hub: its samples, categories and peaks too.", None, None, "--all-targets")
+        bool, option("With --hub: its samples, categories and peaks too.", None, _HUBS, "--all-targets")
     ] = False,
     model: Annotated[str, option("forest, network, autoregression, baseline or zero.", "NAME")] = "forest",
     samples: Annotated[int | None, option("Give so many whole futures in place of quantiles.", "N")] = None,
-    format: Annotated[str, option("tidy, hubverse, covidhub or chap.", "NAME")] = "tidy",
+    format: Annotated[str, option("tidy, hubverse, covidhub or chap.", "NAME", _HUBS)] = "tidy",
     target_name: Annotated[
-        str | None, option('The target\'s name in a hub format, such as "wk inc flu hosp".', "TEXT")
+        str | None, option('The target\'s name in a hub format, such as "wk inc flu hosp".', "TEXT", _HUBS)
     ] = None,
     choices: Annotated[
         bool,

@@ -50,20 +50,29 @@ Method = Annotated[
 Within = Annotated[str | None, option("Only the areas of this state or other parent.", "PARENT")]
 
 
-_GUESSES = "In place of a guess"
+# The groups of --help, in their order. A command's own come after the everyday options, which have no group.
+_INPUT, LATE_REPORTS, _CALENDAR = "Input", "Late reports", "Calendar"
+_COLUMNS, _GUESSES = "Columns, where they are not recognised", "In place of a guess"
+_SETTINGS, _FORESTS = "Settings", "The forests and the papers' methods"
+_PANELS = (_INPUT, LATE_REPORTS, _CALENDAR, _COLUMNS, _GUESSES, _SETTINGS, "Autoregression", _FORESTS)
+
+
+def place_in_help(parameter: Any) -> int:
+    panel = getattr(parameter, "rich_help_panel", None)
+    return _PANELS.index(panel) if panel in _PANELS else -1 if panel else -2
 
 
 def _input(help: str, metavar: str) -> Any:
-    return option(help, metavar, "Input")
+    return option(help, metavar, _INPUT)
 
 
-def _switch(help: str, name: str, panel: str = "Input") -> Any:
+def _switch(help: str, name: str, panel: str = _INPUT) -> Any:
     """Its opposite is there to override a --config."""
     return option(help, None, panel, f"{name}/--no-{name[2:]}")
 
 
 def _column(holds: str, *names: str) -> Any:
-    return option(f"The column of {holds}.", "NAME", "Columns, where they are not recognised", *names)
+    return option(f"The column of {holds}.", "NAME", _COLUMNS, *names)
 
 
 def _guess(help: str, metavar: str) -> Any:
@@ -86,17 +95,21 @@ Switch = bool | None
 class Input:
     config: Annotated[Text, _input("Sources and options from a file that `check --save` wrote.", "FILE")] = None
     features: Annotated[Texts, _input("A file of features or of places, or a folder. Repeatable.", "PATH")] = None
-    as_of: Annotated[Text, _input("Use only what was known on this date.", "DATE")] = None
-    counts: Annotated[Text, _input("cumulative, new or year-to-date, if it cannot be inferred.", "KIND")] = None
+    as_of: Annotated[Text, option("Use only what was known on this date.", "DATE")] = None
+    counts: Annotated[Text, _guess("cumulative, new or year-to-date, if it cannot be inferred.", "KIND")] = None
     where: Annotated[Texts, _input("Keep the matching rows. Repeatable.", "COLUMN=VALUE")] = None
-    date_order: Annotated[Text, _input("dmy or mdy, if the dates could be either.", "ORDER")] = None
+    date_order: Annotated[Text, _guess("dmy or mdy, if the dates could be either.", "ORDER")] = None
     sum: Annotated[Texts, _input("Add up the strata of this column. Repeatable.", "COLUMN")] = None
     each: Annotated[Text, _input("Run once for each disease or stratum in this column.", "COLUMN")] = None
     totals: Annotated[Switch, _switch("Add each parent, and the whole, as areas.", "--totals")] = None
-    weekly: Annotated[Switch, _switch("Gather daily counts or irregular samples into weeks.", "--weekly")] = None
-    monthly: Annotated[Switch, _switch("Gather them into whole months.", "--monthly")] = None
-    country: Annotated[Text, _input("Whose public holidays apply, such as VN or DE-BY.", "CODE")] = None
-    holidays: Annotated[Texts, _input("Further days of low reporting, such as a strike. Repeatable.", "FILE")] = None
+    weekly: Annotated[
+        Switch, _switch("Gather daily counts or irregular samples into weeks.", "--weekly", _CALENDAR)
+    ] = None
+    monthly: Annotated[Switch, _switch("Gather days or a line list into whole months.", "--monthly", _CALENDAR)] = None
+    country: Annotated[Text, option("Whose public holidays apply, such as VN or DE-BY.", "CODE", _CALENDAR)] = None
+    holidays: Annotated[
+        Texts, option("Further days of low reporting, such as a strike. Repeatable.", "FILE", _CALENDAR)
+    ] = None
     line_list: Annotated[Switch, _switch("Each row is one case.", "--line-list")] = None
     version_from_name: Annotated[
         Switch, _switch("Each file is a release, dated by its name.", "--version-from-name")
@@ -178,9 +191,9 @@ class _RoundedInput(Input):
 
 @dataclass(frozen=True)
 class Tuning:
-    window: Annotated[int, option("Days of cases that make up incidence.", "DAYS", "Settings")] = Settings.window
-    smoothing: Annotated[int, option("Days over which incidence is averaged.", "DAYS", "Settings")] = Settings.smoothing
-    min_incidence: Annotated[float, option("The least incidence that is estimated.", "N", "Settings")] = (
+    window: Annotated[int, option("Days of cases that make up incidence.", "DAYS", _FORESTS)] = Settings.window
+    smoothing: Annotated[int, option("Days over which incidence is averaged.", "DAYS", _FORESTS)] = Settings.smoothing
+    min_incidence: Annotated[float, option("The least incidence that is estimated.", "N", _FORESTS)] = (
         Settings.min_incidence
     )
     lookback: Annotated[
@@ -188,12 +201,12 @@ class Tuning:
         option(
             "Dates of history to learn from: days, weeks or months, as the data are. The papers' methods count days.",
             "N",
-            "Settings",
+            _SETTINGS,
         ),
     ] = Settings.lookback
-    trees: Annotated[int, option("Trees in a forest.", "N", "Settings")] = Settings.trees
-    seed: Annotated[int, option("The same seed gives the same result.", "N", "Settings")] = Settings.seed
-    threads: Annotated[int | None, option("Threads to use; all cores by default.", "N", "Settings")] = None
+    trees: Annotated[int, option("Trees in a forest.", "N", _FORESTS)] = Settings.trees
+    seed: Annotated[int, option("The same seed gives the same result.", "N", _SETTINGS)] = Settings.seed
+    threads: Annotated[int | None, option("Threads to use; all cores by default.", "N", _SETTINGS)] = None
 
     def __post_init__(self) -> None:
         Settings(**self.options)  # Refuse a wrong value before the input is read.
