@@ -25,12 +25,24 @@ class LeftOut(NamedTuple):
         return f"{what}, holding {self.amount:,.10g} case{'' if self.amount == 1 else 's'}{bracket}{cure}"
 
 
+class Fact(NamedTuple):
+    """A guess or an omission in parts, so that it can be told in another language."""
+
+    sentence: str
+    topic: str = ""  # the option that was guessed, or a kind of doubt such as `undated`
+    columns: tuple[str, ...] = ()
+    number: int = 0  # of rows
+    amount: float = 0  # the cases in them
+    routine: bool = False
+
+
 @dataclass(frozen=True)
 class Account:
     plan: Plan  # what was given, and all that was inferred
     assumed: tuple[str, ...] = ()  # a sentence for each guess that changes a number or a date, naming its option
     left_out: tuple[LeftOut, ...] = ()
     routine: bool = True  # nothing was guessed but what has to be guessed of any file
+    facts: tuple[Fact, ...] = ()  # one for each of `assumed` and `left_out`
 
     def lines(self) -> list[str]:
         """What every command says."""

@@ -40,6 +40,11 @@ def _joined(options: dict[str, Any], more: dict[str, Any]) -> dict[str, Any]:
     return options | more | lists | where
 
 
+def followed(plan: Plan, options: dict[str, Any]) -> Plan:
+    """The plan with the options of a choice."""
+    return plan.overridden(**_joined({"sum": plan.sum or ()}, options))
+
+
 @dataclass
 class Adviser:
     plan: Plan  # as given
@@ -55,7 +60,7 @@ class Adviser:
                 continue
             self.tries -= 1
             try:
-                self.attempt(self.plan.overridden(**_joined({"sum": self.plan.sum or ()}, options)))
+                self.attempt(followed(self.plan, options))
             except UnclearError as error:
                 most = 1 if choice.purpose and not error.complete else _MOST_FOLLOWED
                 further = list(islice(self._working(error.choices, options), most))
@@ -67,15 +72,17 @@ class Adviser:
             else:
                 yield Choice(options, choice.purpose)
 
-    def message(self, error: UnclearError, sources: list[str]) -> str:
-        """`sources` are as the user gave them, or none if they were frames."""
+    def advised(self, error: UnclearError, sources: list[str]) -> UnclearError:
+        """With the choices that work. `sources` are as the user gave them, or none if they were frames."""
         if error.complete:
-            return str(error)
+            return error
         worded = any(choice.purpose for choice in error.choices)
-        found = {
-            _flags(own.options): own.purpose
-            for own in islice(self._working(error.choices, {}), None if worded else _MOST_OFFERED)
-        }
+        working = islice(self._working(error.choices, {}), None if worded else _MOST_OFFERED)
+        choices = list({_flags(own.options): own for own in working}.values())
+        return UnclearError(self._message(error, choices, worded, sources), choices, complete=True)
+
+    def _message(self, error: UnclearError, choices: list[Choice], worded: bool, sources: list[str]) -> str:
+        found = {_flags(own.options): own.purpose for own in choices}
         problem = " ".join(filter(None, [str(error), error.closing]))
         if not found:
             return (

@@ -1,11 +1,11 @@
 """Where each step of a reading writes down what it decided, assumed and left out."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from upswing.data.account import Account, LeftOut
+from upswing.data.account import Account, Fact, LeftOut
 from upswing.data.plan import Plan
 from upswing.reading.tables.guesses import Guess
 from upswing.reading.tables.side_numbers import SideNumbers
@@ -19,6 +19,7 @@ class Ledger:
     notes: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
+    facts: list[Fact] = field(default_factory=list)
     settled: defaultdict[str, set[Any]] = field(default_factory=lambda: defaultdict(set))
     routine: bool = True
     takes_options: bool = True  # False where the user has no way to give any
@@ -46,9 +47,19 @@ class Ledger:
         for name, value in options.items():
             self.settled[name].add(value)
 
-    def assume(self, phrase: str, *, routine: bool = False, **options: Any) -> None:
+    def assume(
+        self,
+        phrase: str,
+        *,
+        routine: bool = False,
+        topic: str = "",
+        columns: Sequence[str] = (),
+        number: int = 0,
+        **options: Any,
+    ) -> None:
         """A guess that every command tells. The phrase ends with the option that overrides it."""
         self.assumed.append(f"{phrase[0].upper()}{phrase[1:]}.")
+        self.facts.append(Fact(self.assumed[-1], topic, tuple(columns), number, routine=routine))
         self.routine &= routine
         self.settle(**options)
 
@@ -57,23 +68,30 @@ class Ledger:
             if guess.option:
                 self.settle(**{guess.option: guess.value})
             if guess.note:
-                self.assume(guess.note.removesuffix("."))
+                self.assume(guess.note.removesuffix("."), topic=guess.option or "")
 
-    def leave_out(self, number: int, noun: str, amount: float, why: str) -> None:
+    def leave_out(self, number: int, noun: str, amount: float, why: str, topic: str = "") -> None:
         """Told as `3 rows` `why`, with the amount that they hold."""
         if number:
-            self.left_out.append(LeftOut(f"{plural(number, noun)} {why}", amount))
-            self.routine = False
+            self.skip(f"{plural(number, noun)} {why}", amount, topic if noun == "row" else "", number)
 
-    def skip(self, what: str, amount: float = 0) -> None:
+    def skip(self, what: str, amount: float = 0, topic: str = "", number: int = 0) -> None:
         """Of anything but rows."""
         self.left_out.append(LeftOut(what, amount))
+        self.facts.append(Fact(f"Left out {what}.", topic, number=number, amount=amount))
         self.routine = False
 
     def branch(self) -> Self:
         """A ledger for one stratum, which starts with all that is written here."""
         settled = defaultdict(set, {name: set(values) for name, values in self.settled.items()})
-        return replace(self, notes=[*self.notes], assumed=[*self.assumed], left_out=[*self.left_out], settled=settled)
+        return replace(
+            self,
+            notes=[*self.notes],
+            assumed=[*self.assumed],
+            left_out=[*self.left_out],
+            facts=[*self.facts],
+            settled=settled,
+        )
 
     def so_far(self, option: str) -> Any:
         """What it has been settled as, if only as one thing."""
@@ -92,6 +110,7 @@ class Ledger:
         # The as-of date belongs to one run, and would hold back every later one.
         plan = replace(Plan().overridden(**agreed).overridden(**self.plan.options), as_of=None)
         left_out = tuple(own if counted else own._replace(amount=0) for own in self.left_out)
-        account = Account(plan, tuple(dict.fromkeys(self.assumed)), left_out, self.routine)
+        facts = tuple(own if counted else own._replace(amount=0) for own in self.facts)
+        account = Account(plan, tuple(dict.fromkeys(self.assumed)), left_out, self.routine, facts)
         told = [*account.assumed, *(f"Left out {own}." for own in left_out)]
         return account, (*dict.fromkeys(self.notes), *told)

@@ -151,7 +151,7 @@ def _read(source: Sources, features: Sources, holidays: Sources, plan: Plan) -> 
         opened = cache(lambda: kept or opening.count_tables(sources, Ledger(ledger.plan))[0])
         adviser = Adviser(ledger.plan, lambda plan: _try(opened(), sides, plan), _TRIES if small else _TRIES // 4)
         with quietly():
-            raise UpswingError(adviser.message(error, list(map(str, sources)) if counts_at else [])) from None
+            raise adviser.advised(error, list(map(str, sources)) if counts_at else []) from None
     if not result.account.routine:
         warnings.warn(" ".join(result.account.lines()), ReadingWarning, stacklevel=3)
     return result

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from upswing.reading.advice import either
 from upswing.reading.tables.guesses import Guess
-from upswing.support.errors import UpswingError
 
 DECIMAL_MARKS = ("point", "comma")
 _OTHER = {"point": "comma", "comma": "point"}
@@ -50,9 +50,11 @@ def _of_counts(marked: pl.Series, plain: pl.Series, sign: str, clues: Clues) -> 
     if plain.is_empty() and marked.str.ends_with("000").all():
         return _told(sign, marked[0], clues)
     if plain.is_empty() and sign == "point" and clues.separator != ";":
-        raise UpswingError(
+        raise either(
             f"{clues.place} has numbers such as {marked[0]!r}, where the point could mark decimals or thousands. "
-            "Give --decimal point for decimals, or --decimal comma for thousands."
+            "Give --decimal point for decimals, or --decimal comma for thousands.",
+            "decimal",
+            DECIMAL_MARKS,
         )
     return _told(_OTHER[sign], marked[0], clues)
 

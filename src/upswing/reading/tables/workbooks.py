@@ -63,6 +63,16 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
     return sheets
 
 
+def sheet_names(content: bytes) -> list[str]:
+    """None of a workbook that is damaged, of which reading it tells."""
+    import fastexcel
+
+    try:
+        return fastexcel.read_excel(content).sheet_names
+    except fastexcel.FastExcelError:
+        return []
+
+
 def _has_dates(table: RawTable) -> bool:
     if table.frame.is_empty() or table.frame.width < 2:
         return False

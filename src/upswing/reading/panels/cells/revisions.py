@@ -10,6 +10,7 @@ from upswing.data.calendar import Calendar, Period, end_of_month, later
 from upswing.data.panel import COUNT
 from upswing.data.versions import Versions
 from upswing.reading import limits
+from upswing.reading.advice import either
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.dates.calendars import TooEarlyError, iso, positions
 from upswing.reading.panels.layout.layouts import TRIANGLE
@@ -157,7 +158,9 @@ def refuse_additions(part: Records, ordered: Versions, first: np.ndarray, ledger
     if np.count_nonzero(steps) >= _FEWEST_REVISIONS and (steps < 0).sum() > 0.4 * np.count_nonzero(steps):
         starts = np.flatnonzero(first)
         if values[np.append(starts[1:], len(values)) - 1].sum() < 0.75 * np.maximum.reduceat(values, starts).sum():
-            raise UpswingError(
+            raise either(
                 f"In {part.table.source} the later rows of an area and date are mostly smaller. If they are late "
-                "reports, give --versions add; if they restate the value, --versions replace."
+                "reports, give --versions add; if they restate the value, --versions replace.",
+                "versions",
+                ("add", "replace"),
             )

@@ -76,7 +76,9 @@ def _without_strays(parts: list[Records], ledger: Ledger) -> list[Records]:
         vouched = (part.day >= part.span.first) & (part.day <= part.span.last) & part.span.of_all_strata
         if (far := stray[part.day - first] & ~vouched).any():
             dates = listing(map(iso, np.unique(part.day[far])), 3)
-            part = part.without(far, f"dated {dates}, far from the others ({part.lines(far)}) (--keep-strays)", ledger)
+            part = part.without(
+                far, f"dated {dates}, far from the others ({part.lines(far)}) (--keep-strays)", ledger, topic="strays"
+            )
         kept.append(part)
     return kept
 

@@ -90,10 +90,12 @@ def _account_for_undated(
     if (is_data & mistyped[undated]).sum() > _MOST_MISTYPED * len(table.frame):
         require_dates(odd, column, is_data & mistyped[undated])
     if not is_data.all():
-        ledger.leave_out(int((~is_data).sum()), "row", 0, f"of headers, notes or totals ({lines_of(odd, ~is_data)})")
+        ledger.leave_out(
+            int((~is_data).sum()), "row", 0, f"of headers, notes or totals ({lines_of(odd, ~is_data)})", "notes"
+        )
     if is_data.any():
         why = f"with no date in {column!r} ({lines_of(odd, is_data)})"
-        ledger.leave_out(int(is_data.sum()), "row", amounts[is_data].sum(), why)
+        ledger.leave_out(int(is_data.sum()), "row", amounts[is_data].sum(), why, "undated")
 
 
 def _options(layout: Layout, ledger: Ledger) -> dict[str, Any]:
@@ -153,7 +155,7 @@ def _without_side_rows(table: RawTable, layout: Layout, ledger: Ledger) -> RawTa
     side = ends[np.isnan(numbers.values).reshape(-1, len(ends)).all(axis=0) & (worded | lone)]
     if len(side) == len(table.frame):
         raise UpswingError(f"{table.source} has no counts under its dates. Check that it was saved whole.")
-    ledger.leave_out(len(side), "row", 0, f"of headers or notes (line {listing(table.lines[side])})")
+    ledger.leave_out(len(side), "row", 0, f"of headers or notes (line {listing(table.lines[side])})", "notes")
     return table.rows(~np.isin(np.arange(len(table.frame)), side))
 
 
@@ -194,7 +196,7 @@ def date_rows(table: RawTable, layout: Layout, ledger: Ledger, as_of: int | None
         layout = replace(layout, across=list(compress(layout.across, has_date)))
     table = _without_side_rows(table, layout, ledger) if across else table.rows(has_date)
     if (last := last_filled(table, layout, days)) < days.max():
-        ledger.skip(f"the dates after {as_dates(last)}, which have no value yet")
+        ledger.skip(f"the dates after {as_dates(last)}, which have no value yet", topic="empty dates")
         layout = replace(layout, across=list(compress(layout.across, days <= last))) if across else layout
         table, days = table if across else table.rows(days <= last), days[days <= last]
     if "version" in layout.roles:

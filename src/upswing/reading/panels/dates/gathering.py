@@ -26,7 +26,7 @@ def _account(daily: Panel, whole: Panel, ledger: Ledger) -> None:
         ledger.assume(f"the last {period} is the mean up to {daily.last_date} (--as-of)", routine=True)
     lost = 0.0 if is_averaged(daily) else round(float(np.nansum(daily.new) - np.nansum(whole.new)), 6)
     if beyond > 0 or lost:
-        ledger.skip(f"the days of {period}s that are not whole (--{period.adjective})", lost)
+        ledger.skip(f"the days of {period}s that are not whole (--{period.adjective})", lost, "part periods")
 
 
 def in_wanted_periods(panel: Panel, ledger: Ledger) -> Panel:

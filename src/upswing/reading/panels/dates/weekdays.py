@@ -63,9 +63,13 @@ def _week_dates(part: Records, ledger: Ledger) -> str:
     if _END.search(text):
         return "end"
     if _START.search(text) or (_WEEK.search(text) and name == starts_usually):
-        ledger.assume(f"the {name}s in {header!r} start their weeks, which are dated 6 days on (--week-dates)")
+        ledger.assume(
+            f"the {name}s in {header!r} start their weeks, which are dated 6 days on (--week-dates)", topic="week_dates"
+        )
         return "start"
-    ledger.assume(f"each {name} is the last day of its week (--week-dates)", routine=name != "Monday")
+    ledger.assume(
+        f"each {name} is the last day of its week (--week-dates)", routine=name != "Monday", topic="week_dates"
+    )
     return "end"
 
 

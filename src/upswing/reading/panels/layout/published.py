@@ -9,6 +9,7 @@ import polars as pl
 from upswing.data.frames import SHARE_UNITS
 from upswing.data.panel import AREA_SCHEMA, COUNT, MEASURES, SHARE
 from upswing.data.plan import YEAR_TO_DATE, Plan
+from upswing.reading.advice import Choice, UnclearError
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout import dhis2, nssp
 from upswing.reading.panels.layout.columns import varies
@@ -70,9 +71,11 @@ def _chosen(table: RawTable, name: str, diseases: tuple[_Disease, ...], plan: Pl
     """The column of values, and its label."""
     columns = list(disease_columns(table).values())
     if not plan.cases_column and len(columns) != 1:
-        raise UpswingError(
+        raise UnclearError(
             f"{table.source} is {name}, with a column for each disease. Choose one with --value-column "
-            f"({listing(map(shell_word, columns or table.frame.columns))}), or take them all with --each {DISEASE}."
+            f"({listing(map(shell_word, columns or table.frame.columns))}), or take them all with --each {DISEASE}.",
+            [Choice({"each": DISEASE}), *(Choice({"cases_column": column}) for column in columns)] if columns else [],
+            complete=True,
         )
     column = table.column(plan.cases_column or columns[0], "--value-column")
     return column, next((disease.label for disease in diseases if fold(column) in disease.columns), None)

@@ -240,19 +240,36 @@ def about_line_list(table: RawTable, roles: dict[str, str], unused: list[str], l
     """A line list has no repeats to betray a wrong reading, so the other readings are named."""
     plan, dated = ledger.plan, [column for column in unused if holds_dates(table, column) and varies(table, column)]
     if dated and not plan.date_column:
-        ledger.assume(f"cases are dated by {roles['date']!r}, not by {listing(dated, 3)} (--date-column)")
+        ledger.assume(
+            f"cases are dated by {roles['date']!r}, not by {listing(dated, 3)} (--date-column)",
+            topic="other dates",
+            columns=dated,
+        )
     counted = table.find(NAMES["cases"] + NAMES["value"], roles.values())
     if counted and "cases" not in roles and (table.text(counted) != "1").any():
-        ledger.assume(f"each row is one case, whatever {counted!r} says (--value-column)")
+        ledger.assume(
+            f"each row is one case, whatever {counted!r} says (--value-column)",
+            topic="unused counts",
+            columns=[counted],
+        )
     if (key := table.find(_CASE_IDS)) and (
         again := table.frame[key].count() - table.frame[key].drop_nulls().n_unique()
     ):
-        ledger.assume(f"every row is a case of its own, though {key!r} repeats in {plural(again, 'row')}")
+        ledger.assume(
+            f"every row is a case of its own, though {key!r} repeats in {plural(again, 'row')}",
+            topic="repeated cases",
+            columns=[key],
+            number=again,
+        )
     kinds = [column for column in unused if _KIND_OF_ROW.search(words(column)) and varies(table, column)]
     if kinds:
-        ledger.assume(f"all rows count, whatever their {listing(kinds, 3)} (--where, --each or --sum)")
+        ledger.assume(
+            f"all rows count, whatever their {listing(kinds, 3)} (--where, --each or --sum)",
+            topic="mixed rows",
+            columns=kinds,
+        )
     if not plan.area_column and not ("area" in roles and may_be_places(table, roles["area"])):
         personal = personal_columns(table)
         if areas := [column for column in _candidates(table, roles, ())["area"] if column not in personal]:
             taken = f"the areas are in {roles['area']!r}, not in" if "area" in roles else _ONE_AREA
-            ledger.assume(f"{taken} {listing(areas, 4)} (--area-column)")
+            ledger.assume(f"{taken} {listing(areas, 4)} (--area-column)", topic="other areas", columns=areas)

@@ -31,7 +31,7 @@ def settle_absent(part: Records, kind: str, seems_zero: bool, has_gaps: bool, le
     what = "an empty cell" if part.is_wide and part.known is None else "a date without a row"
     zero = given == "zero" if given else part.lists_cases or seems_zero
     if zero and not given and not part.lists_cases:
-        ledger.assume(f"{what} is zero, since no zero is written (--absent)")
+        ledger.assume(f"{what} is zero, since no zero is written (--absent)", topic="absent")
     elif has_gaps and not zero and not given:
         ledger.assume(f"{what} is unreported, not zero (--absent)", routine=True)
     if zero or has_gaps:

@@ -120,7 +120,7 @@ def _whole(header: str, numbers: Numbers, layout: Layout, ledger: Ledger) -> flo
         if percent and largest <= 1 and not numbers.percent:
             ledger.assume("the shares are out of 100, by their name, though none is above 1 (--out-of)", routine=True)
         if not percent and not _PROPORTION.search(text):
-            ledger.assume("the shares are out of 1, since none is above it (--out-of)")
+            ledger.assume("the shares are out of 1, since none is above it (--out-of)", topic="out_of")
     ledger.settle(out_of=out_of)
     return float(out_of)
 
@@ -140,7 +140,7 @@ def settle_measure(source: str, header: str, numbers: Numbers, dated: Dated, led
         if measure == COUNT and not ledger.plan.counts and (window := overlapping_window(header, dated.days)):
             measure, why = LEVEL, f"since each covers {window} days, by the name {header!r}, and so overlaps the next"
         if measure != COUNT:
-            ledger.assume(f"the values are {_PLURALS[measure]}, {why} (--measure)")
+            ledger.assume(f"the values are {_PLURALS[measure]}, {why} (--measure)", topic="measure")
     if "denominator" in layout.roles:
         label, whole = f"% of {' '.join(layout.roles['denominator'].replace('_', ' ').split())}", 100.0
     else:

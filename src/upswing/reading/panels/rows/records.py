@@ -68,10 +68,10 @@ class Records:
             marks={name: chosen(marked) for name, marked in self.marks.items()},
         )
 
-    def without(self, dropped: np.ndarray, why: str, ledger: Ledger, in_place: bool = False) -> Self:
+    def without(self, dropped: np.ndarray, why: str, ledger: Ledger, in_place: bool = False, topic: str = "") -> Self:
         """And the ledger says so."""
         amount = np.nansum(self.counts["cases"][dropped]) if "cases" in self.counts else 0
-        ledger.leave_out(int(dropped.sum()), "cell" if self.is_wide else "row", float(amount), why)
+        ledger.leave_out(int(dropped.sum()), "cell" if self.is_wide else "row", float(amount), why, topic)
         return self.only(~dropped, in_place)
 
     def without_read_columns(self) -> Self:
@@ -146,7 +146,10 @@ def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
         return records.only(~np.isnan(next(iter(counts.values())))).with_used_entries()
     if layout.shape == LONG and _is_list_of_ones(records, ledger):
         if not ledger.plan.duplicates:
-            ledger.assume("each row is a case, since all counts are 1, so rows of one date are summed (--duplicates)")
+            ledger.assume(
+                "each row is a case, since all counts are 1, so rows of one date are summed (--duplicates)",
+                topic="duplicates",
+            )
         ledger.settle(duplicates=ledger.plan.duplicates or "sum")
         return replace(records, lists_cases=True)
     return records

@@ -93,10 +93,12 @@ def merge_repeats(
     if policy == "drop":
         amount = np.nansum(part.counts.get("cases", 0)) - np.nansum(merged["cases"][kept] if "cases" in merged else 0)
         ledger.leave_out(
-            extra, "row", float(amount), f"that only repeat another ({part.lines(~kept)}) (--duplicates sum)"
+            extra, "row", float(amount), f"that only repeat another ({part.lines(~kept)}) (--duplicates sum)", "copies"
         )
     elif not ledger.plan.duplicates:
         done = "summed" if policy == "sum" else "averaged"
-        ledger.assume(f"{done} {plural(extra, 'row')} with others of the same area and date (--duplicates)")
+        ledger.assume(
+            f"{done} {plural(extra, 'row')} with others of the same area and date (--duplicates)", topic="duplicates"
+        )
     ledger.settle(duplicates=policy)
     return replace(part, counts=merged, marks=marks).only(kept), kept

@@ -13,7 +13,7 @@ from upswing.reading.panels.rows.records import Records
 from upswing.reading.tables.dates import NO_DATE, column_days
 from upswing.reading.tables.table import RawTable
 from upswing.reading.vocabulary import DESCRIPTORS, words
-from upswing.support.errors import UpswingError, listing
+from upswing.support.errors import listing
 
 _EXAMINED = 200_000
 _WHAT_IS_MEASURED = re.compile(rf"\b({'|'.join(DESCRIPTORS)}|disease|pathogen|virus|organism|condition)$")
@@ -112,7 +112,9 @@ def tell_of_mixed_series(part: Records, ledger: Ledger) -> None:
             if len(np.unique(pairs // len(names))) < len(pairs):
                 ledger.assume(
                     f"an area's rows are one series, though their {column!r} changes: "
-                    f"{listing(sorted(filter(None, names)), 4)} (--where or --each)"
+                    f"{listing(sorted(filter(None, names)), 4)} (--where or --each)",
+                    topic="mixed rows",
+                    columns=[column],
                 )
 
 
@@ -123,7 +125,11 @@ def refuse_overlapping_sheets(part: Records) -> None:
         numbers, names = stratum_numbers(part.table, column)
         days = [set(np.unique(part.day[numbers[part.row] == number])) for number in range(len(names))]
         if sum(map(len, days)) > 1.2 * len(set().union(*days)):
-            raise UpswingError(
+            choices = [Choice({"sheet": name}) for name in names]
+            choices += [Choice({"sum": [column]}), Choice({"each": column}), Choice({"area_column": column})]
+            raise UnclearError(
                 f"The sheets {listing(names)} of {part.table.source} cover the same dates. Choose one with --sheet, or "
-                f"give --sum {column}, --each {column} or --area-column {column}."
+                f"give --sum {column}, --each {column} or --area-column {column}.",
+                choices,
+                complete=True,
             )
