@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from upswing.data.strata import Panels
     from upswing.papers.growth.dose_response import dose_response
     from upswing.papers.growth.table import estimate
+    from upswing.plots.plot import plot
     from upswing.questions.alarms.table import alarms
     from upswing.questions.check.findings import Findings, check
     from upswing.questions.forecast.table import forecast, inspect_autoregression
@@ -62,6 +63,7 @@ __all__ = [
     "forest",
     "inspect_autoregression",
     "nowcast",
+    "plot",
     "rank",
     "read",
     "report",
@@ -90,6 +92,7 @@ _HOMES = {
     "data.panel": ("Panel",),
     "data.strata": ("Panels",),
     "simulation": ("Simulation", "simulate"),
+    "plots.plot": ("plot",),
     "reports.report": ("report",),
     "questions.check.findings": ("Findings", "check"),
     "questions.rank.explaining": ("explain",),

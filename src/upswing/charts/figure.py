@@ -66,7 +66,8 @@ class Chart(Figure):
 
     def savefig(self, fname: Any, **options: Any) -> None:
         with _settings(_SAVING):
-            super().savefig(fname, **{"dpi": 200} | options)
+            options.setdefault("dpi", 200)
+            super().savefig(fname, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         picture = io.BytesIO()
@@ -101,8 +102,7 @@ def _legend_columns(labels: list[str], room: float) -> int:
     widths = [width_of(label, TEXT_SIZE) + _KEY_WIDTH for label in labels]
     for rows in range(1, len(labels)):
         columns = -(-len(labels) // rows)
-        sizes = [len(labels) // columns + (column < len(labels) % columns) for column in range(columns)]
-        if sum(max(widths[sum(sizes[:column]) :][:size]) for column, size in enumerate(sizes)) <= room:
+        if sum(max(widths[column::columns]) for column in range(columns)) <= room:
             return columns
     return 1
 
@@ -130,11 +130,13 @@ def frame(
     legend, legend_height = None, 0.0
     if chart.legend_keys:
         labels = [wrapped(label, room / 2 - _KEY_WIDTH, TEXT_SIZE, most_lines=2) for label in chart.legend_keys]
+        handles, columns = list(chart.legend_keys.values()), _legend_columns(labels, room)
+        order = sorted(range(len(labels)), key=lambda key: key % columns)  # Matplotlib fills columns, and we read rows.
         legend = chart.legend(
-            list(chart.legend_keys.values()),
-            labels,
+            [handles[key] for key in order],
+            [labels[key] for key in order],
             title=wrapped(legend_title, room, TEXT_SIZE),
-            ncols=_legend_columns(labels, room),
+            ncols=columns,
             loc="upper left",
             alignment="left",
             frameon=False,

@@ -25,7 +25,7 @@ STACK: tuple[dict[str, Any], ...] = (
     {"facecolor": "#dba3c2", "hatch": "\\\\\\\\"},
     {"facecolor": "#666666", "hatch": "xxxx"},
 )
-_MOST_BARS, _MOST_WHISKERS, _MOST_MARKERS = 160, 130, 60  # Any more would blur.
+_MOST_BARS, _MOST_WHISKERS, _MOST_MARKERS = 110, 200, 60  # Any more would blur.
 _BAR: dict[str, Any] = {"facecolor": BLUE, "edgecolor": "white", "linewidth": 0}
 _LINE: dict[str, Any] = {"color": BLUE, "linewidth": 1.8, "marker": "o", "markersize": 3.5}
 _LEVEL: dict[str, Any] = {"color": MUTED, "linewidth": 1, "zorder": 1.5}
@@ -46,7 +46,7 @@ def bars(
     if len(x) > _MOST_BARS:
         axes.stairs(bottom + values, ends, baseline=np.where(known, bottom, np.nan), fill=True, label=label, **style)
     else:
-        axes.bar(x[known], values[known], 0.88 * period.days, bottom[known], label=label, **style)
+        axes.bar(x[known], values[known], 0.88 * period.days, bottom[known], label=label, snap=False, **style)
     add_key(axes, label, Patch(**style))
 
 
