@@ -29,6 +29,7 @@ def _origin(notes: Notes) -> Iterator[Row]:
         yield "As of", max(panel.known_on for panel in panels)
     if notes.rounding:
         yield "Small counts", rounding_words(notes.rounding)
+        yield "Assumed", "What was assumed or left out in reading is not listed, since that can tell of small counts."
     yield from (("Source", source) for source in dict.fromkeys(panel.source for panel in panels) if source)
     for read in notes.read:
         yield "Read", f"{read.description()}."

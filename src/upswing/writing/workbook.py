@@ -21,7 +21,8 @@ from upswing.writing.notes_sheet import Row, sections
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1  # The header takes a row.
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel has no dates before 1900, and counts that as a leap year.
 _DATE = "yyyy-mm-dd"
-_WIDEST, _FILTER_BUTTON, _NOTES_WIDTHS, _LINE_POINTS = 60, 4, (26, 100), 15
+_WIDEST, _WIDEST_FROZEN, _FILTER_BUTTON, _NOTES_WIDTHS = 60, 28, 5, (26, 100)  # characters
+_LINE_POINTS = 15
 _ROWS_A_STEP = 5_000
 _FIXED_FORMATS = {"quantile": "General", "output_type_id": "General", "p_value": "[<0.0001]0.0E+00;0.0000"}
 _NAMING = ("area", "name", "location")
@@ -50,15 +51,15 @@ def _number_look(cells: pl.Series) -> tuple[str, int]:
         return _FIXED_FORMATS.get(cells.name, "0"), 8
     if sizes.max() >= 1e12:
         return "[>=1000000000]0.0E+00;#,##0.0", 14
-    typical = float(np.median(sizes))
+    typical = float(np.quantile(sizes, 0.75))
     decimals = 0 if (sizes % 1 == 0).all() else min(max(2 - math.floor(math.log10(typical)), 1), 4)
     return f"#,##0.{'0' * decimals}".rstrip("."), len(f"-{sizes.max():,.{decimals}f}")
 
 
-def _look(cells: pl.Series) -> tuple[dict[str, str], int]:
+def _look(cells: pl.Series) -> tuple[dict[str, Any], int]:
     if cells.dtype.is_numeric():
         number_format, width = _number_look(cells)
-        return {"num_format": number_format, "align": "right"}, width
+        return {"num_format": number_format, "align": "right", "indent": 2}, width + 3  # clear of the filter's button
     if cells.dtype == pl.Date:
         return {"num_format": _DATE, "align": "left"}, len(_DATE)
     if cells.dtype == pl.Boolean:
@@ -87,8 +88,9 @@ def _write_rows(sheet: Any, table: pl.DataFrame, style: Style) -> None:
     for column, cells in enumerate(table):
         look, width = _look(cells)
         looks.append(look)
-        sheet.set_column(column, column, min(max(width + 2, len(cells.name) + _FILTER_BUTTON), _WIDEST))
-        _put(sheet, 0, column, cells.name, style, bold=True, bottom=1, bg_color="#E8EDF2")
+        widest = _WIDEST_FROZEN if cells.name in _NAMING else _WIDEST
+        sheet.set_column(column, column, max(min(width + 2, widest), len(cells.name) + _FILTER_BUTTON))
+        _put(sheet, 0, column, cells.name, style, **look, bold=True, bottom=1, bg_color="#E8EDF2")
     with progress("Rows", len(table)) as advance:
         for number, part in enumerate(table.iter_slices(_ROWS_A_STEP)):
             for row, values in enumerate(part.iter_rows(), number * _ROWS_A_STEP + 1):
