@@ -94,6 +94,7 @@ def test_a_pipe_is_rounded_too_and_claims_no_zero(command, write):
         (["forecast", "--hub", "tasks.json"], "cannot hold with --hub"),
         (["forecast", "--format", "chap"], "cannot hold with --format"),
         (["forecast", "--learn-from", "other.csv"], "cannot hold with --learn-from"),
+        (["rank", "--investigations", "open.csv"], "cannot hold with --investigations"),
         (["forecast", "--per", "day"], "--per is in days"),
         (["trend", "--incomplete", "3"], "--incomplete is in days"),
     ],

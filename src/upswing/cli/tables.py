@@ -19,6 +19,7 @@ _CANNOT_ROUND = {
     "--hub": "a hub's forecasts are scored against the counts as they are",
     "--format": "a hub's or CHAP's file has no place to say that the counts were rounded",
     "--learn-from": "that series would not be rounded",
+    "--investigations": "the list tells which areas have cases, however few",
 }
 
 
