@@ -23,7 +23,6 @@ QUESTIONS = [
     ["forecast", "--model", "baseline"],
     ["rank", "--method", "trend", "--capacity", "2"],
     ["estimate", "--method", "window-7"],
-    ["explain", "--area", "Large", "--method", "trend"],
 ]
 
 
@@ -86,11 +85,29 @@ def test_a_pipe_is_rounded_too_and_claims_no_zero(command, write):
     assert not trend["flags"].str.contains("no recent cases").any()
 
 
+@pytest.mark.parametrize("each", [[], ["--each", "disease"]])
+def test_rounding_makes_no_trend_alarm_or_excess_by_itself(command, write, each):
+    """Rounded, Steady's 4, 3, 4, 5 is 0, 0, 0, 5."""
+    rows = long_table(7, Steady=[4, 3] * 85 + [4, 5], Outbreak=[4, 3] * 85 + [40, 90]).with_columns(disease=pl.lit("x"))
+    counts = write(rows.write_csv())
+
+    def answer(*words):
+        done = command(*words, counts, *each, "--suppress-below", BELOW)
+        return pl.read_csv(io.StringIO(done.out)).filter(pl.col("area") != "Total").sort("area")
+
+    assert answer("trend").select(pl.col("growth_rate") > 0, "status").rows() == [(True, "ok"), (None, "too few cases")]
+    assert answer("rank", "--capacity", 2, "--method", "trend")["area"].to_list() == ["Outbreak"]
+    assert answer("alarms").select("alarm", pl.col("since").is_null()).rows() == [(True, False), (False, True)]
+    assert answer("season", "--peak-areas", 0)["excess"].to_list() == [True, False]
+
+
 @pytest.mark.parametrize(
     ("words", "reason"),
     [
         (["check"], "cannot hold with check"),
         (["score", "--truth", "counts.csv"], "cannot hold with score"),
+        (["explain", "--area", "Bergen"], "cannot hold with explain"),
+        (["alarms", "--clusters"], "cannot hold with --clusters"),
         (["forecast", "--hub", "tasks.json"], "cannot hold with --hub"),
         (["forecast", "--format", "chap"], "cannot hold with --format"),
         (["forecast", "--learn-from", "other.csv"], "cannot hold with --learn-from"),

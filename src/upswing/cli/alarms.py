@@ -8,7 +8,7 @@ import upswing
 from upswing.cli.backtest import Run, finish
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, grouped, numbers, option
-from upswing.cli.output import check_out, say, write
+from upswing.cli.output import check_out, publishable, say, write
 from upswing.settings import Settings
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def _point_to_excess(panel: "upswing.Panel | upswing.Panels", correcting: Correc
     from upswing.support.errors import quietly
 
     with quietly(), suppress(upswing.UpswingError):  # as with less than a week of data
-        for line in excess_lines(upswing.season(panel, peak_areas=0, **correcting.arguments)):
+        for line in excess_lines(publishable(upswing.season(panel, peak_areas=0, **correcting.arguments))):
             say(line)
 
 
@@ -87,6 +87,7 @@ def alarms(
         say(words.cluster_headline(table, testing.alpha, len(panels)))
         _show(table, out, shortlist.of_clusters(table))
         return
+    table = publishable(table)
     if method != DEFAULT:
         say(f"{method}, after {detector.paper}: {detector.defaults}.")
     for line in words.headline(table, panels[0].period):

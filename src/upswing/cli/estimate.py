@@ -3,7 +3,7 @@ from typing import Annotated
 
 import upswing
 from upswing.cli.options import Counts, Input, Method, Out, Tuning, grouped, option
-from upswing.cli.output import TERMINAL_ROWS, brief, check_out, say, write
+from upswing.cli.output import TERMINAL_ROWS, brief, check_out, publishable, say, write
 
 SHOWN = ("area", "name", "parent", "incidence", "growth_rate", "doubling_days", "trend", "reproduction_number", "flags")
 
@@ -25,6 +25,7 @@ def estimate(
     check_out(out, *sources)
     panel = reading.read(sources)
     table = upswing.estimate(panel, method, infectious_days=infectious_days, latent_days=latent_days, **tuning.options)
+    table = publishable(table)
     fastest = table.sort("growth_rate", descending=True, nulls_last=True, maintain_order=True)
     write(
         table,

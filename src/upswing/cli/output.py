@@ -92,6 +92,13 @@ def brief(table: "pl.DataFrame", columns: Sequence[str]) -> "pl.DataFrame":
     return table.select(name for name in wanted if any(cell not in (None, "") for cell in table[name]))
 
 
+def publishable(table: "pl.DataFrame") -> "pl.DataFrame":
+    """With --suppress-below, what may be said of a question's table. Otherwise all of it."""
+    from upswing.writing.rounding import beyond_rounding
+
+    return beyond_rounding(table, NOTES.get() or Notes())
+
+
 def write(
     table: "pl.DataFrame", out: Path | None, on_terminal: "pl.DataFrame | None" = None, *, exact: bool = False
 ) -> None:
@@ -103,6 +110,6 @@ def write(
         write_table(table, out, notes, exact=exact)
         say(f"Wrote {len(table):,} rows to {out}.")
     elif sys.stdout.isatty():
-        print_table(marked_as_rounded(table if on_terminal is None else on_terminal, notes.rounding))
+        print_table(table if on_terminal is None else on_terminal)
     else:
-        emit(marked_as_rounded(table, notes.rounding).write_csv())
+        emit(marked_as_rounded(table, notes).write_csv())

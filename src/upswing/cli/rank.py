@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, Tuning, Within, grouped, option
-from upswing.cli.output import brief, check_out, write
+from upswing.cli.output import brief, check_out, publishable, write
 from upswing.cli.trend import CHANGES, RankedBy, for_people, offer_trend
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def rank(
     check_ranking(capacity, threshold, by)
     panel = reading.read(sources)
     picks = upswing.rank(
-        growth_to_rank(panel, method, Correction(**correcting.arguments), tuning.options),
+        publishable(growth_to_rank(panel, method, Correction(**correcting.arguments), tuning.options)),
         capacity,
         threshold=threshold,
         within=within,

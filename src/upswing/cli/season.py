@@ -5,7 +5,7 @@ import upswing
 from upswing.cli.backtest import End, Run, finish
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, grouped, option
-from upswing.cli.output import brief, check_out, say, say_holidays, write
+from upswing.cli.output import brief, check_out, publishable, say, say_holidays, write
 from upswing.settings import Settings
 
 if TYPE_CHECKING:
@@ -77,6 +77,7 @@ def season(
         **asdict(years),
         **correcting.arguments,
     )
+    table = publishable(table)
     if method in CHANNELS:
         say(f"The usual range by {method} is {CHANNELS[method].about} it.")
     for line in headline(table):

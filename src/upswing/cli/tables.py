@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 _CANNOT_ROUND = {
     "check": "its findings quote the data as they are",
     "score": "scores against rounded counts would be wrong",
+    "explain": "it would explain the rounding as if it were the disease",
+    "--clusters": "the scan needs single cases",
     "--hub": "a hub's forecasts are scored against the counts as they are",
     "--format": "a hub's or CHAP's file has no place to say that the counts were rounded",
     "--learn-from": "that series would not be rounded",

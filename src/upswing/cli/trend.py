@@ -7,7 +7,7 @@ import upswing
 from upswing.cli.backtest import End, Run, finish
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, Tuning, grouped, option
-from upswing.cli.output import brief, check_out, say, say_holidays, write
+from upswing.cli.output import brief, check_out, publishable, say, say_holidays, write
 
 if TYPE_CHECKING:
     import polars as pl
@@ -156,7 +156,7 @@ def trend(
         **correcting.arguments,
         **tuning.options,
     )
-    table = _shown(table, panel, area) if area else table
+    table = publishable(_shown(table, panel, area) if area else table)
     _offer_all_areas(panel)
     if history:
         return write(table, out, table.sort("date", descending=True, maintain_order=True).drop("area"))

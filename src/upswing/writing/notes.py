@@ -1,5 +1,6 @@
 """What someone who is sent a workbook needs in order to read it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -16,3 +17,7 @@ class Notes:
     rounding: int | None = None  # if so, `read` and all below must come from the rounded copy
     summary: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def panels(self) -> "list[Panel]":
+        return [panel for read in self.read for panel in (read.values() if isinstance(read, Mapping) else [read])]

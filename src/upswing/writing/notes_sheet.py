@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import polars as pl
 
 from upswing.data.calendar import Period
-from upswing.data.panel import Panel
 from upswing.data.quality.status import FLAG_SEPARATOR
 from upswing.data.strata import Panels
 from upswing.version import __version__
@@ -17,12 +16,8 @@ from upswing.writing.rounding import rounding_words
 Row = tuple[str, str | dt.date]
 
 
-def _panels(notes: Notes) -> list[Panel]:
-    return [panel for read in notes.read for panel in (read.values() if isinstance(read, Panels) else [read])]
-
-
 def _origin(notes: Notes) -> Iterator[Row]:
-    panels = _panels(notes)
+    panels = notes.panels
     if any(panel.simulated for panel in panels):
         yield "Simulated", "These cases are made up."
     if panels:
@@ -49,7 +44,7 @@ def _words_in(table: pl.DataFrame, column: str) -> list[str]:
 
 def sections(table: pl.DataFrame, notes: Notes) -> dict[str, list[Row]]:
     """By heading. Only the columns, statuses and flags that the table has."""
-    unit = next((panel.period.unit for panel in _panels(notes)), Period.WEEK)
+    unit = next((panel.period.unit for panel in notes.panels), Period.WEEK)
     strata = {read.column for read in notes.read if isinstance(read, Panels)}
     columns = {name: column_meaning(name, notes.question, unit) for name in table.columns}
     if strata:

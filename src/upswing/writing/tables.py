@@ -52,7 +52,7 @@ def _write_workbook(table: pl.DataFrame, path: Path, notes: Notes) -> None:
 def write_table(table: pl.DataFrame, path: Path, notes: Notes | None = None, *, exact: bool = False) -> None:
     """Only a workbook has room for the notes. `exact` is for a CSV file whose names another program must match."""
     notes, suffix = notes or Notes(), path.suffix.lower()
-    table = marked_as_rounded(table, notes.rounding)
+    table = marked_as_rounded(table, notes)
     if suffix == ".csv":
         _write_csv(_flat(table), path, exact)
     elif suffix == ".xlsx":
