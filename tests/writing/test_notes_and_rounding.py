@@ -9,9 +9,11 @@ import openpyxl
 import polars as pl
 import pytest
 
-from helpers import ROOT, long_table
+from helpers import ROOT, day, long_table, panel_of
 from upswing.data.calendar import Period
 from upswing.writing.meanings import column_meaning
+from upswing.writing.notes import Notes
+from upswing.writing.rounding import beyond_rounding
 
 BELOW = 5
 QUESTIONS = [
@@ -86,7 +88,7 @@ def test_a_pipe_is_rounded_too_and_claims_no_zero(command, write):
 
 
 @pytest.mark.parametrize("each", [[], ["--each", "disease"]])
-def test_rounding_makes_no_trend_alarm_or_excess_by_itself(command, write, each):
+def test_rounding_makes_no_trend_or_alarm_by_itself(command, write, each):
     """Rounded, Steady's 4, 3, 4, 5 is 0, 0, 0, 5."""
     rows = long_table(7, Steady=[4, 3] * 85 + [4, 5], Outbreak=[4, 3] * 85 + [40, 90]).with_columns(disease=pl.lit("x"))
     counts = write(rows.write_csv())
@@ -98,7 +100,14 @@ def test_rounding_makes_no_trend_alarm_or_excess_by_itself(command, write, each)
     assert answer("trend").select(pl.col("growth_rate") > 0, "status").rows() == [(True, "ok"), (None, "too few cases")]
     assert answer("rank", "--capacity", 2, "--method", "trend")["area"].to_list() == ["Outbreak"]
     assert answer("alarms").select("alarm", pl.col("since").is_null()).rows() == [(True, False), (False, True)]
-    assert answer("season", "--peak-areas", 0)["excess"].to_list() == [True, False]
+
+
+def test_an_excess_must_clear_what_rounding_took_from_the_usual():
+    rows = pl.DataFrame(
+        {"value": 10, "usual_upper": [5, 6, None], "excess": [True, True, None], "excess_since": day(0)}
+    )
+    clear = beyond_rounding(rows, Notes(read=[panel_of([10])], rounding=BELOW))
+    assert clear.select("excess", "excess_since").rows() == [(True, day(0)), (False, None), (None, None)]
 
 
 @pytest.mark.parametrize(
