@@ -91,3 +91,12 @@ def site_data(page):
     """All that a report's scripts are given, from the path of its page."""
     script = next(page.parent.glob("assets/data-*.js")).read_text()
     return json.loads(json.loads(script.removeprefix("const DATA = JSON.parse(").removesuffix(");")))
+
+
+def brief_of(page):
+    """All that its brief says, worked out without a browser."""
+    import quickjs
+
+    from upswing.reports.resources import brief_script
+
+    return json.loads(quickjs.Context().eval(brief_script(site_data(page))))

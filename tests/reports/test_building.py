@@ -3,7 +3,7 @@ import json
 import pytest
 
 import upswing
-from helpers import exponential, from_new, panel_of
+from helpers import brief_of, exponential, from_new, panel_of
 from upswing.reports import publishing
 
 
@@ -52,7 +52,8 @@ def test_areas_that_the_boundaries_lack_are_named(tmp_path, write):
     shapes = write(
         json.dumps({"features": [{"properties": {"size": 4, "label": "a"}, "geometry": square}]}), "shapes.json"
     )
-    assert "Missing from the map, but in the table: B." in build(tmp_path / "site", boundaries=shapes).read_text()
+    about = brief_of(build(tmp_path / "site", boundaries=shapes))["reports"][0]["sections"][-1]
+    assert about["blocks"][-1]["text"].endswith("Missing from the map, but in the table: B.")
     with pytest.raises(upswing.UpswingError, match="not a GeoJSON FeatureCollection"):
         build(tmp_path / "site", boundaries=write("[1]", "wrong.json"))
 

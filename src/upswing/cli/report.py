@@ -3,9 +3,10 @@ from typing import Annotated
 
 import upswing
 from upswing.cli.correction import Correcting
-from upswing.cli.options import Counts, Input, Tuning, grouped, option
+from upswing.cli.options import Counts, Input, SuppressBelow, Tuning, grouped, option
 from upswing.cli.output import emit
-from upswing.cli.trend import MethodOrTrend
+
+_PAGE, _CONTENT = "Words on the page", "What the page shows"
 
 
 @grouped
@@ -15,18 +16,24 @@ def report(
     tuning: Tuning,
     correcting: Correcting,
     out: Annotated[Path, option("The folder for the site.", "FOLDER")] = Path("upswing-report"),
-    method: MethodOrTrend = "trend",
-    weeks: Annotated[int, option("Weeks on the slider, or months if the data are monthly.", "N")] = 8,
-    boundaries: Annotated[
-        Path | None, option("The areas' shapes: shapefile, zip, GeoPackage, GeoJSON or TopoJSON.", "FILE")
-    ] = None,
+    brief: Annotated[Path | None, option("Also write the brief as a Word file.", "FILE.docx")] = None,
+    suppress_below: SuppressBelow = None,
+    language: Annotated[str, option("en, es, fr or pt, or a folder of your own catalogues.", "CODE", _PAGE)] = "en",
     title: Annotated[
-        str | None, option("The page's title. By default, Weekly or Monthly surveillance report.", "TEXT")
+        str | None, option("The page's title. By default, Weekly or Monthly surveillance report.", "TEXT", _PAGE)
     ] = None,
-    credit: Annotated[str | None, option("The source of the data, as the page should name it.", "TEXT")] = None,
-    suppress_below: Annotated[
-        int | None, option("Publish no count from 1 to N - 1: round all down to multiples of N.", "N")
+    note: Annotated[str | None, option("Your own paragraph, at the top of the page.", "TEXT", _PAGE)] = None,
+    credit: Annotated[str | None, option("The source of the data, as the page should name it.", "TEXT", _PAGE)] = None,
+    weeks: Annotated[int, option("Weeks on the slider, or months if the data are monthly.", "N", _CONTENT)] = 8,
+    boundaries: Annotated[
+        Path | None, option("The areas' shapes: shapefile, zip, GeoPackage, GeoJSON or TopoJSON.", "FILE", _CONTENT)
     ] = None,
+    generation_time: Annotated[
+        str | None, option("Also give R, from this generation time in days, such as 3.2,1.6.", "MEAN,SD", _CONTENT)
+    ] = None,
+    method: Annotated[
+        str, option("trend, outlook, tlgrf or another method of `estimate`.", "NAME", _CONTENT)
+    ] = "trend",
 ) -> None:
     """The week's or month's situation as a site and a two-page brief. It needs no server or network.
 
@@ -42,6 +49,10 @@ def report(
         title=title,
         credit=credit,
         suppress_below=suppress_below,
+        language=language,
+        note=note,
+        brief=brief,
+        generation_time=generation_time,
         **correcting.arguments,
         **tuning.options,
     )

@@ -12,6 +12,7 @@ from upswing.geography import us
 from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.questions.trend.recent import STEADY, UNCLEAR
+from upswing.questions.trend.reproduction import COLUMNS_OF_R
 from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
 from upswing.reports.height import HEIGHT_NUMBERS, HEIGHT_TEXTS, usual_band
@@ -31,6 +32,8 @@ from upswing.reports.timeline import EARLIER_YEARS, spans_of, timeline
 from upswing.reports.totals import Totals
 from upswing.reports.track_record import earlier_fan, forecast_record, forecasts_to_check, trend_record
 from upswing.reports.unusual import alarms_by_period, clusters
+from upswing.reports.year import year_so_far
+from upswing.settings import Settings
 from upswing.stats.holidays import holiday_effects
 from upswing.support.errors import quietly
 from upswing.support.parallel import side_by_side
@@ -59,8 +62,13 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
     period: dict[str, Any] = {"date": str(then.known.last_date), "knownOn": str(then.known.known_on)}
     period |= {name: plain(rows[name].cast(pl.Float64).to_numpy(), digits) for name, digits in _DIGITS.items()}
     period["increase"] = in_units(rows["increase"].to_numpy(), panel, request.rounding)
-    period["holidays"] = holidays_near(then.known, spans_of(panel).forecast if then.known is panel else 0)
-    period["holidaysNotAssumed"] = holidays_not_assumed(then.known)
+    ahead = spans_of(panel).forecast if then.known is panel else 0
+    period["holidays"] = holidays_near(then.known, ahead, request.language)
+    period["holidaysNotAssumed"] = holidays_not_assumed(then.known, request.language)
+    period |= {name: plain(rows[name].to_numpy(), 2) for name in COLUMNS_OF_R if request.generation}
+    if panel.measure == COUNT:
+        totals, period["yearSoFar"] = year_so_far(then.known, then.reported)
+        period["yearTotal"] = in_units(in_rows_of(panel, then.known, totals)[shown], panel, request.rounding)
     if "recent" in rows.columns:  # The pace of a clear rise or fall, and 0 if steady.
         pace = pl.when(pl.col("recent") == STEADY).then(0).when(pl.col("recent") != UNCLEAR).then("recent_rate")
         period["recentRate"] = plain(rows.select(pace).to_series().to_numpy(), 4)
@@ -122,6 +130,12 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
     }
 
 
+def _incidence(panel: Panel, settings: Settings) -> dict[str, Any]:
+    """What the papers' methods work on."""
+    smoothing = settings.smoothing if panel.steps(settings.smoothing) > 1 else None
+    return {"days": panel.steps(settings.window) * panel.step, "smoothing": smoothing, "least": settings.min_incidence}
+
+
 def _situation_and_period(
     panel: Panel, shown: np.ndarray, back: int, request: ReportRequest
 ) -> tuple[Situation, dict[str, Any]]:
@@ -157,6 +171,7 @@ def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict
         periods[-1] |= {"expectedLower": lower, "expected": median, "expectedUpper": upper}
     return _description(panel, shown, totals) | {
         "rare": rare,
+        "incidence": _incidence(panel, request.settings),
         "timeline": timeline(panel, _history_length(panel, shown, request)),
         "periods": [period | {"alarms": alarms.get(period["back"])} for period in periods],
         "series": series,

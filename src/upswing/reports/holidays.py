@@ -1,5 +1,7 @@
 """The holidays that touch one period's page."""
 
+import datetime as dt
+import re
 from typing import Any
 
 import numpy as np
@@ -7,11 +9,49 @@ import numpy as np
 from upswing.data.panel import Panel
 from upswing.reports.figures import plain
 from upswing.stats.holidays import holiday_effects
+from upswing.support.language import Language
 
 _COMPARED = 2  # The page compares the last two periods.
+_LONGEST_RUN = 21  # days
+_REMARK = re.compile(r" \(.*?\)")  # such as (observed)
 
 
-def holidays_near(known: Panel, ahead: int) -> dict[str, Any] | None:
+def _in_catalogue(name: str, language: Language) -> str:
+    """The most widely kept. Any other, such as one of the user's own, stays as it is."""
+    return {
+        "Christmas and New Year": language.gettext("Christmas and New Year"),
+        "Christmas Day": language.gettext("Christmas Day"),
+        "New Year's Day": language.gettext("New Year's Day"),
+        "Easter": language.gettext("Easter"),
+        "Good Friday": language.gettext("Good Friday"),
+        "Easter Monday": language.gettext("Easter Monday"),
+        "Lunar New Year": language.gettext("Lunar New Year"),
+        "Eid al-Fitr": language.gettext("Eid al-Fitr"),
+        "Eid al-Adha": language.gettext("Eid al-Adha"),
+        "Independence Day": language.gettext("Independence Day"),
+        "Labor Day": language.gettext("Labor Day"),
+        "Thanksgiving Day": language.gettext("Thanksgiving Day"),
+    }.get(name, name)
+
+
+def holiday_name(name: str, first: dt.date, country: str | None, language: Language) -> str:
+    """From the English one of the holiday that begins on that day: the country's own, if it has one in the language."""
+    if language.is_english:
+        return name
+    if country:
+        from holidays import country_holidays
+
+        code, _, part = country.partition("-")
+        english = country_holidays(code, part or None, language="en_US")
+        spoken = (own for own in english.supported_languages if own.partition("_")[0] == language.locale.language)
+        days = (first + dt.timedelta(later) for later in range(_LONGEST_RUN))
+        day = next((day for day in days if _REMARK.sub("", english.get(day, "")) == name), None)
+        if day and (own := next(spoken, None)):
+            return _REMARK.sub("", country_holidays(code, part or None, language=own)[day])
+    return _in_catalogue(name, language)
+
+
+def holidays_near(known: Panel, ahead: int, language: Language) -> dict[str, Any] | None:
     """Those of the last two periods and the next `ahead`, with the mean and variance of the log effect on each."""
     effects = holiday_effects(known)
     if not (near := effects.near(_COMPARED, ahead)):
@@ -22,7 +62,13 @@ def holidays_near(known: Panel, ahead: int) -> dict[str, Any] | None:
     mean, variance = np.where((horizons > 0) | bool(past), [effect.mean, effect.variance], 0)
     return {
         "near": [
-            {"name": name, "date": str(date), "change": round(change, 2), "isLearnt": is_learnt, "isPast": name in past}
+            {
+                "name": holiday_name(name, date, effects.country, language),
+                "date": str(date),
+                "change": round(change, 2),
+                "isLearnt": is_learnt,
+                "isPast": name in past,
+            }
             for name, date, change, is_learnt in near
         ],
         "mean": dict(zip(horizons.tolist(), plain(mean, 3), strict=True)),
@@ -30,10 +76,10 @@ def holidays_near(known: Panel, ahead: int) -> dict[str, Any] | None:
     }
 
 
-def holidays_not_assumed(known: Panel) -> list[str]:
+def holidays_not_assumed(known: Panel, language: Language) -> list[str]:
     """Without a country: the widely kept holidays of the last period that the data have not shown."""
     effects, units = holiday_effects(known), known.calendar.of_units()
     first, last = units.starts(units.size - 1), units.ends(units.size - 1)
     shown = {holiday.name for holiday in effects.near(1, 0)}
     within = (own for own in effects.holidays if not own.is_stated and own.days[0] <= last and own.days[-1] >= first)
-    return sorted({holiday.name for holiday in within} - shown)
+    return [_in_catalogue(name, language) for name in sorted({holiday.name for holiday in within} - shown)]

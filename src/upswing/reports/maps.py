@@ -13,18 +13,16 @@ from upswing.geography.boundaries import Map, us_map
 from upswing.geography.own_maps import dot_map, looks_like_degrees
 from upswing.reading.boundaries.reading import read_boundaries
 from upswing.reading.matching import area_labels
+from upswing.reports.periods import long_stopped
+from upswing.reports.signals import Part
 from upswing.reports.svg import svg_map
-from upswing.support.errors import listing, plural, warn
-
-_US_CREDIT = " County shapes: US Census Bureau, by way of us-atlas."
-_DOTS_CREDIT = " Dots are at the areas' coordinates, moved a little where they would hide each other."
+from upswing.support.errors import UpswingError, listing, plural, warn
 
 
 @dataclass(frozen=True)
 class ReportMap:
-    drawing: dict[str, Any] | None  # for map.js
+    drawing: dict[str, Any] | None  # for map.js. Its `kind` tells whom to credit
     unmapped: list[str]  # the labels of the areas that the drawing lacks
-    credit: str
 
 
 def _last_reports(panel: Panel) -> dict[str, int]:
@@ -53,17 +51,44 @@ def with_every_area(panels: list[Panel]) -> Panel:
 def report_map(panel: Panel, boundaries: str | os.PathLike[str] | None, stopped: Collection[str] = ()) -> ReportMap:
     areas = panel.areas.filter(panel.is_place)
     if boundaries is not None:
-        shapes, credit = read_boundaries(boundaries, areas), ""
+        shapes, kind = read_boundaries(boundaries, areas), "own"
     elif shapes := us_map(areas, _last_reports(panel), panel.counties):
-        credit = _US_CREDIT
+        kind = "us"
     else:
-        shapes, credit = _dots(areas, stopped), _DOTS_CREDIT
+        shapes, kind = _dots(areas, stopped), "dots"
     if shapes is None:
-        return ReportMap(None, [], "")
+        return ReportMap(None, [])
     unmapped = area_labels(areas.filter(~areas["area"].is_in(list(shapes.areas)))).to_list()
     if unmapped and boundaries is None:  # The reader of boundaries has its own, longer word.
         warn(
             f"The map lacks {plural(len(unmapped), 'area')} ({listing(map(repr, unmapped), 3)}). The rest of the "
             "report has them."
         )
-    return ReportMap(svg_map(shapes), unmapped, credit)
+    return ReportMap(svg_map(shapes) | {"kind": kind}, [label.replace(",", "") for label in unmapped])
+
+
+def signal_maps(
+    parts: list[Part], boundaries: str | os.PathLike[str] | None, n_periods: int
+) -> tuple[list[dict[str, Any]], dict[str, dict[str, Any]]]:
+    """The distinct drawings, and for each signal what its pages need to know of its map.
+
+    Signals may be of different places, such as counties and sewer sites, so `boundaries` need fit only one of them.
+    """
+    drawings: list[dict[str, Any]] = []
+    found, refusals = {}, {}
+    for signal in dict.fromkeys(part.signal for part in parts):
+        panels = [part.panel for part in parts if part.signal == signal]
+        stopped, panel = long_stopped(panels, n_periods), with_every_area(panels)
+        try:
+            mapped = report_map(panel, boundaries, stopped)
+        except UpswingError as error:
+            refusals[signal], mapped = error, report_map(panel, None, stopped)
+        if mapped.drawing and mapped.drawing not in drawings:
+            drawings.append(mapped.drawing)
+        place = drawings.index(mapped.drawing) if mapped.drawing else None
+        found[signal] = {"map": place, "unmapped": mapped.unmapped, "stopped": sorted(stopped)}
+    if len(refusals) == len(found):
+        raise next(iter(refusals.values()))
+    if refusals:
+        warn(f"{boundaries} has none of the areas of {listing(refusals)}, and is used for the other signals only.")
+    return drawings, found

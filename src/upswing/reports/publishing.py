@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -25,6 +26,17 @@ def earlier_files(folder: Path) -> list[str]:
         if listed := _LIST.search(index.read_text(encoding="utf-8", errors="replace")):
             return [name for name in json.loads(listed[1]) if _OWN_NAME.fullmatch(str(name))]
     raise UpswingError(f"{index} is not an Upswing report, and would be overwritten. Move it, or choose another --out.")
+
+
+def check_brief(brief: str | os.PathLike[str] | None) -> None:
+    if brief is None:
+        return
+    path = Path(brief)
+    if path.suffix.lower() != ".docx" or path.is_dir():
+        raise UpswingError(f"--brief is {path}. Give a file name that ends in .docx.")
+    nearest = next(folder for folder in path.absolute().parents if folder.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
+        raise UpswingError(f"--brief {path} cannot be written in {nearest}. Choose another place.")
 
 
 def publish(folder: Path, assets: dict[str, str], page: Callable[[dict[str, str], str], str]) -> Path:

@@ -4,8 +4,10 @@ from dataclasses import asdict, dataclass, field
 from typing import cast
 
 from upswing.questions.nowcast.correction import Correction
+from upswing.questions.trend.reproduction import GenerationTime
 from upswing.questions.trend.table import TREND
 from upswing.settings import Options, Settings
+from upswing.support.language import ENGLISH, Language
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,8 @@ class ReportRequest:
     correction: Correction = field(default_factory=Correction)
     rounding: int = 1  # Counts are multiples of this: the N of --suppress-below.
     strata: int = 1  # that share the site's room
+    generation: GenerationTime | None = None
+    language: Language = field(default_factory=lambda: Language(ENGLISH, "report"))
 
     @property
     def options(self) -> Options:

@@ -13,6 +13,7 @@ from upswing.papers.growth.table import growth_table
 from upswing.questions.nowcast.completion import completed
 from upswing.questions.rank.picks import increases as expected_increases
 from upswing.questions.trend.estimate import QUIET_PERIODS, estimate_trends
+from upswing.questions.trend.reproduction import COLUMNS_OF_R, GenerationTime
 from upswing.questions.trend.table import TREND, trend_table
 from upswing.reading.side.feature_readers import VACCINATED_LABEL
 from upswing.reports.height import heights
@@ -78,6 +79,12 @@ def _vaccinated(panel: Panel) -> np.ndarray | None:
     return None
 
 
+def with_reproduction(table: pl.DataFrame, generation: GenerationTime) -> pl.DataFrame:
+    rates = table.select("growth_rate", "growth_lower", "growth_upper").to_numpy().T
+    numbers = generation.widened(*generation.reproduction_number(rates))
+    return table.hstack(pl.DataFrame(dict(zip(COLUMNS_OF_R, numbers, strict=True)), nan_to_null=True))
+
+
 def situation(known: Panel, request: ReportRequest) -> Situation:
     table, done = _growth(known, request)
     if request.rounding > 1:
@@ -86,6 +93,8 @@ def situation(known: Panel, request: ReportRequest) -> Situation:
     table = table.with_columns(
         status=pl.when(_have_stopped(table, reported)).then(pl.lit(STALE_STATUS)).otherwise("status")
     )
+    if request.generation:
+        table = with_reproduction(table, request.generation)
     table = table.with_columns(increase=pl.Series(expected_increases(table), nan_to_null=True))
     table = table.hstack(heights(done, request.rounding))
     if (vaccinated := _vaccinated(known)) is not None:

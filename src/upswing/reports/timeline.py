@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from upswing.data.calendar import MONTHS_IN_YEAR, Period, as_dates, month_number
+from upswing.data.calendar import MONTHS_IN_YEAR, Period, as_dates, month_number, numbered_week, weekday
 from upswing.data.panel import Panel
+from upswing.reading.tables.weeks import LAST_WEEKDAYS
 from upswing.reports.figures import plain
 from upswing.reports.periods import relative_lengths
 
@@ -38,6 +39,13 @@ def period_description(panel: Panel) -> dict[str, Any]:
     return {"name": str(unit), "days": unit.days, "yearsBack": years_back.tolist(), "spans": spans_of(panel)._asdict()}
 
 
+def _week_numbers(ends: np.ndarray) -> dict[str, Any]:
+    """Of weeks that end as MMWR's or ISO's do. Any others have no number that a reader would know."""
+    system = {last: name for name, last in LAST_WEEKDAYS.items()}.get(int(weekday(ends[-1])))
+    years, numbers = numbered_week(ends)
+    return {"weekSystem": system, "weekYear": years.tolist(), "week": numbers.tolist()} if system else {}
+
+
 def timeline(panel: Panel, length: int) -> dict[str, Any]:
     """Columns for the last `length` periods and those of the forecast. Years and months are of the panel's system."""
     units, horizons = panel.calendar.of_units(), np.arange(1 - length, spans_of(panel).forecast + 1)
@@ -51,4 +59,4 @@ def timeline(panel: Panel, length: int) -> dict[str, Any]:
         "year": years.tolist(),
         "month": months.tolist(),
         "length": plain(relative_lengths(panel, horizons), 6),
-    }
+    } | (_week_numbers(ends) if units.period is Period.WEEK else {})

@@ -3,7 +3,7 @@
 import gettext
 import io
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -74,16 +74,16 @@ class Language:
         return gettext.GNUTranslations(io.BytesIO(compiled.getvalue()))
 
     def gettext(self, message: str, /, **values: object) -> str:
-        return self._filled(self.translations.gettext(message), values)
+        return self.filled(self.translations.gettext(message), values)
 
     def pgettext(self, context: str, message: str, /, **values: object) -> str:
-        return self._filled(self.translations.pgettext(context, message), values)
+        return self.filled(self.translations.pgettext(context, message), values)
 
     def ngettext(self, one: str, several: str, number: int, /, **values: object) -> str:
         """`{number}` stands for the number."""
-        return self._filled(self.translations.ngettext(one, several, number), {"number": self.number(number), **values})
+        return self.filled(self.translations.ngettext(one, several, number), {"number": self.number(number), **values})
 
-    def _filled(self, message: str, values: dict[str, object]) -> str:
+    def filled(self, message: str, values: Mapping[str, object]) -> str:
         try:
             return message.format(**values)
         except (KeyError, IndexError, ValueError):

@@ -13,18 +13,26 @@ function isBlurred(row, period) {
   return reported * allowed <= 0 || Math.abs(allowed) < 2 * Math.sqrt(variance[0] + variance[-1]);
 }
 
-function holidayList(holidays, key) {
-  const words = ({ name, date, change }) =>
-    say(key, { name, date: shortDate(date), change: signed(change, percent(Math.abs(change))) });
-  return listed(holidays.map(words), Infinity);
+const holidayNames = (holidays) => listed(holidays.map(({ name }) => name));
+
+function holidayText({ name, date, change, isLearnt }) {
+  const values = { name, date: shortDate(date), change: signed(change, percent(Math.abs(change))) };
+  return isLearnt ? gettext("{name} ({date}, about {change})", values) : `${name} (${values.date})`;
 }
 
 function holidayNotice(period) {
-  const [learnt, unknown] = [true, false].map((own) => holidaysOf(period).filter(({ isLearnt }) => isLearnt === own));
+  const [learnt, unknown] = [true, false].map((own) => {
+    const texts = holidaysOf(period).filter(({ isLearnt }) => isLearnt === own);
+    return listed(texts.map(holidayText), Infinity);
+  });
   return sentences(
-    learnt.length && say("holidaysLearnt", { holidays: holidayList(learnt, "holidayEffect") }),
-    unknown.length && say("holidaysUnknown", { holidays: holidayList(unknown, "holidayDate") }),
-    period.holidays && say(IS_TREND ? "holidayAllowed" : "holidayPartlyAllowed"),
+    learnt && gettext("To judge by earlier years, holidays move these figures: {holidays}.", { holidays: learnt }),
+    unknown &&
+      gettext("{holidays} may move these figures, by an amount that the data have yet to show.", { holidays: unknown }),
+    period.holidays &&
+      (IS_TREND
+        ? gettext("The trend, the forecast and the alarms allow for this.")
+        : gettext("The forecast and the alarms allow for this, but the trend may not.")),
   );
 }
 
@@ -33,4 +41,7 @@ const noCountryNotice = (report, total, period) =>
   period.holidaysNotAssumed.length > 0 &&
   total &&
   moved(report, total.comparable, total.value) < 0 &&
-  say("notAssumed", { holidays: listed(period.holidaysNotAssumed) });
+  gettext(
+    "If {holidays} is kept here, this week's fall may not be real. No country is known, and these data have not shown such a dip, so it is not allowed for: give --country.",
+    { holidays: listed(period.holidaysNotAssumed) },
+  );

@@ -1,20 +1,21 @@
-// Each disease's areas, and their figures in each period.
+// Each disease's or signal's areas, and their figures in each period.
 "use strict";
 
 const IS_TREND = DATA.method === "trend";
 const RECENT = PERIOD.spans.recent;
-const TRENDS = ["declining", "likely declining", "not changing", "likely growing", "growing"];
+const TRENDS = [N_("declining"), N_("likely declining"), "not changing", N_("likely growing"), N_("growing")];
 const QUIET_FLAGS = ["no recent cases", "none detected"];
 const UNREPORTED = "not reported";
 const BORROWED = "mostly borrowed";
-const STOPPED = new Set(DATA.stopped); // Long without a value: they come after the others, or under them.
 
 class Report {
   #rows = new Map();
 
   constructor(content) {
     Object.assign(this, content);
-    this.parents.sort((one, other) => one.name.localeCompare(other.name));
+    this.title = content.names.map(builtIn).join(" · ");
+    this.stopped = new Set(content.stopped); // Long without a value: they come after the others, or under them.
+    this.parents.sort((one, other) => alphabetically(one.name, other.name));
     this.parentByCode = new Map(this.parents.map((parent) => [parent.code, parent]));
     this.areas = content.areas.area.map((code, index) => this.#area(content.areas, code, index));
     this.areaByCode = new Map(this.areas.map((area) => [area.code, area]));
@@ -28,7 +29,7 @@ class Report {
   }
 
   #area(columns, code, index) {
-    const [name, parent, isPlace] = [columns.name[index], columns.parent[index], columns.isPlace[index]];
+    const [name, parent, isPlace] = [builtIn(columns.name[index]), columns.parent[index], columns.isPlace[index]];
     const isTotal = columns.isTotal[index];
     const parentName = this.parentByCode.get(parent)?.name ?? "";
     const label = parent === null || isTotal || name.includes(`, ${parent}`) ? name : `${name}, ${parent}`;
@@ -43,6 +44,7 @@ class Report {
       label,
       isPlace,
       isTotal,
+      isStopped: this.stopped.has(code),
       population,
       searchText: folded(`${label} ${name} ${parentName} ${code}`),
     };
@@ -66,15 +68,15 @@ class Report {
 
   // The dates of that period, or of the one so many after it.
   span(period, offset = 0) {
-    const { system, latest, start, end, year, month, length } = this.timeline;
-    const at = latest - period.back + offset;
-    const monthName = MONTH_NAMES[system][month[at]];
-    return { system, start: start[at], end: end[at], year: year[at], month: month[at], monthName, length: length[at] };
+    const { system, weekSystem, latest, ...columns } = this.timeline;
+    const cells = Object.entries(columns).map(([name, column]) => [name, column[latest - period.back + offset]]);
+    return { system, weekSystem, ...Object.fromEntries(cells) };
   }
 
   // What the value of the period so many after it would be with that one's length and holidays.
   rescaled(value, period, offset) {
-    const exposure = (own) => this.span(period, own).length * Math.exp(period.holidays?.mean[own] ?? 0);
+    const { latest, length } = this.timeline;
+    const exposure = (own) => length[latest - period.back + own] * Math.exp(period.holidays?.mean[own] ?? 0);
     return value === null ? null : value * (exposure(0) / exposure(offset));
   }
 
@@ -132,6 +134,7 @@ class Report {
       previous: last(expected, 1),
       comparable: this.rescaled(last(expected, 1), period, -1),
       yearAgo: last(history, PERIOD.yearsBack[0]),
+      yearTotal: at("yearTotal"),
       recent: status === "stale" ? null : recent,
       per100k:
         this.isCount && area.population && last(expected) !== null ? (1e5 * last(expected)) / area.population : null,
@@ -140,6 +143,9 @@ class Report {
       rate: at("growth_rate"),
       lower: at("growth_lower"),
       upper: at("growth_upper"),
+      reproduction: at("reproduction_number"),
+      reproductionLower: at("reproduction_lower"),
+      reproductionUpper: at("reproduction_upper"),
       recentRate: at("recentRate"),
       chance: at("p_growing"),
       intensity: ifReported(text("intensity")),

@@ -5,20 +5,21 @@
 const DIVERGING = ["#2166ac", "#4393c3", "#92c5de", "#d1e5f0", "#f1ede0", "#fddbc7", "#f4a582", "#d6604d", "#b2182b"];
 const SEQUENTIAL = ["#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a51a3", "#3f007d"];
 // "Not changing" reads as flat, which it does not mean.
-const TREND_WORDS = TRENDS.map((trend) => (trend === "not changing" ? "no clear direction" : trend));
+const TREND_WORDS = TRENDS.map((trend) => (trend === "not changing" ? N_("no clear direction") : trend));
 const TREND_COLOURS = [0, 2, 4, 6, 8].map((place) => DIVERGING[place]);
-const HEIGHTS = ["baseline", "low", "moderate", "high", "very high"];
+const HEIGHTS = [N_("baseline"), N_("low"), N_("moderate"), N_("high"), N_("very high")];
 const HEIGHT_COLOURS = ["#e9f0d8", "#fee391", "#fe9929", "#cc4c02", "#662506"];
-const NO_DATA = "no data";
-const NO_VALUE = say("noValueKey");
+const NO_DATA = N_("no data");
+const NO_VALUE = IS_MONTHLY ? N_("no value this month") : N_("no value this week");
+// Why an area has no class. `colour` stands in where there can be no pattern.
 const BLANKS = new Map([
-  [NO_DATA, { key: "", paint: "#fff" }],
-  ["too few cases", { key: "few", paint: "url(#few)" }],
-  ["too little history", { key: "short", paint: "#a9aeb6" }],
-  ["not reporting", { key: "stale", paint: "url(#stale)" }],
-  [NO_VALUE, { key: "stale", paint: "url(#stale)" }],
-  ["no population", { key: "short", paint: "#a9aeb6" }],
-  ...QUIET_FLAGS.map((flag) => [flag, { key: "quiet", paint: "#e3e6ea" }]),
+  [NO_DATA, { key: "", paint: "#fff", colour: "#ffffff" }],
+  [N_("too few cases"), { key: "few", paint: "url(#few)", colour: "#d5d9de" }],
+  [N_("too little history"), { key: "short", paint: "#a9aeb6", colour: "#a9aeb6" }],
+  [N_("not reporting"), { key: "stale", paint: "url(#stale)", colour: "#7d8590" }],
+  [NO_VALUE, { key: "stale", paint: "url(#stale)", colour: "#7d8590" }],
+  [N_("no population"), { key: "short", paint: "#a9aeb6", colour: "#a9aeb6" }],
+  ...QUIET_FLAGS.map((flag) => [flag, { key: "quiet", paint: "#e3e6ea", colour: "#e3e6ea" }]),
 ]);
 
 const isHidden = (row) => IS_ROUNDED && row.value === 0;
@@ -29,14 +30,15 @@ const trendClass = (row) => (row.status === "ok" && row.trend && !row.quiet ? TR
 const whyNoValue = (row) =>
   row.value !== null ? null : ["not reporting", NO_DATA].includes(statusWord(row)) ? statusWord(row) : NO_VALUE;
 
+// In English, by which the page tells them apart. `statusText` is for the reader.
 function statusWord(row) {
   if (row.isEmpty) return NO_DATA;
   if (row.status !== "ok") return row.status === "stale" ? "not reporting" : row.status;
   return row.quiet ?? TREND_WORDS[trendClass(row)] ?? "too little history";
 }
 
-const colourKey = (colour) => element("i", { class: "key", style: `background:${colour}` });
-const blankKey = (reason) => element("i", { class: `key ${BLANKS.get(reason).key}` });
+const statusText = (row) => gettext(statusWord(row));
+const blankKey = (reason) => patternKey(BLANKS.get(reason).key);
 const trendKey = (row) =>
   trendClass(row) === null ? blankKey(statusWord(row)) : colourKey(TREND_COLOURS[trendClass(row)]);
 const heightKey = (row) => colourKey(HEIGHT_COLOURS[heightClass(row)]);

@@ -6,55 +6,73 @@ const EPIDEMIC_SHARE = 0.25; // of the cases. Where the areas with an epidemic h
 
 const isEpidemic = (row) => row?.unusual === "epidemic";
 const hasUsual = (row) => row.usualUpper !== null;
-
-// Of the week or month that ends on that day.
-function dateName(report, iso) {
-  if (!IS_MONTHLY) return longDate(iso);
-  const place = report.timeline.end.indexOf(iso);
-  return place < 0
-    ? `${MONTH_NAMES.gregorian[iso.slice(5, 7) - 1]} ${iso.slice(0, 4)}`
-    : spanName(report.span(report.latest, place - report.timeline.latest));
-}
-
-const sinceText = (report, row) =>
-  say(hasUsual(row) ? "aboveUsualSince" : "aboveEarlierSince", { date: dateName(report, row.excessSince) });
+const excessDate = (report, row) => afterSince(dateName(report, row.excessSince));
 const usualText = (report, row) => rangeText(report, row.usualLower, row.usualUpper);
 
-const excessWord = (row) => row.unusual && (isEpidemic(row) ? "epidemic" : "above the usual");
-const excessBadge = (row) => row.unusual && badge(excessWord(row), say("aboutExcessBadge"), "alarm");
+function sinceText(report, row) {
+  const date = excessDate(report, row);
+  return hasUsual(row)
+    ? gettext("above the usual range since {date}", { date })
+    : gettext("far above its earlier level since {date}", { date });
+}
+
+const excessWord = (row) => row.unusual && (isEpidemic(row) ? gettext("epidemic") : gettext("above the usual"));
+const excessBadge = (row) =>
+  row.unusual &&
+  badge(
+    excessWord(row),
+    gettext("Above the area's usual range, and either high or lasting; or far above its own earlier level."),
+    true,
+  );
 
 // What the area's figure is set against.
 function comparisonWords(report, row) {
-  if (hasUsual(row))
+  if (hasUsual(row)) {
+    const range = usualText(report, row);
     return sentences(
-      say(row.hasFewYears ? "roughRange" : "usualRange", { range: usualText(report, row) }),
-      row.excessSince && say("aboveItSince", { date: dateName(report, row.excessSince) }),
+      row.hasFewYears
+        ? gettext("The usual range for the time of year, from few earlier seasons, is {range}.", { range })
+        : gettext("The usual range for the time of year is {range}.", { range }),
+      row.excessSince && gettext("It has been above that range since {date}.", { date: excessDate(report, row) }),
     );
-  if (row.highest === null) return say("tooFewYears");
-  const highest = { highest: rough(report, row.highest), date: dateName(report, row.highestDate) };
+  }
+  const tooFewYears = gettext("There are too few earlier years to say what is usual.");
+  if (row.highest === null) return tooFewYears;
   return sentences(
-    row.excessSince && `${capitalised(sinceText(report, row))}.`,
-    say(row.value > row.highest ? "highestYet" : "highestBefore", highest),
-    say("tooFewYears"),
+    row.excessSince && sentence(sinceText(report, row)),
+    row.value > row.highest
+      ? periodText(N_("It is the highest week so far."), N_("It is the highest month so far."))
+      : periodText(
+          N_("The highest so far was {highest}, in the week to {date}."),
+          N_("The highest so far was {highest}, in {date}."),
+          { highest: rough(report, row.highest), date: dateName(report, row.highestDate) },
+        ),
+    tooFewYears,
   );
 }
 
 function seasonWords(report, row) {
   if (row.intensity === null) return "";
   const next = heightClass(row) < HEIGHTS.indexOf("moderate") ? "moderate" : row.intensity === "moderate" && "high";
+  const word = next && capitalised(gettext(next));
   return sentences(
-    row.phase === "in season" && say("seasonBegan", { date: dateName(report, row.onsetDate) }),
-    row.phase === "before" && say("seasonNotBegun"),
-    row.phase === "over" && say("seasonOver"),
-    next && say("nextLevel", { word: capitalised(next), line: rough(report, row[next]) }),
+    row.phase === "in season" &&
+      periodText(N_("The season began in the week to {date}."), N_("The season began in {date}."), {
+        date: dateName(report, row.onsetDate),
+      }),
+    row.phase === "before" && gettext("It is below the level at which the season begins."),
+    row.phase === "over" && gettext("The season is over."),
+    next && gettext("“{word}” begins at {line}.", { word, line: rough(report, row[next]) }),
   );
 }
 
 // The start of a headline. Without earlier years, an epidemic may have begun well before it stood out.
-const epidemicLead = (report, total) =>
-  isEpidemic(total)
-    ? `${say(hasUsual(total) ? "epidemicSince" : "epidemic", { date: dateName(report, total.excessSince) })}; `
-    : "";
+function epidemicLead(report, total) {
+  if (!isEpidemic(total)) return "";
+  return hasUsual(total)
+    ? gettext("an epidemic since {date}", { date: excessDate(report, total) })
+    : gettext("an epidemic");
+}
 
 // Its end.
 function seasonRemark(report, period, parent) {
@@ -62,17 +80,22 @@ function seasonRemark(report, period, parent) {
   if (isEpidemic(total)) return "";
   if (total?.unusual) return sinceText(report, total);
   const epidemics = places.filter(isEpidemic);
-  const weight = (rows) => (report.isCount ? sum(rows.map((row) => row.value)) : rows.filter((row) => row.value).length);
+  const weight = (rows) =>
+    report.isCount ? sum(rows.map((row) => row.value)) : rows.filter((row) => row.value).length;
   if (epidemics.length && weight(epidemics) >= EPIDEMIC_SHARE * weight(places))
-    return say("epidemicIn", { areas: epidemics.length > 1 ? counted(epidemics.length, "area") : epidemics[0].name });
-  return total?.phase === "in season" ? say("inSeasonSince", { date: dateName(report, total.onsetDate) }) : "";
+    return epidemics.length > 1
+      ? gettext("an epidemic in {areas}", { areas: areaCount(epidemics.length) })
+      : gettext("an epidemic in {name}", { name: epidemics[0].name });
+  if (total?.phase !== "in season") return "";
+  return gettext("in season since {date}", { date: afterSince(dateName(report, total.onsetDate)) });
 }
 
 function excessText(report, row) {
+  const value = valueText(report, row);
   const against = hasUsual(row)
-    ? say("againstUsual", { value: valueText(report, row), range: usualText(report, row) })
-    : say("againstEarlier", { value: valueText(report, row), base: rough(report, row.base) });
-  return `${against}; ${sinceText(report, row)}`;
+    ? gettext("{value}, against a usual {range}", { value, range: usualText(report, row) })
+    : gettext("{value}, up from a low of {base}", { value, base: rough(report, row.base) });
+  return clauses(against, sinceText(report, row));
 }
 
 // The places with an epidemic or a lasting excess, by how far they are above their line.
@@ -86,31 +109,47 @@ function inExcess(report, period, parent) {
 
 // "No alarm" must not pass for "nothing is unusual".
 function alarmCaveat(report, period, parent) {
-  const total = report.total(period, parent);
-  if (total?.unusual || inExcess(report, period, parent).length) return say("alarmsMissLasting");
-  return report.rowsWithin(period, parent).some(hasUsual) ? "" : say("lastingUnknown");
+  if (report.total(period, parent)?.unusual || inExcess(report, period, parent).length)
+    return gettext("An alarm is for a sudden rise, and stops when a high level lasts.");
+  if (report.rowsWithin(period, parent).some(hasUsual)) return "";
+  return gettext(
+    "That means no sudden rise. Without two earlier years, the page cannot tell whether the level itself is unusual.",
+  );
 }
 
-function excessNotes(report, period, parent) {
+// `scope` names the total, unless it is the only series.
+function totalExcess(report, total, scope) {
+  if (total.excessSince) {
+    const lead = isEpidemic(total) ? gettext("An epidemic.") : gettext("A lasting excess.");
+    const text = scope ? `${captioned(scope, excessText(report, total))}.` : sentence(excessText(report, total));
+    return paragraph(total.unusual && strong(`${lead} `), text);
+  }
+  if (total.value === null || !hasUsual(total)) return null;
+  return paragraph(
+    scope
+      ? gettext("The total is not above the usual range for the time of year.")
+      : gettext("It is not above the usual range for the time of year."),
+  );
+}
+
+function excessBlocks(report, period, parent) {
   const [total, places] = [report.total(period, parent), report.places(period, parent)];
-  const [found, judged] = [inExcess(report, period, parent), places.filter(hasUsual).length];
-  const isAlone = places.length < 2 && total;
-  const ofTotal = total?.excessSince
-    ? element(
-        "p",
-        {},
-        total.unusual && element("strong", {}, `${say(isEpidemic(total) ? "anEpidemic" : "aLastingExcess")} `),
-        `${isAlone ? "" : `${scopeName(report, parent)}: `}${excessText(report, total)}.`.replace(/^a/, "A"),
-      )
-    : total && total.value !== null && hasUsual(total) && element("p", {}, say(isAlone ? "notAbove" : "wholeNotAbove"));
-  if (isAlone) return [ofTotal].filter(Boolean);
-  const item = (row) =>
-    element("li", {}, areaButton(row), excessBadge(row), element("span", { class: "small muted" }, excessText(report, row)));
-  const key = !found.length ? "noneLasting" : judged ? "areasLasting" : "areasRisen";
+  if (total && places.length < 2) return [totalExcess(report, total, null)].filter(Boolean);
+  const [found, judged] = [inExcess(report, period, parent), places.some(hasUsual)];
+  const areas = areaCount(found.length);
+  const none = periodText(
+    N_("No area has been above its usual range for four weeks."),
+    N_("No area has been above its usual range for two months."),
+  );
+  const some = judged
+    ? gettext("With an epidemic or a lasting excess: {areas}.", { areas })
+    : gettext("Far above the earlier level: {areas}.", { areas });
+  const item = (row) => ({ name: [areaLink(row), excessBadge(row)], notes: [excessText(report, row)] });
   return [
-    ofTotal,
-    (judged || found.length) && element("p", {}, say(key, { areas: counted(found.length, "area") })),
-    element("ul", { class: "findings", id: "excess" }, ...found.slice(0, MOST_IN_EXCESS).map(item)),
-    found.length > MOST_IN_EXCESS && element("p", { class: "muted small" }, say("furthestAbove")),
+    total && totalExcess(report, total, scopeName(report, parent)),
+    found.length ? paragraph(some) : judged && paragraph(none),
+    listBlock("excess", found.slice(0, MOST_IN_EXCESS).map(item)),
+    found.length > MOST_IN_EXCESS &&
+      smallPrint(gettext("These are the furthest above. The site's table marks them all.")),
   ].filter(Boolean);
 }

@@ -2,6 +2,7 @@
 "use strict";
 
 const MOST_TIMES = 5; // An earlier year or the 95% range may stretch the axis to this many times the present.
+const MOST_STEPS = 7;
 const YEAR_DASHES = ["none", "5 3", "1.5 3"];
 
 const highest = (...lines) => Math.max(0, ...lines.flat().map((point) => point.at(-1)));
@@ -33,7 +34,7 @@ function chartSeries(report, area, period, target) {
       : [];
   const years = YEAR_DASHES.map((dash, place) => ({
     dash,
-    name: `${counted(place + 1, "year")} ago`,
+    name: ngettext("{number} year ago", "{number} years ago", place + 1),
     points: offsets.map((offset) => [offset, valueAt(offset - PERIOD.yearsBack[place])]),
   }));
   const series = {
@@ -61,4 +62,14 @@ function chartSeries(report, area, period, target) {
     outerFits: fits(series.outer),
     years: years.filter(isKnown).map((year) => ({ ...year, fits: fits(year.points) })),
   };
+}
+
+// [value, text] at round values from 0 to the top of the lines, no closer together than `least`.
+function valueTicks(lines, least, isShare) {
+  const top = highest(...lines) || 1;
+  const power = 10 ** Math.floor(Math.log10(top / MOST_STEPS));
+  const step = Math.max(least, [1, 2, 5, 10].find((digit) => digit * power >= top / MOST_STEPS) * power);
+  const ticks = Array.from({ length: Math.ceil(top / step - 1e-9) + 1 }, (_, place) => place * step);
+  const text = (value) => (ticks.at(-1) >= 1e5 ? compact(value, 3) : digits(value, 3));
+  return ticks.map((value) => [value, isShare ? withPercentSign(text(value)) : text(value)]);
 }

@@ -1,75 +1,126 @@
 // The first screen: the situation in plain words.
 "use strict";
 
+const LATELY = 12; // periods: those of a table's small bars
+
 const isRising = (row) => row.direction > 0;
 
 function scopeName(report, parent) {
-  return parent ? report.parentByCode.get(parent).name : (report.areaByCode.get(report.whole)?.name ?? "All areas");
+  if (parent) return report.parentByCode.get(parent).name;
+  return report.areaByCode.get(report.whole)?.name ?? gettext("All areas");
+}
+
+function scopeTitle(report, parent) {
+  const name = scopeName(report, parent);
+  return report.wholeIsMean && !parent ? gettext("{name} (mean by population)", { name }) : name;
+}
+
+const scopeLine = (report, period, parent) =>
+  [report.title, scopeTitle(report, parent), fullSpanName(report.span(period))].filter(Boolean).join(" · ");
+
+function dateLine(period, credit) {
+  const values = { date: longDate(period.date), known: longDate(period.knownOn), credit };
+  return period.knownOn === period.date
+    ? gettext("Data to {date}. Source: {credit}", values)
+    : gettext("Data to {date}, as known on {known}. Source: {credit}", values);
 }
 
 function tallyText(report, places) {
   const estimated = places.filter((row) => trendClass(row) !== null);
-  if (!estimated.length) return "no area has a trend";
+  if (!estimated.length) return gettext("no area has a trend");
   const rising = estimated.filter(isRising).length;
-  const word = report.hasChances ? "growing or likely growing" : "growing";
-  if (estimated.length === 1) return `the one area with a trend is ${rising ? "" : "not "}${word}`;
-  return `${rising ? whole(rising) : "none"} of ${counted(estimated.length, "area")} ${rising <= 1 ? "is" : "are"} ${word}`;
+  const trend = report.hasChances ? gettext("growing or likely growing") : gettext("growing");
+  if (estimated.length === 1)
+    return rising
+      ? gettext("the one area with a trend is {trend}", { trend })
+      : gettext("the one area with a trend is not {trend}", { trend });
+  const areas = areaCount(estimated.length);
+  return rising
+    ? ngettext("{number} of {areas} is {trend}", "{number} of {areas} are {trend}", rising, { areas, trend })
+    : gettext("none of {areas} is {trend}", { areas, trend });
 }
+
+function recentAmount(report, recent) {
+  if (!IS_ROUNDED) return labelled(report, whole(recent));
+  if (recent) return labelled(report, gettext("at least {number}", { number: whole(recent) }));
+  const amount = labelled(report, whole(DATA.rounding));
+  return periodText(N_("no week with {amount} or more"), N_("no month with {amount} or more"), { amount });
+}
+
+const inLastPeriod = (amount, date) =>
+  periodText(N_("{amount} in the last week"), N_("{amount} in {date}"), { amount, date });
 
 function rareHeadline(report, period, parent) {
   const [total, places] = [report.total(period, parent), report.places(period, parent)];
-  const recent = total?.recent ?? sum(places.map((row) => row.recent));
-  const alarms = report.rowsWithin(period, parent).filter((row) => row.alarm).length;
-  const cases = IS_ROUNDED
-    ? recent
-      ? `at least ${whole(recent)} ${report.label}`
-      : say("noPeriodWith", { number: DATA.rounding, label: report.label })
-    : labelled(report, whole(recent));
+  const amount = recentAmount(report, total?.recent ?? sum(places.map((row) => row.recent)));
   const number = Math.min(RECENT, report.history(report.areas[0], period).length);
-  const raised = alarms ? `${alarms > 1 ? "alarms" : "an alarm"} in ${counted(alarms, "area")}` : "no alarm";
-  const lately = say(number > 1 ? "inRecent" : "inLast", {
-    amount: cases,
-    number,
-    date: spanName(report.span(period)),
-  });
-  return `${lately}${period.alarms?.judged.length ? `, and ${raised} now` : ""}`;
+  const lately =
+    number > 1
+      ? periodText(N_("{amount} in the last {number} weeks"), N_("{amount} in the last {number} months"), {
+          amount,
+          number,
+        })
+      : inLastPeriod(amount, spanName(report.span(period)));
+  if (!period.alarms?.judged.length) return lately;
+  const alarms = report.rowsWithin(period, parent).filter((row) => row.alarm).length;
+  return alarms
+    ? ngettext("{lately}, and an alarm in {number} area now", "{lately}, and alarms in {number} areas now", alarms, {
+        lately,
+      })
+    : gettext("{lately}, and no alarm now", { lately });
 }
 
 function headline(report, period, parent) {
   const total = report.total(period, parent);
-  const remark = seasonRemark(report, period, parent).replace(/^./, "; $&");
-  const lead = epidemicLead(report, total);
-  if (report.rare) return capitalised(`${lead}${rareHeadline(report, period, parent)}${remark}`);
+  const [lead, remark] = [epidemicLead(report, total), seasonRemark(report, period, parent)];
+  if (report.rare) return capitalised(clauses(lead, rareHeadline(report, period, parent), remark));
   const isKnown = total && (trendClass(total) !== null || total.quiet);
-  const verdict = isKnown ? verdictText(total) : tallyText(report, report.places(period, parent));
-  const happened = isKnown && total.recentRate ? `${recentText(total)}; now ` : "";
-  const caution = period.sagging ? ", but reports seem incomplete" : "";
-  return `${capitalised(report.label)}: ${lead}${happened}${verdict}${caution}${remark}`;
+  const happened = isKnown && !total.quiet && total.recentRate && recentText(total);
+  let verdict = isKnown ? verdictText(total) : tallyText(report, report.places(period, parent));
+  if (happened) verdict = gettext("now {verdict}", { verdict });
+  if (period.sagging) verdict = gettext("{verdict}, but reports seem incomplete", { verdict });
+  return captioned(capitalised(labelOf(report)), clauses(lead, happened, verdict, remark));
 }
 
-function drawAcross(report, period, places) {
-  const size = (test) => places.filter(test).length;
-  const sizes = TRENDS.map((_, place) => size((row) => trendClass(row) === place));
+// How many places have each trend.
+const trendSizes = (places) => TRENDS.map((_, place) => places.filter((row) => trendClass(row) === place).length);
+
+function withoutTrendText(places, word) {
+  const [number, reason] = [whole(places.filter((row) => statusWord(row) === word).length), gettext(word)];
+  return word === "not reporting"
+    ? gettext("{number} not reporting", { number })
+    : gettext("{number} with {reason}", { number, reason });
+}
+
+// Empty where there are no trends to count.
+function acrossWords(report, period, parent) {
+  const places = report.places(period, parent);
+  if (places.length < 2 || report.rare) return "";
+  const sizes = trendSizes(places);
+  const [falling, open] = [sizes[0] + sizes[1], sizes[2]];
   const others = [...new Set(places.filter((row) => trendClass(row) === null).map(statusWord))].sort();
-  const without = (word) =>
-    `${whole(size((row) => statusWord(row) === word))} ${word === "not reporting" ? word : `with ${word}`}`;
+  const reasons = others.map((word) => withoutTrendText(places, word)).join(LANGUAGE.list.between);
   const before = report.periodBefore(period);
-  const risingBefore = before && report.places(before, view.parent).filter(isRising).length;
-  const borrowed = size((row) => trendClass(row) !== null && row.flags.includes(BORROWED));
+  const risingBefore = before && report.places(before, parent).filter(isRising).length;
+  const borrowed = places.filter((row) => trendClass(row) !== null && row.flags.includes(BORROWED)).length;
   const tally = capitalised(tallyText(report, places));
-  byId("across").hidden = places.length < 2 || report.rare;
-  byId("shares").replaceChildren(
-    ...sizes.map((own, place) => element("i", { style: `flex:${own};background:${TREND_COLOURS[place]}` })).reverse(),
-  );
-  byId("tally").textContent = sentences(
+  return sentences(
     before && sum(sizes)
-      ? say("tallyBefore", { tally, number: risingBefore ? whole(risingBefore) : "none" })
-      : `${tally}.`,
-    sizes[0] + sizes[1] &&
-      `${whole(sizes[0] + sizes[1])} ${sizes[0] + sizes[1] === 1 ? "is" : "are"} declining${report.hasChances ? " or likely so" : ""}.`,
-    sizes[2] && `${whole(sizes[2])} ${sizes[2] === 1 ? "has" : "have"} no clear direction.`,
-    borrowed && say("tallyBorrowed", { areas: counted(borrowed, "area") }),
-    others.length && `No trend: ${others.map(without).join(", ")}.`,
+      ? periodText(N_("{tally} ({number} a week ago)."), N_("{tally} ({number} a month ago)."), {
+          tally,
+          number: risingBefore ? whole(risingBefore) : pgettext("areas", "none"),
+        })
+      : sentence(tally),
+    falling &&
+      (report.hasChances
+        ? ngettext("{number} is declining or likely so.", "{number} are declining or likely so.", falling)
+        : ngettext("{number} is declining.", "{number} are declining.", falling)),
+    open && ngettext("{number} has no clear direction.", "{number} have no clear direction.", open),
+    borrowed &&
+      gettext("In {areas} the local figures say little, so the trend is mainly that of the wider area.", {
+        areas: areaCount(borrowed),
+      }),
+    reasons && gettext("No trend: {reasons}.", { reasons }),
   );
 }
 
@@ -77,37 +128,36 @@ function drawAcross(report, period, places) {
 function partialNotice(report, period, parent) {
   const total = report.total(period, parent);
   if (!report.isCount || !total?.flags.includes("partial")) return "";
-  const lately = (row) => sum(report.history(row, period).slice(-SPARKLINE_BARS));
+  const lately = (row) => sum(report.history(row, period).slice(-LATELY));
   const missing = report.places(period, parent).filter((row) => row.reported === null && lately(row) > 0);
   if (sum(missing.map(lately)) <= NOTABLE * lately(total)) return "";
-  const names = missing.sort((one, other) => lately(other) - lately(one)).map((row) => row.label);
-  return say("partialTotal", { areas: listed(names) });
+  const names = listed(missing.sort((one, other) => lately(other) - lately(one)).map((row) => row.label));
+  return gettext("The total lacks a report from {names}, so it is too low, and a fall may not be real.", { names });
 }
+
+const saggingNotice = () => gettext("The last dates are probably incomplete, so the estimates rest on those before.");
 
 function notices(report, period, parent) {
   return [
-    period.back > 0 && say("earlier", { known: longDate(period.knownOn) }),
+    period.back > 0 &&
+      periodText(
+        N_("This is an earlier week, as it was known on {known}."),
+        N_("This is an earlier month, as it was known on {known}."),
+        { known: longDate(period.knownOn) },
+      ),
     holidayNotice(period),
     noCountryNotice(report, report.total(period, parent), period),
     partialNotice(report, period, parent),
-    period.sagging &&
-      "The last dates are probably incomplete, so the estimates rest on those before. A real fall would show late.",
-    IS_ROUNDED && say("rounded", { number: DATA.rounding, less: DATA.rounding - 1 }),
+    period.sagging && sentences(saggingNotice(), gettext("A real fall would show late.")),
+    IS_ROUNDED &&
+      periodText(
+        N_(
+          "To protect small counts, all are rounded down to a multiple of {number}, and “<{number}” means 0 to {less}. Areas that never reach {number} in a week are counted in the totals only.",
+        ),
+        N_(
+          "To protect small counts, all are rounded down to a multiple of {number}, and “<{number}” means 0 to {less}. Areas that never reach {number} in a month are counted in the totals only.",
+        ),
+        { number: DATA.rounding, less: DATA.rounding - 1 },
+      ),
   ].filter(Boolean);
-}
-
-function drawSummary() {
-  const { report, period, parent } = view;
-  const total = report.total(period, parent);
-  const scope = scopeName(report, parent) + (report.wholeIsMean && !parent ? " (mean by population)" : "");
-  byId("scope").textContent = [report.name, scope, fullSpanName(report.span(period))].filter(Boolean).join(" · ");
-  byId("headline").textContent = headline(report, period, parent);
-  byId("facts").replaceChildren(...(total ? factsOf(report, total, period) : []));
-  byId("notices").replaceChildren(
-    ...notices(report, period, parent).map((text) => element("p", { class: "notice" }, text)),
-  );
-  byId("course").hidden = !total;
-  byId("course-title").textContent = scope;
-  byId("course-body").replaceChildren(...(total ? [...chartsOf(report, total, period), flagNotes(total)] : []));
-  drawAcross(report, period, placesInView());
 }

@@ -1,4 +1,4 @@
-// One area's period in sentences. Where two of its figures point different ways, they say so.
+// One area's level and trend in sentences.
 "use strict";
 
 const NOTABLE = IS_MONTHLY ? 0.1 : 0.05; // A change of less is "about the same".
@@ -9,8 +9,11 @@ const isNowcast = (report, row) =>
   Math.abs(row.value - row.reported) > 0.01 * Math.abs(row.reported) &&
   rough(report, row.value) !== rough(report, row.reported);
 const valueText = (report, row) =>
-  isNowcast(report, row) ? `about ${rough(report, row.value)}` : figure(report, row.reported);
-const chanceText = (chance) => (chance > 0.99 ? "over 99%" : chance < 0.01 ? "under 1%" : percent(chance));
+  isNowcast(report, row) ? approximate(report, row.value) : figure(report, row.reported);
+const chanceText = (chance) =>
+  chance > 0.99 ? gettext("over 99%") : chance < 0.01 ? gettext("under 1%") : percent(chance);
+const categoryWords = (row) =>
+  row?.category && gettext("The publisher calls it “{word}”, by its own thresholds.", { word: row.category });
 
 // -1, 0 or 1. Small counts must differ by more than chance would make them.
 function moved(report, from, to) {
@@ -20,173 +23,129 @@ function moved(report, from, to) {
 }
 
 // Before its season a disease is "low". One that has no season is at its baseline most of the time.
-const plainHeight = (row) => (heightWord(row) === "baseline" ? (row.phase ? "low" : "at baseline") : heightWord(row));
+const plainHeight = (row) =>
+  heightWord(row) === "baseline" ? (row.phase ? "low" : N_("at baseline")) : heightWord(row);
 
 function verdictText(row) {
-  const height = plainHeight(row);
-  if (row.quiet || !height) return statusWord(row);
-  if (trendClass(row) === null) return `${height}, with no trend estimated`;
-  if (!row.direction) return `${height}, with no clear direction`;
-  return `${height} ${isHigh(row) === row.direction > 0 || row.intensity === "moderate" ? "and" : "but"} ${row.trend}`;
+  if (row.quiet || !plainHeight(row)) return statusText(row);
+  const values = { level: gettext(plainHeight(row)), trend: statusText(row) };
+  if (trendClass(row) === null) return gettext("{level}, with no trend estimated", values);
+  if (!row.direction) return gettext("{level}, with no clear direction", values);
+  return isHigh(row) === row.direction > 0 || row.intensity === "moderate"
+    ? gettext("{level} and {trend}", values)
+    : gettext("{level} but {trend}", values);
+}
+
+function amountWords(report, row, period) {
+  const reported = capitalised(labelled(report, figure(report, row.reported)));
+  const expected = valueText(report, row);
+  if (isNowcast(report, row)) {
+    const values = { reported, expected, range: row.least !== null && rangeText(report, row.least, row.most) };
+    return values.range
+      ? gettext(
+          "{reported} reported so far, and {expected} expected once all reports are in (95% range {range}).",
+          values,
+        )
+      : gettext("{reported} reported so far, and {expected} expected once all reports are in.", values);
+  }
+  const date = spanName(report.span(period));
+  const amount = periodText(N_("{amount} in the week"), N_("{amount} in {date}"), { amount: reported, date });
+  return row.per100k && row.isPlace
+    ? gettext("{amount}, or {rate} per 100,000.", { amount, rate: decimal(row.per100k) })
+    : sentence(amount);
+}
+
+// A sum of rounded counts is a lower bound.
+function yearWords(report, row, period) {
+  if (row.yearTotal === null || row.yearTotal < (IS_ROUNDED ? 1 : 0)) return "";
+  const total = IS_ROUNDED ? gettext("at least {number}", { number: whole(row.yearTotal) }) : whole(row.yearTotal);
+  const { year, since } = period.yearSoFar;
+  if (!since) return gettext("Reported so far in {year}: {total}.", { year, total });
+  const date = afterSince(IS_MONTHLY ? dateName(report, since.end) : longDate(since.start));
+  return gettext("Reported since {date}: {total}.", { date, total });
 }
 
 // `isTold` if the plain figure stands above these words already.
 function levelWords(report, row, period, isTold) {
-  const date = spanName(report.span(period));
-  if (row.status === "stale") return "Reports have stopped, which is not a decline.";
+  if (row.status === "stale") return gettext("Reports have stopped, which is not a decline.");
   if (row.isUnreported) return flagMeaning(UNREPORTED);
-  if (row.value === null) return say("noValue", { date });
-  if (row.value < 0) return say("takenBack", { number: whole(-row.value) });
-  const range = row.least === null ? "" : ` (95% range ${rangeText(report, row.least, row.most)})`;
-  const reported = capitalised(labelled(report, figure(report, row.reported)));
-  const perHead = row.per100k && row.isPlace ? `, or ${decimal(row.per100k)} per 100,000` : "";
-  const amount = isNowcast(report, row)
-    ? `${reported} reported so far, and ${valueText(report, row)} expected once all reports are in${range}.`
-    : `${say("amount", { amount: reported, date })}${perHead}.`;
-  if (isHidden(row)) return isTold ? "" : amount;
+  if (row.value === null)
+    return periodText(N_("There is no value for the whole of this week."), N_("There is no value for {date}."), {
+      date: spanName(report.span(period)),
+    });
+  if (row.value < 0)
+    return periodText(
+      N_("Corrections took back {number} more than the week brought."),
+      N_("Corrections took back {number} more than the month brought."),
+      { number: whole(-row.value) },
+    );
+  if (isHidden(row)) return isTold ? "" : amountWords(report, row, period);
   return sentences(
-    (!isTold || isNowcast(report, row)) && amount,
+    (!isTold || isNowcast(report, row)) && amountWords(report, row, period),
     comparisonWords(report, row),
     !report.rare && seasonWords(report, row),
-    row.yearAgo !== null && `A year ago: ${figure(report, row.yearAgo)}.`,
-    row.category && say("category", { word: row.category }),
+    row.yearAgo !== null && gettext("A year ago: {value}.", { value: figure(report, row.yearAgo) }),
+    yearWords(report, row, period),
+    categoryWords(row),
   );
 }
 
-// What has happened, if that is clear.
-function recentText(row, withPace) {
-  if (row.recentRate === null || row.quiet) return "";
-  if (!row.recentRate) return say("steady");
+// For a headline: a clear rise or fall that has happened.
+const recentText = (row) =>
+  row.recentRate > 0
+    ? periodText(N_("rose over the last four weeks"), N_("rose over the last three months"))
+    : periodText(N_("fell over the last four weeks"), N_("fell over the last three months"));
+
+function recentWords(row) {
+  if (row.recentRate === null) return "";
+  if (!row.recentRate)
+    return periodText(N_("Steady over the last four weeks."), N_("Steady over the last three months."));
   const change = percent(Math.abs(Math.expm1(PERIOD.days * row.recentRate)));
-  return say(row.recentRate > 0 ? "rose" : "fell", { pace: withPace ? say("recentPace", { change }) : "" });
+  return row.recentRate > 0
+    ? periodText(
+        N_("Rose about {change} a week over the last four weeks."),
+        N_("Rose about {change} a month over the last three months."),
+        { change },
+      )
+    : periodText(
+        N_("Fell about {change} a week over the last four weeks."),
+        N_("Fell about {change} a month over the last three months."),
+        { change },
+      );
+}
+
+// `isAfterPast` if it follows what has happened.
+function growthWords(row, isAfterPast) {
+  const ends = row.lower !== null && fromTo(growthPercent(row.lower), growthPercent(row.upper));
+  if (ends && !row.direction) {
+    const range = perPeriod(ends);
+    return isAfterPast
+      ? gettext("Now it could be going either way: 95% range {range}.", { range })
+      : gettext("It could be going either way: 95% range {range}.", { range });
+  }
+  const [rate, pace] = [ends ? withRange(growthText(row.rate), ends) : growthText(row.rate), paceText(row)];
+  const growth = pace ? gettext("{rate}, {pace} if that lasts", { rate, pace }) : rate;
+  if (isAfterPast) return gettext("Now {growth}.", { growth });
+  return IS_TREND ? sentence(growth) : gettext("Incidence: {growth}.", { growth });
+}
+
+const hasReproduction = (row) => row.reproduction !== null && trendClass(row) !== null;
+
+function reproductionWords(row) {
+  const [number, ...ends] = [row.reproduction, row.reproductionLower, row.reproductionUpper].map((own) =>
+    fixed(own, 2),
+  );
+  return gettext("R is about {number} (95% range {range}).", { number, range: fromTo(...ends) });
 }
 
 function trendWords(report, row) {
   if (row.quiet) return flagMeaning(row.quiet);
-  if (trendClass(row) === null) return `No estimate: ${statusWord(row)}.`;
-  const subject = IS_TREND ? "" : "Incidence: ";
-  const [lower, upper] = [growthPercent(row.lower), growthPercent(row.upper)];
-  const range = row.lower === null ? "" : `95% range ${lower} to ${upper}`;
-  const pace = `${subject}${growthText(row.rate)}${range && ` (${range})`}${paceText(row) && `, ${paceText(row)} if that lasts`}.`;
-  const [happened, now] = [recentText(row, true), row.direction || !range ? pace : say("eitherWay", { lower, upper })];
+  if (trendClass(row) === null) return gettext("No estimate: {reason}.", { reason: statusText(row) });
   return sentences(
-    happened ? `${capitalised(happened)}. Now ${now[0].toLowerCase()}${now.slice(1)}` : now,
-    row.chance !== null && `The chance of growth is ${chanceText(row.chance)}.`,
+    recentWords(row),
+    growthWords(row, row.recentRate !== null),
+    row.chance !== null && gettext("The chance of growth is {chance}.", { chance: chanceText(row.chance) }),
+    hasReproduction(row) && reproductionWords(row),
     row.flags.includes(BORROWED) && flagMeaning(BORROWED),
-  );
-}
-
-// Whether the reports still to come could put this period on either side of the last.
-const isOpen = (report, row) =>
-  isNowcast(report, row) && row.least !== null && row.least <= row.comparable && row.comparable <= row.most;
-
-// "up 12%", or for few cases "up 3". Months of unequal length are compared per day.
-function changeText(report, row, period) {
-  if (
-    row.value === null ||
-    row.previous === null ||
-    Math.min(row.value, row.previous) < 0 ||
-    isHidden(row) ||
-    (IS_ROUNDED && row.previous === 0)
-  )
-    return null;
-  if (period.sagging) return null;
-  if (isBlurred(row, period)) return say("blurred");
-  const [reported, difference] = [row.value - row.previous, row.value - row.comparable];
-  const way = `${isOpen(report, row) ? "perhaps " : ""}${difference > 0 ? "up" : "down"}`;
-  const isFew = report.isCount && row.previous < FEW;
-  if (!difference || (isFew && !reported)) return IS_ROUNDED || !report.isCount ? "about the same" : "the same";
-  if (isFew) return difference / reported > 0.5 ? `${way} ${whole(Math.abs(reported))}` : "about the same";
-  if (!row.previous) return way;
-  // Rounding may take as much from a count as a short month does.
-  if (Math.abs(difference) < Math.max(0.005 * row.comparable, IS_ROUNDED ? DATA.rounding : 0)) return "about the same";
-  const change = `${way} ${percent(Math.abs(difference) / row.comparable)}`;
-  if (pastHolidays(period).length) return say("afterHoliday", { change });
-  return difference === reported ? change : `daily average ${change}`;
-}
-
-function changeWords(report, row, period) {
-  if (row.value === null || row.previous === null) return say("oneMissing");
-  if (period.sagging) return "Too little has been reported to compare.";
-  const before = report.periodBefore(period);
-  const then = before && report.rows(before)[row.index];
-  const reported = report.history(row, period).at(-2);
-  const previous = isNowcast(report, { value: row.previous, reported })
-    ? `about ${rough(report, row.previous)}`
-    : figure(report, reported);
-  const earlier = report.span(period, -1);
-  const late = isNowcast(report, row) ? ", allowing for late reports" : "";
-  const open = isOpen(report, row) ? ", which could still reverse that" : "";
-  const way = isBlurred(row, period) ? 0 : moved(report, row.comparable, row.value);
-  const against = trendClass(row) !== null && row.direction && way === -row.direction;
-  return sentences(
-    `${say("fromTo", { from: previous, before: earlier.monthName, to: valueText(report, row) })}${late}${open}.`,
-    earlier.length !== report.span(period).length &&
-      row.previous >= FEW &&
-      say("unequalMonths", { before: daysIn(earlier), now: daysIn(report.span(period)) }),
-    isBlurred(row, period) && say("blurredBy", { names: listed(pastHolidays(period).map(({ name }) => name)) }),
-    against && (IS_TREND ? say("againstTrend") : "That runs against the trend, which turns later."),
-    trendClass(row) === 2 && !isOpen(report, row) && way && say("notYetTrend"),
-    then && trendClass(then) !== null && then.trend !== row.trend && say("saidBefore", { word: statusWord(then) }),
-  );
-}
-
-// The forecast's medians, for periods like the chosen one.
-const comparableMedians = (report, row, period) =>
-  report.fan(row, period)?.map((quantiles, place) => report.rescaled(quantiles[2], period, place + 1));
-
-// The forecast's direction in the trend's own terms: the next two periods against the last two.
-function forecastDirection(report, row, period) {
-  const medians = comparableMedians(report, row, period);
-  return medians && row.value !== null
-    ? moved(report, row.value + (row.comparable ?? row.value), medians[0] + medians[1])
-    : 0;
-}
-
-const forecastDisagrees = (report, row, period) => row.direction * forecastDirection(report, row, period) < 0;
-
-function forecastWords(report, row, period) {
-  const fan = report.fan(row, period);
-  if (!fan)
-    return period === report.latest ? "There is no forecast, since reports have stopped." : say("forecastAtLatest");
-  const range = (ahead) => rangeText(report, fan[ahead][0], fan[ahead][4]);
-  const medians = comparableMedians(report, row, period);
-  const [first, last] = [medians[0], medians.at(-1)];
-  const way = (sign) => (sign > 0 ? "rise" : "fall");
-  const soon = forecastDirection(report, row, period);
-  const [next, later] = [moved(report, row.value, first), moved(report, first, last)];
-  const title = report.series.deaths ? `Forecast of ${report.label}` : "Forecast";
-  let remark = "";
-  if (forecastDisagrees(report, row, period)) {
-    remark = `The forecast expects a ${way(soon)} although the trend is ${row.trend}. They are separate models, so take the direction as unsettled.`;
-  } else if (row.direction * next < 0 && !period.holidays) {
-    const resumes = row.direction * later > 0 ? `, before the ${way(later)} goes on` : "";
-    remark = `${say(next > 0 ? "nextAbove" : "nextBelow")}${resumes}.`;
-  } else if (row.direction * later < 0) {
-    remark = say(row.direction > 0 ? "riseTurns" : "fallTurns");
-  } else if (row.direction && !soon) {
-    remark = `It expects less of a ${way(row.direction)} than the trend does.`;
-  } else if (
-    row.trend === "not changing" &&
-    !row.quiet &&
-    !(period.holidays && soon < 0) &&
-    soon &&
-    next !== -soon &&
-    soon === moved(report, row.value, last)
-  ) {
-    remark = `It leans to a ${way(soon)}, though the trend has no clear direction.`;
-  }
-  return sentences(
-    say("forecast", {
-      title,
-      number: fan.length,
-      first: rough(report, fan[0][2]),
-      firstDate: spanName(report.span(period, 1)),
-      firstRange: range(0),
-      last: rough(report, fan.at(-1)[2]),
-      lastDate: spanName(report.span(period, fan.length)),
-      lastRange: range(fan.length - 1),
-    }),
-    remark,
   );
 }

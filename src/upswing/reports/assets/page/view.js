@@ -68,6 +68,11 @@ function showReport(report) {
   change({ ...viewOf(report, view.overview ? { colouring: null } : choices), overview: false });
 }
 
+function openReport(report) {
+  showReport(report);
+  byId("headline").focus();
+}
+
 function choose(area) {
   change({ area: view.report.areas[area.index] });
   byId("detail-name").focus({ preventScroll: true });
@@ -75,6 +80,3 @@ function choose(area) {
 }
 
 const placesInView = () => view.report.places(view.period, view.parent);
-const areaButton = (area, text = area.label) => element("button", { class: "link", onclick: () => choose(area) }, text);
-const badge = (text, meaning = null, kind = "") => element("span", { class: `flag ${kind}`, title: meaning }, text);
-const flagBadge = (flag) => badge(flagLabel(flag), flagMeaning(flag));

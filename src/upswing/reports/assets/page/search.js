@@ -19,7 +19,7 @@ function setUpSearch() {
     list.replaceChildren(
       ...(matches.length
         ? matches.map(option)
-        : [element("li", { class: "muted", role: "option", "aria-disabled": true }, "No such area")]),
+        : [element("li", { class: "muted", role: "option", "aria-disabled": true }, gettext("No such area"))]),
     );
     list.hidden = !input.value.trim() || document.activeElement !== input;
     input.setAttribute("aria-expanded", !list.hidden);
@@ -34,9 +34,7 @@ function setUpSearch() {
       .map((area) => [closeness(area), area])
       .sort(
         (one, other) =>
-          other[0] - one[0] ||
-          STOPPED.has(one[1].code) - STOPPED.has(other[1].code) ||
-          other[1].population - one[1].population,
+          other[0] - one[0] || one[1].isStopped - other[1].isStopped || other[1].population - one[1].population,
       )
       .slice(0, MOST_MATCHES)
       .map(([, area]) => area);

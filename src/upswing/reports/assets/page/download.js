@@ -13,6 +13,7 @@ function csvCell(value) {
 function csvRecord(report, period, row) {
   const shown = (value) => (IS_ROUNDED && value === 0 ? figure(report, value) : value);
   const daily = (value) => (value === null ? null : value / daysIn(report.span(period)));
+  const ifEstimated = (value) => (hasReproduction(row) ? value : null);
   const hasDaily = report.isCount && !IS_ROUNDED;
   return {
     area: row.code,
@@ -48,19 +49,30 @@ function csvRecord(report, period, row) {
       alarm_expected: row.alarm?.expected ?? null,
     }),
     ...(HAS_OVERVIEW && { stratum: report.name }),
+    ...(period.yearTotal && { reported_in_year: IS_ROUNDED && !row.yearTotal ? null : row.yearTotal }),
+    ...(DATA.generationTime && {
+      reproduction_number: ifEstimated(row.reproduction),
+      reproduction_lower: ifEstimated(row.reproductionLower),
+      reproduction_upper: ifEstimated(row.reproductionUpper),
+    }),
   };
+}
+
+// `words` tell the file from others.
+function save(blob, words, suffix) {
+  const slug = (word) =>
+    folded(word)
+      .replace(/[^\p{L}\p{N}]+/gu, "-")
+      .replace(/^-|-$/g, "");
+  const name = ["upswing", DATA.simulated && "simulated", ...words].filter(Boolean).map(slug).filter(Boolean).join("-");
+  const address = URL.createObjectURL(blob);
+  element("a", { href: address, download: `${name}.${suffix}` }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60000);
 }
 
 function download(rows) {
   const records = rows.map((row) => csvRecord(view.report, view.period, row));
   const lines = [Object.keys(records[0]), ...records.map(Object.values)].map((cells) => cells.map(csvCell).join(","));
-  const address = URL.createObjectURL(new Blob([`\ufeff${lines.join("\r\n")}\r\n`], { type: "text/csv" }));
-  const name = [
-    "upswing",
-    DATA.simulated && "simulated",
-    folded(view.report.name).replace(/\W+/g, "-"),
-    view.period.date,
-  ];
-  element("a", { href: address, download: `${name.filter(Boolean).join("-")}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(address), 60000);
+  const blob = new Blob([`\ufeff${lines.join("\r\n")}\r\n`], { type: "text/csv" });
+  save(blob, [view.report.name, view.period.date], "csv");
 }

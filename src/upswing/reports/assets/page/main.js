@@ -15,8 +15,6 @@ function setUpSlider() {
     slider.setAttribute("aria-valuetext", spanName(report.span(period)));
     byId("time").hidden = report.periods.length < 2;
     byId("period-date").textContent = spanName(report.span(period));
-    byId("dated").textContent =
-      `Data to ${longDate(period.date)}${period.knownOn === period.date ? "" : `, as known on ${longDate(period.knownOn)}`}`;
   });
 }
 
@@ -26,10 +24,10 @@ function setUpParents() {
   onChange([], () => {
     const { parents, parentTitle } = view.report;
     select.replaceChildren(
-      element("option", { value: "" }, "All"),
+      element("option", { value: "" }, pgettext("parents", "All")),
       ...parents.map(({ code, name }) => element("option", { value: code }, name)),
     );
-    byId("within-title").textContent = parentTitle;
+    byId("within-title").textContent = builtIn(parentTitle);
     select.parentElement.hidden = parents.length < 2;
   });
   onChange(["parent"], () => (select.value = view.parent));
@@ -45,7 +43,7 @@ function arrange() {
 
 function setUpPrinting() {
   const charts = () => [...document.querySelectorAll(".chart")];
-  const abreast = (chart) => (chart.closest("#overview") ? 2 : chart.closest(".charts").children.length);
+  const abreast = (chart) => (chart.closest("article") ? 2 : chart.closest(".charts").children.length);
   byId("print").addEventListener("click", () => print());
   addEventListener("beforeprint", () =>
     charts().forEach((chart) => chart.draw(PRINTED_WIDTH / abreast(chart), PRINTED_HEIGHT)),
@@ -58,12 +56,13 @@ function followAddress() {
   if (view.area) byId("detail").scrollIntoView({ block: "nearest" });
 }
 
-for (const node of document.querySelectorAll("[data-text]")) node.textContent = say(node.dataset.text);
+drawFrame();
 setUpOverview();
 setUpSlider();
 setUpParents();
 onChange([], arrange);
-onChange([], drawTrackRecord);
+onChange([], drawRecordAndMethod);
+onChange(["period", "overview"], drawMasthead);
 for (const draw of [drawSummary, drawPriorities, drawUnusual]) onChange(["period", "parent"], draw);
 onChange(["period", "area"], drawDetail);
 setUpMap();
