@@ -137,7 +137,7 @@ def report(
     # What can be refused is refused before the work, not after it.
     earlier_files(folder)
     check_brief(brief)
-    content = {
+    content: dict[str, Any] = {
         "language": language_description(words),
         "title": _title(title, [part.panel for part in parts], words),
         "note": (note or "").strip(),
@@ -146,4 +146,9 @@ def report(
     rounding = int(suppress_below or 1)
     request = ReportRequest(method, weeks, settings, correction, rounding, len(parts), generation, words)
     content |= _content(parts, request, boundaries, credit)
-    return write_site(folder, content, words)
+    page = write_site(folder, content, words)
+    if brief is not None:
+        from upswing.reports.word.document import write_brief
+
+        write_brief(Path(brief), content, {"title": content["title"], "as_of": content["asOf"]}, language)
+    return page
