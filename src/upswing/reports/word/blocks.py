@@ -15,7 +15,7 @@ from upswing.reports.word.maps import draw_map
 from upswing.reports.word.pictures import Block, draw_chart, draw_lines
 from upswing.reports.word.styles import CELL, NUMBER_CELL, PICTURE, SMALL, TABLE, text_width, xml
 
-_CELL_SIZE, _CELL_MARGINS = 7.6, 0.12  # the points at which the charts' font is as wide as a cell's; inches
+_CELL_SIZE, _CELL_MARGINS = 7.6, 0.14  # the points at which the charts' font is as wide as a cell's; inches
 
 
 def writable(text: str) -> str:
@@ -23,11 +23,15 @@ def writable(text: str) -> str:
     return re.sub(r"[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
 
 
-def add_text(document: Document, text: str, style: str | None = None, lead: str = "") -> Paragraph:
+def add_text(document: Document, text: str, style: str | None = None) -> Paragraph:
+    return document.add_paragraph(writable(text), style)
+
+
+def add_led(document: Document, lead: str, parts: list[str], style: str) -> Paragraph:
+    """With the lead in bold. A dot parts the phrases, since it needs no grammar in any language."""
     paragraph = document.add_paragraph(style=style)
-    if lead:
-        paragraph.add_run(writable(lead), "Strong")
-    paragraph.add_run(writable(text))
+    paragraph.add_run(writable(lead), "Strong")
+    paragraph.add_run(writable(" · ".join(filter(None, [lead, *parts])).removeprefix(lead)))
     return paragraph
 
 
@@ -43,8 +47,8 @@ def _new_numbering(document: Document) -> int:
 def _add_list(document: Document, block: Block) -> None:
     numbering = _new_numbering(document) if block["numbered"] else None
     for item in block["items"]:
-        rest = "".join(f" · {item[part]}" for part in ("figure", "text") if item[part])
-        paragraph = add_text(document, rest, "List Number" if numbering else "List Bullet", item["name"])
+        style = "List Number" if numbering else "List Bullet"
+        paragraph = add_led(document, item["name"], [item["figure"], item["text"]], style)
         if numbering:
             place: Any = paragraph.paragraph_format.element.get_or_add_pPr().get_or_add_numPr()
             place.get_or_add_ilvl().val, place.get_or_add_numId().val = 0, numbering
@@ -77,7 +81,7 @@ def _add_table(document: Document, block: Block) -> None:
             paragraph = cell.paragraphs[0]
             paragraph._p.style = style
             paragraph.add_run(writable(text))
-            paragraph.paragraph_format.keep_with_next = number == 0 or None
+            paragraph.paragraph_format.keep_with_next = number in (0, len(block["rows"])) or None  # a note may follow
 
 
 def _add_picture(document: Document, block: Block, chart: Chart) -> None:
@@ -85,7 +89,7 @@ def _add_picture(document: Document, block: Block, chart: Chart) -> None:
     chart.savefig(image, format="png")
     add_text(document, block["title"], "Caption")
     paragraph = document.add_paragraph(style=PICTURE)
-    picture = paragraph.add_run().add_picture(image, Inches(chart.get_figwidth()))
+    picture = paragraph.add_run().add_picture(image, Inches(text_width(document)))
     picture._inline.attrib.update({"distL": "0", "distR": "0"})  # else LibreOffice adds margins
     picture._inline.docPr.set("descr", writable(block.get("description") or block["title"]))
     for entry in block["legend"] if block["type"] == "chart" else ():
@@ -106,10 +110,10 @@ def add_block(document: Document, block: Block, level: int, maps: list[dict[str,
         case "table":
             _add_table(document, block)
         case "chart":
-            _add_picture(document, block, draw_chart(block, text_width(document)))
+            _add_picture(document, block, draw_chart(block))
         case "lines":
-            _add_picture(document, block, draw_lines(block, text_width(document)))
+            _add_picture(document, block, draw_lines(block))
         case "map":
-            _add_picture(document, block, draw_map(block, maps[block["drawing"]], text_width(document)))
+            _add_picture(document, block, draw_map(block, maps[block["drawing"]]))
         case unknown:
             raise NotImplementedError(f"The Word brief has no block {unknown!r}.")

@@ -12,9 +12,9 @@ from docx.enum.text import WD_TAB_ALIGNMENT
 from docx.shared import Inches
 
 from upswing.reports.resources import brief_script
-from upswing.reports.word.blocks import add_block, add_text, writable
+from upswing.reports.word.blocks import add_block, add_led, add_text, writable
 from upswing.reports.word.pictures import Block
-from upswing.reports.word.styles import HEADLINE, LABEL, NOTE, NOTICE, SMALL, new_document, text_width, xml
+from upswing.reports.word.styles import FACT, HEADLINE, LABEL, NOTE, NOTICE, SMALL, new_document, text_width, xml
 from upswing.support.files import replacing
 from upswing.support.language import Language, LanguageLike
 
@@ -29,7 +29,7 @@ def brief_of(content: dict[str, Any]) -> Block:
 def _add_section(document: Document, section: Block, level: int, maps: list[Block]) -> None:
     add_text(document, section["title"], f"Heading {level}")
     for block in section["blocks"]:
-        add_block(document, block, level + 1, maps)
+        add_block(document, block | {"small": True} if section.get("id") == "about" else block, level + 1, maps)
 
 
 def _add_report(document: Document, report: Block, maps: list[Block], is_alone: bool) -> None:
@@ -39,7 +39,7 @@ def _add_report(document: Document, report: Block, maps: list[Block], is_alone: 
     add_text(document, report["headline"], HEADLINE)
     for fact in report["facts"]:
         add_text(document, fact["title"], LABEL)
-        add_text(document, f" {fact['text']}" if fact["lead"] else fact["text"], lead=fact["lead"])
+        add_led(document, fact["lead"], [fact["text"]], FACT)
     for notice in report["notices"]:
         add_text(document, notice, NOTICE)
     for section in report["sections"]:

@@ -11,9 +11,9 @@ from upswing.charts.choropleth import Fill, choropleth
 from upswing.charts.figure import MARGIN, Chart, frame, new_chart
 from upswing.geography.boundaries import Map
 from upswing.geography.shapes import Rings
-from upswing.reports.word.pictures import Block
+from upswing.reports.word.pictures import WIDTH, Block
 
-_TALLEST = 3.8  # inches
+_TALLEST = 4.0  # inches
 _ALARM, _HATCH = "#d7301f", "////"
 _LEAST_SCALE = 20  # So that a few cases do not get the largest circle.
 
@@ -26,7 +26,7 @@ def _rings(path: str) -> Rings:
 
 def _draw_circles(axes: Axes, shapes: Map, circles: list[Block]) -> None:
     most = max([_LEAST_SCALE, *(circle["size"] for circle in circles)])
-    for circle in sorted(circles, key=lambda circle: -circle["size"]):
+    for circle in sorted(circles, key=lambda circle: (circle["alarm"], -circle["size"])):
         points = np.concatenate(shapes.areas[circle["area"]])
         axes.plot(
             *(points.min(axis=0) + points.max(axis=0)) / 2,
@@ -45,14 +45,14 @@ def _key(entry: Block) -> Any:
     return Fill("", entry.get("colour") or "white", _HATCH if entry.get("key") == "borrowed" else None).key()
 
 
-def draw_map(block: Block, drawing: dict[str, Any], width: float) -> Chart:
+def draw_map(block: Block, drawing: dict[str, Any]) -> Chart:
     areas = {area: rings for area, path in drawing["areas"].items() if (rings := _rings(path))}
     shapes, hatched = Map(areas, _rings(drawing["borders"]), _rings(drawing["unreported"])), set(block["hatched"])
     fills = {area: Fill("", colour, _HATCH if area in hatched else None) for area, colour in block["fills"].items()}
-    with new_chart(width) as chart:
+    with new_chart(WIDTH) as chart:
         axes = chart.add_subplot()
         choropleth(axes, shapes, fills, [], Fill("", "white"))
         _draw_circles(axes, shapes, [circle for circle in block["circles"] if circle["area"] in areas])
         chart.legend_keys = {entry["text"]: _key(entry) for entry in block["legend"]}
         across, down = drawing["size"]
-        return frame(chart, min(_TALLEST, (width - 2 * MARGIN) * down / max(across, 1) + MARGIN))
+        return frame(chart, min(_TALLEST, (WIDTH - 2 * MARGIN) * down / max(across, 1) + MARGIN))

@@ -13,7 +13,7 @@ from upswing.support.figure_style import series_style
 
 Block = dict[str, Any]
 
-_HEIGHT = 2.1  # inches
+WIDTH, _HEIGHT = 7.6, 2.3  # inches, before they are shrunk a little to the width of the text
 _STEP = Period.DAY  # The page's periods are 1 apart, whatever their length.
 _USUAL, _EARLIER = "#dcebe0", "#8a929c"
 _YEAR_DASHES = ("-", (0, (4, 2)), (0, (1, 2)))
@@ -67,8 +67,8 @@ def _in_the_pages_words(keys: dict[str, Any], legend: list[Block]) -> dict[str, 
     return worded
 
 
-def draw_chart(block: Block, width: float) -> Chart:
-    with new_chart(width) as chart:
+def draw_chart(block: Block) -> Chart:
+    with new_chart(WIDTH) as chart:
         axes = chart.add_subplot()
         _draw_series(axes, block)
         _set_axes(axes, block)
@@ -76,8 +76,8 @@ def draw_chart(block: Block, width: float) -> Chart:
         return frame(chart, _HEIGHT)
 
 
-def draw_lines(block: Block, width: float) -> Chart:
-    with new_chart(width) as chart:
+def draw_lines(block: Block) -> Chart:
+    with new_chart(WIDTH) as chart:
         axes, x = chart.add_subplot(), np.array(block["offsets"], float)
         for number, line in enumerate(block["lines"]):
             style = series_style(number, color=line["colour"], markersize=2.5)

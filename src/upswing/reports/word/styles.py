@@ -13,7 +13,8 @@ from docx.shared import Inches, Mm, Pt, RGBColor
 
 from upswing.support.figure_style import INK, MUTED
 
-HEADLINE, LABEL, NOTICE, NOTE, SMALL, PICTURE = "Headline", "Label", "Notice", "Author's Note", "Small Print", "Picture"
+HEADLINE, LABEL, FACT, NOTICE = "Headline", "Label", "Key Fact", "Notice"
+NOTE, SMALL, PICTURE = "Author Note", "Small Print", "Picture"
 TABLE, CELL, NUMBER_CELL = "Brief Table", "Table Text", "Table Number"
 FONT = "Arial"
 _ACCENT, _RULE = "#14538a", "D0D4DA"
@@ -21,7 +22,7 @@ _LETTER, _A4, _MARGIN = (Inches(8.5), Inches(11)), (Mm(210), Mm(297)), Mm(20)
 _LETTER_COUNTRIES = {"BZ", "CA", "CL", "CO", "CR", "GT", "MX", "NI", "PA", "PH", "PR", "SV", "US", "VE"}
 # size, colour, bold, points before and after
 _PARAGRAPHS = {
-    "Normal": (10, INK, False, 0, 6),
+    "Normal": (10, INK, False, 4, 4),
     "Title": (22, INK, True, 0, 2),
     "Subtitle": (11, MUTED, False, 0, 10),
     "Heading 1": (14, _ACCENT, True, 14, 4),
@@ -32,10 +33,11 @@ _PARAGRAPHS = {
     "List Number": (10, INK, False, 0, 3),
     "List Bullet": (10, INK, False, 0, 3),
     HEADLINE: (13, INK, True, 2, 6),
-    LABEL: (9, MUTED, True, 4, 1),
+    LABEL: (9, MUTED, True, 6, 0),
     NOTICE: (10, INK, False, 4, 6),
     NOTE: (10, INK, False, 4, 6),
-    SMALL: (8, MUTED, False, 2, 4),
+    FACT: (10, INK, False, 1, 4),
+    SMALL: (8, MUTED, False, 3, 3),
     PICTURE: (10, INK, False, 0, 4),
     CELL: (8.5, INK, None, 1, 1),
     NUMBER_CELL: (8.5, INK, None, 1, 1),
@@ -48,7 +50,7 @@ _TABLE_STYLE = f"""
     <w:tblBorders>
       <w:bottom w:val="single" w:sz="4" w:color="{_RULE}"/><w:insideH w:val="single" w:sz="4" w:color="{_RULE}"/>
     </w:tblBorders>
-    <w:tblCellMar><w:left w:w="70" w:type="dxa"/><w:right w:w="70" w:type="dxa"/></w:tblCellMar>
+    <w:tblCellMar><w:left w:w="85" w:type="dxa"/><w:right w:w="85" w:type="dxa"/></w:tblCellMar>
   </w:tblPr>
   <w:tblStylePr w:type="firstRow">
     <w:rPr><w:b/></w:rPr>
@@ -89,6 +91,7 @@ def _set_page(document: Document, country: str | None) -> None:
     section = document.sections[0]
     section.page_width, section.page_height = _LETTER if (country or "")[:2] in _LETTER_COUNTRIES else _A4
     section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = _MARGIN
+    section.footer_distance = _MARGIN // 2
 
 
 def text_width(document: Document) -> float:
