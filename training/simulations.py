@@ -1,6 +1,7 @@
 """Simulated weekly panels, for the variety that the real ones lack."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -113,9 +114,14 @@ def reported(random: Random, means: np.ndarray) -> np.ndarray:
     return counts
 
 
-def simulated(random: Random, kinds: dict[Callable, float]) -> Curves:
+def expected(random: Random, kinds: dict[Callable, float]) -> Curves:
+    """Free of noise, in arbitrary units."""
     kind = list(kinds)[random.choice(len(kinds), p=list(kinds.values()))]
     shape = int(log_uniform(random, 1, 40)), int(log_uniform(random, 60, 200 if kind is waves else 800))
-    counts = reported(random, kind(random, shape))
-    calendar = Calendar(Period.WEEK, 0, shape[1])
-    return Curves(counts, calendar, True, np.zeros(shape[0], int), np.ones(shape[0], bool), np.zeros(shape[1]))
+    means, calendar = kind(random, shape), Calendar(Period.WEEK, 0, shape[1])
+    return Curves(means, calendar, True, np.zeros(shape[0], int), np.ones(shape[0], bool), np.zeros(shape[1]))
+
+
+def simulated(random: Random, kinds: dict[Callable, float]) -> Curves:
+    means = expected(random, kinds)
+    return replace(means, values=reported(random, means.values))
