@@ -9,13 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from upswing.data.panel import COUNT, Panel
+from upswing.questions.trend import network
+from upswing.questions.trend.inputs import network_inputs
 from upswing.questions.trend.periods import Periods, recent
 from upswing.questions.trend.projection import project
 from upswing.questions.trend.regression import regress
 from upswing.questions.trend.signals import Cells, trend_signals
 from upswing.questions.trend.spread import relative_spread
 from upswing.questions.trend.tiers import Tier
-from upswing.stats.calibration import credibility
+from upswing.stats.calibration import SCALE_PER_DEVIATION, credibility
 from upswing.stats.learning import engine
 from upswing.stats.learning.covariates import covariate_tables
 from upswing.stats.learning.screening import telling_features
@@ -43,7 +45,7 @@ class Fit:
         return np.sum(list(self.parts.values()), axis=0)
 
 
-def _pair_sizes(panel: Panel, periods: Periods, tiers: dict[str, Tier]) -> np.ndarray:
+def pair_sizes(panel: Panel, periods: Periods, tiers: dict[str, Tier]) -> np.ndarray:
     """[areas, periods]: the count that two periods at the filtered level would bring."""
     sizes = 2 * np.exp(np.sum([tier.level for tier in tiers.values()], axis=0))
     return sizes if panel.measure == COUNT else sizes * recent(periods.exposure) / recent((periods.exposure > 0) + 1e-9)
@@ -102,7 +104,7 @@ def _inputs(signals: list[np.ndarray], size: np.ndarray, past: slice) -> np.ndar
 
 
 def fit_trend(panel: Panel, periods: Periods, tiers: dict[str, Tier], seed: int) -> Fit:
-    ahead, sizes = _next_pair(periods), _pair_sizes(panel, periods, tiers)
+    ahead, sizes = _next_pair(periods), pair_sizes(panel, periods, tiers)
     rows = _rows(panel, periods, sizes, ~np.isnan(ahead), seed)
     past, today = slice(-len(sizes)), slice(-len(sizes), None)
     guess, size = project(tiers, rows), rows.of(sizes)
@@ -127,5 +129,9 @@ def fit_trend(panel: Panel, periods: Periods, tiers: dict[str, Tier], seed: int)
     )
     if periods.is_holiday[-2:].any():
         variance *= _HOLIDAY_WIDENING**2
-    parts = {name: part[today] for name, part in guess.parts.items()} | {LIKE_AREAS: of_growth * correction[today]}
+    now, local = Cells(rows.areas[today], rows.periods[today]), of_growth * correction[today]
+    pretrained = network.correction(network_inputs(periods, tiers, now, size[today], panel.measure == COUNT))
+    # The two corrections are about as good and err differently, so they are an even mixture.
+    variance += (SCALE_PER_DEVIATION * (pretrained - local) / 2) ** 2
+    parts = {name: part[today] for name, part in guess.parts.items()} | {LIKE_AREAS: (pretrained + local) / 2}
     return Fit(parts, np.sqrt(variance), np.exp(guess.log_level[today]))
