@@ -1,15 +1,20 @@
-"""`trend` on real data, beside the simple rules. Name sets to run only those."""
+"""`trend` on real data, beside the simple rules. Name sets to run only those.
+
+Each set's country is left out of the network's training.
+"""
 
 import sys
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
+import world
 
 import upswing
 from harness import DATA, JHU, RUNS, show
 from upswing.backtest.scores.trend import outcomes, scored_rows, summarise, turns
 from upswing.data.totals import running_totals
+from upswing.questions.trend import network
 
 RULES = ["trend", "no-change", "last-week", "parent"]
 COUNTY_TUNING, WEEKLY_TUNING = "2021-06-30", "2025-06-30"
@@ -72,14 +77,21 @@ def flu():
     show("States on 2026-01-03", peak["trend"].value_counts(sort=True))
 
 
-def others():
-    sets = {
-        "italy": (upswing.read(DATA / "other/italy-provinces.csv.gz"), 200, {}),
-        "germany": (upswing.read(DATA / "other/germany-influenza.tsv", where={"Altersgruppe": "00+"}), 100, {}),
-        "hungary": (upswing.read(DATA / "other/hungary-chickenpox.csv"), 40, {"every": 3}),
-    }
-    for name, (panel, least, span) in sets.items():
-        publish(name.capitalize(), scored(estimates(name, panel, **span), panel, least))
+def _whole_file(name, file, least, where=None, **span):
+    panel = upswing.read(DATA / "other" / file, where=where)
+    publish(name.capitalize(), scored(estimates(name, panel, **span), panel, least))
+
+
+def italy():
+    _whole_file("italy", "italy-provinces.csv.gz", 200)
+
+
+def germany():
+    _whole_file("germany", "germany-influenza.tsv", 100, {"Altersgruppe": "00+"})
+
+
+def hungary():
+    _whole_file("hungary", "hungary-chickenpox.csv", 40, every=3)
 
 
 def wastewater():
@@ -120,6 +132,9 @@ def emergency_visits():
     show("NSSP influenza in real time, with the likely calls", wrong.join(caught, on="method"))
 
 
-SETS = {each.__name__: each for each in (counties, thinned, flu, others, wastewater, emergency_visits)}
-for name in [name for name in sys.argv[1:] if name in SETS] or SETS:
-    SETS[name]()
+COUNTRIES = dict.fromkeys((counties, thinned, flu, emergency_visits), "United States")
+COUNTRIES |= {italy: "Italy", germany: "Germany", hungary: "Hungary", wastewater: "New Zealand"}
+for run, country in COUNTRIES.items():
+    if run.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+        with world.without(country, network):
+            run()

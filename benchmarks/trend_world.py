@@ -1,4 +1,7 @@
-"""`trend` on other diseases and countries: 24 dates over the last two thirds of each panel, with --least 40."""
+"""`trend` on other diseases and countries: 24 dates over the last two thirds of each panel, with --least 40.
+
+Each panel's country is left out of the network's training.
+"""
 
 import numpy as np
 import polars as pl
@@ -7,16 +10,18 @@ import world
 import upswing
 from harness import show
 from upswing.backtest.scores.trend import outcomes, scored_rows, summarise
+from upswing.questions.trend import network
 
 DATES, LEAST, FEWEST_ROWS = 24, 40, 100
 
 rows = []
-for name in world.COUNTRIES:
+for name, country in world.COUNTRIES.items():
     panel = world.read(name)
     dates = np.linspace(len(panel.dates) // 3, len(panel.dates) - 4, DATES).round().astype(int)
     if len(truth := outcomes(panel, dates, LEAST)) < FEWEST_ROWS:
         continue
-    found = pl.concat(upswing.trend(panel.until(date)) for date in dates).drop_nulls("growth_rate")
+    with world.without(country, network):
+        found = pl.concat(upswing.trend(panel.until(date)) for date in dates).drop_nulls("growth_rate")
     scored = scored_rows(found, truth, ["trend"], panel.period)
     relative = (scored["growth_rate"].fill_null(0) - scored["outcome"]).abs().mean() / scored["outcome"].abs().mean()
     scores = (

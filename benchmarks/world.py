@@ -84,12 +84,13 @@ def sums(known, came, quantiles):
 
 
 @contextmanager
-def without(country):
-    """Forecasts then use the network that `training/train.py --folds` trained without that country."""
-    path = RUNS / f"folds/{fold_of(country)}.npz"
+def without(country, network=model):
+    """Forecasts, or with the trend's `network` trends, then use the weights that were trained without that country."""
+    prefix, script = ("", "train.py --folds") if network is model else ("trend-", "train_trend.py")
+    path = RUNS / f"folds/{prefix}{fold_of(country)}.npz"
     if not path.exists():
-        sys.exit(f"There is no {path}. Run `python training/train.py --folds` first.")
-    with patch.object(model, "pretrained", return_value=model.load(path)):
+        sys.exit(f"There is no {path}. Run `python training/{script}` first.")
+    with patch.object(network, "pretrained", return_value=network.load(path)):
         yield
 
 

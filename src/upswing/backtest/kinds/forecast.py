@@ -8,6 +8,7 @@ import polars as pl
 
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
+from upswing.backtest.in_sample import in_sample_caveat
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.forecast import BASELINE, forecast_scores
@@ -20,15 +21,12 @@ from upswing.geography.boundaries import us_map
 from upswing.papers.growth.registry import name_list
 from upswing.questions.forecast.auxiliary import LearnFrom, read_auxiliary
 from upswing.questions.forecast.formats import tidy
-from upswing.questions.forecast.network.seen import LAST_TRAINING_DATE, trained_on
 from upswing.questions.forecast.registry import find_model
 from upswing.questions.forecast.request import ForecastRequest, Tiers, make_request
 from upswing.questions.nowcast.correction import Correction
 from upswing.settings import Options, Settings
-from upswing.support.errors import warn
 
 LOSSES = {"pinball": "Pinball loss", "rmse": "RMSE"}
-IN_SAMPLE = f"The network was trained on these data up to {LAST_TRAINING_DATE}, so its scores to then are in sample."
 _WARM_UP_UNITS = 4
 
 
@@ -109,7 +107,6 @@ def backtest_forecast(
     backtest = Backtest("forecast", "forecasts", panel, settings, out, scheduler, **request.as_options(), **more)
     backtest.slide(partial(_forecast, request), [*names, BASELINE], dates)
     forecasts = {name: backtest.batches(name, dates) for name in [*names, BASELINE]}
-    in_sample = request.per is not Period.DAY and bool({"forest", "network"} & set(names)) and trained_on(panel)
-    if caveat := IN_SAMPLE * (in_sample and panel.dates[dates[0]].item() < LAST_TRAINING_DATE):
-        warn(caveat)
+    uses_network = request.per is not Period.DAY and {"forest", "network"} & set(names)
+    caveat = in_sample_caveat(panel, dates) if uses_network else ""
     return publish(out, _page(panel, request.per, caveat), panel, forecast_scores(forecasts, panel, request, names))

@@ -10,6 +10,7 @@ import polars as pl
 
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
+from upswing.backtest.in_sample import in_sample_caveat
 from upswing.backtest.loop import Backtest, Origin, as_of_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.trend import outcomes, scored_rows, trend_scores
@@ -85,7 +86,7 @@ def _sections(panel: Panel, tables: Tables) -> Sections:
     yield "By size of area", tables["by_size"]
 
 
-def _page(panel: Panel, least: float) -> Page:
+def _page(panel: Panel, least: float, caveat: str) -> Page:
     unit = panel.period.unit
     lead = (
         f"The outcome is the growth from the last two {unit}s to the next two, as finally reported"
@@ -96,7 +97,7 @@ def _page(panel: Panel, least: float) -> Page:
     )
     if unit is Period.MONTH:
         lead += " Counts are adjusted for the months' lengths, and the rule last-week repeats the last month's change."
-    return Page("Trend backtest", lead, _sections)
+    return Page("Trend backtest", f"{lead} {caveat}".strip(), _sections)
 
 
 @in_each_folder
@@ -133,4 +134,5 @@ def backtest_trend(
     backtest = Backtest("trend", "estimates", panel, settings, out, scheduler, **asdict(correction))
     backtest.slide(partial(_estimate, correction), names, dates)
     rows = scored_rows(backtest.read(names, dates), truth, names, panel.period.unit)
-    return publish(out, _page(panel, least), panel, trend_scores(panel, rows))
+    caveat = in_sample_caveat(panel, dates) if TREND in names else ""
+    return publish(out, _page(panel, least, caveat), panel, trend_scores(panel, rows))
