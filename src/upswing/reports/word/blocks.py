@@ -15,6 +15,7 @@ from upswing.reports.word.maps import draw_map
 from upswing.reports.word.pictures import Block, draw_chart, draw_lines
 from upswing.reports.word.styles import CELL, NUMBER_CELL, PICTURE, SMALL, TABLE, text_width, xml
 
+_FIRST_ROWS = 3  # that are never left alone at the foot of a page
 _CELL_SIZE, _CELL_MARGINS = 7.6, 0.14  # the points at which the charts' font is as wide as a cell's; inches
 
 
@@ -81,7 +82,8 @@ def _add_table(document: Document, block: Block) -> None:
             paragraph = cell.paragraphs[0]
             paragraph._p.style = style
             paragraph.add_run(writable(text))
-            paragraph.paragraph_format.keep_with_next = number in (0, len(block["rows"])) or None  # a note may follow
+            if number < _FIRST_ROWS or number == len(block["rows"]):  # A note may follow the last.
+                paragraph.paragraph_format.keep_with_next = True
 
 
 def _add_picture(document: Document, block: Block, chart: Chart) -> None:

@@ -18,7 +18,7 @@ from upswing.reports.word.styles import FACT, HEADLINE, LABEL, NOTE, NOTICE, SMA
 from upswing.support.files import replacing
 from upswing.support.language import Language, LanguageLike
 
-_LONGEST_PROPERTY = 255
+_METHOD, _LONGEST_PROPERTY = "about", 255
 
 
 def brief_of(content: dict[str, Any]) -> Block:
@@ -29,7 +29,7 @@ def brief_of(content: dict[str, Any]) -> Block:
 def _add_section(document: Document, section: Block, level: int, maps: list[Block]) -> None:
     add_text(document, section["title"], f"Heading {level}")
     for block in section["blocks"]:
-        add_block(document, block | {"small": True} if section.get("id") == "about" else block, level + 1, maps)
+        add_block(document, block | {"small": True} if section.get("id") == _METHOD else block, level + 1, maps)
 
 
 def _add_report(document: Document, report: Block, maps: list[Block], is_alone: bool) -> None:
@@ -44,6 +44,12 @@ def _add_report(document: Document, report: Block, maps: list[Block], is_alone: 
         add_text(document, notice, NOTICE)
     for section in report["sections"]:
         _add_section(document, section, 1 if is_alone else 2, maps)
+
+
+def _shared_method(reports: list[Block]) -> list[Block]:
+    """The section on the method, if it is the same for all reports and so need be told only once."""
+    about = (section for section in reports[0]["sections"] if section["id"] == _METHOD)
+    return [section for section in about if all(section in report["sections"] for report in reports)]
 
 
 def _set_footer(document: Document, title: str) -> None:
@@ -76,8 +82,12 @@ def write_brief(path: Path, content: dict[str, Any], fields: dict[str, str], lan
         add_text(document, paragraph.strip(), NOTE)
     if brief["overview"]:
         _add_section(document, brief["overview"], 1, maps)
+    shared = _shared_method(brief["reports"])
     for report in brief["reports"]:
-        _add_report(document, report, maps, len(brief["reports"]) == 1)
+        own = [section for section in report["sections"] if section not in shared]
+        _add_report(document, report | {"sections": own}, maps, len(brief["reports"]) == 1)
+    for section in shared:
+        _add_section(document, section, 1, maps)
     for line in brief["footer"]:
         add_text(document, line, SMALL)
     with replacing(path) as partial:
