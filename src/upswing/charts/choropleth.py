@@ -31,7 +31,7 @@ class Fill(NamedTuple):
 
 def no_data(label: str) -> Fill:
     """A pattern, which cannot be taken for the lowest class, even in grey."""
-    return Fill(label, "white", "xxxxx", "#b4bac2")
+    return Fill(label, "white", "//////", "#bcc2ca")
 
 
 def _path(rings: Rings) -> Path:

@@ -81,11 +81,20 @@ def line(axes: Axes, x: np.ndarray, values: np.ndarray, label: str | None = None
     """Among many values, only those with a gap on both sides get a marker, without which they would not show."""
     known = np.pad(~np.isnan(values), 1)
     marked = known[1:-1] & ((len(x) <= _MOST_MARKERS) | ~(known[:-2] | known[2:]))
-    style, are_points = _LINE | style, style.get("linestyle") == ""
-    axes.plot(x, values, label=label, markevery=None if are_points else marked.tolist(), **style)
-    if len(x) > _MOST_MARKERS and not are_points:
+    style = _LINE | style
+    axes.plot(x, values, label=label, markevery=marked.tolist(), **style)
+    if len(x) > _MOST_MARKERS:
         style["marker"] = ""
     add_key(axes, label, Line2D([], [], **style))
+
+
+def points(
+    axes: Axes, x: np.ndarray, values: np.ndarray, label: str | None = None, colour: str = BLUE, marker: str = "o"
+) -> None:
+    """Hollow, and not joined. Their key has no colour, since several series may share it."""
+    style: dict[str, Any] = {"linestyle": "", "marker": marker, "markersize": 4.5, "markerfacecolor": "white"}
+    axes.plot(x, values, label=label, color=colour, zorder=4, **style)
+    add_key(axes, label, Line2D([], [], color=INK, **style))
 
 
 def band(

@@ -100,7 +100,7 @@ def number_axis(
     """Call it after drawing. `whole` is for counts, which have no tick between 0 and 1."""
     axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=whole))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number_text(round(value, 12), language, percent)))
-    axes.grid(axis="y")
+    axes.grid(True, axis="y")
     if from_zero:
         low, high = (float(end) if np.isfinite(end) else 0 for end in axes.dataLim.intervaly)
         axes.set_ylim(1.06 * min(low, 0), 1.06 * max(high, whole) or 1)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from upswing.charts.choropleth import Fill
@@ -15,9 +17,10 @@ from upswing.plots.words import Words
 from upswing.questions.season.lines import INTENSITIES
 from upswing.stats.direction import TRENDS
 from upswing.support.errors import UpswingError
-from upswing.support.figure_style import DIVERGING, SEQUENTIAL
+from upswing.support.figure_style import DIVERGING
 
 _INTENSITY_COLOURS = ("#f3f7e8", "#fed976", "#fe9929", "#cc4c02", "#662506")
+_ZERO = "#f4f2ec"
 _LADDER = np.outer(10.0 ** np.arange(-9, 16), [1, 2, 5]).ravel()
 _MOST_LIMITS, _NARROW = 5, 10  # Values that lie within so many times each other get even steps.
 _MOST_WITHOUT_PEOPLE = 0.1
@@ -120,11 +123,7 @@ def value_classes(values: np.ndarray, stratum: Stratum, words: Words, as_rate: b
     ends = [stratum.rounding * is_whole, *limits]
     last = words.gettext("{low} or more", low=text(ends[-1])) if ends[-1] else f">{text(0)}"
     labels = [*(between(low, high) for low, high in pairwise(ends)), last]
-    shades = (
-        np.linspace(len(SEQUENTIAL) - 1, 1 + (len(labels) < len(SEQUENTIAL) - 1), len(labels)).round().astype(int)[::-1]
-    )
+    shades = [to_hex(colour) for colour in colormaps["BuPu"](np.linspace(1, 0.24, len(labels))[::-1])]
     zero = text(0) if not (values < 0).any() else words.gettext("0, or corrected downwards")
-    fills = [Fill(words.gettext("Too few to show") if stratum.rounding > 1 else zero, SEQUENTIAL[0])]
-    return Classes(
-        limits, fills + [Fill(label, SEQUENTIAL[shade]) for label, shade in zip(labels, shades, strict=True)]
-    )
+    fills = [Fill(words.gettext("Too few to show") if stratum.rounding > 1 else zero, _ZERO)]
+    return Classes(limits, fills + [Fill(label, shade) for label, shade in zip(labels, shades, strict=True)])

@@ -1,6 +1,7 @@
 """The epidemic curve: counts as bars, stacked by stratum, and shares or levels as lines."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,6 +20,7 @@ from upswing.reading.vocabulary import is_total_stratum
 from upswing.support.figure_style import COLOURS, INK, series_style
 
 _FEWEST_DAYS_FOR_MEAN = 42
+_HIDDEN = "#c4cad2"
 Layers = dict[str, Curves]  # by stratum
 
 
@@ -92,7 +94,7 @@ def _nowcast_keys(words: Words) -> tuple[str, str]:
     return words.gettext("Nowcast"), words.gettext("Nowcast's {share} interval", share=words.percent(0.95))
 
 
-def _draw_bars(axes: Axes, layers: Layers, order: list[str], rounding: Stratum, words: Words) -> None:
+def _draw_bars(axes: Axes, layers: Layers, order: list[str], stratum: Stratum, words: Words) -> None:
     total = _summed(list(layers.values()))
     x, per, above, below = total.x, total.calendar.period, np.zeros(len(total.x)), np.zeros(len(total.x))
     for name, own in layers.items():
@@ -100,9 +102,9 @@ def _draw_bars(axes: Axes, layers: Layers, order: list[str], rounding: Stratum, 
         label = name if len(order) > 1 else words.gettext("Reported")
         marks.bars(axes, x, per, own.reported, label, np.where(own.reported < 0, below, above), **style)
         above, below = above + np.fmax(own.reported, 0), below + np.fmin(own.reported, 0)
-    if rounding.rounding > 1 and len(layers) == 1 and (total.reported == 0).any():
-        hidden = np.where(total.reported == 0, rounding.rounding, np.nan)
-        marks.bars(axes, x, per, hidden, words.fewer_than(rounding), facecolor="#c4cad2", hatch="....")
+    if stratum.rounding > 1 and len(layers) == 1 and (total.reported == 0).any():
+        hidden = np.where(total.reported == 0, stratum.rounding, np.nan)
+        marks.bars(axes, x, per, hidden, words.fewer_than(stratum), facecolor=_HIDDEN, hatch="....")
     lower, median, upper = np.where(total.incomplete, [total.lower, total.median, total.upper], np.nan)
     marks.nowcast_bars(axes, x, per, total.reported, median, _nowcast_keys(words)[0])
     marks.whiskers(axes, x, per, lower, upper, _nowcast_keys(words)[1])
@@ -117,15 +119,23 @@ def _draw_bars(axes: Axes, layers: Layers, order: list[str], rounding: Stratum, 
     marks.shade(axes, x, per, np.isnan(total.reported), words.unreported, "////")
 
 
-def draw_line(axes: Axes, own: Curves, label: str, words: Words, **style: object) -> None:
-    """The values as reported, and where they are incomplete their nowcast."""
-    x, per = own.x, own.calendar.period
-    marks.line(axes, x, own.reported, label, **style)
+def draw_line(axes: Axes, own: Curves, label: str, stratum: Stratum, words: Words, **style: Any) -> None:
+    """The line leaves out incomplete values, which would make it dive. It goes on, dotted, through their nowcast."""
+    if stratum.rounding > 1 and not is_count(stratum):
+        own = own.without_zeros()
+    x, per, colour = own.x, own.calendar.period, style.get("color", marks.BLUE)
+    complete, so_far = np.where(own.incomplete, np.nan, own.reported), np.where(own.incomplete, own.reported, np.nan)
     lower, median, upper = np.where(own.incomplete, [own.lower, own.median, own.upper], np.nan)
+    marks.line(axes, x, complete, label, **style)
+    if not np.isnan(so_far).all():
+        marks.points(axes, x, so_far, words.gettext("Reported so far"), colour, marker="x")
     if not np.isnan(median).all():
-        hollow = {"linestyle": "", "markerfacecolor": "white", "color": INK, "markersize": 4.5, "zorder": 4}
-        marks.line(axes, x, median, _nowcast_keys(words)[0], **hollow)
+        is_joined = np.append(own.incomplete[1:], False) & ~own.incomplete
+        axes.plot(x, np.where(is_joined, complete, median), color=colour, linestyle=":", linewidth=1.5)
+        marks.points(axes, x, median, _nowcast_keys(words)[0], colour, marker="o")
         marks.whiskers(axes, x, per, lower, upper, _nowcast_keys(words)[1])
+    if stratum.rounding > 1 and (own.reported == 0).any():
+        marks.band(axes, x, 0 * x, 0 * x + stratum.rounding, words.fewer_than(stratum), _HIDDEN)
     marks.shade(axes, x, per, own.incomplete, words.incomplete)
     marks.shade(axes, x, per, own.partial & ~own.incomplete, words.gettext("Some reports missing"), "....")
 
@@ -158,6 +168,7 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
     firsts = [next(iter(layers.values())) for layers in charts]
     quantity = words.quantity(strata, firsts[0].calendar.period)
     caption = Caption(quantity, areas, words.span([own.calendar for own in firsts]))
+    caption.legend_title = capitalised(strata[0].column.replace("_", " ")) if len(order) > 1 else ""
     with new_chart() as chart:
         every = grid(chart, titles)
         for axes, layers, first, owner in zip(every, charts, firsts, owners, strict=True):
@@ -166,7 +177,7 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
             for name, own in () if is_count(owner) else layers.items():
                 style = series_style(order.index(name)) if len(order) > 1 else {}
                 label = name if len(order) > 1 else words.gettext("Reported")
-                draw_line(axes, own.without_zeros() if owner.rounding > 1 else own, label, words, **style)
+                draw_line(axes, own, label, owner, words, **style)
             value_axes(axes, first.x, first.calendar.period, owner, words)
         if list(chart.legend_keys) == [words.gettext("Reported")]:
             chart.legend_keys.clear()

@@ -115,7 +115,9 @@ def _partial(stratum: Stratum, values: np.ndarray) -> np.ndarray:
 
 def curves_of(stratum: Stratum, per: Period) -> Curves:
     """`per` is the panel's period or its unit. Weeks of daily data end on the last date, as they do on the site."""
-    panel, target, unlisted = stratum.panel, stratum.request.series, before_reporting(stratum.panel)
+    panel, target = stratum.panel, stratum.request.series
+    # A list of cases has none before an area's first. A table may not have heard from it yet.
+    unlisted = before_reporting(panel) & (panel.plan.absent != "zero" and not panel.given_cumulative)
     if per is panel.period:
         calendar, values = panel.calendar, period_values(panel, target, per)
     else:
@@ -152,6 +154,12 @@ def share_periods(curves: list[Curves]) -> bool:
         each.calendar.period is own.period and own.ends(own.holding(each.calendar.first)) == each.calendar.first
         for each in curves
     )
+
+
+def require_alike(strata: list[Stratum], curves: list[Curves]) -> None:
+    """For one scale of colours."""
+    if not share_periods(curves) or len({stratum.panel.measure for stratum in strata}) > 1:
+        raise UpswingError("These strata differ in their periods or measures. Plot one at a time, with --where.")
 
 
 def windowed(curves: list[Curves], start: DateLike | None, most: int | None = None) -> list[Curves]:

@@ -75,7 +75,7 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
             calendar = curves[facet.stratum].calendar
             aheads.append(replace(calendar, first=int(calendar.ends(calendar.size)), size=longest))
             x = places(aheads[-1], np.arange(longest))
-            draw_line(axes, past, words.gettext("Reported"), words)
+            draw_line(axes, past, words.gettext("Reported"), facet.stratum, words)
             marks.shade(axes, past.x, calendar.period, np.isnan(past.reported), words.unreported, "////")
             if len(fan):
                 marks.fan(axes, x, fan, keys)

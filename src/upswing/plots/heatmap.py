@@ -13,7 +13,7 @@ from upswing.charts.scales import date_axis, edges
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT
 from upswing.plots.classes import Classes, per_100k, shows_rates, value_classes
-from upswing.plots.curves import Curves, curves_of, share_periods, windowed
+from upswing.plots.curves import Curves, curves_of, require_alike, windowed
 from upswing.plots.layout import Caption, finished
 from upswing.plots.strata import Stratum, chosen_places
 from upswing.plots.words import Words
@@ -23,7 +23,7 @@ from upswing.support.arrays import known_mean
 from upswing.support.errors import UpswingError
 from upswing.support.figure_style import COLOURS, INK
 
-_HISTORY = {Period.DAY: 91, Period.WEEK: 52, Period.MONTH: 36}  # periods
+_HISTORY = {Period.DAY: 91, Period.WEEK: 104, Period.MONTH: 60}  # periods
 _ALL_UP_TO, _MOST_ROWS = 65, 40  # A country's provinces or states all fit, and of more there is a choice.
 _ROW, _THICK_ROW, _LABEL_WIDTH = 0.155, 0.35, 2.4  # inches
 
@@ -73,8 +73,7 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
     (chosen, areas), request = chosen_places(strata), strata[0].request
     per = Period(request.per or strata[0].panel.period.unit)
     curves = [curves_of(stratum, per) for stratum in strata]
-    if not share_periods(curves) or len({stratum.panel.measure for stratum in strata}) > 1:
-        raise UpswingError("These strata differ in their periods or measures. Plot one at a time, with --where.")
+    require_alike(strata, curves)
     by_stratum = len(strata) > 1 and len(areas) == 1 and all(own.totals.whole or areas[0].code for own in strata)
     if by_stratum:
         chosen = [np.arange(len(own.panel.areas)) == areas[0].row_in(own) for own in strata]

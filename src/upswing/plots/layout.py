@@ -17,7 +17,7 @@ from upswing.plots.strata import MOST_PANELS, Area, Stratum
 from upswing.plots.words import Words, capitalised
 from upswing.support.errors import UpswingError
 
-_ALONE, _IN_GRID, _FOR_TICKS = 3.9, 2.1, 0.75  # inches
+_ALONE, _IN_GRID, _FOR_TICKS = 3.9, 2.3, 0.75  # inches
 
 
 class Facet(NamedTuple):
@@ -88,10 +88,8 @@ def label_axes(chart: Chart, every: list[Axes], x_title: str, y_title: str) -> f
     height = _ALONE if len(every) == 1 else rows * _IN_GRID + 0.3
     for axes in every[-columns:]:
         axes.set_xlabel(x_title)
-    if len(every) == 1:
-        every[0].set_ylabel(wrapped(y_title, height - 0.9, TEXT_SIZE, most_lines=3))
-    else:
-        chart.supylabel(wrapped(y_title, height - 0.9, TEXT_SIZE, most_lines=3), size=TEXT_SIZE, x=MARGIN / WIDTH)
+    for axes in every[::columns]:
+        axes.set_ylabel(wrapped(y_title, height / rows - 0.6, TEXT_SIZE, most_lines=4))
     return height
 
 
@@ -119,7 +117,7 @@ def _notes(strata: list[Stratum], areas: list[Area], words: Words) -> list[str]:
     if first.rounding > 1:
         notes.append(
             words.gettext(
-                "For privacy, all is made from counts that were rounded down to multiples of {number}.",
+                "For privacy, counts were first rounded down to multiples of {number}.",
                 number=words.number(first.rounding),
             )
         )

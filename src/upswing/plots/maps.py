@@ -13,7 +13,7 @@ from upswing.data.panel import COUNT
 from upswing.data.quality.status import OK
 from upswing.geography.boundaries import Map, us_map
 from upswing.plots.classes import intensity_fills, per_100k, shows_rates, trend_fills, value_classes
-from upswing.plots.curves import Curves, common_calendar, curves_of
+from upswing.plots.curves import Curves, common_calendar, curves_of, require_alike
 from upswing.plots.layout import Caption, finished, grid
 from upswing.plots.request import LEVEL, TREND
 from upswing.plots.strata import Stratum, chosen_places
@@ -30,7 +30,22 @@ from upswing.support.arrays import known_mean
 from upswing.support.errors import UpswingError, listing, plural, warn
 
 _TALLEST = 6.0  # inches
+_MOST_NAMED = 3
 Fills = dict[str, Fill]  # by area
+
+
+def _lacking(strata: list[Stratum], areas: pl.DataFrame, words: Words) -> str:
+    """Those with the highest recent values are named, since an outbreak may be among them."""
+    recent = dict.fromkeys(areas["area"], 0.0)
+    for panel in (stratum.panel for stratum in strata):
+        sums = np.nansum(shown_values(panel)[:, -spans_of(panel).recent :], axis=1)
+        recent |= {
+            code: recent[code] + own for code, own in zip(panel.areas["area"], sums, strict=True) if code in recent
+        }
+    names = area_labels(areas).gather(np.argsort([-own for own in recent.values()], kind="stable")).to_list()
+    if len(names) > _MOST_NAMED:
+        names[_MOST_NAMED:] = [words.ngettext("{number} more", "{number} more", len(names) - _MOST_NAMED)]
+    return words.gettext("Not on the map, from the highest recent values: {areas}.", areas="; ".join(names))
 
 
 def _shapes(strata: list[Stratum], codes: list[str], words: Words) -> tuple[Map, list[str]]:
@@ -52,12 +67,10 @@ def _shapes(strata: list[Stratum], codes: list[str], words: Words) -> tuple[Map,
         raise UpswingError(
             "There are no shapes for these areas. Give a file of them with --boundaries, or try --kind heatmap."
         )
-    if lacking := area_labels(areas.filter(~pl.col("area").is_in(list(shapes.areas)))).to_list():
-        notes.append(
-            words.ngettext("{number} area is not on the map.", "{number} areas are not on the map.", len(lacking))
-        )
+    if len(lacking := areas.filter(~pl.col("area").is_in(list(shapes.areas)))):
+        notes.append(_lacking(strata, lacking, words))
         if request.boundaries is None:  # The reader of boundaries has its own, longer word.
-            warn(f"The map lacks {plural(len(lacking), 'area')} ({listing(map(repr, lacking), 3)}).")
+            warn(f"The map lacks {plural(len(lacking), 'area')} ({listing(map(repr, area_labels(lacking)), 3)}).")
     return shapes, notes
 
 
@@ -102,6 +115,7 @@ def _by_value(
     curves = [
         curves_of(own, own.panel.period.unit if own.request.start is None else own.panel.period) for own in strata
     ]
+    require_alike(strata, curves)
     calendar, values = _span(strata, curves, are_rare), []
     curves = [own.on(calendar) for own in curves]
     for stratum, own, rows in zip(strata, curves, chosen, strict=True):
@@ -157,7 +171,7 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
         fills, legend = _by_value(strata, chosen, caption, words)
         caption.legend_title = caption.what
     blank = words.gettext("No data, or too few to show") if strata[0].rounding > 1 else words.gettext("No data")
-    if strata[0].request.areas and shapes.unreported:
+    if shapes.unreported and any(area.code in codes for area in areas):
         blank = words.gettext("No data, or not chosen")
     caption.notes += shape_notes
     columns = 1 if len(strata) == 1 else 2 if len(strata) < 5 else 3

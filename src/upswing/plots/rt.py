@@ -69,7 +69,7 @@ def _ratio_axis(axes: Axes, is_r: bool, words: Words) -> bool:
     return is_compressed
 
 
-def _summary(own: Curves, is_r: bool, words: Words) -> str:
+def _summary(own: Curves, quantity: str, is_r: bool, words: Words) -> str:
     last = int(np.flatnonzero(~np.isnan(own.median))[-1])
     value, lower, upper = (
         number_text(round(grid[last], 2), words)
@@ -79,7 +79,8 @@ def _summary(own: Curves, is_r: bool, words: Words) -> str:
     )
     return capitalised(
         words.gettext(
-            "{when}: {value} ({share} interval: {lower} to {upper}).",
+            "{quantity}, {when}: {value} ({share} interval: {lower} to {upper}).",
+            quantity=quantity,
             when=words.period(own.calendar, last),
             value=value,
             share=words.percent(0.95),
@@ -135,9 +136,9 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
             marks.level_line(axes, int(is_r), steady, color=INK, linestyle=(0, (4, 2)))
             marks.shade(axes, own.x, own.calendar.period, own.incomplete, words.incomplete)
             date_axis(axes, own.x, own.calendar.period, words)
-            axes.grid(axis="y")
+            axes.grid(True, axis="y")
         caption = Caption(what, areas, words.span([own.calendar for own in found]))
-        caption.summary = _summary(found[0], is_r, words) if len(found) == 1 else ""
+        caption.summary = _summary(found[0], y_title, is_r, words) if len(found) == 1 else ""
         caption.notes = [note, words.gettext("Each estimate uses all the data, so the latest will change the most.")]
         if _ratio_axis(every[0], is_r, words):
             caption.notes.append(words.gettext("The scale is compressed for large values."))

@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 
 from upswing.charts import marks
 from upswing.charts.figure import SMALL_SIZE, Chart, new_chart
+from upswing.data.calendar import Period
 from upswing.plots.classes import intensity_words
-from upswing.plots.curve import draw_line, nowcast_note
+from upswing.plots.curve import draw_line, is_count, nowcast_note
 from upswing.plots.curves import Curves, as_shown, curves_of
 from upswing.plots.layout import Caption, Facet, facets_of, finished, grid, label_axes, own_scales, value_axes
 from upswing.plots.strata import Stratum, chosen_areas
@@ -55,6 +56,8 @@ def _judged(stratum: Stratum) -> tuple[pl.DataFrame, Judge, Curves]:
 
 def _season(facet: Facet, rows: pl.DataFrame, judge: Judge, curves: Curves) -> _Season:
     stratum, own, units = facet.stratum, curves.of(facet.row), curves.calendar
+    if stratum.rounding > 1 and not is_count(stratum):
+        own = own.without_zeros()
     seasons, row = (
         judge.season_fit(units.size - 1).seasons,
         rows.row(by_predicate=pl.col("area") == facet.code, named=True),
@@ -136,18 +139,20 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
         every = grid(chart, [facet.title for facet in facets], columns=1 if len(facets) < 3 else 2)
         for axes, facet, own in zip(every, facets, seasons, strict=True):
             x = own.now.x
-            draw_line(axes, own.now, _name(label, 0, words), words, color=INK, linewidth=2.6, zorder=3)
+            draw_line(axes, own.now, _name(label, 0, words), facet.stratum, words, color=INK, linewidth=2.6, zorder=3)
             for back, values in own.earlier.items():
-                style = series_style(back - 1, linewidth=1.1, markersize=2.5)
+                style = series_style(back - 1, linewidth=1.1, markersize=3 if per is Period.MONTH else 0)
                 marks.line(axes, x, values, _name(label, back, words), **style)
             marks.band(axes, x, own.usual[0], own.usual[1], words.gettext("Usual range"))
             axes.update_datalim([(x[0], value) for value in own.lines.values()])
             value_axes(axes, x, own.now.calendar.period, facet.stratum, words)
             axes.grid(not own.lines, axis="y")
-            axes.tick_params(left=bool(own.lines))
+            axes.tick_params(left=True)
             _draw_lines(axes, own.lines, 0.045 if len(every) == 1 else 0.1, words)
-        caption = Caption(words.gettext("{label} against earlier seasons", label=words.labels(strata)), areas, when)
-        caption.what = capitalised(caption.what)
+        what = words.gettext("{label} this season", label=words.labels(strata))
+        if any(own.earlier for own in seasons):
+            what = words.gettext("{label} against earlier seasons", label=words.labels(strata))
+        caption = Caption(capitalised(what), areas, when)
         caption.summary = _summary(seasons[0], facets[0], words) if len(facets) == 1 else ""
         caption.notes = [own_scales(every, words), nowcast_note(chart, words)]
         if any(own.lines for own in seasons):

@@ -28,6 +28,7 @@ _LATELY = 90  # days
 @dataclass(frozen=True, eq=False)
 class Stratum:
     name: str  # empty for a lone panel
+    column: str  # that tells the strata apart
     panel: Panel  # with its totals. With --suppress-below, the rounded copy
     totals: Totals
     correction: Correction
@@ -86,7 +87,15 @@ def prepared(
             if below is None
             else (*public_copy(panel, below), in_periods(correction, panel))
         )
-        strata.append(Stratum(name, *own, int(panel.days[-1 - (tail.n_dates if tail else 0)]), request))
+        strata.append(
+            Stratum(
+                name,
+                given.column if isinstance(given, Panels) else "",
+                *own,
+                int(panel.days[-1 - (tail.n_dates if tail else 0)]),
+                request,
+            )
+        )
     return strata
 
 

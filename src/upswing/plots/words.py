@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from typing import Any
 
 from upswing.charts.scales import number_text
@@ -44,6 +45,10 @@ class Words(Language):
             "level": self.gettext("level"),
         }
         label = label_of(stratum.panel, stratum.request.series)
+        if cause := re.fullmatch("% of ED visits for (.+)", label):
+            return self.gettext("percentage of emergency department visits for {cause}", cause=cause[1])
+        if label not in own and (whole := re.fullmatch("% of (.+)", label)):
+            return self.gettext("percentage of {whole}", whole=whole[1])
         return own.get(label, label)
 
     def labels(self, strata: list[Stratum]) -> str:
