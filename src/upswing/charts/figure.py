@@ -148,7 +148,7 @@ def frame(
             columnspacing=1.6,
         )
         legend.set_in_layout(False)
-        legend_height = legend.get_window_extent().height / chart.dpi + _GAP
+        legend_height = legend.get_window_extent().height / chart.dpi + 1.5 * _GAP
     total = _GAP + above + legend_height + height + below
     chart.set_size_inches(width, total)
     left, top = MARGIN / width, 1 - 2 * _GAP / total

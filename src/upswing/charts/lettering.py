@@ -1,5 +1,6 @@
 """Text of any script and length: the fonts that have its letters, its width, and its lines."""
 
+import logging
 import re
 import unicodedata
 import warnings
@@ -19,9 +20,18 @@ _SLACK = 1.04  # Hinted letters are a little wider than their outlines.
 @contextmanager
 def without_font_warnings() -> Iterator[None]:
     """Matplotlib warns of each letter, each time. `unwritable` gives them once."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        yield
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return "font weight" not in str(record.msg)  # A font for a rare script may have no bold.
+
+    logger = logging.getLogger("matplotlib.font_manager")
+    logger.addFilter(is_news)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+            yield
+    finally:
+        logger.removeFilter(is_news)
 
 
 @cache

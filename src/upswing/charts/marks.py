@@ -15,15 +15,18 @@ from upswing.data.calendar import Period
 from upswing.support.figure_style import BAND, COLOURS, INK, MUTED
 
 BLUE, ORANGE = COLOURS[:2]
-# Neighbours in a stack differ in lightness as well as hue, and past the fourth in pattern.
+# Neighbours in a stack differ in lightness as well as hue, and some in pattern.
 STACK: tuple[dict[str, Any], ...] = (
     {"facecolor": "#08457e"},
     {"facecolor": "#e69f00"},
     {"facecolor": "#00805e"},
     {"facecolor": "#b5dcf5"},
-    {"facecolor": "#a03f00", "hatch": "...."},
-    {"facecolor": "#dba3c2", "hatch": "\\\\\\\\"},
-    {"facecolor": "#666666", "hatch": "xxxx"},
+    {"facecolor": "#a03f00", "hatch": "..."},
+    {"facecolor": "#dba3c2"},
+    {"facecolor": "#4d4d4d", "hatch": "xxx"},
+    {"facecolor": "#f0e442"},
+    {"facecolor": "#2f8fcc", "hatch": "\\\\\\"},
+    {"facecolor": "#b9b9b9", "hatch": "---"},
 )
 _MOST_BARS, _MOST_WHISKERS, _MOST_MARKERS = 110, 200, 60  # Any more would blur.
 _BAR: dict[str, Any] = {"facecolor": BLUE, "edgecolor": "white", "linewidth": 0}

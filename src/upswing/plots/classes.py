@@ -82,7 +82,7 @@ def _limits(values: np.ndarray, are_whole: bool) -> np.ndarray:
         return np.empty(0)
     low, high, top = np.quantile(values, [0.05, 0.95, 0.99], method="nearest")
     if low < high < _NARROW * low:
-        limits = np.array(MaxNLocator(_MOST_LIMITS + 2, steps=[1, 2, 5, 10], integer=are_whole).tick_values(low, high))
+        limits = np.array(MaxNLocator(_MOST_LIMITS + 1, steps=[1, 2, 5, 10], integer=are_whole).tick_values(low, high))
     else:
         limits = _LADDER[(low < _LADDER) & (top >= _LADDER)]
     limits = np.array([float(f"{limit:.6g}") for limit in limits])

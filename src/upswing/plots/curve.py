@@ -82,7 +82,7 @@ def _stacks(charts: list[Layers], words: Words) -> list[Layers]:
     if len(sizes) <= len(marks.STACK):
         return charts
     small = sorted(sizes, key=lambda name: -sizes[name])[len(marks.STACK) - 1 :]
-    others = words.ngettext("{number} other", "{number} others", len(small))
+    others = words.gettext("Others: {names}", names=", ".join(name for name in sizes if name in small))
     return [
         {name: own for name, own in layers.items() if name not in small}
         | ({others: _summed(rest)} if (rest := [layers[name] for name in small if name in layers]) else {})
@@ -194,7 +194,7 @@ def nowcast_note(chart: Chart, words: Words) -> str:
 def _notes(charts: list[Layers], chart: Chart, are_counts: bool, words: Words) -> list[str]:
     notes = [nowcast_note(chart, words)]
     if notes[0] and are_counts and any(len(layers) > 1 for layers in charts):
-        notes.append(words.gettext("It and the ends of its interval are sums of the groups' own."))
+        notes.append(words.gettext("Its interval is the sum of the groups' intervals, and so errs on the wide side."))
     if are_counts and any((own.reported < 0).any() for layers in charts for own in layers.values()):
         notes.append(words.gettext("Bars below zero are corrections of earlier reports."))
     return notes

@@ -1,7 +1,7 @@
 """A stratum's values by period: as reported, and as the nowcast expects them to end up."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import polars as pl
@@ -35,6 +35,7 @@ class Curves:
     upper: np.ndarray
     incomplete: np.ndarray
     partial: np.ndarray  # a total that lacks a notable part, since some of its members did not report
+    lists_cases: bool = False
 
     @property
     def x(self) -> np.ndarray:
@@ -45,11 +46,11 @@ class Curves:
         return np.where(np.isnan(self.median), self.reported, self.median)
 
     @property
-    def _grids(self) -> dict[str, np.ndarray]:
-        return {name: grid for name, grid in vars(self).items() if name != "calendar"}
+    def _grids(self) -> dict[str, Any]:
+        return {name: grid for name, grid in vars(self).items() if isinstance(grid, np.ndarray)}
 
     def of(self, rows: int | np.ndarray) -> "Curves":
-        return Curves(self.calendar, **{name: grid[rows] for name, grid in self._grids.items()})
+        return replace(self, **{name: grid[rows] for name, grid in self._grids.items()})
 
     def on(self, calendar: Calendar) -> "Curves":
         """Cut or padded to another run of the same periods."""
@@ -59,15 +60,18 @@ class Curves:
             name: np.where(inside, grid[..., own], False if grid.dtype == bool else np.nan)
             for name, grid in self._grids.items()
         }
-        return Curves(calendar, **grids)
+        return replace(self, calendar=calendar, **grids)
+
+    def since_start_of(self, calendar: Calendar) -> "Curves":
+        """As `on`, where another stratum may have begun earlier. A list's cases were then none."""
+        own, before = self.on(calendar), self.lists_cases & (calendar.days < self.calendar.first)
+        return replace(own, reported=np.where(before, 0, own.reported))
 
     def without_zeros(self) -> Self:
         """A rounded copy's zero is any small number, and a line must not pass through it."""
-        hidden = {
-            name: np.where(self.reported == 0, np.nan, getattr(self, name))
-            for name in ("lower", "median", "upper", "reported")
-        }
-        return replace(self, **hidden)  # type: ignore[arg-type]
+        names = ("reported", "lower", "median", "upper")
+        hidden: dict[str, Any] = {name: np.where(self.reported == 0, np.nan, getattr(self, name)) for name in names}
+        return replace(self, **hidden)
 
 
 def as_shown(values: np.ndarray, stratum: Stratum) -> np.ndarray:
@@ -117,12 +121,16 @@ def curves_of(stratum: Stratum, per: Period) -> Curves:
     """`per` is the panel's period or its unit. Weeks of daily data end on the last date, as they do on the site."""
     panel, target = stratum.panel, stratum.request.series
     # A list of cases has none before an area's first. A table may not have heard from it yet.
-    unlisted = before_reporting(panel) & (panel.plan.absent != "zero" and not panel.given_cumulative)
+    unlisted = before_reporting(panel) & (not stratum.lists_cases and not panel.given_cumulative)
     if per is panel.period:
         calendar, values = panel.calendar, period_values(panel, target, per)
     else:
         calendar, values = panel.calendar.of_units(), whole_unit_values(panel, target)
         unlisted = panel.calendar.in_units(unlisted)[..., -1]
+        if stratum.lists_cases and calendar.size and (first_days := len(panel.dates) % panel.period.per_unit):
+            calendar = replace(calendar, first=int(calendar.ends(-1)), size=calendar.size + 1)
+            values = np.column_stack([panel.counts(target)[:, first_days - 1], values])
+            unlisted = np.zeros(values.shape, bool)
     if not calendar.size:
         raise UpswingError(f"The data are shorter than a week ({panel.summary()}). Plot their curve with --per day.")
     reported = as_shown(np.where(unlisted, np.nan, values), stratum)
@@ -133,7 +141,8 @@ def curves_of(stratum: Stratum, per: Period) -> Curves:
     least = stratum.rounding * (measure_of(panel, target) == COUNT)
     is_open = np.abs(median - reported) > _NOTABLE_CHANGE * median
     is_open = np.logical_or.accumulate(is_open | (upper - lower > _NOTABLE_WIDTH * median + least), axis=1)
-    return Curves(calendar, reported, lower, median, upper, is_open | incomplete, _partial(stratum, reported))
+    partial = _partial(stratum, reported)
+    return Curves(calendar, reported, lower, median, upper, is_open | incomplete, partial, stratum.lists_cases)
 
 
 def common_calendar(curves: list[Curves], start: DateLike | None, most: int | None = None) -> Calendar:
@@ -166,5 +175,5 @@ def windowed(curves: list[Curves], start: DateLike | None, most: int | None = No
     """Over the same span, if their periods allow it."""
     if share_periods(curves):
         calendar = common_calendar(curves, start, most)
-        return [each.on(calendar) for each in curves]
+        return [each.since_start_of(calendar) for each in curves]
     return [each.on(common_calendar([each], start, most)) for each in curves]

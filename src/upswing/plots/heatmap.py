@@ -19,12 +19,12 @@ from upswing.plots.strata import Stratum, chosen_places
 from upswing.plots.words import Words
 from upswing.reading.matching import area_labels
 from upswing.reports.periods import is_rare
-from upswing.support.arrays import known_mean
 from upswing.support.errors import UpswingError
 from upswing.support.figure_style import COLOURS, INK
 
 _HISTORY = {Period.DAY: 91, Period.WEEK: 104, Period.MONTH: 60}  # periods
 _ALL_UP_TO, _MOST_ROWS = 65, 40  # A country's provinces or states all fit, and of more there is a choice.
+_SILENT = 7  # periods without a value, after which an area has stopped reporting
 _ROW, _THICK_ROW, _LABEL_WIDTH = 0.155, 0.35, 2.4  # inches
 
 
@@ -33,6 +33,10 @@ class _Row(NamedTuple):
     values: np.ndarray
     size: float  # by which rows are chosen
     is_nowcast: bool
+
+    @property
+    def has_stopped(self) -> bool:
+        return bool(np.isnan(self.values[-_SILENT:]).all())
 
 
 def _rows(stratum: Stratum, own: Curves, chosen: np.ndarray, as_rate: bool, prefix: str | None) -> list[_Row]:
@@ -93,14 +97,16 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
     if len(rows) > _ALL_UP_TO:
         numbers = {"shown": words.number(_MOST_ROWS), "all": words.number(len(rows))}
         caption.summary = (
-            words.gettext("The {shown} of {all} areas with the largest counts in that time.", **numbers)
+            words.gettext("{shown} of {all} areas: those with the largest counts in that time.", **numbers)
             if strata[0].panel.measure == COUNT
-            else words.gettext("The {shown} of {all} areas whose values add up to the most in that time.", **numbers)
+            else words.gettext("{shown} of {all} areas: those whose values add up to the most in that time.", **numbers)
         )
-        rows = sorted(rows, key=lambda row: -row.size)[:_MOST_ROWS]
+        rows = sorted(rows, key=lambda row: (row.has_stopped, -row.size))[:_MOST_ROWS]
     if not by_stratum and len(rows) > 1:
-        rows.sort(key=lambda row: -float(known_mean(row.values[np.newaxis])[0]))
+        rows.sort(key=lambda row: (row.has_stopped, -np.nanmean(row.values)))
         caption.notes.append(words.gettext("Areas are ordered by their mean, from the highest."))
+        if rows[-1].has_stopped:
+            caption.notes.append(words.gettext("Those that have stopped reporting come last."))
     if any(row.is_nowcast for row in rows):
         caption.notes.append(words.gettext("The latest values are nowcasts, which allow for late reports."))
     classes = value_classes(np.array([row.values for row in rows]), strata[0], words, as_rate)

@@ -126,7 +126,9 @@ def _notes(strata: list[Stratum], areas: list[Area], words: Words) -> list[str]:
 
 def _source_line(strata: list[Stratum], words: Words) -> str:
     first, day = strata[0], max(stratum.panel.known_on for stratum in strata)
-    source = first.request.credit or ("" if first.panel.simulated else first.panel.source)
+    source = first.request.credit or (
+        "" if first.panel.simulated or first.panel.source == "The frame" else first.panel.source
+    )
     sentences = [
         words.gettext("Source: {source}.", source=source.removesuffix(".")) if source else "",
         words.gettext("Simulated data: the numbers are made up.") if first.panel.simulated else "",

@@ -43,9 +43,13 @@ def _lacking(strata: list[Stratum], areas: pl.DataFrame, words: Words) -> str:
             code: recent[code] + own for code, own in zip(panel.areas["area"], sums, strict=True) if code in recent
         }
     names = area_labels(areas).gather(np.argsort([-own for own in recent.values()], kind="stable")).to_list()
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED:] = [words.ngettext("{number} more", "{number} more", len(names) - _MOST_NAMED)]
-    return words.gettext("Not on the map, from the highest recent values: {areas}.", areas="; ".join(names))
+    if len(names) <= _MOST_NAMED:
+        return words.gettext("Not on the map: {areas}.", areas="; ".join(names))
+    return words.gettext(
+        "{number} areas are not on the map. Those with the highest recent values are: {areas}.",
+        number=words.number(len(names)),
+        areas="; ".join(names[:_MOST_NAMED]),
+    )
 
 
 def _shapes(strata: list[Stratum], codes: list[str], words: Words) -> tuple[Map, list[str]]:

@@ -48,7 +48,7 @@ def _estimates(history: pl.DataFrame, own: Curves, facet: Facet) -> Curves:
         values = 100 * np.expm1(stratum.panel.period.unit.days * rows.select(_GROWTH).to_numpy().T)
     if stratum.rounding > 1:
         values = np.where(stratum.panel.new[facet.row] >= LEAST_MULTIPLES * stratum.rounding, values, np.nan)
-    return replace(own, reported=values[0], median=values[0], lower=values[1], upper=values[2])
+    return replace(own, reported=values[0], median=values[0], lower=values[1], upper=values[2], lists_cases=False)
 
 
 def _ratio_axis(axes: Axes, is_r: bool, words: Words) -> bool:

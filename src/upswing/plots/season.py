@@ -55,7 +55,7 @@ def _judged(stratum: Stratum) -> tuple[pl.DataFrame, Judge, Curves]:
 
 
 def _season(facet: Facet, rows: pl.DataFrame, judge: Judge, curves: Curves) -> _Season:
-    stratum, own, units = facet.stratum, curves.of(facet.row), curves.calendar
+    stratum, own, units = facet.stratum, curves.of(facet.row), judge.series.calendar
     if stratum.rounding > 1 and not is_count(stratum):
         own = own.without_zeros()
     seasons, row = (

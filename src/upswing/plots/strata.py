@@ -10,7 +10,7 @@ import polars as pl
 
 from upswing.data.dates import DateLike
 from upswing.data.gathering import for_period
-from upswing.data.panel import TOTAL, Panel, require_panel
+from upswing.data.panel import COUNT, TOTAL, Panel, require_panel
 from upswing.data.periods import period_for
 from upswing.data.strata import Panels
 from upswing.plots.request import PlotRequest
@@ -19,7 +19,7 @@ from upswing.questions.nowcast.tail import incomplete_tail, warn_of_tail
 from upswing.reading.matching import Matcher, area_labels
 from upswing.reports.suppression import check_suppression, in_periods, public_copy
 from upswing.reports.totals import Totals, totalled
-from upswing.support.errors import UpswingError, warn
+from upswing.support.errors import UpswingError, suggestion, warn
 
 MOST_PANELS, _WITHOUT_TOTAL = 24, 9
 _LATELY = 90  # days
@@ -33,6 +33,7 @@ class Stratum:
     totals: Totals
     correction: Correction
     complete_to: int  # the last day that does not look incomplete, in data without versions
+    lists_cases: bool  # so that there was none before the first
     request: PlotRequest
 
     @property
@@ -87,15 +88,9 @@ def prepared(
             if below is None
             else (*public_copy(panel, below), in_periods(correction, panel))
         )
-        strata.append(
-            Stratum(
-                name,
-                given.column if isinstance(given, Panels) else "",
-                *own,
-                int(panel.days[-1 - (tail.n_dates if tail else 0)]),
-                request,
-            )
-        )
+        column, complete_to = getattr(given, "column", ""), int(panel.days[-1 - (tail.n_dates if tail else 0)])
+        lists_cases = panel.measure == COUNT and panel.plan.absent == "zero" and not panel.given_cumulative
+        strata.append(Stratum(name, column, *own, complete_to, lists_cases, request))
     return strata
 
 
@@ -127,9 +122,12 @@ def find_area(strata: list[Stratum], text: str) -> Area:
             errors.append(error)
         else:
             return Area(codes[row], label_of_row(stratum.panel, row))
+    message, areas = str(errors[0]), strata[0].panel.areas
+    if message.endswith("name."):  # No label was near, but a bare name or a code may be.
+        message += suggestion(text, [*areas["area"], *areas["name"].drop_nulls()])
     if strata[0].rounding > 1:
-        raise UpswingError(f"{errors[0]} --suppress-below leaves out areas that never reach {strata[0].rounding}.")
-    raise errors[0]
+        message += f" --suppress-below leaves out areas that never reach {strata[0].rounding}."
+    raise UpswingError(message)
 
 
 def _most_reported(strata: list[Stratum]) -> list[Area]:

@@ -59,7 +59,7 @@ class Words(Language):
         label = self.labels(strata)
         if measure_of(strata[0].panel, strata[0].request.series) != COUNT:
             is_mean = per is not strata[0].panel.period
-            return capitalised(self.gettext("{label}, mean of the week", label=label) if is_mean else label)
+            return capitalised(self.gettext("{label} (weekly mean)", label=label) if is_mean else label)
         label = self.rate(label) if as_rate else label
         texts = {
             Period.DAY: self.gettext("{label} per day", label=label),
@@ -80,6 +80,8 @@ class Words(Language):
         return titles[per]
 
     def area(self, area: Area) -> str:
+        if area.label == "Whole area":  # what the reader calls a series that has no area
+            return self.gettext("whole area")
         return area.label or self.gettext("all areas")
 
     def areas(self, areas: list[Area]) -> str:
