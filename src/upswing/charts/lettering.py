@@ -94,9 +94,10 @@ def wrapped(text: str, width: float, size: float, bold: bool = False, most_lines
     while rest:
         end = _fitting(rest, width, size, bold)
         if end < len(rest) and len(lines) + 1 == most_lines:
-            return "\n".join([*lines, rest[: max(end - 2, 1)].rstrip() + "…"])
+            lines.append(rest[: max(end - 2, 1)].rstrip() + "…")
+            break
         if end < len(rest) and (space := rest.rfind(" ", 0, end + 1)) > 0:
             end = space
         lines.append(rest[:end])
         rest = rest[end:].lstrip(" ")
-    return "\n".join(lines)
+    return "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ")  # which has done its job, and would foil a search

@@ -22,9 +22,9 @@ STACK: tuple[dict[str, Any], ...] = (
     {"facecolor": "#00805e"},
     {"facecolor": "#b5dcf5"},
     {"facecolor": "#a03f00", "hatch": "..."},
-    {"facecolor": "#dba3c2"},
+    {"facecolor": "#dba3c2", "hatch": "|||"},
     {"facecolor": "#4d4d4d", "hatch": "xxx"},
-    {"facecolor": "#f0e442"},
+    {"facecolor": "#f0e442", "hatch": "...", "edgecolor": MUTED},
     {"facecolor": "#2f8fcc", "hatch": "\\\\\\"},
     {"facecolor": "#b9b9b9", "hatch": "---"},
 )
@@ -126,7 +126,7 @@ def shade(
     if not where.any():
         return
     runs = edges(x, period)[np.flatnonzero(np.diff(where, prepend=False, append=False))].reshape(-1, 2)
-    style: dict[str, Any] = {"facecolor": "white" if hatch else "#dfe2e6", "edgecolor": "#aab1ba", "linewidth": 0}
+    style: dict[str, Any] = {"facecolor": "white" if hatch else "#ebedf0", "edgecolor": "#aab1ba", "linewidth": 0}
     boxes = [[(start, 0), (start, 1), (end, 1), (end, 0)] for start, end in runs]
     shading = PolyCollection(boxes, transform=axes.get_xaxis_transform(), zorder=0.4, hatch=hatch, label=label, **style)
     axes.add_collection(shading, autolim=False)

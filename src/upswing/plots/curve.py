@@ -182,7 +182,7 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
         if list(chart.legend_keys) == [words.gettext("Reported")]:
             chart.legend_keys.clear()
         height = label_axes(chart, every, words.time_axis(firsts[0].calendar.period), quantity)
-        notes = [own_scales(every, words), *_notes(charts, chart, is_count(strata[0]), words)]
+        notes = [own_scales(every, words), *_notes(charts, chart, strata[0], words)]
         return finished(chart, height, replace(caption, notes=notes), strata, words)
 
 
@@ -191,10 +191,12 @@ def nowcast_note(chart: Chart, words: Words) -> str:
     return words.gettext("The nowcast is what a value is expected to be once late reports are in.") if is_drawn else ""
 
 
-def _notes(charts: list[Layers], chart: Chart, are_counts: bool, words: Words) -> list[str]:
-    notes = [nowcast_note(chart, words)]
-    if notes[0] and are_counts and any(len(layers) > 1 for layers in charts):
+def _notes(charts: list[Layers], chart: Chart, stratum: Stratum, words: Words) -> list[str]:
+    notes, is_stacked = [nowcast_note(chart, words)], is_count(stratum) and any(len(layers) > 1 for layers in charts)
+    if notes[0] and is_stacked:
         notes.append(words.gettext("Its interval is the sum of the groups' intervals, and so errs on the wide side."))
-    if are_counts and any((own.reported < 0).any() for layers in charts for own in layers.values()):
+    if is_stacked and stratum.rounding > 1:
+        notes.append(words.gettext("A group's small counts are left out, so a bar can be well below the true total."))
+    if is_count(stratum) and any((own.reported < 0).any() for layers in charts for own in layers.values()):
         notes.append(words.gettext("Bars below zero are corrections of earlier reports."))
     return notes

@@ -84,7 +84,11 @@ def _verdicts(stratum: Stratum, words: Words) -> Fills:
     latest = dict(
         zip(panel.areas["area"], shown_values(replace(panel, measure=COUNT, denominators=None))[:, -1], strict=True)
     )
-    least = LEAST_MULTIPLES * stratum.rounding if stratum.rounding > 1 else -np.inf
+    least = (
+        (LEAST_MULTIPLES if stratum.request.show == TREND else 1) * stratum.rounding
+        if stratum.rounding > 1
+        else -np.inf
+    )
     if stratum.request.show == TREND:
         rows, fills = trend(panel, **stratum.arguments).filter(status=OK), trend_fills(words)
         verdicts = rows.select(

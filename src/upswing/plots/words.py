@@ -11,6 +11,7 @@ from upswing.data.panel import COUNT, SHARE
 from upswing.data.periods import measure_of
 from upswing.plots.strata import Area, Stratum
 from upswing.questions.forecast.series import label_of
+from upswing.reading.panels.areas.entries import WHOLE_AREA
 from upswing.support.language import Language, LanguageLike
 
 _MOST_NAMED = 3
@@ -28,6 +29,14 @@ def _day(number: int) -> dt.date:
 class Words(Language):
     def __init__(self, language: LanguageLike) -> None:
         super().__init__(language, "plots")
+
+    def date(self, day: dt.date, skeleton: str = "yMMMd") -> str:
+        """It is kept on one line."""
+        return (
+            super().date(day, skeleton).replace(" ", "\N{NO-BREAK SPACE}")
+            if "y" in skeleton
+            else super().date(day, skeleton)
+        )
 
     def label(self, stratum: Stratum) -> str:
         """Upswing's own labels are translated, and those of the user or the file are kept."""
@@ -80,7 +89,7 @@ class Words(Language):
         return titles[per]
 
     def area(self, area: Area) -> str:
-        if area.label == "Whole area":  # what the reader calls a series that has no area
+        if area.label == WHOLE_AREA:
             return self.gettext("whole area")
         return area.label or self.gettext("all areas")
 
@@ -107,8 +116,9 @@ class Words(Language):
         if last - first == own.ends(0) - own.starts(0):
             return self.period(own, 0)
         skeleton = "yMMM" if own.period is Period.MONTH and own.system == GREGORIAN else "yMMMd"
-        ends = [self.date(_day(day), skeleton).replace(" ", "\N{NO-BREAK SPACE}") for day in (first, last)]
-        return self.gettext("{first} to {last}", first=ends[0], last=ends[1])
+        return self.gettext(
+            "{first} to {last}", first=self.date(_day(first), skeleton), last=self.date(_day(last), skeleton)
+        )
 
     def value(self, value: float, stratum: Stratum) -> str:
         """A whole count, or three digits of a share or level."""

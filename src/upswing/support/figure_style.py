@@ -13,8 +13,7 @@ if TYPE_CHECKING:
 # Okabe and Ito's colours, and ColorBrewer's from blue to red: colour-blind readers can tell them apart.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333")
 DIVERGING = ("#2166ac", "#92c5de", "#e8e6e1", "#f4a582", "#b2182b")
-SEQUENTIAL = ("#f2f0f7", "#dadaeb", "#bcbddc", "#9e9ac8", "#807dba", "#6a51a3", "#3f007d")
-INK, MUTED, BAND, GRID = "#1c232b", "#566170", "#cfe0ee", "#e6e9ed"
+INK, MUTED, BAND, GRID = "#1c232b", "#566170", "#bfd6ea", "#e6e9ed"
 _DASHES = ("-", (0, (5, 1.5)), (0, (1.5, 1)), (0, (5, 1.5, 1.5, 1.5)))
 _MARKERS = "os^DvP"
 _WIDTH = 9  # inches
