@@ -27,7 +27,7 @@ from upswing.support.figure_style import GRID, INK, MUTED
 WIDTH, MARGIN = 9.0, 0.2  # inches
 TITLE_SIZE, TEXT_SIZE, SMALL_SIZE = 13, 9.5, 8  # points
 _LEADING, _GAP, _KEY_WIDTH = 1.35, 0.08, 0.62
-_STYLE = {
+_STYLE: dict[Any, Any] = {
     "font.family": FONT,
     "font.size": TEXT_SIZE,
     "text.color": INK,
@@ -40,20 +40,26 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.titlelocation": "left",
     "axes.titlesize": TEXT_SIZE,
+    "savefig.dpi": 200,
     "grid.color": GRID,
     "hatch.linewidth": 0.6,
     "xtick.color": MUTED,
     "ytick.color": MUTED,
     "ytick.left": False,
+    # Text stays text, which can be edited, and a file has the same bytes each time.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "upswing",
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
 }
-# Text stays text, which can be edited, and a file has the same bytes each time.
-_SAVING = {"svg.fonttype": "none", "svg.hashsalt": "upswing", "pdf.fonttype": 42, "ps.fonttype": 42}
 _SETTINGS_LOCK = threading.RLock()  # Matplotlib's settings belong to the whole process.
 
 
 @contextmanager
-def _settings(settings: dict[Any, Any]) -> Iterator[None]:
-    with _SETTINGS_LOCK, matplotlib.rc_context(settings), without_font_warnings():
+def _styled() -> Iterator[None]:
+    """Whatever style the caller has set."""
+    defaults = {name: own for name, own in matplotlib.rcParamsDefault.items() if name not in ("backend", "interactive")}
+    with _SETTINGS_LOCK, matplotlib.rc_context(defaults | _STYLE), without_font_warnings():
         yield
 
 
@@ -65,8 +71,7 @@ class Chart(Figure):
         self.legend_keys: dict[str, Any] = {}
 
     def savefig(self, fname: Any, **options: Any) -> None:
-        with _settings(_SAVING):
-            options.setdefault("dpi", 200)
+        with _styled():
             super().savefig(fname, **options)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
@@ -78,9 +83,7 @@ class Chart(Figure):
 @contextmanager
 def new_chart(width: float = WIDTH) -> Iterator[Chart]:
     """Draw inside the block, and end with `frame`. The caller's own style is back after it."""
-    defaults = {name: matplotlib.rcParamsDefault[name] for name in matplotlib.rcParamsDefault if name != "backend"}
-    del defaults["interactive"]
-    with _settings(defaults | _STYLE):
+    with _styled():
         chart = Chart(figsize=(width, width), layout="constrained")
         FigureCanvasAgg(chart)
         yield chart
@@ -147,12 +150,11 @@ def frame(
             handletextpad=0.6,
             columnspacing=1.6,
         )
-        legend.set_in_layout(False)
         legend_height = legend.get_window_extent().height / chart.dpi + 1.5 * _GAP
     total = _GAP + above + legend_height + height + below
     chart.set_size_inches(width, total)
     left, top = MARGIN / width, 1 - 2 * _GAP / total
-    style: dict[str, Any] = {"ha": "left", "linespacing": 1.25, "in_layout": False}
+    style: dict[str, Any] = {"ha": "left", "linespacing": 1.25}
     chart.suptitle(title, x=left, y=top, va="top", size=TITLE_SIZE, weight="bold", **style)
     chart.text(left, top - _height(title, TITLE_SIZE) / total, subtitle, va="top", **style)
     chart.text(left, 1.5 * _GAP / total, footer, va="bottom", size=SMALL_SIZE, color=MUTED, **style)
