@@ -3,7 +3,6 @@
 import numpy as np
 import polars as pl
 from scipy.special import ndtr, ndtri
-from scipy.stats import rankdata
 
 from upswing.data.panel import Panel
 from upswing.data.periods import whole_unit_values
@@ -64,6 +63,8 @@ def past_paths(
     A path's first step holds the nowcast's error and an independent one of its own, so its correlation with the nowcast
     is the ratio of their spreads.
     """
+    from scipy.stats import rankdata  # slow to load
+
     reported = whole_unit_values(panel, request.target)[:, -n_units:]
     quantiles, first = _nowcast_quantiles(panel, request, reported), paths[:, 0]
     own = np.random.default_rng([settings.seed, len(panel.dates)]).standard_normal(first.shape)

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import convolve1d
 from scipy.special import stdtrit
 
 from upswing.data.calendar import Period
@@ -106,11 +105,9 @@ def _moderated(dispersion: np.ndarray, degrees: np.ndarray, size: np.ndarray) ->
     """Shrunk towards that of the areas next in size, since one short series says little of its own noise."""
     order, weights = np.argsort(size, kind="stable"), degrees * size
     around = np.empty((3, len(size)))
-    around[:, order] = convolve1d(
-        np.array([weights * dispersion, weights, degrees])[:, order],
-        np.arange(-_LIKE_AREAS, _LIKE_AREAS + 1) != 0,
-        mode="constant",
-    )
+    others = np.arange(-_LIKE_AREAS, _LIKE_AREAS + 1) != 0
+    for sums, values in zip(around, (weights * dispersion, weights, degrees), strict=True):
+        sums[order] = np.convolve(values[order], others)[_LIKE_AREAS:-_LIKE_AREAS]
     lent = np.minimum(around[2] / _LIKE_AREAS, _MOST_LENT_DEGREES) * (around[1] > 0)
     return ratio(degrees * dispersion + lent * ratio(around[0], around[1]), degrees + lent, 1), degrees + lent
 

@@ -16,7 +16,6 @@ from upswing.data.strata import for_each
 from upswing.questions.nowcast.completion import Correction
 from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.questions.trend.estimate import LEAST_PERIODS, QUIET_PERIODS, Trends, estimate_trends
-from upswing.questions.trend.history import trend_history
 from upswing.questions.trend.reproduction import COLUMNS_OF_R, check_generation_time
 from upswing.questions.trend.spread import REACH_95, chance_above_zero
 from upswing.settings import Options, Settings
@@ -114,6 +113,8 @@ def trend(
     panel = require_panel(panel).as_of(as_of)
     warn_of_tail(panel, correction)
     if history:
+        from upswing.questions.trend.history import trend_history  # Its libraries take a second to load.
+
         return trend_history(panel, settings, correction, generation, infection_delay or 0)
     table = trend_table(estimate_trends(panel, settings, correction), settings)
     if generation is None:
