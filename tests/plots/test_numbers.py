@@ -8,7 +8,7 @@ import pytest
 
 import upswing
 from figures import bars, drawn, fills, keys, line, span, texts
-from helpers import day, panel_of, site_data
+from helpers import day, from_totals, panel_of, site_data
 from upswing.reports.totals import totalled
 
 WAVE = np.round(30 + 25 * np.sin(np.arange(190) * 2 * np.pi / 52) + np.arange(190) % 3)
@@ -144,3 +144,14 @@ def test_small_counts_and_later_dates_leave_no_trace(kind, tmp_path):
         return (tmp_path / "a.svg").read_text()
 
     assert picture([1, 7, 3], 20) == picture([4, 9, 0], 900)
+
+
+def test_running_totals_lose_no_case_to_a_gap():
+    figure = upswing.plot(from_totals(A=[100, 104, None, None, 119, 121]))
+    assert bars(figure, "Reported") == [4, 15, 2]
+    assert "includes the gap's counts" in texts(figure)
+
+
+def test_an_areas_only_stratum_is_named():
+    strata = upswing.Panels("disease", {"mumps": panel_of([[1, 2]], 7), "flu": panel_of([[3, 4], [5, 6]], 7)})
+    assert keys(upswing.plot(strata, area="a0001")) == ["flu"]

@@ -38,7 +38,7 @@ def test_nothing_is_clipped_and_no_text_covers_the_data(named, kind, language):
     figure.draw_without_rendering()
     boxes = [own.get_tightbbox() for own in (*figure.axes, *figure.legends, *figure.texts) if own.get_tightbbox().width]
     assert all(figure.bbox.contains(*box.p0) and figure.bbox.contains(*box.p1) for box in boxes)
-    assert figure.get_tightbbox().height > 0.95 * figure.get_figheight()  # as a notebook crops it
+    assert figure.get_tightbbox().height > figure.get_figheight() - 0.4  # as a notebook crops it
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
     for axes in figure.axes:
         assert min(axes.get_ylim()) <= axes.dataLim.ymin and axes.dataLim.ymax <= max(axes.get_ylim())

@@ -10,10 +10,10 @@ from upswing.charts.figure import Chart, new_chart
 from upswing.charts.scales import places
 from upswing.data.calendar import Period
 from upswing.data.quality.status import STALE_STATUS
-from upswing.plots.curve import draw_line, nowcast_note
-from upswing.plots.curves import as_shown, curves_of, windowed
 from upswing.plots.layout import Caption, Facet, facets_of, finished, grid, label_axes, own_scales, value_axes
+from upswing.plots.reported import draw_line, nowcast_note
 from upswing.plots.strata import Stratum, chosen_areas
+from upswing.plots.values import as_shown, curves_of, windowed
 from upswing.plots.words import Words, capitalised
 from upswing.questions.forecast.table import forecast
 from upswing.reports.ahead import FAN_LEVELS

@@ -13,9 +13,9 @@ from upswing.charts.scales import date_axis, edges
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT
 from upswing.plots.classes import Classes, per_100k, shows_rates, value_classes
-from upswing.plots.curves import Curves, curves_of, require_alike, windowed
 from upswing.plots.layout import Caption, finished
 from upswing.plots.strata import Stratum, chosen_places
+from upswing.plots.values import Curves, curves_of, require_alike, windowed
 from upswing.plots.words import Words
 from upswing.reading.matching import area_labels
 from upswing.reports.periods import is_rare

@@ -12,7 +12,6 @@ from upswing.charts.lettering import wrapped
 from upswing.charts.scales import date_axis, number_axis
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, SHARE
-from upswing.data.periods import measure_of
 from upswing.plots.strata import MOST_PANELS, Area, Stratum
 from upswing.plots.words import Words, capitalised
 from upswing.support.errors import UpswingError
@@ -94,7 +93,7 @@ def label_axes(chart: Chart, every: list[Axes], x_title: str, y_title: str) -> f
 
 
 def value_axes(axes: Axes, x: np.ndarray, per: Period, stratum: Stratum, words: Words, years: bool = True) -> None:
-    measure = measure_of(stratum.panel, stratum.request.series)
+    measure = stratum.measure
     date_axis(axes, x, per, words, years)
     number_axis(axes, words, whole=measure == COUNT, percent=measure == SHARE)
 

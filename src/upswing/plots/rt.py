@@ -11,9 +11,9 @@ from upswing.charts import marks
 from upswing.charts.figure import Chart, new_chart
 from upswing.charts.scales import date_axis, number_axis, number_text
 from upswing.data.calendar import Period
-from upswing.plots.curves import Curves, curves_of, windowed
 from upswing.plots.layout import Caption, Facet, facets_of, finished, grid, label_axes
 from upswing.plots.strata import Stratum, chosen_areas
+from upswing.plots.values import Curves, curves_of, windowed
 from upswing.plots.words import Words, capitalised
 from upswing.questions.trend.reproduction import COLUMNS_OF_R, check_generation_time
 from upswing.questions.trend.table import trend

@@ -12,10 +12,10 @@ from upswing.charts import marks
 from upswing.charts.figure import SMALL_SIZE, Chart, new_chart
 from upswing.data.calendar import Period
 from upswing.plots.classes import intensity_words
-from upswing.plots.curve import draw_line, is_count, nowcast_note
-from upswing.plots.curves import Curves, as_shown, curves_of
 from upswing.plots.layout import Caption, Facet, facets_of, finished, grid, label_axes, own_scales, value_axes
+from upswing.plots.reported import draw_line, nowcast_note
 from upswing.plots.strata import Stratum, chosen_areas
+from upswing.plots.values import Curves, as_shown, curves_of
 from upswing.plots.words import Words, capitalised
 from upswing.questions.season.judging import Judge
 from upswing.questions.season.lines import HIGH, MODERATE, VERY_HIGH
@@ -56,7 +56,7 @@ def _judged(stratum: Stratum) -> tuple[pl.DataFrame, Judge, Curves]:
 
 def _season(facet: Facet, rows: pl.DataFrame, judge: Judge, curves: Curves) -> _Season:
     stratum, own, units = facet.stratum, curves.of(facet.row), judge.series.calendar
-    if stratum.rounding > 1 and not is_count(stratum):
+    if stratum.rounding > 1 and not stratum.is_count:
         own = own.without_zeros()
     seasons, row = (
         judge.season_fit(units.size - 1).seasons,

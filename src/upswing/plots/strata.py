@@ -11,7 +11,7 @@ import polars as pl
 from upswing.data.dates import DateLike
 from upswing.data.gathering import for_period
 from upswing.data.panel import COUNT, TOTAL, Panel, require_panel
-from upswing.data.periods import period_for
+from upswing.data.periods import measure_of, period_for
 from upswing.data.strata import Panels
 from upswing.plots.request import PlotRequest
 from upswing.questions.nowcast.correction import Correction
@@ -39,6 +39,18 @@ class Stratum:
     @property
     def rounding(self) -> int:
         return int(self.request.suppress_below or 1)
+
+    @property
+    def measure(self) -> str:
+        return measure_of(self.panel, self.request.series)
+
+    @property
+    def is_count(self) -> bool:
+        return self.measure == COUNT
+
+    @property
+    def has_running_totals(self) -> bool:
+        return self.is_count and self.panel.given_cumulative
 
     @property
     def arguments(self) -> dict[str, Any]:

@@ -8,7 +8,6 @@ from typing import Any
 from upswing.charts.scales import number_text
 from upswing.data.calendar import GREGORIAN, Calendar, Period, as_dates
 from upswing.data.panel import COUNT, SHARE
-from upswing.data.periods import measure_of
 from upswing.plots.strata import Area, Stratum
 from upswing.questions.forecast.series import label_of
 from upswing.reading.panels.areas.entries import WHOLE_AREA
@@ -66,7 +65,7 @@ class Words(Language):
     def quantity(self, strata: list[Stratum], per: Period, as_rate: bool = False) -> str:
         """What an axis or a legend measures, with its unit."""
         label = self.labels(strata)
-        if measure_of(strata[0].panel, strata[0].request.series) != COUNT:
+        if not strata[0].is_count:
             is_mean = per is not strata[0].panel.period
             return capitalised(self.gettext("{label} (weekly mean)", label=label) if is_mean else label)
         label = self.rate(label) if as_rate else label
@@ -122,7 +121,7 @@ class Words(Language):
 
     def value(self, value: float, stratum: Stratum) -> str:
         """A whole count, or three digits of a share or level."""
-        measure = measure_of(stratum.panel, stratum.request.series)
+        measure = stratum.measure
         if measure == COUNT:
             return self.number(round(value))
         return number_text(round(value, max(2 - math.floor(math.log10(abs(value) or 1)), 0)), self, measure == SHARE)

@@ -10,8 +10,9 @@ from upswing.charts.scales import places
 from upswing.data.calendar import Calendar, Period
 from upswing.data.dates import DateLike, first_index
 from upswing.data.panel import COUNT, SHARE, TOTAL
-from upswing.data.periods import measure_of, period_values, whole_unit_values
+from upswing.data.periods import period_values, whole_unit_values
 from upswing.data.quality.entry import before_reporting
+from upswing.data.quality.triangle import series_values
 from upswing.plots.strata import Stratum
 from upswing.questions.nowcast.table import nowcast
 from upswing.reports.ahead import NOWCAST_LEVELS
@@ -56,7 +57,7 @@ class Curves:
         """Cut or padded to another run of the same periods."""
         own = self.calendar.holding(calendar.days)
         inside, own = (own >= 0) & (own < self.calendar.size), own.clip(0, self.calendar.size - 1)
-        grids = {
+        grids: dict[str, Any] = {
             name: np.where(inside, grid[..., own], False if grid.dtype == bool else np.nan)
             for name, grid in self._grids.items()
         }
@@ -76,7 +77,7 @@ class Curves:
 
 def as_shown(values: np.ndarray, stratum: Stratum) -> np.ndarray:
     """Estimates as the site has them: shares as percentages, and counts in multiples of --suppress-below."""
-    measure, rounding = measure_of(stratum.panel, stratum.request.series), stratum.rounding
+    measure, rounding = stratum.measure, stratum.rounding
     if measure == COUNT:
         return values if rounding == 1 else np.rint(values / rounding) * rounding
     return values * 100 / stratum.panel.whole if measure == SHARE else values
@@ -107,7 +108,7 @@ def _nowcast(stratum: Stratum, per: Period, calendar: Calendar) -> np.ndarray | 
 def _partial(stratum: Stratum, values: np.ndarray) -> np.ndarray:
     """Each member that is missing weighs as much as its mean."""
     areas, partial = stratum.panel.areas, np.zeros(values.shape, bool)
-    if measure_of(stratum.panel, stratum.request.series) != COUNT:
+    if not stratum.is_count:
         return partial
     weights = np.nan_to_num(known_mean(values)) * (areas["kind"] != TOTAL).to_numpy()
     for row in np.flatnonzero(areas["area"].is_in(stratum.totals.added)).tolist():
@@ -122,7 +123,10 @@ def curves_of(stratum: Stratum, per: Period) -> Curves:
     panel, target = stratum.panel, stratum.request.series
     # A list of cases has none before an area's first. A table may not have heard from it yet.
     unlisted = before_reporting(panel) & (not stratum.lists_cases and not panel.given_cumulative)
-    if per is panel.period:
+    if per is Period.DAY and stratum.has_running_totals:  # Monday's report, with the weekend's counts, is kept.
+        is_first = (~np.isnan(panel.counts(target))).cumsum(axis=1) == 1
+        calendar, values = panel.calendar, np.where(is_first, np.nan, series_values(panel, target))
+    elif per is panel.period:
         calendar, values = panel.calendar, period_values(panel, target, per)
     else:
         calendar, values = panel.calendar.of_units(), whole_unit_values(panel, target)
@@ -138,7 +142,7 @@ def curves_of(stratum: Stratum, per: Period) -> Curves:
     if late is None:
         late, incomplete = np.full((3, *reported.shape), np.nan), calendar.positions == calendar.size - 1
     lower, median, upper = late = np.where(np.isnan(reported), np.nan, as_shown(late, stratum))
-    least = stratum.rounding * (measure_of(panel, target) == COUNT)
+    least = stratum.rounding * stratum.is_count
     is_open = np.abs(median - reported) > _NOTABLE_CHANGE * median
     is_open = np.logical_or.accumulate(is_open | (upper - lower > _NOTABLE_WIDTH * median + least), axis=1)
     partial = _partial(stratum, reported)
