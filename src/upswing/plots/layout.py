@@ -147,6 +147,6 @@ def finished(
     if strata[0].request.title:
         title, subtitle = strata[0].request.title, f"{own}. {subtitle}" if subtitle else own
     if any(stratum.panel.simulated for stratum in strata):
-        title = words.gettext("{title} (simulated data)", title=title)
+        title += " " + words.gettext("(simulated data)").replace(" ", "\N{NO-BREAK SPACE}")
     notes = " ".join(filter(None, [*caption.notes, *_notes(strata, caption.areas * of_totals, words)]))
     return frame(chart, height, title, subtitle, [notes, _source_line(strata, words)], caption.legend_title)

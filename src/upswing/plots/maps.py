@@ -137,7 +137,7 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
     caption.notes += shape_notes
     columns = 1 if len(strata) == 1 else 2 if len(strata) < 5 else 3
     width, height = np.ptp(corners(shapes), axis=0)
-    height = min(WIDTH * height / width, _TALLEST) / columns + 0.3 * (len(strata) > 1)
+    height = min(WIDTH / columns * height / width, _TALLEST / columns**0.5) + 0.3 * (len(strata) > 1)
     with new_chart() as chart:
         every = grid(chart, [own.name if len(strata) > 1 else "" for own in strata], columns)
         for axes, own in zip(every, fills, strict=True):

@@ -110,6 +110,22 @@ def _draw_lines(axes: Axes, lines: dict[str, float], least_gap: float, words: Wo
         axes.text(1.01, height, names[name], transform=axes.transAxes, va="center", size=SMALL_SIZE)
 
 
+def _verdict(row: dict[str, Any], stratum: Stratum, words: Words) -> str:
+    """Rounding took up to N - 1 from each earlier period, so that much of an excess may be none."""
+    sentences, margin = [], (stratum.rounding - 1) * stratum.is_count
+    if row["intensity"] and (row["value"] or stratum.rounding == 1):
+        sentences.append(words.gettext("Intensity: {level}.", level=intensity_words(words)[row["intensity"]].lower()))
+    if row["excess"] and row["value"] >= row["usual_upper"] + margin:
+        sentences.append(words.gettext("Above the usual range."))
+    return " ".join(sentences)
+
+
+def _title(found: _Season, facet: Facet, words: Words) -> str:
+    """Of one chart among several."""
+    verdict = _verdict(found.row, facet.stratum, words)
+    return f"{facet.title} · {verdict}" if facet.title and verdict else facet.title
+
+
 def _summary(found: _Season, facet: Facet, words: Words) -> str:
     row, stratum = found.row, facet.stratum
     if row["value"] is None or (stratum.rounding > 1 and not row["value"]):
@@ -121,11 +137,7 @@ def _summary(found: _Season, facet: Facet, words: Words) -> str:
         sentences.append(
             words.gettext("Expected once complete: about {value}.", value=words.estimate(expected, stratum))
         )
-    if row["intensity"]:
-        sentences.append(words.gettext("Intensity: {level}.", level=intensity_words(words)[row["intensity"]].lower()))
-    if row["excess"] and (stratum.rounding == 1 or row["value"] >= row["usual_upper"] + stratum.rounding):
-        sentences.append(words.gettext("Above the usual range."))
-    return " ".join(sentences)
+    return " ".join([*sentences, _verdict(row, stratum, words)]).strip()
 
 
 def draw(strata: list[Stratum], words: Words) -> Chart:
@@ -136,7 +148,8 @@ def draw(strata: list[Stratum], words: Words) -> Chart:
     units = judged[strata[0]][2].calendar
     when = words.period(units, units.size - 1)
     with new_chart() as chart:
-        every = grid(chart, [facet.title for facet in facets], columns=1 if len(facets) < 3 else 2)
+        titles = [_title(own, facet, words) for own, facet in zip(seasons, facets, strict=True)]
+        every = grid(chart, titles, columns=1 if len(facets) < 3 else 2)
         for axes, facet, own in zip(every, facets, seasons, strict=True):
             x = own.now.x
             draw_line(axes, own.now, _name(label, 0, words), facet.stratum, words, color=INK, linewidth=2.6, zorder=3)
