@@ -118,5 +118,9 @@ def assemble(tables: list[RawTable], unfiltered: Unfiltered, ledger: Ledger) -> 
     else:
         panel = from_grids(parts, blank, calendar, ledger)
     if suppressed := len(panel.marks.get(SUPPRESSED, ())):
-        ledger.assume(f"{plural(suppressed, 'suppressed count')} lie in the middle of their range, or are unreported")
+        ledger.assume(
+            f"{plural(suppressed, 'suppressed count')} lie in the middle of their range, or are unreported",
+            topic="suppressed",
+            number=suppressed,
+        )
     return with_totals_marked(without_restarts(panel, ledger), leading, ledger)

@@ -71,5 +71,5 @@ def respelt(parts: list[Records], ledger: Ledger) -> list[Records]:
                 replace(part, entries=part.entries.with_columns(pl.col(role).replace(corrections))) for part in parts
             ]
             pairs = listing((f"{other!r} is {usual!r}" for other, usual in corrections.items()), 3)
-            ledger.assume(f"{pairs} (--exact-names)")
+            ledger.assume(f"{pairs} (--exact-names)", topic="spellings", number=len(corrections))
     return parts

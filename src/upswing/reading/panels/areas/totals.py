@@ -73,7 +73,8 @@ def _of_coarser_levels(part: Records, panel: Panel, ledger: Ledger) -> np.ndarra
             ledger.assume(
                 f"{plural(int(marked.sum()), 'area')} whose {column} is {' or '.join(coarser)} "
                 f"({listing(panel.areas['name'].filter(marked), 3)}) are totals, and not ranked "
-                f"(--where {choice} drops them)"
+                f"(--where {choice} drops them)",
+                topic="total_area",
             )
             return marked
     return np.zeros(len(panel.areas), bool)

@@ -94,6 +94,8 @@ def area_columns(
         why, others = "which name no area", [column for column in numeric if OUTCOME.search(named[column])]
     areas = [column for column in numeric if column not in others]
     if others and areas:
-        ledger.skip(f"the column{'s' if len(others) > 1 else ''} {listing(others)}, {why} (--skip-column)")
+        ledger.skip(
+            f"the column{'s' if len(others) > 1 else ''} {listing(others)}, {why} (--skip-column)", topic="skip_column"
+        )
         ledger.settle(skip_column=tuple(others))
     return areas

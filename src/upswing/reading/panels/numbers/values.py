@@ -87,7 +87,12 @@ def _non_detects(table: RawTable, layout: Layout, header: str, numbers: Numbers,
                 f"{lowest:,} samples are exactly {found.min():g}, as if at a limit of quantification; they are kept so."
             )
     if marked.any():
-        ledger.assume(f"{plural(int(marked.sum()), 'non-detect')} count as 0 or as written, and are flagged")
+        number = int(marked.sum())
+        ledger.assume(
+            f"{plural(number, 'non-detect')} count as 0 or as written, and are flagged",
+            topic="non-detects",
+            number=number,
+        )
     return marked
 
 

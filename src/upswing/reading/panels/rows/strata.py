@@ -107,5 +107,5 @@ def without_total_strata(part: Records, ledger: Ledger) -> Records:
             _compare_with_total(part, column, is_total, names[totals.argmax()], ledger)
         has_parts = np.bincount(part.entry[~is_total], minlength=len(part.entries)) > 0
         why = f"where {column} is {listing(np.array(names)[totals])}, the total of the others (--where)"
-        part = part.without(is_total & has_parts[part.entry], why, ledger)
+        part = part.without(is_total & has_parts[part.entry], why, ledger, topic="total rows")
     return part
