@@ -23,6 +23,7 @@ from upswing.cli import (
     season,
     trend,
 )
+from upswing.cli.app import app as in_browser
 from upswing.cli.options import place_in_help
 from upswing.cli.output import emit
 from upswing.version import __version__
@@ -58,6 +59,7 @@ def _add(group: typer.Typer, name: str, command: Callable[..., None]) -> None:
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "demo": demo.demo,
+    "app": in_browser,
     "check": check.check,
     "trend": trend.trend,
     "season": season.season,
