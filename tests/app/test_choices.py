@@ -69,6 +69,12 @@ def test_the_choices_serve_the_next_file_hold_no_case_and_can_be_forgotten(app, 
     assert list(saved.iterdir()) == []
 
 
+def test_a_file_that_is_mended_and_dropped_again_keeps_the_choices(app):
+    app.drop(line_list(2).replace(b"01/01/2024", b"01/31/2024"))
+    assert "Write all dates one way" in app.choose(line_list="--line-list")
+    assert 'id="understood"' in app.drop(line_list(2))
+
+
 def test_saved_choices_that_cannot_be_read_are_told_of_and_the_file_is_still_read(app, saved):
     layout = re.search(r'name="layout" value="(\w+)"', app.drop(line_list(2)))[1]
     saved.mkdir(parents=True)

@@ -31,8 +31,8 @@ def test_each_download_is_what_its_command_makes_with_small_counts_suppressed(ap
         suppress_below="5", title="Dengue & fever", credit="The ministry", note="It's early.", language="fr"
     )
     assert "Where districts.geojson has another spelling" in page
-    names = re.findall(r'href="results/([\w.]+)" download', page)
-    made = {name: app.get(f"{app.address}results/{name}").content for name in names}
+    links = re.findall(r'href="(\S+)" download', page)
+    made = {Path(link).name: app.get(app.address + link).content for link in links}
     assert {"report.zip", "brief.docx", "trend.xlsx", "forecast.xlsx", "curve.png", "map.png"} <= set(made)
 
     monkeypatch.chdir(tmp_path)
@@ -55,13 +55,16 @@ def test_each_download_is_what_its_command_makes_with_small_counts_suppressed(ap
             assert content == Path(name).read_bytes(), name
     assert (pl.read_excel(made["alarms.xlsx"])["observed"].drop_nulls() % 5 == 0).all()
 
+    app.choose(action="report", suppress_below="")  # The old links must not lead to exact counts.
+    assert {app.get(app.address + link).status_code for link in links} == {404}
 
-def test_where_small_counts_cannot_be_hidden_nothing_is_made(app):
+
+def test_where_small_counts_cannot_be_hidden_nothing_is_made(app, temporary):
     app.drop(dhis2_export())
     app.choose({"rows:dataname": "--where dataname=Malaria"}, measure="--measure level")
     page = app.report(suppress_below="5")
     assert 'id="failure"' in page and "needs counts" in page
-    assert {app.get(f"{app.address}results/{name}").status_code for name in ("report.zip", "trend.xlsx")} == {404}
+    assert list(temporary.glob("*/results/*/*")) == []
 
 
 def test_boundaries_that_do_not_fit_are_refused_by_their_own_name_and_can_be_removed(app, temporary):

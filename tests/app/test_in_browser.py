@@ -175,7 +175,7 @@ def test_a_file_too_large_every_option_another_language_and_the_end(page):
     user.give("large.csv", b"0" * 200_001)
     expect(page.locator("#alert")).to_contain_text("more than 0.2 MB")
     user.give("dengue.csv", line_list())
-    user.press("#answer")
+    page.dblclick("#answer")
     user.sees("Daily data")
     for summary in page.locator("details:not([open]) > summary").element_handles():
         summary.click()

@@ -19,7 +19,8 @@ class _Stopped(BaseException):
 class Job:
     def __init__(self, order: Order, results: Path) -> None:
         self.order, self.downloads = order, downloads(order)
-        self.folder = results / secrets.token_hex(8)
+        self.name = secrets.token_hex(8)  # in its addresses, so that no link or picture can be another report's
+        self.folder = results / self.name
         self.outcomes: dict[str, Outcome] = {}  # by file. It is replaced whole, since pages read it meanwhile
         self.share = 0.0  # of the site that is done
         self.is_running = True

@@ -124,7 +124,7 @@ class App:
     def result(self, request: Request) -> Response:
         """Only what the present job has finished."""
         job, name = self._workspace.state.job, request.path_params["name"]
-        if job and job.is_ready(SITE):
+        if job and job.name == request.path_params["job"] and job.is_ready(SITE):
             of_site = {path.relative_to(job.folder).as_posix(): path for path in (job.folder / SITE).rglob("*.*")}
             if name in of_site:
                 return FileResponse(of_site[name], headers={"Content-Security-Policy": _SITE_POLICY})
@@ -142,7 +142,7 @@ class App:
                 Route(f"/{own.__name__}", own, methods=["POST"])
                 for own in (self.files, self.choices, self.forget, self.language, self.quit)
             ),
-            Route("/results/{name:path}", self.result),
+            Route("/results/{job}/{name:path}", self.result),
             Route("/base.css", lambda _: Response(asset("base.css"), media_type="text/css")),
             Mount("/static", StaticFiles(packages=[("upswing.app", "static")])),
         ]

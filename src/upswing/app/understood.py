@@ -51,6 +51,8 @@ def summary(data: Panel | Panels, chosen: Plan, say: Language) -> list[str]:
         )
     if places := sorted({name for one in panels.values() for name in one.areas["name"].filter(one.is_place) if name}):
         lines.append(say.gettext("Areas: {names}.", names=quoted(places, say)))
+    if any(one.versions is not None for one in panels.values()):
+        lines.append(say.gettext("The last bars may still lack late reports."))
     plan = data.plan
     if plan.line_list or any(one.measure != COUNT for one in panels.values()):
         plan = replace(plan, counts=None)

@@ -83,7 +83,8 @@ def _opened(counts: list[Upload], before: State) -> State:
     with attempt() as outcome:
         recalled = saved.recalled(outline.layout)
     state = replace(state, layout=outline.layout, outline=outline, is_saved=bool(recalled), trouble=outcome.refusal)
-    recalled = recalled or Choices()
+    is_mended = before.layout == outline.layout and before.data is None  # It was refused, and is dropped again.
+    recalled = before.choices if is_mended else recalled or Choices()
     return _with_plan(replace(state, choices=Choices(report=recalled.report)), recalled.plan)
 
 

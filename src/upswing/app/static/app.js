@@ -8,6 +8,7 @@ const main = () => document.querySelector("main");
 const tell = (id, text) => { document.getElementById(id).textContent = text; };
 
 let latest = 0; // Only the answer to the last thing that the user did is shown.
+let isPressed = false; // A double click would send the form again as it was, and so undo the first.
 let timer;
 let queue = Promise.resolve();
 
@@ -37,6 +38,7 @@ async function exchange(turn, address, options) {
   const response = await fetch(address, options).catch(() => null);
   const html = response?.ok ? await response.text().catch(() => null) : null;
   if (turn !== latest) return;
+  isPressed = false;
   setBusy(false);
   if (html === null) return tell("alert", response?.status === 413 ? words.tooLarge : words.gone);
   show(html);
@@ -77,7 +79,9 @@ function upload(role, files) {
 document.addEventListener("submit", (event) => {
   event.preventDefault();
   const question = event.target.dataset.confirm;
-  if (!question || confirm(question)) submit(event.target, event.submitter);
+  if ((isPressed && event.submitter?.id !== "quit") || (question && !confirm(question))) return;
+  isPressed = Boolean(event.submitter?.id);
+  submit(event.target, event.submitter);
 });
 
 document.addEventListener("input", ({ target }) => {
