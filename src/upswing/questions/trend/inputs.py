@@ -14,6 +14,7 @@ from upswing.questions.trend.tiers import OWN, Tier
 from upswing.support.arrays import discounted_sum, shifted, trailing_mean
 
 _LEVELS_BACK, _SLOPES_BACK, _MOST_YEARS = (1, 2, 3, 4, 6, 9), (0, 1, 2), 8
+_LINES = filtering.LEVEL, filtering.SLOPE, filtering.FITTED
 _RECORD_DISCOUNT = 0.98  # per period
 
 
@@ -34,10 +35,13 @@ def _record(guess: np.ndarray, growth: np.ndarray) -> np.ndarray:
     return products / (squares + 0.05)
 
 
-def _of_curve(
-    level: np.ndarray, slope: np.ndarray, fitted: np.ndarray, calendar: Calendar, rows: Cells
-) -> list[np.ndarray]:
-    """The arrays are [series, periods], on logs."""
+def _curves(tier: Tier) -> np.ndarray:
+    """[lines, series, periods]."""
+    return np.array([tier.states[:, :, line] for line in _LINES], np.float32)
+
+
+def _of_curve(curves: np.ndarray, calendar: Calendar, rows: Cells) -> list[np.ndarray]:
+    level, slope, fitted = curves
     now, year = rows.of(level), round(calendar.period.per_year)
     growth = np.zeros_like(level)  # of the next two periods over the last two
     growth[:, 1:-2] = np.clip((fitted[:, 3:] + fitted[:, 2:-1] - fitted[:, 1:-2] - fitted[:, :-3]) / 4, -1, 1)
@@ -63,13 +67,13 @@ def network_inputs(
 ) -> np.ndarray:
     """[rows, inputs], each of about unit size."""
     top, own, calendar, guess = next(iter(tiers.values())), tiers[OWN], periods.calendar, project(tiers, rows)
-    lines = (filtering.LEVEL, filtering.SLOPE, filtering.FITTED)
-    of_area = [sum(tier.states[tier.of_area, :, line].astype(np.float32) for tier in tiers.values()) for line in lines]
-    of_top = [top.states[:, :, line].astype(np.float32) for line in lines]
+    of_area = np.zeros((len(_LINES), *periods.counts.shape), np.float32)
+    for tier in tiers.values():
+        of_area += _curves(tier)[:, tier.of_area]
     own_part = rows.of(recent(own.counts)) / (rows.of(recent(top.counts), top) + 1)
     inputs = [
-        *_of_curve(*of_area, calendar, rows),
-        *_of_curve(*of_top, calendar, Cells(top.of_area[rows.areas], rows.periods)),
+        *_of_curve(of_area, calendar, rows),
+        *_of_curve(_curves(top), calendar, Cells(top.of_area[rows.areas], rows.periods)),
         3 * guess.growth,
         3 * guess.parts[OWN],
         np.log(guess.variance) / 2 + 2,
