@@ -21,9 +21,10 @@ from upswing.stats.learning.signals import Signals, Surroundings, count_signals,
 WEEKLY = engine.Recipe(min_leaf=100, mtry=5, ridge=8, carried=0.85, least_stretch=1)
 SPARSE = engine.Recipe(linear=False, min_leaf=100, mtry=8, least_stretch=1)
 DAILY = engine.Recipe(linear=False, min_leaf=20, mtry=12, trust=0)
-MOST_ROWS = 120_000
+MOST_ROWS = {Period.WEEK: 28_000, Period.DAY: 120_000}  # By week, four times as many forecast no better.
 SIZE_POWER = {Period.WEEK: 0.5, Period.DAY: 1.0}  # larger areas, which dominate the scores, are drawn more often
 PSEUDOCOUNT = {Period.WEEK: 3.0, Period.DAY: 0.5}
+_MANY_ROWS = 20_000
 _CAUTIOUS_SPREAD = 0.4
 _LEAST_REACH = 2.0  # a log ratio
 _SPARSE = 0.4  # from this share of zeros, a linear guess has too little to go on
@@ -68,7 +69,7 @@ def _rows(panel: Panel, around: Surroundings, request: ForecastRequest, settings
     size = around.own.level[:, -1 - len(known) : -1]
     chance = (size + 0.3) ** SIZE_POWER[request.per]
     chance *= panel.is_place[:, np.newaxis] & (known >= panel.first_rows[:, np.newaxis])
-    areas, dates = engine.sample_rows(chance, MOST_ROWS, settings.seed)
+    areas, dates = engine.sample_rows(chance, MOST_ROWS[request.per], settings.seed)
     areas, dates = (
         np.concatenate([areas, np.arange(n_areas)]),
         np.concatenate([dates + around.first, np.full(n_areas, last)]),
@@ -99,10 +100,10 @@ def _recipe(request: ForecastRequest, examples: engine.Examples, counts: np.ndar
     if request.per is Period.DAY:
         return DAILY
     recipe = SPARSE if np.mean(counts[examples.training] == 0) > _SPARSE else WEEKLY
-    if len(examples.training) < 2 * recipe.rows_per_tree:
+    if len(examples.training) < _MANY_ROWS:
         return recipe
-    # Half the rows in leaves of half the size give as many leaves, and as good a forest, in half the time.
-    return replace(recipe, rows_per_tree=recipe.rows_per_tree // 2, min_leaf=recipe.min_leaf // 2)
+    # Fewer rows in smaller leaves give as many leaves, and as good a forest, in less time.
+    return replace(recipe, rows_per_tree=recipe.rows_per_tree // 4, min_leaf=recipe.min_leaf // 4)
 
 
 def _totals_as_places(panel: Panel) -> Panel:
