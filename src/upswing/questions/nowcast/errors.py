@@ -6,12 +6,13 @@ simulations.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from upswing.questions.nowcast.history import History
-from upswing.questions.nowcast.sums import WindowSums
+from upswing.questions.nowcast.sums import WindowSums, run_sums
 from upswing.questions.nowcast.tuning import TUNED
 from upswing.stats.calibration import ERROR_GRID, credibility, error_distribution, grouped_scales
 
@@ -38,32 +39,42 @@ def _size_class(unsettled: np.ndarray) -> np.ndarray:
     return np.clip(np.log2(unsettled + 1) / 1.5, 0, 15).astype(np.int8)
 
 
+def _hindsight(history: History, name: str, backs: list[int], n_ages: int, dumps: dict[int, np.ndarray]) -> np.ndarray:
+    """[replays, areas, ages]: the latest word on the dates of each replay."""
+    today = history.estimates[0].final
+    width = today.shape[1]
+    by_date, found = np.zeros((len(today), backs[-1] + width), today.dtype), []
+    for later, back in pairwise([-width, *backs]):
+        own, dates = getattr(history.estimates[back], name), by_date[:, back : back + width]
+        unseen = slice(max(later + width - back, 0), None)
+        dates[:, unseen] = own[:, unseen]
+        for when, areas in dumps.items():
+            if later <= when < back:  # No nowcast is to blame for a dump that came after it.
+                dates[areas] = own[areas]
+        found.append(dates[:, history.lag : history.lag + n_ages].copy())
+    return np.stack(found)
+
+
 def _past_errors(history: History, n_dates: int, n_runs: int) -> PastErrors:
     backs = sorted(set(history.estimates) & set((history.denominators or history).estimates))
-    n_areas, n_ages = history.estimates[0].final.shape
-    shape = (len(backs), n_areas, n_runs)
-    record = PastErrors(np.zeros(shape, np.float32), np.zeros(shape, np.float32), np.zeros(shape, np.int8))
-    # The latest word on each run of dates, the newest first, and how much of it was still open.
-    latest, still_open = np.full((2, n_areas, backs[-1] + n_ages), np.nan)
-    for number, back in enumerate(backs):
-        for when, areas in history.dumps.items():
-            if number and backs[number - 1] <= when < back:  # No nowcast is to blame for a dump that came after it.
-                latest[areas] = np.nan
-        sums = WindowSums.of(history, back, n_dates)
-        runs = slice(back, back + sums.final.shape[1])
-        unseen = np.isnan(latest[:, runs])
-        np.copyto(latest[:, runs], sums.final / sums.per, where=unseen)
-        np.copyto(still_open[:, runs], sums.open_share, where=unseen)
-        sums, runs = sums.newest(n_runs), slice(back, back + n_runs)
-        maturity = np.clip(1 - still_open[:, runs] / np.maximum(sums.open_share, 1e-9), 0, 1)
-        error = sums.standardised(latest[:, runs] * sums.per - sums.final)
-        # Errors of chance grow about as the root of what has come in, and systematic ones nearly in proportion to it.
-        record.errors[number] = error / np.maximum(maturity, LEAST_MATURITY) ** (0.6 + 0.3 * sums.systematic)
-        # Where less than a case was to come, the error is nearly always nothing and says little of its size.
-        informative = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
-        record.weights[number] = informative * 0.5 ** (back / TUNED[history.period].error_half_life)
-        record.sizes[number] = _size_class(sums.unsettled)
-    return record
+    sums = WindowSums.replayed(history, backs, n_dates, n_runs)
+
+    def latest(source: History, name: str) -> np.ndarray:
+        return run_sums(_hindsight(source, name, backs, n_dates + n_runs - 1, history.dumps), n_dates)
+
+    final = latest(history, "final")
+    still_open = latest(history, "unsettled") / np.maximum(np.abs(final), 1e-9)
+    if history.denominators:
+        final = final * sums.per / np.maximum(latest(history.denominators, "final"), 1e-9)
+    maturity = np.clip(1 - still_open / np.maximum(sums.open_share, 1e-9), 0, 1)
+    # Errors of chance grow about as the root of what has come in, and systematic ones nearly in proportion to it.
+    errors = sums.standardised(final - sums.final) / np.maximum(maturity, LEAST_MATURITY) ** (
+        0.6 + 0.3 * sums.systematic
+    )
+    # Where less than a case was to come, the error is nearly always nothing and says little of its size.
+    informative = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
+    recency = 0.5 ** (np.array(backs, np.float32) / TUNED[history.period].error_half_life)
+    return PastErrors(errors, informative * recency[:, np.newaxis, np.newaxis], _size_class(sums.unsettled))
 
 
 def _calibrated(record: PastErrors, now: WindowSums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
@@ -94,7 +105,7 @@ class Uncertainty:
 
     @classmethod
     def of(cls, history: History, n_dates: int, n_runs: int) -> Self:
-        sums = WindowSums.of(history, 0, n_dates).newest(n_runs)
+        sums = WindowSums.today(history, n_dates, n_runs)
         record = _past_errors(history, n_dates, n_runs)
         n_errors = float(record.weights.sum()) / np.sqrt(n_dates * n_runs)
         return cls(sums, *_calibrated(record, sums, n_dates), float(credibility(n_errors, ALL_ERRORS)))

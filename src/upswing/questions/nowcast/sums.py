@@ -12,9 +12,19 @@ DELAY_NOISE = 0.15  # the relative error in what is to come that no number of ca
 FALL_ROOM = 20  # A value may fall by this many times the expected downward revision.
 
 
+def run_sums(values: np.ndarray, n_dates: int) -> np.ndarray:
+    """Over each `n_dates` in a row of the last axis, without what is unreported."""
+    n_ages, values = values.shape[-1], np.where(np.isnan(values), 0, values)
+    if n_dates == 1:
+        return values
+    offset = np.arange(n_ages)[:, np.newaxis] - np.arange(n_ages - n_dates + 1)
+    sums = values.reshape(-1, n_ages) @ ((offset >= 0) & (offset < n_dates)).astype(values.dtype)
+    return sums.reshape(*values.shape[:-1], -1)
+
+
 @dataclass(frozen=True)
 class WindowSums:
-    """An estimate's sums over runs of dates. All are [areas, the age of the run's last date, from the newest]."""
+    """Estimates' sums over runs of dates. All are [..., areas, the age of the run's last date, from the newest]."""
 
     reported: np.ndarray
     final: np.ndarray
@@ -23,18 +33,21 @@ class WindowSums:
     per: np.ndarray  # the final denominators, or 1
 
     @classmethod
-    def of(cls, history: History, back: int, n_dates: int) -> Self:
-        def summed(values: np.ndarray) -> np.ndarray:
-            totals = np.pad(np.nancumsum(values[:, history.lag :], axis=1, dtype=float), ((0, 0), (1, 0)))
-            return totals[:, n_dates:] - totals[:, :-n_dates]
+    def today(cls, history: History, n_dates: int, n_runs: int) -> Self:
+        sums = cls.replayed(history, [0], n_dates, n_runs)
+        return cls(*(getattr(sums, each.name)[0].astype(float) for each in fields(sums)))
 
-        own = history.estimates[back]
-        final = summed(own.final)
-        per = summed(history.denominators.estimates[back].final) if history.denominators else np.ones(final.shape)
-        return cls(summed(own.reported), final, summed(own.unsettled), summed(own.falling), np.maximum(per, 1e-9))
+    @classmethod
+    def replayed(cls, history: History, backs: list[int], n_dates: int, n_runs: int) -> Self:
+        """[replays, areas, runs]."""
+        ages = slice(history.lag, history.lag + n_dates + n_runs - 1)
 
-    def newest(self, n_runs: int) -> Self:
-        return type(self)(*(getattr(self, each.name)[:, :n_runs] for each in fields(self)))
+        def summed(source: History, name: str) -> np.ndarray:
+            return run_sums(np.stack([getattr(source.estimates[back], name)[:, ages] for back in backs]), n_dates)
+
+        reported, final, unsettled, falling = (summed(history, each.name) for each in fields(cls)[:-1])
+        per = summed(history.denominators, "final") if history.denominators else np.ones_like(final)
+        return cls(reported, final, unsettled, falling, np.maximum(per, 1e-9))
 
     @property
     def open_share(self) -> np.ndarray:
