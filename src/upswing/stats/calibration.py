@@ -13,7 +13,7 @@ CHECKED_LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])  # the ends
 SCALE_PER_DEVIATION = np.sqrt(3) / np.pi  # of a logistic distribution
 MOST_STRETCH = 3.0
 ERROR_GRID = np.sinh(np.linspace(-5, 5, 1001))  # errors over their mean size
-_DEGREES = 4  # Student's t then has a mean size of 1.
+_DEGREES, _MEAN_SIZE = 5, 0.949  # of Student's t
 _LARGEST_ERROR = 8  # times the usual. A larger one counts as this
 # The tail probability that is checked, and the share of counts that real outbreaks may put beyond it.
 _CHECKED_TAIL, _OUTBREAKS, _LEAST_POWER = 0.02, 0.01, 0.5
@@ -100,7 +100,7 @@ def grouped_scales(
 def error_distribution(sizes: np.ndarray, weights: np.ndarray, half: float) -> np.ndarray:
     """Cumulative on ERROR_GRID, and symmetric. It is shrunk towards Student's t, and its tails are never thinner."""
     beyond = np.bincount(np.searchsorted(ERROR_GRID[:-1], -sizes), weights / 2, len(ERROR_GRID)).cumsum()
-    lower, student = beyond[: len(ERROR_GRID) // 2], stdtr(_DEGREES, ERROR_GRID)
+    lower, student = beyond[: len(ERROR_GRID) // 2], stdtr(_DEGREES, _MEAN_SIZE * ERROR_GRID)
     found = np.concatenate([lower, [beyond[-1]], 2 * beyond[-1] - lower[::-1]])
     blended = (found + half * student) / (weights.sum() + half)
     return np.where(ERROR_GRID < 0, np.maximum(blended, student), np.minimum(blended, student))

@@ -169,3 +169,9 @@ def test_a_barely_reported_date_follows_a_steady_wave(step, growth):
     final = 300 * np.exp(growth * np.arange(-139 // step, 1) * step / 7)[np.newaxis]
     done = completed(exactly_delayed(final, np.array([0.15, 0.6, 0.9]), step=step), Settings(), Correction())
     assert done.panel.new[0, -1] == pytest.approx(300, rel=0.03)
+
+
+@pytest.mark.parametrize("growth", [0.3, -0.3])
+def test_small_areas_follow_the_wave_that_their_sum_shows(growth):
+    panel, final = randomly_delayed(np.tile(2 * np.exp(growth * np.arange(-69, 1) / 7), (400, 1)))
+    assert complete(panel).panel.values[:, -4:].sum() == pytest.approx(final[:, -4:].sum(), rel=0.08)

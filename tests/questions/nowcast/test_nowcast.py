@@ -38,7 +38,9 @@ def test_a_week_is_the_seven_days_that_end_on_each_date():
 
 def test_reports_after_the_longest_delay_are_not_waited_for():
     table = medians(exactly_delayed(STEADY), max_delay=2, back=4).filter(area="a0000")
-    assert table["value"].to_numpy() == pytest.approx([900, 700, 700, 700], rel=0.02)
+    # The newest date leans a little on those before it, which have had longer than that.
+    assert table["value"].to_numpy() == pytest.approx([900, 700, 700, 700], rel=0.06)
+    assert table["value"].to_numpy()[:2] == pytest.approx([900, 700], rel=0.01)
 
 
 def test_later_releases_are_unseen():

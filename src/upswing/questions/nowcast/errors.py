@@ -1,8 +1,8 @@
 """How far to trust a nowcast, judged by how the earlier ones have turned out so far.
 
 No final values are needed. An earlier nowcast is compared with today's of the same dates, and the difference is scaled
-up for the part of its reports that is still out. The constants were chosen on Germany's hospitalisations and on
-simulations.
+up for the part of its reports that is still out. The constants were chosen on the sets of
+benchmarks/nowcast_sets.py.
 """
 
 from dataclasses import dataclass
@@ -20,9 +20,9 @@ from upswing.stats.calibration import ERROR_GRID, credibility, error_distributio
 LEAST_MATURITY = 0.15
 # Without a record, errors are taken to be this many times the model's own. Then come the numbers of errors at which the
 # record of all areas, of an age or size, and of one area count for as much as what was thought before.
-PRIOR_SCALE, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 20, 150
-WIDEN = 0.15  # Systematic errors are taken to be this much larger, since no record yet holds the longest delays.
-NARROW = 0.33  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
+PRIOR_SCALE, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 10, 60
+WIDEN = 0.07  # Errors are taken to be this much larger, since no record yet holds the longest delays.
+NARROW = 0.2  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
 SHAPE_ERRORS = 30  # The errors' shape is Student's t, until this many of them have shown their own.
 
 
@@ -67,10 +67,9 @@ def _past_errors(history: History, n_dates: int, n_runs: int) -> PastErrors:
     if history.denominators:
         final = final * sums.per / np.maximum(latest(history.denominators, "final"), 1e-9)
     maturity = np.clip(1 - still_open / np.maximum(sums.open_share, 1e-9), 0, 1)
-    # Errors of chance grow about as the root of what has come in, and systematic ones nearly in proportion to it.
-    errors = sums.standardised(final - sums.final) / np.maximum(maturity, LEAST_MATURITY) ** (
-        0.6 + 0.3 * sums.systematic
-    )
+    # Errors of chance grow as the root of what has come in, and systematic ones in proportion to it.
+    shown = np.maximum(maturity, LEAST_MATURITY) ** ((1 + sums.systematic) / 2)
+    errors = sums.standardised(final - sums.final) / shown
     # Where less than a case was to come, the error is nearly always nothing and says little of its size.
     informative = (maturity > LEAST_MATURITY) * maturity * np.minimum(sums.unsettled, 1) ** 2
     recency = 0.5 ** (np.array(backs, np.float32) / TUNED[history.period].error_half_life)
@@ -91,7 +90,7 @@ def _calibrated(record: PastErrors, now: WindowSums, n_dates: int) -> tuple[np.n
         (area, np.arange(n_areas)[:, np.newaxis], together, AREA_ERRORS),
     ]
     past, scales = grouped_scales(sizes, PRIOR_SCALE, groupings)
-    return scales * (1 + WIDEN * now.systematic), error_distribution(sizes / past, together, SHAPE_ERRORS)
+    return scales * (1 + WIDEN), error_distribution(sizes / past, together, SHAPE_ERRORS)
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ import numpy as np
 from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.panel import COUNT, Panel
 from upswing.data.quality.triangle import LONGEST_DELAY_DAYS, Triangle
-from upswing.questions.nowcast.credibility import LEVEL_UNITS, expected_final
+from upswing.questions.nowcast.credibility import LEVEL_UNITS
 from upswing.questions.nowcast.ladder import Ladder, Shares
 from upswing.questions.nowcast.plain import PlainLadder
+from upswing.questions.nowcast.reconciliation import Hierarchy
 from upswing.questions.nowcast.revisions import gather
 from upswing.questions.nowcast.tuning import TUNED
 
@@ -36,9 +37,10 @@ class Estimate:
     def of(cls, reported: np.ndarray, final: np.ndarray, shares: Shares, margin: np.ndarray | float = 0) -> Self:
         """`margin` is a further share that may yet come, though none is expected."""
         absent, size = np.isnan(reported), np.abs(final)
-        falling = np.where(absent, 0, np.maximum(shares.unsettled - (1 - shares.known), 0) / 2)
-        unsettled = np.where(absent, 1, shares.unsettled + margin)
-        return cls(reported, final, np.where(absent, 0, shares.known), unsettled * size, falling * size)
+        known, unsettled = shares.known[:-1], shares.unsettled[:-1]
+        falling = np.where(absent, 0, np.maximum(unsettled - (1 - known), 0) / 2)
+        unsettled = np.where(absent, 1, unsettled + margin)
+        return cls(reported, final, np.where(absent, 0, known), unsettled * size, falling * size)
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST
     ladder = Ladder(panel, revisions) if model == NOWCAST else PlainLadder(panel, revisions, model == POOLED_LADDER)
     age = np.arange(n_ages, dtype=np.float32)
     unseen = (age < panel.steps(max_delay or LONGEST_DELAY_DAYS)) / np.maximum(age - triangle.lag + 1, 1)
-    estimates, releases = {}, 0
+    hierarchy, estimates, releases = Hierarchy(panel, triangle.series), {}, 0
     for back in reversed(range(len(revisions.net))):
         ladder.learn(back)
         releases += int(triangle.release_at[back] >= 0 and revisions.known[back].any())
@@ -98,9 +100,9 @@ def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST
         reported, shares = revisions.snapshots[back], ladder.shares(back)
         if model == NOWCAST:
             sizes = denominators.estimates.get(back) if denominators else None
-            final = expected_final(reported, shares.known, panel.period, sizes.final if sizes else None)
+            final = hierarchy.final(reported, shares, sizes.final if sizes else None)
         else:
-            final = np.nan_to_num(reported) / np.maximum(shares.known, 0.01)
+            final = np.nan_to_num(reported) / np.maximum(shares.known[:-1], 0.01)
         estimates[back] = Estimate.of(reported, final, shares, unseen * min(UNSEEN / (releases + 1) ** 2, 1))
     dumps = {back: np.flatnonzero(areas) for back, areas in enumerate(revisions.dumps) if areas.any()}
     return History(estimates, scale, panel.period, triangle.lag, releases, dumps, denominators)

@@ -39,7 +39,7 @@ class Rates(NamedTuple):
 
 
 class Shares(NamedTuple):
-    """[areas, ages], as parts of the final value."""
+    """[areas and then their sum, ages], as parts of the final value."""
 
     known: np.ndarray
     unsettled: np.ndarray  # the changes still to come, whether up or down
@@ -73,11 +73,12 @@ class Ladder:
 
     def __init__(self, panel: Panel, revisions: Revisions) -> None:
         self.revisions, self.cycle, tuned = revisions, panel.period.per_unit, TUNED[panel.period]
-        n_areas, n_bands = len(panel.areas), len(revisions.edges) - 1
+        n_areas, n_bands = len(revisions.pooled), len(revisions.edges) - 1
         self.fading = [0.5 ** (self.cycle / span) for span in (tuned.lasting_half_life, tuned.drift_half_life)]
         # Each is [net, gross and known; weekday of release; areas; bands].
         self.lasting, self.recent = np.zeros((2, 3, self.cycle, n_areas, n_bands), np.float32)
-        self.parents = panel.parent_numbers()
+        parents = panel.parent_numbers()
+        self.parents = np.append(parents, parents.max() + 1)  # The sum of all has none.
         self.members = sparse.csr_array((revisions.pooled, (self.parents, np.arange(n_areas))))
         distance = np.cumsum(np.log(np.where(np.arange(n_bands) < YOUNG_BANDS, YOUNG_CORRELATION, OLD_CORRELATION)))
         self.correlation = np.exp(-np.abs(distance[:, np.newaxis] - distance)).astype(np.float32)
@@ -99,7 +100,7 @@ class Ladder:
         """As of the release `back` steps ago, which must be the last one learnt."""
         lasting = self._refined(self._overall(), self.lasting, self._each_weekday, WEEKDAY_CASES)
         lasting = self._refined(lasting, self.lasting, self._each_weekday, AREA_CASES, self.apart)
-        if self.members.shape[0] > 1:
+        if self.members.shape[0] > 2:
             lasting = self._refined(lasting, self.lasting, self._each_parent, AREA_CASES)
         lasting = self._refined(lasting, self.lasting, self._each_area, AREA_CASES)
         lasting = self._refined(lasting, self.lasting, self._each_area_and_weekday, AREA_CASES)

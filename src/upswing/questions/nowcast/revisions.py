@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from upswing.data.calendar import DAYS_IN_WEEK, Period
+from upswing.data.panel import TOTAL
 from upswing.data.quality.triangle import Triangle, newest_first, pooled_areas, series_values
 from upswing.stats.holidays import release_shortfalls
 
@@ -22,7 +23,10 @@ HOLIDAY_BANDS = 6  # The youngest ages show a holiday.
 
 @dataclass(frozen=True, eq=False)
 class Revisions:
-    """The three sums are [steps back, areas, bands], and zero for a release that is not to be learnt from."""
+    """The three sums are [steps back, areas, bands], and zero for a release that is not to be learnt from.
+
+    They and `pooled` have a further, last area: the sum of all.
+    """
 
     edges: np.ndarray  # [bands + 1]: the first age of each band, from 1
     net: np.ndarray  # the changes
@@ -82,7 +86,8 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: fl
     in_band = (
         np.searchsorted(edges, np.arange(n_ages), side="right")[:, np.newaxis] == np.arange(1, len(edges))
     ) / scale
-    net, gross, known = np.zeros((3, n_steps, len(triangle.panel.areas), len(edges) - 1), np.float32)
+    with_sum = np.zeros((3, n_steps, len(triangle.panel.areas) + 1, len(edges) - 1), np.float32)
+    net, gross, known = with_sum[:, :, :-1]
     for back, before, after in triangle.replay(n_steps, n_ages):
         if back in kept:
             snapshots[back] = (after / scale).astype(np.float32)
@@ -108,6 +113,8 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: fl
         added, of = ((fit @ sums[..., :HOLIDAY_BANDS])[:, 0] for sums in (net, known))
         holidays = release_shortfalls(triangle.panel, added, of)
         unfit[(holidays > 0) | np.append(holidays[1:] > 0, False)] = True  # The next release makes up for some of it.
-    for sums in (net, gross, known):
-        sums[unfit] = 0
-    return Revisions(edges, net, gross, known, dumps, holidays, snapshots, n_ages, pooled)
+    with_sum[:, :, -1] = (triangle.panel.areas["kind"] != TOTAL).to_numpy().astype(np.float32) @ with_sum[:, :, :-1]
+    # What is a dump to one area is routine to the sum.
+    with_sum[:, np.column_stack([unfit, unfit.all(axis=1)])] = 0
+    net, gross, known = with_sum
+    return Revisions(edges, net, gross, known, dumps, holidays, snapshots, n_ages, np.append(pooled, np.float32(0)))

@@ -6,9 +6,10 @@ from scipy.special import gammainc
 from upswing.data.panel import SHARE, Panel
 from upswing.data.quality.triangle import LONGEST_DELAY_DAYS, newest_first, pooled_areas, series_values
 from upswing.questions.nowcast.correction import Correction
-from upswing.questions.nowcast.credibility import LEVEL_UNITS, expected_final, recent_level
+from upswing.questions.nowcast.credibility import LEVEL_UNITS, recent_level
 from upswing.questions.nowcast.history import Estimate, History, scale_of
 from upswing.questions.nowcast.ladder import Shares
+from upswing.questions.nowcast.reconciliation import Hierarchy
 from upswing.support.errors import UpswingError
 
 DELAY_SHAPE = 2  # of a gamma distribution: between an exponential wait and a fixed one, as most reporting delays are
@@ -29,7 +30,7 @@ def _known_by_sag(panel: Panel, reported: np.ndarray, incomplete: int) -> np.nda
     total = np.nansum(reported[pooled_areas(panel)], axis=0, keepdims=True)
     complete = np.arange(total.shape[1]) >= incomplete
     before = np.where(complete & (np.arange(total.shape[1]) < len(panel.dates)), total, np.nan)
-    level, _ = recent_level(before, np.ones(total.shape), panel.period)
+    level, _ = recent_level(before, np.ones(total.shape), panel.period, np.ones(1))
     return np.where(complete, 1, np.clip(total[0] / np.fmax(level[0], 1e-9), 0.01, 1))
 
 
@@ -45,12 +46,10 @@ def stated(panel: Panel, series: str, correction: Correction, ages: int = 0) -> 
     else:
         sagging = denominators.estimates[0].reported if denominators else reported
         known = _known_by_sag(panel, sagging, correction.incomplete or 0)
-    known = np.broadcast_to(known, reported.shape)
+    known = np.broadcast_to(known, (len(reported) + 1, n_ages))
     shares = Shares(known, 1 - known)
-    if panel.measure == SHARE and panel.denominators is None:  # Late reports make a share n_open, but not low.
+    if panel.measure == SHARE and panel.denominators is None:  # Late reports make a share unsure, but not low.
         shares = Shares(np.ones(known.shape), np.maximum(1 - known, margin))
-    final = expected_final(
-        reported, shares.known, panel.period, denominators.estimates[0].final if denominators else None
-    )
-    margin = np.maximum(margin - shares.unsettled, 0)
+    final = Hierarchy(panel, series).final(reported, shares, denominators.estimates[0].final if denominators else None)
+    margin = np.maximum(margin - shares.unsettled[:-1], 0)
     return History({0: Estimate.of(reported, final, shares, margin)}, scale, panel.period, denominators=denominators)

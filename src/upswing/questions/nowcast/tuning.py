@@ -1,6 +1,6 @@
 """The nowcast's constants that depend on the period of the data.
 
-Those for days and weeks were chosen on Germany's hospitalisations and respiratory admissions, and on simulations.
+Those for days and weeks were chosen on the sets of benchmarks/nowcast_sets.py.
 Those for months are not tuned: they are the weekly ones with fewer releases, and more change from date to date.
 """
 
@@ -21,10 +21,11 @@ class Tuned(NamedTuple):
     drift_reach: int  # the half-life of the drift itself, looking ahead
     error_half_life: int  # of a past error's weight
     level_cv: float  # the coefficient of variation of a date's true mean about the level before it
+    growth_units: int  # the weeks or months, not dates, that growth is measured over
 
 
 TUNED = {
-    Period.DAY: Tuned(182, 120, 14, 60, 42, 7, 28, 28, 0.3),
-    Period.WEEK: Tuned(156, 104, 5, 26, 36, 12, 8, 26, 0.35),
-    Period.MONTH: Tuned(72, 48, 5, 12, 18, 6, 4, 12, 0.6),
+    Period.DAY: Tuned(182, 120, 14, 60, 28, 6, 28, 14, 0.2, 4),
+    Period.WEEK: Tuned(156, 104, 5, 26, 36, 12, 8, 13, 0.25, 6),
+    Period.MONTH: Tuned(72, 48, 5, 12, 18, 6, 4, 12, 0.6, 4),
 }
