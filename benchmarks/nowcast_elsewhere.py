@@ -1,19 +1,15 @@
 """`nowcast` against plain chain ladders on four other diseases and countries, with the same settings."""
 
 import upswing
-from harness import DATA, RUNS, show
+from harness import RUNS, show
+from nowcast_sets import archive, line_list
 
 MODELS = ["nowcast", "chain-ladder", "pooled-ladder", "uncorrected"]
 
-
-def line_list(name, date, report):
-    return upswing.read(DATA / f"line-lists/{name}.csv.gz", line_list=True, date_column=date, version_column=report)
-
-
-england = upswing.read(DATA / "versions/england-districts.parquet")
+england = archive("england-districts")
 dengue = line_list("puerto-rico-dengue", "onset_week", "report_week")
 mpox = line_list("nyc-mpox", "dx_date", "dx_report_date")
-flu = upswing.read(DATA / "versions/flu-admissions.parquet")
+flu = archive("flu-admissions")
 # England added 81,564 older cases on 2020-07-02, which no nowcast could foresee. Each side is scored by itself.
 trials = {
     "England's districts, before the dump": (england.as_of("2020-07-01"), {"back": 7, "every": 2}),

@@ -43,3 +43,5 @@ scores = {
 show("Mean WIS", units.group_by("level").agg(**scores).sort("level", descending=True))
 states = units.filter(pl.col("level") == "states", pl.col("horizon") % 7 == 0)
 show("States, by horizon", states.group_by("horizon").agg(**scores).sort("horizon", descending=True))
+halves = units.filter(level="states").group_by(second_half=pl.col("as_of") >= pl.date(2022, 2, 9))
+show("States, by half of the period", halves.agg(**scores).sort("second_half"))
