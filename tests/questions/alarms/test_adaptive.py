@@ -1,17 +1,15 @@
 """The default detector, on counts whose truth is known."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
-from scipy import stats
 
 import upswing
 from helpers import day, panel_of, row
-from upswing.questions.alarms.adaptive.dispersion import density
+from upswing.questions.alarms import blocks
 
 
 def clumped(mean, dispersion, shape, seed=0):
@@ -27,12 +25,6 @@ def season(weeks):
 
 def first_area(new, step=7, **options):
     return row(upswing.alarms(panel_of(new, step), **options), "a0000")
-
-
-@pytest.mark.parametrize(("count", "mean", "dispersion"), [(0, 0.1, 2), (3, 2, 1.5), (40, 0.3, 9), (5000, 5100, 30)])
-def test_the_quick_density_is_the_negative_binomial(count, mean, dispersion):
-    exact = stats.nbinom.pmf(count, mean / (dispersion - 1), 1 / dispersion)
-    assert density(float(count), math.lgamma(count + 1), float(mean), float(dispersion)) == pytest.approx(exact, 1e-4)
 
 
 @pytest.mark.parametrize(("mean", "dispersion", "fewest"), [(0.1, 2, 0), (3, 1, 0.5), (10, 4, 0.5), (500, 20, 0.5)])
@@ -51,6 +43,15 @@ def test_a_short_history_makes_it_careful(mean):
     assert table.filter(pl.col("date") < day(14))["status"].unique().to_list() == ["too little history"]
     judged = table.filter(status="ok")
     assert judged["alarm"].mean() < 0.02 and judged["flags"].str.contains("short history").all()
+
+
+@pytest.mark.parametrize("step", [1, 7])
+def test_the_blocks_of_areas_leave_no_trace(step, monkeypatch):
+    counts = clumped(np.geomspace(0.1, 500, 40)[:, np.newaxis], 3, (40, 80)).astype(float)
+    counts[5, :30] = counts[20, 50:55] = np.nan
+    together = upswing.alarms(panel_of(counts, step), start=day(70 * step))
+    monkeypatch.setattr(blocks, "AREAS_AT_ONCE", 3)
+    assert_frame_equal(upswing.alarms(panel_of(counts, step), start=day(70 * step)), together)
 
 
 def test_what_is_usual_in_winter_is_an_alarm_in_summer():

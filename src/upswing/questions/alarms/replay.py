@@ -1,6 +1,5 @@
 """Judges each date as it would have been judged then, and looks back to where each run of alarms began."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +7,6 @@ import numpy as np
 import polars as pl
 
 from upswing.data.calendar import DAYS_IN_WEEK
-from upswing.data.dates import day_number
 from upswing.data.panel import Panel
 from upswing.questions.alarms.delays import corrected_series
 from upswing.questions.alarms.registry import Detector
@@ -62,17 +60,13 @@ class AlarmReplay:
                 advance(1)
         return pl.concat(parts)
 
-    def _earlier(self, only: pl.Series) -> Iterator[tuple[int, pl.DataFrame]]:
-        """Ever earlier dates, each with the rows from it to the date before."""
-        reached = self.criteria.first
+    def _earlier(self, reached: int, only: pl.Series) -> tuple[int, pl.DataFrame]:
+        """A date before `reached`, and the rows from it to the date before."""
         if self.panel.versions is not None:
-            for date in self._dates[self._dates < reached][::-1]:
-                yield int(date), self._as_known(int(date), only)
-            return
-        while reached:
-            first = max(0, reached - 2 * (self.criteria.first - reached + self.panel.steps(SAME_RUN_DAYS)))
-            yield first, self._judge(self.panel, first, only).filter(pl.col("date") < self.panel.dates[reached].item())
-            reached = first
+            date = int(self._dates[self._dates < reached][-1])
+            return date, self._as_known(date, only)
+        first = max(0, reached - 2 * (self.criteria.first - reached + self.panel.steps(SAME_RUN_DAYS)))
+        return first, self._judge(self.panel, first, only).filter(pl.col("date") < self.panel.dates[reached].item())
 
     def _with_since(self, alarms: pl.DataFrame) -> pl.DataFrame:
         place = pl.lit(pl.Series(self.panel.dates[self._dates])).search_sorted(pl.col("date")).cast(pl.Int64)
@@ -81,20 +75,19 @@ class AlarmReplay:
         since = pl.when(~goes_on.fill_null(False)).then("date").forward_fill()
         return alarms.sort("area", "date").with_columns(since=since)
 
-    def _could_go_back(self, runs: pl.DataFrame, reached: int) -> bool:
-        """Whether a run that touches the dates asked for could have begun before `reached`."""
-        began = runs.filter(pl.col("date") >= self.panel.dates[self.criteria.first].item())["since"]
-        earlier = self._dates[self._dates < reached]
-        if began.is_empty() or not len(earlier):
-            return False
-        day, days = day_number(began.sort()[0]), self.panel.days
-        return day - days[earlier[-1]] <= SAME_RUN_DAYS or day == days[self._dates[len(earlier)]]
+    def _could_go_back(self, runs: pl.DataFrame, reached: int) -> pl.Series:
+        """The areas with a run that touches the dates asked for, and could have begun before `reached`."""
+        dates, earlier = self.panel.dates, self._dates[self._dates < reached]
+        if not len(earlier) or runs.is_empty():
+            return runs["area"].clear()
+        latest_start = max(dates[earlier[-1]] + np.timedelta64(SAME_RUN_DAYS, "D"), dates[self._dates[len(earlier)]])
+        touching = runs.filter(pl.col("date") >= dates[self.criteria.first].item())
+        return touching.filter(pl.col("since") <= latest_start.item())["area"].unique()
 
     def rows(self) -> pl.DataFrame:
         rows, reached = self._asked(), self.criteria.first
         runs = self._with_since(rows.filter("alarm").select("area", "date"))
-        earlier = self._earlier(runs["area"].unique())
-        while self._could_go_back(runs, reached):
-            reached, more = next(earlier)
+        while len(unsettled := self._could_go_back(runs, reached)):
+            reached, more = self._earlier(reached, unsettled)
             runs = self._with_since(pl.concat([runs.drop("since"), more.filter("alarm").select("area", "date")]))
         return rows.join(runs, ["area", "date"], "left", maintain_order="left")

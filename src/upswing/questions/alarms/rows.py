@@ -1,7 +1,5 @@
 """A detector's verdict as rows, with each one's status and flags."""
 
-from dataclasses import asdict
-
 import numpy as np
 import polars as pl
 
@@ -10,7 +8,7 @@ from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, STALE
 from upswing.data.quality.status import FLAG_SEPARATOR, OK, STALE_STATUS, TOO_SHORT, UNREPORTED
 from upswing.questions.alarms.series import Observations
 from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict
-from upswing.support.arrays import shifted, trailing_sum
+from upswing.support.arrays import trailing_sum
 
 BACKLOG_STATUS = "backlog"
 FIRST_CASE = "first case"
@@ -19,31 +17,41 @@ NOTABLE_DIP = 0.05
 NEARLY_ALL = 0.98  # of a date's reports
 
 
-def _status(series: Observations, verdict: Verdict, first: int, skips_backlogs: bool) -> np.ndarray:
+def _recent_sum(grid: np.ndarray, length: int, first: int) -> np.ndarray:
+    """The trailing sums from `first` on, without the cost of those before."""
+    begin = max(0, first - length)
+    return trailing_sum(grid[:, begin:], length)[:, first - begin :]
+
+
+def _first_date(holds: np.ndarray) -> np.ndarray:
+    """[areas, 1], and beyond the last date where it never holds."""
+    return np.where(holds.any(axis=1), holds.argmax(axis=1), holds.shape[1])[:, np.newaxis]
+
+
+def _status(series: Observations, verdict: Verdict, first: int, skips_backlogs: bool) -> dict[str, np.ndarray]:
+    """The first that holds is the status."""
     stale, unreported = series.events[:, first:] & STALE > 0, np.isnan(verdict.own.observed)
     if not series.are_counts:
-        stale = trailing_sum(series.exposure, STALE_UNITS * series.per_unit + 1)[:, first:] == 0
-    conditions = {
+        stale = _recent_sum(series.exposure, STALE_UNITS * series.per_unit + 1, first) == 0
+    return {
         BACKLOG_STATUS: series.backlog[:, first:] & skips_backlogs,
         STALE_STATUS: stale,
         OK: ~np.isnan(verdict.p_value),
         UNREPORTED: unreported | ((verdict.own.observed == 0) & ~verdict.short & skips_backlogs & series.are_counts),
     }
-    return np.select(list(conditions.values()), list(conditions), TOO_SHORT)
 
 
 def _flags(series: Observations, verdict: Verdict, first: int) -> dict[str, np.ndarray]:
     events, backlog = series.events[:, first:], series.backlog[:, first:]
-    had_cases = shifted(np.maximum.accumulate(series.counts > 0, axis=1), 1)
-    had_dates = shifted(np.maximum.accumulate(series.exposure > 0, axis=1), 1)
-    opening = (series.counts > 0) & ~had_cases & had_dates & series.are_counts
-    leapt = trailing_sum(series.events & (BACKLOG | CATCH_UP), series.per_unit) > 0
+    dates = np.arange(first, series.calendar.size)
+    opening = (dates == _first_date(series.counts > 0)) & (dates > _first_date(series.exposure > 0))
+    leapt = _recent_sum(series.events & (BACKLOG | CATCH_UP), series.per_unit, first) > 0
     return {
         "backlog": backlog,
-        "leap": leapt[:, first:] & ~backlog,
+        "leap": leapt & ~backlog,
         "break": events & BREAK > 0,
         "revised down": events & FALL > 0,
-        FIRST_CASE: opening[:, first:],
+        FIRST_CASE: opening & series.are_counts,
         "nowcast": (series.known[:, first:] < NEARLY_ALL) | (series.cv2[:, first:] > (1 - NEARLY_ALL) ** 2),
         "holiday": np.broadcast_to(series.held_up[first:] >= NOTABLE_DIP, backlog.shape),
         "short history": verdict.short & ~np.isnan(verdict.p_value),
@@ -53,16 +61,18 @@ def _flags(series: Observations, verdict: Verdict, first: int) -> dict[str, np.n
 def verdict_rows(
     panel: Panel, series: Observations, verdict: Verdict, criteria: Criteria, skips_backlogs: bool
 ) -> pl.DataFrame:
-    """A row for each date that was asked for, and each area that had entered the input by then."""
+    """A row for each date that was asked for, and each wanted area that had entered the input by then."""
     first = criteria.first
-    cells = np.nonzero(series.listed[:, first:])
+    cells = np.nonzero(series.listed[:, first:] & (criteria.wanted is None or criteria.wanted[:, np.newaxis]))
     nothing = np.full(verdict.p_value.shape, np.nan)
     recent = verdict.recent or Comparison(nothing, nothing, nothing)
-    numbers = asdict(verdict.own) | {"p_value": verdict.p_value, "chance": verdict.chance}
-    numbers |= {f"recent_{name}": grid for name, grid in asdict(recent).items()}
-    flags = [
-        pl.when(pl.Series(where[cells])).then(pl.lit(name)) for name, where in _flags(series, verdict, first).items()
-    ]
+    numbers = vars(verdict.own) | {"p_value": verdict.p_value, "chance": verdict.chance}
+    numbers |= {f"recent_{name}": grid for name, grid in vars(recent).items()}
+
+    def named(conditions: dict[str, np.ndarray]) -> list[pl.Expr]:
+        return [pl.when(pl.Series(holds[cells])).then(pl.lit(name)) for name, holds in conditions.items()]
+
+    flags = named(_flags(series, verdict, first))
     flags.append(pl.when(pl.col("kind") != PLACE).then(pl.col("kind")))
     is_ok = pl.col("status") == OK
     return (
@@ -70,7 +80,7 @@ def verdict_rows(
         .with_columns(
             *(pl.Series(name, grid[cells], pl.Float64, nan_to_null=True) for name, grid in numbers.items()),
             date=pl.Series(panel.dates[first:][cells[1]]),
-            status=pl.Series(_status(series, verdict, first, skips_backlogs)[cells], dtype=pl.String),
+            status=pl.coalesce(*named(_status(series, verdict, first, skips_backlogs)), pl.lit(TOO_SHORT)),
             flags=pl.concat_str(flags, separator=FLAG_SEPARATOR, ignore_nulls=True),
         )
         .with_columns(pl.when(is_ok).then(pl.col(name)) for name in numbers if name != "observed")

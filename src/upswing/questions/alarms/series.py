@@ -1,7 +1,7 @@
 """A panel as the detectors see it: counts, and how much exposure lies behind each."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from upswing.data.calendar import Calendar, Period
 from upswing.data.panel import COUNT, TOTAL, Panel
 from upswing.data.quality.entry import before_reporting
 from upswing.data.quality.repair import BACKLOG, CATCH_UP, repair
+from upswing.questions.alarms.blocks import by_blocks
 from upswing.stats.holidays import Effect, holiday_effects
 from upswing.support.arrays import shifted, trailing_sum
 
@@ -37,6 +38,18 @@ class Observations:
     gaps_are_made_up: bool  # whether the report after a gap includes the gap's cases
     derived: dict[str, Any] = field(default_factory=dict)  # what a detector has fitted, for its next call
 
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __getitem__(self, areas: slice | np.ndarray) -> Self:
+        own: dict[str, Any] = {name: grid[areas] for name, grid in vars(self).items() if isinstance(grid, np.ndarray)}
+        return replace(self, **own, derived={})
+
+    @property
+    def may_inform(self) -> np.ndarray:
+        """Whether the area may inform the others."""
+        return self.listed & self.is_part[:, np.newaxis]
+
     @property
     def per_unit(self) -> int:
         return self.calendar.period.per_unit
@@ -55,20 +68,24 @@ def are_counts(panel: Panel) -> bool:
     return panel.measure == COUNT or panel.denominators is not None
 
 
-def _backlogs(panel: Panel, counts: np.ndarray, events: np.ndarray) -> np.ndarray:
-    """Those that the publisher marked, reports after a long silence, and leaps in a steady stream of reports.
+class _Faults(NamedTuple):
+    backlog: np.ndarray
+    rebound: np.ndarray
+
+
+def _faults(panel: Panel, counts: np.ndarray, events: np.ndarray, excess: np.ndarray) -> _Faults:
+    """Backlogs are reports after a long silence, and leaps in a steady stream of reports.
 
     A leap in a weekly table of new counts is what that table is kept to find, so it is not one of them.
     """
+    leapt = events & (BACKLOG | CATCH_UP) > 0
     backlog = (events & CATCH_UP > 0) & (counts >= CATCH_UP_CASES)
     if panel.period is Period.DAY or panel.given_cumulative:
-        ordinary = np.where(events & (BACKLOG | CATCH_UP) > 0, 0, counts)
+        ordinary = np.where(leapt, 0, counts)
         recent = RECENT_UNITS * panel.period.per_unit
         before, n_before = shifted(trailing_sum(ordinary, recent), 1), np.minimum(panel.calendar.positions, recent)
         backlog |= (events & BACKLOG > 0) & (panel.period.per_unit * before >= STREAM_CASES * n_before)
-    if (marks := panel.marks.get("backlog of cases")) is not None:
-        backlog[marks[:, 0], marks[:, 1]] = True
-    return backlog
+    return _Faults(backlog, np.where(leapt, 0, np.clip(np.round(excess), 0, counts)))
 
 
 def as_series(
@@ -79,16 +96,19 @@ def as_series(
     if panel.given_cumulative:
         usable[:, 0] = False  # A first running total spans an unknown time.
     lengths = panel.calendar.relative_lengths(panel.calendar.positions) if panel.measure == COUNT else 1.0
-    exposure = np.where(usable, known_share * (lengths if panel.denominators is None else panel.denominators), 0)
-    exposure = np.ascontiguousarray(np.where(exposure > 0, exposure, 0.0))
-    counts = np.ascontiguousarray(np.where(exposure > 0, panel.new, 0))
+    exposure = known_share * (lengths if panel.denominators is None else panel.denominators)
+    usable &= exposure > 0
+    counts, exposure = (np.ascontiguousarray(np.where(usable, grid, 0.0)) for grid in (panel.new, exposure))
     events, backlog, rebound = np.zeros(counts.shape, np.uint8), np.zeros(counts.shape, bool), np.zeros(counts.shape)
     if are_counts(panel):
         repaired = repair(panel, threads=threads)
         events = repaired.events
         if panel.denominators is None:  # A denominator leaps with its backlog, and so explains it.
-            backlog = _backlogs(panel, counts, events)
-            rebound = np.where(events & (BACKLOG | CATCH_UP) > 0, 0, np.clip(np.round(repaired.excess), 0, counts))
+            backlog, rebound = by_blocks(
+                lambda areas: _faults(panel, counts[areas], events[areas], repaired.excess[areas]), len(counts), threads
+            )
+            if (marks := panel.marks.get("backlog of cases")) is not None:  # by the publisher
+                backlog[marks[:, 0], marks[:, 1]] = True
     return Observations(
         counts=counts,
         exposure=exposure,

@@ -3,19 +3,29 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import betainc
+from scipy.special import betainc, betaln
 
 NEARLY_POISSON = 1 + 1e-7
 TINY = 1e-12
 
 
+def _size_and_chance(mean: np.ndarray, dispersion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    excess = np.maximum(dispersion, NEARLY_POISSON) - 1
+    return np.maximum(mean, TINY) / excess, excess / (1 + excess)
+
+
 def at_least(count: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
     """The chance of `count` or more. It is smooth between whole numbers."""
-    excess = np.maximum(dispersion, NEARLY_POISSON) - 1
-    size, chance = np.maximum(mean, TINY) / excess, excess / (1 + excess)
+    size, chance = _size_and_chance(mean, dispersion)
     tail, some = np.ones(count.shape), count > 0
     tail[some] = betainc(count[some], size[some], chance[some])
     return tail
+
+
+def exactly(count: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
+    """The chance of `count`: the step from one tail to the next, at a small part of a tail's cost."""
+    size, chance = _size_and_chance(mean, dispersion)
+    return np.exp(count * np.log(chance) + size * np.log1p(-chance) - betaln(count + 1, size)) / (count + size)
 
 
 def upper_limit(alarms: Callable[[np.ndarray, np.ndarray], np.ndarray], guess: np.ndarray) -> np.ndarray:
@@ -35,7 +45,7 @@ def upper_limit(alarms: Callable[[np.ndarray, np.ndarray], np.ndarray], guess: n
 
 
 def on_grid(judged: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The values of the judged cells put back in their places, with NaN in the others."""
-    grid = np.full(judged.shape, np.nan)
+    """The values of the judged cells or rows put back in their places, with NaN in the others."""
+    grid = np.full(judged.shape + values.shape[1:], np.nan)
     grid[judged] = values
     return grid

@@ -9,10 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.calendar import Period
-from upswing.questions.alarms.adaptive.evidence import Result, compare
+from upswing.questions.alarms.adaptive.evidence import Prediction, Result, compare
 from upswing.questions.alarms.adaptive.filtering import UnitCounts
-from upswing.questions.alarms.adaptive.reports import Reports, as_units, usable_reports
-from upswing.questions.alarms.adaptive.usual import Expectation, in_earlier_units, may_inform, usual_days, usual_units
+from upswing.questions.alarms.adaptive.pooling import pool_dispersion
+from upswing.questions.alarms.adaptive.reports import as_units, usable_reports
+from upswing.questions.alarms.adaptive.usual import Expectation, in_earlier_units, usual_days, usual_rates, usual_units
+from upswing.questions.alarms.blocks import by_blocks, cut
 from upswing.questions.alarms.series import Observations
 from upswing.questions.alarms.verdict import Comparison, Criteria, Verdict
 from upswing.stats.calibration import tail_power
@@ -30,33 +32,50 @@ TAIL_MEMORY, TAIL_PRIOR = 104, 100
 SKEW_ALLOWANCE = {Period.WEEK: 0.0, Period.MONTH: 0.12}
 
 
-class _Fit(NamedTuple):
-    reports: Reports
-    units: UnitCounts
-    of_units: Expectation
-    of_days: Expectation | None
+class _History(NamedTuple):
+    ready: np.ndarray  # whether it is enough to judge by
     short: np.ndarray
 
 
-def _fit(series: Observations, threads: int | None) -> _Fit:
-    unit, per_unit, reports = series.calendar.period.unit, series.per_unit, usable_reports(series)
-    units = as_units(series, reports)
-    usual, of_units = usual_units(series, units, threads)
-    history = in_earlier_units(units.exposure > 0, per_unit)
-    ready = (history >= LEAST_UNITS) & ~series.backlog
+class _Fit(NamedTuple):
+    of_units: Prediction
+    of_days: Prediction | None
+    short: np.ndarray
+
+
+def _history(series: Observations, units: UnitCounts) -> _History:
+    length = in_earlier_units(units.exposure > 0, series.per_unit)
+    ready = (length >= LEAST_UNITS) & ~series.backlog
     if not series.are_counts:
-        ready &= in_earlier_units(units.counts > 0, per_unit) >= LEAST_POSITIVE_UNITS
+        ready &= in_earlier_units(units.counts > 0, series.per_unit) >= LEAST_POSITIVE_UNITS
+    return _History(ready, length < AMPLE_HISTORY[series.calendar.period.unit])
 
-    def finished(counts: np.ndarray, expectation: Expectation) -> Expectation:
-        mean = np.where(ready, expectation.mean, np.nan)
-        variance = ratio(np.exp(expectation.log_phi), mean, np.nan) + expectation.cv2
-        log_phi = expectation.log_phi * (1 + SKEW_ALLOWANCE[unit] * np.fmin(variance, 1) ** 2)
-        variance[~may_inform(series)] = np.nan
-        power = shifted(tail_power(counts, mean, variance, TAIL_MEMORY * per_unit, TAIL_PRIOR * per_unit), per_unit, 1)
-        return expectation._replace(mean=mean, log_phi=log_phi, power=np.broadcast_to(power, mean.shape))
 
-    of_days = finished(reports.counts, usual_days(series, reports, units, usual, threads)) if per_unit > 1 else None
-    return _Fit(reports, units, finished(units.counts, of_units), of_days, history < AMPLE_HISTORY[unit])
+def _calibrated(series: Observations, usual: Expectation, ready: np.ndarray, threads: int | None) -> Prediction:
+    """It takes over the arrays of `usual`."""
+    pool_dispersion(series, usual, threads)
+    counts, mean, cv2, log_phi, _ = usual
+    mean[~ready] = np.nan
+    variance = np.exp(log_phi) / np.where(mean > 0, mean, np.nan) + cv2
+    if allowance := SKEW_ALLOWANCE[series.calendar.period.unit]:
+        log_phi *= 1 + allowance * np.fmin(variance, 1) ** 2
+    variance[~series.may_inform] = np.nan
+    power = tail_power(counts, mean, variance, TAIL_MEMORY * series.per_unit, TAIL_PRIOR * series.per_unit)
+    return Prediction(*usual, np.broadcast_to(shifted(power, series.per_unit, 1), mean.shape))
+
+
+def _expectations(series: Observations, threads: int | None) -> tuple[_History, Expectation, Expectation | None]:
+    units = by_blocks(lambda areas: as_units(series[areas]), len(series), threads)
+    history = by_blocks(lambda areas: _history(series[areas], cut(units, areas)), len(series), threads)
+    usual = usual_rates(series, units, threads)
+    of_days = usual_days(series, units, usual, threads) if series.per_unit > 1 else None
+    return history, usual_units(series, units, usual), of_days
+
+
+def _fit(series: Observations, threads: int | None) -> _Fit:
+    (ready, short), of_units, of_days = _expectations(series, threads)
+    days = None if of_days is None else _calibrated(series, of_days, ready, threads)
+    return _Fit(_calibrated(series, of_units, ready, threads), days, short)
 
 
 def _units_together(series: Observations) -> int:
@@ -64,39 +83,39 @@ def _units_together(series: Observations) -> int:
     return min(1 + int(np.cumprod(known < MOSTLY_IN).sum()), len(known))
 
 
-def _latest_units(fit: _Fit, length: int) -> tuple[np.ndarray, Expectation]:
+def _latest_units(units: Prediction, length: int) -> Prediction:
     """The sum of the last weeks, and what was expected of it, on the last date alone."""
-    usual = Expectation(*(grid[:, -length:] for grid in fit.of_units))
-    judged, counts = usual.mean > 0, np.full(fit.units.counts.shape, np.nan)
-    total = Expectation(*(counts.copy() for _ in usual))
-    counts[:, -1] = np.sum(fit.units.counts[:, -length:], axis=1, where=judged)
-    total.mean[:, -1] = np.nansum(usual.mean, axis=1)
-    share = ratio(np.nan_to_num(usual.mean), total.mean[:, -1:])
-    for summed, own in zip(total[1:], usual[1:], strict=True):
+    latest = cut(units, np.s_[:, -length:])
+    judged, total = latest.mean > 0, Prediction(*np.full((len(units), *units.mean.shape), np.nan))
+    total.counts[:, -1] = np.sum(latest.counts, axis=1, where=judged)
+    total.mean[:, -1] = np.nansum(latest.mean, axis=1)
+    share = ratio(np.nan_to_num(latest.mean), total.mean[:, -1:])
+    for summed, own in zip(total[2:], latest[2:], strict=True):
         summed[:, -1] = np.sum(share * own, axis=1, where=judged)
     total.mean[~judged.any(axis=1), -1] = np.nan
-    return counts, total
+    return total
 
 
-def _in_own_units(comparison: Comparison, scale: np.ndarray, series: Observations) -> Comparison:
-    """Scaled values were rounded for the test, so the limit lies half way to the next whole number."""
+def _in_own_units(comparison: Comparison, series: Observations, first: int, n_dates: int = 1) -> Comparison:
+    """Shares and levels are shown as their mean over the dates."""
     if series.are_counts:
         return comparison
+    reports = usable_reports(series)
+    scale = trailing_sum(reports.scale * reports.exposure, n_dates)[:, first:]
+    # Scaled values were rounded for the test, so the limit lies half way to the next whole number.
     return replace(comparison, upper=comparison.upper + 0.5).over(np.where(scale > 0, scale, np.nan))
 
 
 def _verdict(
     series: Observations, fit: _Fit, first: int, own: Result, recent: Result | None = None, n_units: int = 1
 ) -> Verdict:
-    scale, rebound = fit.reports.scale * fit.reports.exposure, series.rebound[:, first:]
-    shown = _in_own_units(own.comparison, scale[:, first:], series)
+    shown, rebound = _in_own_units(Comparison(*own[:3]), series, first), series.rebound[:, first:]
     shown = Comparison(series.reported[:, first:], shown.expected + rebound, shown.upper + rebound)
     if recent is None:
         return Verdict(shown, own.p_value, own.chance, fit.short[:, first:])
     p_value = np.fmin(own.p_value, recent.p_value)
     chance = np.where(np.isnan(p_value), np.nan, np.nansum([own.chance, recent.chance], axis=0))
-    # Shares and levels are shown as their mean over the days.
-    summed = _in_own_units(recent.comparison, trailing_sum(scale, n_units * series.per_unit)[:, first:], series)
+    summed = _in_own_units(Comparison(*recent[:3]), series, first, n_units * series.per_unit)
     return Verdict(shown, p_value, chance, fit.short[:, first:], summed, n_units * series.calendar.period.unit.step)
 
 
@@ -106,12 +125,10 @@ def adaptive(series: Observations, criteria: Criteria) -> Verdict:
     fit: _Fit = series.derived["adaptive"]
     tests, period = np.ones(series.calendar.size - criteria.first), series.calendar.period
     if fit.of_days is not None:
-        by_day = compare(fit.reports.counts, fit.of_days, criteria, 2 * tests)
-        by_unit = compare(fit.units.counts, fit.of_units, criteria, 2 * tests, period)
+        by_day, by_unit = compare(fit.of_days, criteria, 2 * tests), compare(fit.of_units, criteria, 2 * tests, period)
         return _verdict(series, fit, criteria.first, by_day, by_unit)
     length, together = _units_together(series), None
     if length > 1:
         tests[-1] = 2
-        together = compare(*_latest_units(fit, length), criteria, tests)
-    by_unit = compare(fit.units.counts, fit.of_units, criteria, tests, period)
-    return _verdict(series, fit, criteria.first, by_unit, together, length)
+        together = compare(_latest_units(fit.of_units, length), criteria, tests)
+    return _verdict(series, fit, criteria.first, compare(fit.of_units, criteria, tests, period), together, length)

@@ -1,7 +1,8 @@
-"""Runs the models through an area's weeks, predicting each week before it is seen.
+"""Runs the models through the areas' weeks, predicting each week before it is seen.
 
 Each is a dynamic generalised linear model (West, Harrison and Migon 1985). They are averaged with weights that follow
 their recent success (the fixed share of Herbster and Warmuth 1998). The constants were chosen with the models' own.
+As in `dispersion`, the areas are on the last axis and in the innermost loops.
 """
 
 import math
@@ -11,15 +12,14 @@ import numpy as np
 
 from upswing.questions.alarms.adaptive.dispersion import (
     Posterior,
-    density,
     learn,
-    log_dispersion,
     new_posterior,
     outlier_density,
 )
+from upswing.questions.alarms.adaptive.functions import density, exp, log, single
 from upswing.questions.alarms.adaptive.models import LEVEL, LEVEL_VARIANCE, MOST_NOISE_CV2, SLOPE, TERMS, Bank
 from upswing.stats.filtering import conjugate_update
-from upswing.support.compiled import kernel, step_kernel
+from upswing.support.compiled import inner_kernel, lean_kernel, step_kernel
 
 SWITCH = 0.002  # the chance in a week that another model becomes the right one
 PSEUDOCOUNT = 0.5  # No rate is taken to be below this many cases in all the exposure so far,
@@ -31,7 +31,7 @@ FARTHEST = 4.0  # No rate is taken to be above this many times the highest so fa
 
 
 class UnitCounts(NamedTuple):
-    """[areas, dates], of the week or month that ends on each date."""
+    """Of the week or month that ends on each date."""
 
     counts: np.ndarray
     exposure: np.ndarray
@@ -39,7 +39,7 @@ class UnitCounts(NamedTuple):
 
 
 class Usual(NamedTuple):
-    """[areas, dates], from earlier weeks alone. NaN before an area's first report."""
+    """From earlier weeks alone. NaN before an area's first report."""
 
     rate: np.ndarray  # for each unit of exposure
     cv2: np.ndarray  # its squared coefficient of variation
@@ -47,165 +47,204 @@ class Usual(NamedTuple):
     log_phi_variance: np.ndarray  # and its variance
 
 
-class _State(NamedTuple):
-    """With a row for each model."""
+class _Models(NamedTuple):
+    """What each model believes of each area."""
 
+    covariance: np.ndarray  # [models, terms, terms, areas]
+    # [models, terms, areas]
     terms: np.ndarray
-    covariance: np.ndarray
-    gain: np.ndarray  # [models, terms]: the covariance of each term with the log of this week's rate
+    gain: np.ndarray  # the covariance of each term with the log of this week's rate
+    kept: np.ndarray  # the share of each term's deviation that lasts a step
+    # [models, areas]
+    weight: np.ndarray
     rate: np.ndarray
     cv2: np.ndarray
-    weight: np.ndarray
     in_outbreak: np.ndarray
 
 
-@step_kernel
-def _advance(bank: Bank, state: _State, model: int) -> None:
-    terms, covariance, size = state.terms[model], state.covariance[model], bank.terms[model]
-    terms[LEVEL] += terms[SLOPE]
-    for term in range(size):
-        covariance[LEVEL, term] += covariance[SLOPE, term]
-    for term in range(size):
-        covariance[term, LEVEL] += covariance[term, SLOPE]
-    # Zeros never narrow the level, so it is held to its prior's width.
-    narrowing = min(1.0, np.sqrt(LEVEL_VARIANCE / covariance[LEVEL, LEVEL]))
-    for term in range(size):
-        terms[term] *= bank.kept[model, term]
-        kept = narrowing if term == LEVEL else bank.kept[model, term]
-        if kept < 1:
-            for other in range(size):
-                covariance[term, other] *= kept
-                covariance[other, term] *= kept
-        covariance[term, term] += bank.noise[model, term]
+class _Areas(NamedTuple):
+    """[areas]"""
+
+    seen: np.ndarray  # the exposure so far, discounted
+    highest: np.ndarray  # rate so far
+    # Of this week:
+    mean: np.ndarray  # 0 if there is nothing to learn
+    cv2: np.ndarray
+    counted_cv2: np.ndarray
+    dispersion: np.ndarray
+    # Of the model in hand:
+    lesson: np.ndarray  # the count that it learns
+    noise: np.ndarray  # the dispersion of that count
+    move: np.ndarray
+    narrowing: np.ndarray
+    total: np.ndarray  # of the weights
 
 
-@step_kernel
-def _predict(bank: Bank, state: _State, model: int, row: np.ndarray, of_whole: float, low: float, high: float) -> None:
-    log_rate, cv2 = of_whole if bank.pooled[model] else 0.0, 0.0
+@inner_kernel
+def _advance(bank: Bank, models: _Models, model: int) -> None:
+    """The slope joins the level."""
+    covariance, areas = models.covariance, models.rate.shape[1]
     for term in range(bank.terms[model]):
-        gain = 0.0
-        for other in range(bank.terms[model]):
-            gain += state.covariance[model, term, other] * row[other]
-        state.gain[model, term] = gain
-        log_rate, cv2 = log_rate + state.terms[model, term] * row[term], cv2 + gain * row[term]
-    allowed = min(max(log_rate, low), high)
-    state.terms[model, LEVEL] += allowed - log_rate
-    state.rate[model], state.cv2[model] = np.exp(allowed), max(cv2, 1e-12)
-
-
-@step_kernel
-def _correct(bank: Bank, state: _State, model: int, count: float, mean: float, dispersion: float) -> None:
-    """A count with this dispersion says as much as a Poisson count that is so many times smaller."""
-    move, narrowing = conjugate_update(state.cv2[model], count / dispersion, mean / dispersion, count / dispersion)
+        for area in range(areas):
+            covariance[model, LEVEL, term, area] += covariance[model, SLOPE, term, area]
     for term in range(bank.terms[model]):
-        state.terms[model, term] += state.gain[model, term] * move
-        share = state.gain[model, term] * narrowing
+        for area in range(areas):
+            covariance[model, term, LEVEL, area] += covariance[model, term, SLOPE, area]
+    for area in range(areas):
+        models.terms[model, LEVEL, area] += models.terms[model, SLOPE, area]
+        # Zeros never narrow the level, so it is held to its prior's width.
+        models.kept[model, LEVEL, area] = min(1.0, math.sqrt(LEVEL_VARIANCE / covariance[model, LEVEL, LEVEL, area]))
+
+
+@inner_kernel
+def _predict(bank: Bank, models: _Models, model: int, areas: _Areas, row: np.ndarray, of_whole: float) -> None:
+    """The terms fade and drift, and give the model's rate."""
+    size, covariance, gain, kept = len(areas.seen), models.covariance, models.gain, models.kept
+    log_rate, cv2 = models.rate[model], models.cv2[model]
+    for area in range(size):
+        log_rate[area], cv2[area] = of_whole * bank.pooled[model], 0.0
+    for term in range(bank.terms[model]):
+        for area in range(size):
+            gain[model, term, area] = 0.0
         for other in range(bank.terms[model]):
-            state.covariance[model, term, other] -= share * state.gain[model, other]
+            noise, effect = bank.noise[model, term] * (term == other), row[other]
+            for area in range(size):
+                faded = covariance[model, term, other, area] * kept[model, term, area] * kept[model, other, area]
+                covariance[model, term, other, area] = faded + noise
+                gain[model, term, area] += (faded + noise) * effect
+        lasts, effect = bank.kept[model, term], row[term]
+        for area in range(size):
+            models.terms[model, term, area] *= lasts
+            log_rate[area] += models.terms[model, term, area] * effect
+            cv2[area] += gain[model, term, area] * effect
+    for area in range(size):
+        allowed = min(max(log_rate[area], log(PSEUDOCOUNT / areas.seen[area])), log(FARTHEST * areas.highest[area]))
+        models.terms[model, LEVEL, area] += allowed - log_rate[area]
+        log_rate[area], cv2[area] = exp(allowed), max(cv2[area], 1e-12)
 
 
-@step_kernel
-def _take_in(bank: Bank, state: _State, count: float, exposure: float, cv2: float, dispersion: float) -> None:
-    """Each model is weighed by how well it foresaw the count, and learns as much of it as seems ordinary."""
-    log_factorial, total, models = math.lgamma(count + 1), 0.0, len(bank.terms)
-    for model in range(models):
-        mean = state.rate[model] * exposure
+@inner_kernel
+def _average(models: _Models, rate: np.ndarray, log_cv2: np.ndarray) -> None:
+    """Add up the rate and its typical relative variance, whose plain mean would be ruled by the least likely model."""
+    for model in range(len(models.rate)):
+        for area in range(len(rate)):
+            rate[area] += models.weight[model, area] * models.rate[model, area]
+    for model in range(len(models.rate)):
+        for area in range(len(rate)):
+            apart = 2 * (models.rate[model, area] - rate[area]) / (models.rate[model, area] + rate[area])
+            log_cv2[area] += models.weight[model, area] * log(models.cv2[model, area] + apart * apart)
+
+
+@inner_kernel
+def _weigh(bank: Bank, models: _Models, model: int, areas: _Areas, week: UnitCounts, log_peak: np.ndarray) -> None:
+    """The model is weighed by how well it foresaw the count, and will learn as much of it as seems ordinary."""
+    most_noise_cv2, clip_at, follows = bank.most_noise_cv2[model], bank.clip_at[model], bank.follows[model]
+    for area in range(len(areas.seen)):
+        count, cv2, dispersion = week.counts[area], week.cv2[area], areas.dispersion[area]
+        mean, in_outbreak = models.rate[model, area] * week.exposure[area], models.in_outbreak[model, area]
         # A dispersion that has grown to excuse bad predictions must not keep the models from mending them.
-        overall = min(dispersion, FIRST_DISPERSION + MOST_NOISE_CV2 * mean) + mean * (state.cv2[model] + cv2)
-        noise = min(dispersion, FIRST_DISPERSION + bank.most_noise_cv2[model] * mean) + mean * cv2
-        outlier = outlier_density(count, mean, overall, state.in_outbreak[model])
-        either = density(count, log_factorial, mean, overall) + outlier
-        reach = bank.clip_at[model] * np.sqrt(mean * overall)
+        overall = min(dispersion, FIRST_DISPERSION + MOST_NOISE_CV2 * mean) + mean * (models.cv2[model, area] + cv2)
+        areas.noise[area] = min(dispersion, FIRST_DISPERSION + most_noise_cv2 * mean) + mean * cv2
+        outlier = outlier_density(count, mean, overall, in_outbreak)
+        either = density(single(count), log_peak[area], single(mean), single(overall - 1)) + outlier
+        reach = clip_at * math.sqrt(mean * overall)
         clipped = min(max(count, mean - reach), mean + reach)
-        ignored = outlier / either * (1 - bank.follows[model] * state.in_outbreak[model])
-        _correct(bank, state, model, count + ignored * (clipped - count), mean, noise)
-        state.in_outbreak[model] = outlier / either if count > mean else 0.0
-        state.weight[model] *= either
-        total += state.weight[model]
-    for model in range(models):
-        state.weight[model] = (1 - SWITCH) * state.weight[model] / total + SWITCH * bank.first_weight[model]
+        areas.lesson[area] = count + outlier / either * (1 - follows * in_outbreak) * (clipped - count)
+        if areas.mean[area] > 0:
+            models.in_outbreak[model, area] = outlier / either * (count > mean)
+            models.weight[model, area] *= either
+            areas.total[area] += models.weight[model, area]
+
+
+@inner_kernel
+def _correct(bank: Bank, models: _Models, model: int, areas: _Areas, exposure: np.ndarray) -> None:
+    """A dispersed count says as much as a Poisson count that is so many times smaller."""
+    size, gain = len(exposure), models.gain
+    for area in range(size):
+        count, mean = (
+            areas.lesson[area] / areas.noise[area],
+            models.rate[model, area] * exposure[area] / areas.noise[area],
+        )
+        update = conjugate_update(models.cv2[model, area], count, mean, count) if areas.mean[area] > 0 else (0.0, 0.0)
+        areas.move[area], areas.narrowing[area] = update
+    for term in range(bank.terms[model]):
+        for area in range(size):
+            models.terms[model, term, area] += gain[model, term, area] * areas.move[area]
+        for other in range(bank.terms[model]):
+            for area in range(size):
+                shared = gain[model, term, area] * gain[model, other, area]
+                models.covariance[model, term, other, area] -= shared * areas.narrowing[area]
 
 
 @step_kernel
-def _begin(bank: Bank, state: _State, count: float, exposure: float, row: np.ndarray, of_whole: float) -> float:
-    """Start from the first count alone, and return the rate that it suggests."""
-    rate = (count + PSEUDOCOUNT * FIRST_DISPERSION) / exposure
+def _begin(bank: Bank, models: _Models, area: int, count: float, rate: float, row: np.ndarray, of_whole: float) -> None:
+    """Start from the prior and the first count alone."""
+    worth = count / (FIRST_DISPERSION + FIRST_CV2 * count)
     for model in range(len(bank.terms)):
-        for term in range(TERMS):
-            state.covariance[model, term, term] = bank.prior[model, term]
-        state.terms[model, LEVEL] = np.log(rate) - (of_whole if bank.pooled[model] else 0.0)
-        _predict(bank, state, model, row, of_whole, -np.inf, np.inf)
-        _correct(bank, state, model, count, count, FIRST_DISPERSION + FIRST_CV2 * count)
-    return rate
+        prior, cv2 = bank.prior[model], 0.0
+        for term in range(bank.terms[model]):
+            cv2 += prior[term] * row[term] * row[term]
+        narrowing = conjugate_update(cv2, worth, worth, worth)[1]
+        for term in range(bank.terms[model]):
+            for other in range(bank.terms[model]):
+                explained = row[term] * row[other] * prior[other] * narrowing
+                models.covariance[model, term, other, area] = prior[term] * ((term == other) - explained)
+        models.terms[model, LEVEL, area] = log(rate) - of_whole * bank.pooled[model]
 
 
-@step_kernel
-def _average(state: _State) -> tuple[float, float]:
-    """The rate, and its typical relative variance. A plain mean of that would be ruled by the least likely model."""
-    rate = cv2 = 0.0
-    for model in range(len(state.rate)):
-        rate += state.weight[model] * state.rate[model]
-    for model in range(len(state.rate)):
-        apart = 2 * (state.rate[model] - rate) / (state.rate[model] + rate)
-        cv2 += state.weight[model] * np.log(state.cv2[model] + apart**2)
-    return rate, np.exp(cv2)
-
-
-@step_kernel
+@lean_kernel
 def _follow(
     bank: Bank,
-    state: _State,
+    models: _Models,
+    areas: _Areas,
     posterior: Posterior,
     units: UnitCounts,
     rows: np.ndarray,
     whole: np.ndarray,
     usual: Usual,
-    area: int,
-    dates: range,
 ) -> None:
-    seen = highest = in_outbreak = 0.0
-    for date in dates:
-        count, exposure, exposure_cv2 = units.counts[area, date], units.exposure[area, date], units.cv2[area, date]
-        if not seen:
-            if exposure:
-                seen, highest = exposure, _begin(bank, state, count, exposure, rows[date], whole[date])
-            continue
-        low, high = np.log(PSEUDOCOUNT / seen), np.log(FARTHEST * highest)
+    size = len(areas.seen)
+    for date in range(len(rows)):
+        week = UnitCounts(units.counts[date], units.exposure[date], units.cv2[date])
+        rate, cv2, log_phi, variance = (
+            usual.rate[date],
+            usual.cv2[date],
+            usual.log_phi[date],
+            usual.log_phi_variance[date],
+        )
         for model in range(len(bank.terms)):
-            _advance(bank, state, model)
-            _predict(bank, state, model, rows[date], whole[date], low, high)
-        rate, cv2 = _average(state)
-        usual.rate[area, date], usual.cv2[area, date] = rate, cv2
-        if exposure:
-            mean = rate * exposure
-            log_phi, log_phi_variance = log_dispersion(posterior, mean)
-            usual.log_phi[area, date], usual.log_phi_variance[area, date] = log_phi, log_phi_variance
-            outlier = outlier_density(count, mean, np.exp(log_phi) + mean * (cv2 + exposure_cv2), in_outbreak)
-            counted_cv2 = min(cv2, SETTLED_CV2 + UNSETTLED_PART * cv2)
-            in_outbreak = learn(posterior, count, mean, counted_cv2 + exposure_cv2, outlier) * (count > mean)
-            _take_in(bank, state, count, exposure, exposure_cv2, np.exp(log_phi + log_phi_variance / 2))
-            seen, highest = MEMORY * seen + exposure, max(highest, count / exposure)
+            _advance(bank, models, model)
+            _predict(bank, models, model, areas, rows[date], whole[date])
+        _average(models, rate, cv2)
+        for area in range(size):
+            rate[area], cv2[area] = (rate[area], exp(cv2[area])) if areas.seen[area] else (math.nan, math.nan)
+            areas.mean[area], areas.cv2[area] = rate[area] * week.exposure[area], cv2[area] + week.cv2[area]
+            areas.counted_cv2[area] = min(cv2[area], SETTLED_CV2 + UNSETTLED_PART * cv2[area]) + week.cv2[area]
+        learn(posterior, week.counts, areas.mean, areas.cv2, areas.counted_cv2, log_phi, variance)
+        for area in range(size):
+            areas.dispersion[area], areas.total[area] = exp(log_phi[area] + variance[area] / 2), 0.0
+        for model in range(len(bank.terms)):
+            _weigh(bank, models, model, areas, week, posterior.log_peak)
+            _correct(bank, models, model, areas, week.exposure)
+        for area in range(size):
+            count, exposure = week.counts[area], week.exposure[area]
+            if areas.mean[area] > 0:
+                for model in range(len(bank.terms)):
+                    weight = models.weight[model, area] / areas.total[area]
+                    models.weight[model, area] = (1 - SWITCH) * weight + SWITCH * bank.first_weight[model]
+                areas.seen[area] = MEMORY * areas.seen[area] + exposure
+                areas.highest[area] = max(areas.highest[area], count / exposure)
+            elif exposure:
+                areas.seen[area], areas.highest[area] = exposure, (count + PSEUDOCOUNT * FIRST_DISPERSION) / exposure
+                _begin(bank, models, area, count, areas.highest[area], rows[date], whole[date])
 
 
-@kernel
-def follow_areas(
-    bank: Bank, units: UnitCounts, rows: np.ndarray, whole: np.ndarray, per_unit: int, usual: Usual
-) -> None:
-    """Fill in `usual`. `whole` is the log rate expected of all areas together.
-
-    In daily data, the weeks that end on each weekday are a series of their own.
-    """
-    models = len(bank.terms)
-    for area in range(len(units.counts)):
-        for weekday in range(per_unit):
-            state = _State(
-                terms=np.zeros((models, TERMS)),
-                covariance=np.zeros((models, TERMS, TERMS)),
-                gain=np.zeros((models, TERMS)),
-                rate=np.zeros(models),
-                cv2=np.zeros(models),
-                weight=bank.first_weight.copy(),
-                in_outbreak=np.zeros(models),
-            )
-            dates = range(per_unit - 1 + weekday, len(whole), per_unit)
-            _follow(bank, state, new_posterior(), units, rows, whole, usual, area, dates)
+def follow(bank: Bank, units: UnitCounts, rows: np.ndarray, whole: np.ndarray) -> Usual:
+    """Through [weeks, areas]. `rows` are the weeks' design, and `whole` the log rate expected of all areas together."""
+    size, shape = units.counts.shape[1], (len(bank.terms), TERMS)
+    kept, weight = (np.repeat(values[..., np.newaxis], size, axis=-1) for values in (bank.kept, bank.first_weight))
+    terms, gain = np.zeros((2, *shape, size))
+    models = _Models(np.zeros((*shape, TERMS, size)), terms, gain, kept, weight, *np.zeros((3, *weight.shape)))
+    areas, usual = _Areas(*np.zeros((len(_Areas._fields), size))), Usual(*np.zeros((4, *units.counts.shape)))
+    _follow(bank, models, areas, new_posterior(size), units, rows, whole, usual)
+    return usual

@@ -7,7 +7,10 @@ only adds to their shape and rate. It matters where history is short or mostly z
 import numpy as np
 
 from upswing.questions.alarms.adaptive.dispersion import PRIOR_FALL
-from upswing.support.compiled import kernel
+from upswing.questions.alarms.adaptive.usual import Expectation
+from upswing.questions.alarms.blocks import CELLS_AT_ONCE
+from upswing.questions.alarms.series import Observations
+from upswing.support.parallel import in_threads, spans
 
 ROUNDS = 12  # of expectation and maximisation
 VAGUE_AREAS = 0.5  # imagined beside the real ones, so that a few that agree settle little
@@ -15,28 +18,30 @@ VAGUE_AREAS = 0.5  # imagined beside the real ones, so that a few that agree set
 MOST_SHAPE, MOST_RATE = 12.0, 5.0
 
 
-@kernel
-def _pool(shape: np.ndarray, rate: np.ndarray) -> tuple[float, float]:
-    """What the areas' common prior adds to the shape and rate of each."""
-    more_shape = more_rate = 0.0
+def _pool(shape: np.ndarray, rate: np.ndarray, informs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """[dates]: what the common prior adds to the shape and rate of each of [areas, dates]."""
+    shape, rate = np.where(informs, shape, 0), np.where(informs, rate, np.inf)  # The others add 0 to each sum.
+    areas, (more_shape, more_rate) = informs.sum(axis=0) + VAGUE_AREAS, np.zeros((2, informs.shape[1]))
     for _ in range(ROUNDS):
-        first, second = VAGUE_AREAS / PRIOR_FALL, 2 * VAGUE_AREAS / PRIOR_FALL**2
-        for area in range(len(shape)):
-            scale = 1 / (rate[area] + more_rate)
-            mean = (shape[area] + more_shape) * scale
-            first, second = first + mean, second + mean * (mean + scale)
-        mean, square = first / (len(shape) + VAGUE_AREAS), second / (len(shape) + VAGUE_AREAS)
-        prior_shape = max(1.0, min(mean**2 / (square - mean**2), MOST_SHAPE, MOST_RATE * mean))
-        more_shape, more_rate = prior_shape - 1, max(0.0, min(prior_shape / mean, MOST_RATE) - PRIOR_FALL)
+        scales = 1 / (rate + more_rate)
+        means = (shape + more_shape) * scales
+        mean = (VAGUE_AREAS / PRIOR_FALL + means.sum(axis=0)) / areas
+        square = (2 * VAGUE_AREAS / PRIOR_FALL**2 + np.einsum("ad,ad->d", means, means + scales)) / areas
+        prior_shape = np.minimum(mean**2 / (square - mean**2), MOST_RATE * mean).clip(1, MOST_SHAPE)
+        more_shape, more_rate = prior_shape - 1, (prior_shape / mean).clip(PRIOR_FALL, MOST_RATE) - PRIOR_FALL
     return more_shape, more_rate
 
 
-def pool_dispersion(
-    log_phi: np.ndarray, log_phi_variance: np.ndarray, informs: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and variance of the log dispersion, [areas, dates], given the cells that may inform the others."""
-    rate = log_phi / log_phi_variance
-    shape = log_phi * rate
-    more = np.array([_pool(shape[own, date], rate[own, date]) for date, own in enumerate(informs.T)])
-    shape, rate = shape + more[:, 0], rate + more[:, 1]
-    return shape / rate, shape / rate**2
+def pool_dispersion(series: Observations, usual: Expectation, threads: int | None) -> None:
+    """Revise the mean and variance of the log dispersion in place. Totals keep their own."""
+    informs, is_part = series.may_inform & (usual.mean > 0), series.is_part[:, np.newaxis]
+
+    def revise(dates: slice) -> None:
+        log_phi, variance = usual.log_phi[:, dates], usual.log_phi_variance[:, dates]
+        rate = np.divide(log_phi, variance, dtype=float, order="F")
+        shape = np.multiply(log_phi, rate, order="F")
+        more_shape, more_rate = _pool(shape, rate, np.asfortranarray(informs[:, dates]))
+        shape, rate = shape + is_part * more_shape, rate + is_part * more_rate
+        log_phi[:], variance[:] = shape / rate, shape / rate**2
+
+    in_threads(revise, spans(series.calendar.size, 1 + CELLS_AT_ONCE // len(series)), threads)

@@ -9,7 +9,7 @@ from upswing.data.quality.repair import MISSING
 from upswing.questions.alarms.adaptive.filtering import UnitCounts
 from upswing.questions.alarms.series import RECENT_UNITS, Observations
 from upswing.support.arrays import ratio, shifted, trailing_sum
-from upswing.support.compiled import kernel
+from upswing.support.compiled import lean_kernel
 
 # Silence is taken for no report once this many cases are due, since chance seldom gives such a zero.
 SILENT_CASES = {Period.DAY: 5.0, Period.WEEK: 20.0, Period.MONTH: 20.0}
@@ -46,23 +46,21 @@ def usable_reports(series: Observations) -> Reports:
     return Reports(counts, exposure, awaited, np.ones((len(counts), 1)))
 
 
-@kernel
-def _deferred(
+@lean_kernel
+def _defer(
     amounts: np.ndarray, due: np.ndarray, counts: np.ndarray, awaited: np.ndarray, least: float, longest: int
-) -> np.ndarray:
-    moved = amounts.copy()
+) -> None:
     for area in range(len(amounts)):
         owed = missed = 0.0
         waited = 0
         for date in range(amounts.shape[1]):
             if counts[area, date] > 0 or not amounts[area, date] > 0:
-                moved[area, date] += owed if counts[area, date] > 0 else 0.0
+                amounts[area, date] += owed if counts[area, date] > 0 else 0.0
                 owed, missed, waited = 0.0, 0.0, 0
                 continue
             missed, waited = missed + due[area, date], waited + 1
             if awaited[area, date] or (missed >= least and waited <= longest):
-                owed, moved[area, date] = owed + amounts[area, date], 0.0
-    return moved
+                owed, amounts[area, date] = owed + amounts[area, date], 0.0
 
 
 def deferred(series: Observations, reports: Reports, amounts: np.ndarray, due: np.ndarray) -> np.ndarray:
@@ -70,7 +68,9 @@ def deferred(series: Observations, reports: Reports, amounts: np.ndarray, due: n
     if not series.are_counts or (series.calendar.period is Period.MONTH and not series.gaps_are_made_up):
         return amounts  # A month of no new cases is a report.
     least, longest = SILENT_CASES[series.calendar.period], RECENT_UNITS * series.per_unit
-    return _deferred(amounts, due, reports.counts, reports.awaited, least, longest)
+    moved = amounts.copy()
+    _defer(moved, np.ascontiguousarray(due), reports.counts, reports.awaited, least, longest)
+    return moved
 
 
 def covered(series: Observations, reports: Reports) -> np.ndarray:
@@ -80,7 +80,8 @@ def covered(series: Observations, reports: Reports) -> np.ndarray:
     return deferred(series, reports, reports.exposure, rate * reports.exposure)
 
 
-def as_units(series: Observations, reports: Reports) -> UnitCounts:
+def as_units(series: Observations) -> UnitCounts:
+    reports = usable_reports(series)
     per_unit, exposure = series.per_unit, covered(series, reports)
     total = trailing_sum(exposure, per_unit)
     # The errors of neighbouring dates' known shares go together, so their deviations add up.
