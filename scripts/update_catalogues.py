@@ -41,6 +41,8 @@ def update(path: Path, template: Catalog) -> None:
         catalogue.last_translator = catalogue.language_team = catalogue.msgid_bugs_address = "none"
         catalogue.revision_date = catalogue.creation_date
     catalogue.update(template, no_fuzzy_matching=True, update_creation_date=False)
+    for message in catalogue:
+        message.flags.discard("python-format")  # Babel takes "95% range" for one, and editors would then refuse it.
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("wb") as file:
         write_po(file, catalogue, width=120, no_location=True, ignore_obsolete=True)

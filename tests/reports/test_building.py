@@ -53,7 +53,7 @@ def test_areas_that_the_boundaries_lack_are_named(tmp_path, write):
         json.dumps({"features": [{"properties": {"size": 4, "label": "a"}, "geometry": square}]}), "shapes.json"
     )
     about = brief_of(build(tmp_path / "site", boundaries=shapes))["reports"][0]["sections"][-1]
-    assert about["blocks"][-1]["text"].endswith("Missing from the map, but in the table: B.")
+    assert about["blocks"][-1]["text"].endswith("Missing from the map, but in the site's table: B.")
     with pytest.raises(upswing.UpswingError, match="not a GeoJSON FeatureCollection"):
         build(tmp_path / "site", boundaries=write("[1]", "wrong.json"))
 

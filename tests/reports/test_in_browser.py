@@ -7,16 +7,24 @@ import re
 import shutil
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 import numpy as np
 import polars as pl
 import pytest
+from babel.messages.pofile import write_po
+from matplotlib.image import imread
 
 import upswing
-from helpers import calendar_of, exponential, from_new, panel_of, released, site_data
+from helpers import brief_of, calendar_of, exponential, from_new, panel_of, released, site_data
 from upswing.data.calendar import ETHIOPIAN, Calendar, Period
 from upswing.data.dates import day_number
 from upswing.data.holidays import Holidays
+from upswing.reports.page import write_site
+from upswing.reports.wording import language_description
+from upswing.support.language import Language
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -379,3 +387,130 @@ def test_a_long_epidemic_leads_the_page_though_it_raises_no_alarm(browser, tmp_p
         expect(page.locator("#unusual-body")).to_contain_text(re.compile("^An epidemic.*No alarm. An alarm is for"))
         corners = page.locator("#course .chart polygon.usual").get_attribute("points")
         assert bool(corners) == (weeks > 100)
+
+
+def test_a_name_that_begins_like_a_formula_stays_text_in_the_download(browser, site):
+    cells = ["=1+1", "+1", "-1", "@A1", " =1", -1, "a=b"]
+    with opened(browser, site) as page:
+        written = page.evaluate("(cells) => cells.map(csvCell)", cells)
+    assert written == ["'=1+1", "'+1", "'-1", "'@A1", "' =1", "-1", "a=b"]
+
+
+def image_by_keyboard(page, part):
+    """Its name, the words on it, and its colours."""
+    page.evaluate("""() => {
+        const serialise = XMLSerializer.prototype.serializeToString;
+        XMLSerializer.prototype.serializeToString = function (svg) {
+            window.lettering = [...svg.querySelectorAll("text")].map((text) => text.textContent).join(" ");
+            return serialise.call(this, svg);
+        };
+    }""")
+    page.locator(part).get_by_role("button", name="Download image").first.focus()
+    with page.expect_download() as download:
+        page.keyboard.press("Enter")
+    pixels = np.rint(255 * imread(download.value.path(), "png")[::2, ::2, :3]).astype(int) @ [65536, 256, 1]
+    return download.value.suggested_filename, page.evaluate("lettering"), {f"#{own:06x}" for own in np.unique(pixels)}
+
+
+def test_a_chart_and_the_map_download_as_images_that_stand_alone(browser, diseases):
+    with opened(browser, f"{diseases}#show=Flu&area=34021") as page:
+        name, words, colours = image_by_keyboard(page, "#detail")
+        assert name == "upswing-simulated-admissions-per-week-flu-mercer-nj-2025-01-14.png"
+        assert re.match("Admissions per week .*Flu · Mercer, NJ · week to 14 Jan 2025 .* Reported Expected once", words)
+        assert re.search("Simulated data.*Source: ", words)
+        assert {"#ffffff", "#c25e00", "#14538a"} <= colours  # the paper, the nowcast and the forecast
+        painted = page.eval_on_selector_all(
+            "#map-areas path", "(paths) => paths.map((own) => own.getAttribute('fill'))"
+        )
+        _, words, colours = image_by_keyboard(page, "#map-card")
+        assert re.match("Admissions · Trend .* declining likely declining .* Source: .* US Census Bureau", words)
+        assert {fill for fill in painted if fill.startswith("#")} <= colours
+
+
+def test_each_signal_has_its_own_map_unit_and_date(browser, tmp_path):
+    generator = np.random.default_rng(9)
+    signals = {
+        "Visits": on_a_line(panel_of(generator.poisson(50, (3, 20)), 7, label="visits")),
+        "Sewage": panel_of(generator.uniform(90, 110, (2, 19)), 7, measure="level", label="copies"),
+        "Beds": on_a_line(panel_of(generator.poisson(50, (5, 20)), 7, label="admissions")),
+    }
+    index = upswing.report(signals, tmp_path, weeks=2, trees=5, note="Stay <b>calm</b>.")
+    with opened(browser, index.as_uri()) as page:
+        expect(page.locator("#note")).to_have_text("Stay <b>calm</b>.")
+        expect(page.locator("#overview .chart svg")).to_have_count(3)
+        expect(page.locator("#print")).to_be_visible()
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 1
+        for name, shapes, date in (("Visits", 3, 17), ("Sewage", 0, 10), ("Beds", 5, 17)):
+            page.locator("#diseases").get_by_text(name).click()
+            expect(page.locator("#map-areas path:visible")).to_have_count(shapes)
+            expect(page.locator("#dated")).to_contain_text(f"Data to {date} May 2021")
+        page.locator("#period").fill("0")
+        expect(page.locator("#note")).to_be_hidden()
+
+
+@pytest.fixture(scope="module")
+def pseudo_russian(tmp_path_factory):
+    """A catalogue without a Latin letter, in a language whose dates have none."""
+    folder, catalogue = tmp_path_factory.mktemp("own") / "ru", Language("es", "report").catalogue
+
+    def masked(text):
+        return re.sub(r"(\{\w+\})|[^\W\d]", lambda found: found[1] or "\N{CYRILLIC SMALL LETTER ZHE}", text)
+
+    for message in list(catalogue)[1:]:
+        message.string = tuple(map(masked, message.string)) if message.pluralizable else masked(message.string)
+    folder.mkdir()
+    with (folder / "report.po").open("wb") as file:
+        write_po(file, catalogue)
+    return Language(folder, "report")
+
+
+EVERY_TEXT = """() => {
+    const seen = new Set();
+    const read = () => {
+        const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+        while (texts.nextNode())
+            if (!texts.currentNode.parentElement.closest("noscript")) seen.add(texts.currentNode.data);
+        for (const name of ["aria-label", "aria-valuetext", "title", "placeholder"])
+            for (const node of document.querySelectorAll(`[${name}]`)) seen.add(node.getAttribute(name));
+    };
+    for (const report of REPORTS)
+        for (const period of report.periods) {
+            change({ report, period, overview: false, area: null });
+            for (const button of document.querySelectorAll("#views button")) read(button.click());
+            for (const row of report.rows(period).slice(-6)) {
+                read(change({ area: report.areas[row.index] }));
+                tooltipLines(report, row, period).forEach((line) => seen.add(line));
+            }
+        }
+    return [...seen];
+}"""
+
+
+def test_no_english_is_left_on_a_translated_page(browser, diseases, pseudo_russian, tmp_path):
+    content = site_data(Path(url2pathname(urlparse(diseases).path)))
+    content |= {"language": language_description(pseudo_russian), "title": "1", "credit": "2"}
+    for number, report in enumerate(content["reports"]):
+        report |= {"names": [str(number)], "credit": "2", "country": "3"}
+        report["areas"]["name"] = [str(place) for place, _ in enumerate(report["areas"]["name"])]
+        for holiday in (own for period in report["periods"] for own in (period["holidays"] or {}).get("near", ())):
+            holiday["name"] = "4"
+    with opened(browser, write_site(tmp_path, content, pseudo_russian).as_uri()) as page:
+        assert page.get_attribute("html", "lang") == "ru"
+        texts = page.evaluate(EVERY_TEXT)
+    assert len(texts) > 200
+    assert set(re.findall("[A-Za-z]+", " ".join(texts))) == {"NJ", "New", "Jersey"}
+
+
+def test_a_translated_page_is_accessible_and_says_what_the_brief_says(browser, tmp_path):
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+    panel = on_a_line(panel_of(months([100, 200, 300]), 30))
+    index = upswing.report(panel, tmp_path, weeks=3, trees=5, language="fr", note="Une remarque.")
+    brief = brief_of(index)
+    with opened(browser, index.as_uri(), width=360) as page:
+        expect(page.locator("#headline")).to_have_text(brief["reports"][0]["headline"])
+        expect(page.locator(".fact p:last-child")).to_have_text([fact["text"] for fact in brief["reports"][0]["facts"]])
+        expect(page.locator("footer")).to_contain_text("faite par un modèle de langage")
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        faults = axe.run(page, options={"preload": False}).response["violations"]
+        assert [fault["id"] for fault in faults if fault["impact"] != "minor"] == []
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="Letter"))) == 2

@@ -14,24 +14,19 @@ from upswing.support.language import Language
 _COMPARED = 2  # The page compares the last two periods.
 _LONGEST_RUN = 21  # days
 _REMARK = re.compile(r" \(.*?\)")  # such as (observed)
+N_ = str  # Marks a text for the catalogue.
+# For countries whose own names are in other languages: the most widely kept, and those of the United States.
+_IN_CATALOGUE = {
+    *(N_("Christmas and New Year"), N_("Christmas Day"), N_("New Year's Day"), N_("Lunar New Year")),
+    *(N_("Easter"), N_("Good Friday"), N_("Easter Monday"), N_("Eid al-Fitr"), N_("Eid al-Adha")),
+    *(N_("Independence Day"), N_("Labor Day"), N_("Thanksgiving Day"), N_("Martin Luther King Jr. Day")),
+    *(N_("Washington's Birthday"), N_("Memorial Day"), N_("Juneteenth National Independence Day")),
+    *(N_("Columbus Day"), N_("Veterans Day")),
+}
 
 
 def _in_catalogue(name: str, language: Language) -> str:
-    """The most widely kept. Any other, such as one of the user's own, stays as it is."""
-    return {
-        "Christmas and New Year": language.gettext("Christmas and New Year"),
-        "Christmas Day": language.gettext("Christmas Day"),
-        "New Year's Day": language.gettext("New Year's Day"),
-        "Easter": language.gettext("Easter"),
-        "Good Friday": language.gettext("Good Friday"),
-        "Easter Monday": language.gettext("Easter Monday"),
-        "Lunar New Year": language.gettext("Lunar New Year"),
-        "Eid al-Fitr": language.gettext("Eid al-Fitr"),
-        "Eid al-Adha": language.gettext("Eid al-Adha"),
-        "Independence Day": language.gettext("Independence Day"),
-        "Labor Day": language.gettext("Labor Day"),
-        "Thanksgiving Day": language.gettext("Thanksgiving Day"),
-    }.get(name, name)
+    return language.gettext(name) if name in _IN_CATALOGUE else name
 
 
 def holiday_name(name: str, first: dt.date, country: str | None, language: Language) -> str:

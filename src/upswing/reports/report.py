@@ -72,6 +72,12 @@ def _content(
     visible = [part._replace(panel=panel) for part, (panel, _, _) in zip(parts, prepared, strict=True)]
     panels = [part.panel for part in visible]
     drawings, mapped = signal_maps(visible, boundaries, request.periods)
+    reports = [
+        report_content(*own)
+        | mapped[part.signal]
+        | {"name": part.name, "names": part.names, "credit": _credit(credit, [part.panel], request.language)}
+        for part, own in zip(visible, prepared, strict=True)
+    ]
     return {
         "version": __version__,
         "asOf": str(max(panel.last_date for panel in panels)),
@@ -82,12 +88,8 @@ def _content(
         "rounding": request.rounding,
         "simulated": any(panel.simulated for panel in panels),
         "maps": drawings,
-        "reports": [
-            report_content(*own)
-            | mapped[part.signal]
-            | {"name": part.name, "names": part.names, "credit": _credit(credit, [part.panel], request.language)}
-            for part, own in zip(visible, prepared, strict=True)
-        ],
+        "country": reports[0]["country"],
+        "reports": reports,
     }
 
 

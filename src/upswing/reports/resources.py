@@ -9,13 +9,14 @@ STYLES = ("base.css", "graphics.css", "report.css", "print.css")
 WORD_SCRIPTS = (
     *("language.js", "terms.js", "parts.js", "dates.js", "model.js", "units.js", "scales.js", "holidays.js"),
     *("words.js", "change.js", "forecast.js", "season.js", "series.js", "colourings.js", "profile.js", "summary.js"),
-    *("priorities.js", "unusual.js", "columns.js", "record.js", "about.js", "overview.js", "brief.js"),
+    *("priorities.js", "unusual.js", "columns.js", "record.js", "about.js", "overview.js", "lines.js"),
+    "brief.js",
 )
 PAGE_SCRIPTS = tuple(
     f"page/{name}.js"
     for name in (
         *("elements", "view", "plot", "chart", "map", "sections", "switch"),
-        *("search", "download", "explorer", "main"),
+        *("search", "download", "image", "explorer", "main"),
     )
 )
 

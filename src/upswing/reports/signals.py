@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from upswing.data.dates import DateLike
+from upswing.data.dates import DateLike, to_date
 from upswing.data.panel import Panel, require_panel
 from upswing.data.strata import Panels
 from upswing.support.errors import UpswingError
@@ -29,8 +29,11 @@ class Part(NamedTuple):
         return " · ".join(self.names)
 
 
-def _as_of(panel: Panel, as_of: DateLike | None) -> Panel:
-    panel = require_panel(panel).as_of(as_of)
+def _as_of(panel: Panel, as_of: DateLike | None, may_lag: bool) -> Panel:
+    """One signal of several may end before that date."""
+    panel = require_panel(panel)
+    if not (may_lag and as_of is not None and panel.known_on < to_date(as_of)):
+        panel = panel.as_of(as_of)
     if not panel.is_place.any():
         raise UpswingError(
             f"{panel.source} has only totals or unassigned counts, and no area to report on. Check --area-column."
@@ -49,8 +52,8 @@ def _by_age(strata: list[str]) -> list[str]:
 
 def _strata(signal: str, panel: Panel | Panels, as_of: DateLike | None) -> list[Part]:
     if not isinstance(panel, Panels):
-        return [Part(signal, "", _as_of(panel, as_of))]
-    panels = panel.answers(lambda _, one: _as_of(one, as_of))
+        return [Part(signal, "", _as_of(panel, as_of, bool(signal)))]
+    panels = panel.answers(lambda _, one: _as_of(one, as_of, bool(signal)))
     return [Part(signal, stratum, panels[stratum]) for stratum in _by_age(list(panels))]
 
 

@@ -54,7 +54,8 @@ def _growth(known: Panel, request: ReportRequest) -> tuple[pl.DataFrame, Panel]:
 
 
 def _without_small(table: pl.DataFrame, known: Panel, rounding: int) -> pl.DataFrame:
-    small = pl.lit(pl.Series(shown_values(known)[:, -1] < LEAST_MULTIPLES * rounding))
+    """Of a rounded copy, whose dates are whole periods. A share is small by its numerator."""
+    small = pl.lit(pl.Series(known.new[:, -1] < LEAST_MULTIPLES * rounding))
     return table.with_columns(
         pl.when(~small).then(pl.col("growth_rate", "growth_lower", "growth_upper", "p_growing", "trend", "^recent.*$")),
         status=pl.when(small).then(pl.lit(TOO_FEW)).otherwise("status"),
@@ -79,7 +80,7 @@ def _vaccinated(panel: Panel) -> np.ndarray | None:
     return None
 
 
-def with_reproduction(table: pl.DataFrame, generation: GenerationTime) -> pl.DataFrame:
+def _with_reproduction(table: pl.DataFrame, generation: GenerationTime) -> pl.DataFrame:
     rates = table.select("growth_rate", "growth_lower", "growth_upper").to_numpy().T
     numbers = generation.widened(*generation.reproduction_number(rates))
     return table.hstack(pl.DataFrame(dict(zip(COLUMNS_OF_R, numbers, strict=True)), nan_to_null=True))
@@ -94,7 +95,7 @@ def situation(known: Panel, request: ReportRequest) -> Situation:
         status=pl.when(_have_stopped(table, reported)).then(pl.lit(STALE_STATUS)).otherwise("status")
     )
     if request.generation:
-        table = with_reproduction(table, request.generation)
+        table = _with_reproduction(table, request.generation)
     table = table.with_columns(increase=pl.Series(expected_increases(table), nan_to_null=True))
     table = table.hstack(heights(done, request.rounding))
     if (vaccinated := _vaccinated(known)) is not None:

@@ -81,7 +81,8 @@ const aboutData = ({ latest, country, unmapped }) =>
           ),
         ),
     gettext("All figures move with testing and reporting as well as with infection."),
-    unmapped.length && gettext("Missing from the map, but in the table: {names}.", { names: listed(unmapped, 12) }),
+    unmapped.length &&
+      gettext("Missing from the map, but in the site's table: {names}.", { names: listed(unmapped, 12) }),
   );
 
 const aboutBlocks = (report) => [
@@ -105,6 +106,23 @@ function shapesCredit({ kind }) {
     return gettext("Dots are at the areas' coordinates, moved a little where they would hide each other.");
   return "";
 }
+
+const roundingNote = () =>
+  IS_ROUNDED && gettext("Counts are rounded down to a multiple of {number}.", { number: DATA.rounding });
+
+// An image travels without the page, so it carries what a reader must know.
+const imageNotes = (report, period) =>
+  sentences(
+    plainText(simulatedWarning()),
+    period.sagging && saggingNotice(),
+    roundingNote(),
+    sentence(dateLine(period, report.credit)),
+  );
+
+const imageCaption = (report, period, place) => ({
+  subject: `${DATA.title} · ${subjectLine(report, period, place)}`,
+  fileName: [report.title, place, period.date],
+});
 
 const credits = () =>
   [

@@ -4,16 +4,6 @@
 
 const DATES_ON_PAPER = 8; // labels on a chart's axis
 
-// Keys and graphics fall away, and a badge is set off by brackets, or among its like by a comma.
-function plainText(parts) {
-  const worded = [parts].flat().filter((part) => part && (typeof part === "string" || "text" in part));
-  if (worded.every((part) => part.isBadge)) return worded.map((part) => part.text).join(LANGUAGE.list.between);
-  const texts = worded.map((part, place) =>
-    part.isBadge ? (place ? ` (${part.text}) ` : captioned(capitalised(part.text), "")) : (part.text ?? part),
-  );
-  return texts.join("").replace(/ +/g, " ").trim();
-}
-
 function plainBlock(block) {
   if (block.type === "text") return { type: "text", text: plainText(block.parts), small: block.small };
   if (block.type === "list") {
@@ -29,8 +19,9 @@ function plainBlock(block) {
       rows: block.rows.map((row) => columns.map((column) => plainText(column.show(row)))),
     };
   }
-  const { spans, read, ...plain } = block;
-  return spans ? { ...plain, ticks: dateTicks(spans, block.offsets, DATES_ON_PAPER) } : plain;
+  if (!block.spans) return block;
+  const { spans, read, subject, fileName, notes, ...chart } = block;
+  return { ...chart, description: chartDescription(block), ticks: dateTicks(spans, block.offsets, DATES_ON_PAPER) };
 }
 
 const plainBlocks = (blocks) =>
@@ -44,7 +35,6 @@ function mapBlocks(report, period) {
   const [colouring] = colouringsOf(report).values();
   const { colours, labels, classOf, sizeOf } = colouring;
   const { shapes, keys } = painting(report, period, "", colouring);
-  const { before, items, after } = offMap(report, period, "", colouring);
   const circle = ({ row }) => ({
     area: row.code,
     size: sizeOf(row),
@@ -54,6 +44,7 @@ function mapBlocks(report, period) {
   const map = {
     type: "map",
     title: colouring.title,
+    description: mapCaption(report, period, "", colouring).title,
     drawing: report.map,
     fills: Object.fromEntries(shapes.map(({ row, colour, reason }) => [row.code, colour ?? BLANKS.get(reason).colour])),
     hatched: shapes.filter(({ isHatched }) => isHatched).map(({ row }) => row.code),
@@ -63,7 +54,7 @@ function mapBlocks(report, period) {
       ...keys.map(({ key, colour = null, text }) => (colour ? { colour, text } : { colour, text, key })),
     ],
   };
-  return [map, before && smallPrint(sentences(before, clauses(...items.map(plainText), after)))];
+  return [map, smallPrint(offMapText(report, period, "", colouring))];
 }
 
 const courseBlocks = (report, row, period) => [

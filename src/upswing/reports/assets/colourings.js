@@ -46,6 +46,7 @@ function valueColouring(report) {
   return {
     name: report.hasRates ? gettext("Per 100,000") : thisPeriod(),
     title: report.hasRates ? rateTitle(report) : seriesTitle(report),
+    namesLabel: true,
     colours: SEQUENTIAL.slice(0, limits.length + 1),
     labels: [under(short(limits[0] ?? DATA.rounding)), ...limits.map((limit) => `${short(limit)}+`)],
     classOf: (row) =>
@@ -65,6 +66,7 @@ function recentColouring(report) {
       N_("{label} reported in the last {number} months"),
       { label: capitalised(label), number: RECENT },
     ),
+    namesLabel: true,
     colours: ["#e3e6ea", ...SEQUENTIAL.slice(3)],
     labels: [
       IS_ROUNDED ? gettext("none of {number}+", { number: DATA.rounding }) : pgettext("cases", "none"),
@@ -102,6 +104,12 @@ function colouringsOf(report) {
     ...trend,
     name: gettext("Doubling time"),
     title: periodText(N_("← days to halve  ·  days to double →"), N_("← months to halve  ·  months to double →")),
+    // On an image the legend wraps, and the arrows of the title would point at nothing.
+    imageTitle: gettext("Doubling or halving time"),
+    imageNote: periodText(
+      N_("Blue for days to halve, red for days to double."),
+      N_("Blue for months to halve, red for months to double."),
+    ),
     colours: DIVERGING,
     labels: [...DOUBLING_LABELS, gettext("slow or unclear"), ...[...DOUBLING_LABELS].reverse()],
     classOf: doublingClass,
@@ -157,13 +165,35 @@ function offMap(report, period, parent, { classOf, whyNot, colours, labels, size
     const place = classOf(row);
     const [key, word] =
       place === null ? [blankKey(whyNot(row)), gettext(whyNot(row))] : [colourKey(colours[place]), labels[place]];
-    return [key, areaLink(row), ` ${sizeOf ? whole(sizeOf(row)) : word} `, row.alarm && alarmBadge()];
+    return { key, row, text: sizeOf ? whole(sizeOf(row)) : word, alarm: row.alarm && alarmBadge() };
   };
   const more = rows.length - MOST_OFF_MAP;
   return {
     before: rows.length > 0 && gettext("Not on the map:"),
     items: rows.slice(0, MOST_OFF_MAP).map(item),
-    after: more > 0 && ngettext("and {number} more, in the table", "and {number} more, in the table", more),
+    after:
+      more > 0 && ngettext("and {number} more, in the site's table", "and {number} more, in the site's table", more),
+  };
+}
+
+function offMapText(report, period, parent, colouring) {
+  const { before, items, after } = offMap(report, period, parent, colouring);
+  const told = ({ row, text, alarm }) => plainText([captioned(row.label, text), alarm]);
+  return before && `${before} ${clauses(...items.map(told), after)}.`;
+}
+
+// What an image of the map says around it.
+function mapCaption(report, period, parent, colouring) {
+  const { title, imageTitle = title, imageNote, namesLabel } = colouring;
+  return {
+    title: namesLabel ? title : `${capitalised(labelOf(report))} · ${imageTitle}`,
+    ...imageCaption(report, period, scopeName(report, parent)),
+    notes: sentences(
+      imageNote,
+      offMapText(report, period, parent, colouring),
+      imageNotes(report, period),
+      shapesCredit(DATA.maps[report.map]),
+    ),
   };
 }
 

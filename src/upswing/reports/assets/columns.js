@@ -7,7 +7,6 @@ const UNREMARKABLE = ["nowcast", "few releases", "short history", ...QUIET_FLAGS
 const heightCell = (row) => (heightWord(row) ? [heightKey(row), gettext(heightWord(row))] : "–");
 // A sum of rounded counts is a lower bound.
 const atLeast = (total) => (IS_ROUNDED && total !== null ? (total ? `${whole(total)}+` : "–") : whole(total));
-const reproductionCell = (row) => (hasReproduction(row) ? fixed(row.reproduction, 2) : "–");
 const trendCell = (row) => [trendKey(row), statusText(row)];
 
 // `key` is what a column sorts by. Paper leaves out the `extra` ones, and phones the `wide` ones too.
@@ -101,8 +100,8 @@ function areaColumns(report, period, ofTotals) {
     DATA.generationTime &&
       number(
         "R",
-        (row) => (hasReproduction(row) ? row.reproduction : null),
-        (value, row) => reproductionCell(row),
+        (row) => (row.direction && hasReproduction(row) ? row.reproduction : null),
+        (value) => (value === null ? "–" : fixed(value, 2)),
         { wide: true },
       ),
     {

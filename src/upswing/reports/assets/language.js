@@ -7,7 +7,9 @@ const MESSAGES = new Map(Object.entries(LANGUAGE.messages));
 const PERIOD = DATA.period;
 const IS_MONTHLY = PERIOD.name === "month";
 
-const filled = (text, values = {}) => text.replace(/\{(\w+)\}/g, (braces, name) => values[name]);
+// A value that ends in a point, as "3 janv." does, takes no full stop after it.
+const filled = (text, values = {}) =>
+  text.replace(/\{(\w+)\}(\.?)/g, (braces, name, stop) => `${values[name]}`.replace(/\.?$/, (point) => point || stop));
 const N_ = (message) => message; // Marks one that is translated where it is shown.
 const gettext = (message, values) => filled(MESSAGES.get(message) ?? message, values);
 const pgettext = (context, message, values) => filled(MESSAGES.get(`${context}\u0004${message}`) ?? message, values);
@@ -57,7 +59,7 @@ const folded = (text) =>
     .toLowerCase()
     .trim();
 const alphabetically = (one, other) => one.localeCompare(other, LANGUAGE.code);
-const sentence = (text) => `${capitalised(text)}.`;
+const sentence = (text) => filled("{text}.", { text: capitalised(text) });
 const sentences = (...parts) => parts.filter(Boolean).join(" ");
 const clauses = (...parts) =>
   parts.filter(Boolean).reduce((first, second) => gettext("{first}; {second}", { first, second }));

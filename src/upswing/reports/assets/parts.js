@@ -16,3 +16,13 @@ const heading = (text) => ({ type: "heading", text });
 const listBlock = (id, items, numbered = false) => ({ type: "list", id, items, numbered });
 // Each column has a `title`, and `show` gives the parts of a row's cell. The first column heads its row.
 const tableBlock = (columns, rows) => ({ type: "table", columns: columns.filter(Boolean), rows });
+
+// Keys and graphics fall away, and a badge is set off by brackets, or among its like by a comma.
+function plainText(parts) {
+  const worded = [parts].flat().filter((part) => part && (typeof part === "string" || "text" in part));
+  if (worded.every((part) => part.isBadge)) return worded.map((part) => part.text).join(LANGUAGE.list.between);
+  const texts = worded.map((part, place) =>
+    part.isBadge ? (place ? ` (${part.text}) ` : captioned(capitalised(part.text), "")) : (part.text ?? part),
+  );
+  return texts.join("").replace(/ +/g, " ").trim();
+}

@@ -78,7 +78,7 @@ function chartLegend(report, series, target) {
   ].filter(Boolean);
 }
 
-// All that is drawn. `read` gives the figures of one period.
+// All that is drawn. `read` gives the figures of one period, and `notes` go on its image.
 function chartBlock(report, area, period, target) {
   const series = chartSeries(report, area, period, target);
   const { offsets, spans, reported, expected, expectedBand, median, inner } = series;
@@ -89,6 +89,8 @@ function chartBlock(report, area, period, target) {
   return {
     type: "chart",
     title: seriesTitle(report, target),
+    ...imageCaption(report, period, area.code === report.whole ? scopeTitle(report, "") : area.label),
+    notes: sentences(area.flags.includes("partial") && flagMeaning("partial"), imageNotes(report, period)),
     isBars: report.rare,
     ...{ offsets, spans, reported, expected, expectedBand, usual, median, inner, outer, years },
     valueTicks: valueTicks(lines, measure === "count" ? DATA.rounding : 0, measure === "share"),
@@ -96,6 +98,8 @@ function chartBlock(report, area, period, target) {
     read: (offset) => readout(report, series, target, offset),
   };
 }
+
+const chartDescription = (chart) => `${chart.title}. ${chart.read(0)}.`;
 
 const chartsOf = (report, row, period) =>
   Object.keys(report.series).map((target) => chartBlock(report, row, period, target));

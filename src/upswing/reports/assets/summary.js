@@ -15,8 +15,9 @@ function scopeTitle(report, parent) {
   return report.wholeIsMean && !parent ? gettext("{name} (mean by population)", { name }) : name;
 }
 
-const scopeLine = (report, period, parent) =>
-  [report.title, scopeTitle(report, parent), fullSpanName(report.span(period))].filter(Boolean).join(" · ");
+const subjectLine = (report, period, place) =>
+  [report.title, place, fullSpanName(report.span(period))].filter(Boolean).join(" · ");
+const scopeLine = (report, period, parent) => subjectLine(report, period, scopeTitle(report, parent));
 
 function dateLine(period, credit) {
   const values = { date: longDate(period.date), known: longDate(period.knownOn), credit };

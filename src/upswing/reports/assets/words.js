@@ -131,12 +131,12 @@ function growthWords(row, isAfterPast) {
 
 const hasReproduction = (row) => row.reproduction !== null && trendClass(row) !== null;
 
-function reproductionWords(row) {
-  const [number, ...ends] = [row.reproduction, row.reproductionLower, row.reproductionUpper].map((own) =>
-    fixed(own, 2),
-  );
-  return gettext("R is about {number} (95% range {range}).", { number, range: fromTo(...ends) });
-}
+const reproductionRange = (row) => fromTo(fixed(row.reproductionLower, 2), fixed(row.reproductionUpper, 2));
+const reproductionWords = (row) =>
+  gettext("R is about {number} (95% range {range}).", {
+    number: fixed(row.reproduction, 2),
+    range: reproductionRange(row),
+  });
 
 function trendWords(report, row) {
   if (row.quiet) return flagMeaning(row.quiet);

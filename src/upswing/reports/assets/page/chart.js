@@ -27,7 +27,7 @@ function chartFigure(chart) {
     class: "chart",
     tabindex: 0,
     role: "img",
-    "aria-label": `${chart.title}. ${chart.read(0)}. ${keys}`,
+    "aria-label": `${chartDescription(chart)} ${keys}`,
   });
   let [offset, drawn] = [0, null];
   function read(wanted) {
@@ -48,5 +48,11 @@ function chartFigure(chart) {
   });
   read(0);
   new ResizeObserver(() => matchMedia("print").matches || frame.draw()).observe(frame);
-  return element("figure", {}, element("figcaption", {}, chart.title), legendOf(chart), frame, output);
+  const foot = element(
+    "div",
+    { class: "chart-foot" },
+    output,
+    imageButton(chart.title, () => saveChart(chart)),
+  );
+  return element("figure", {}, element("figcaption", {}, chart.title), legendOf(chart), frame, foot);
 }

@@ -6,7 +6,8 @@ function csvCell(value) {
   if (typeof value !== "string")
     return value === null ? "" : String(typeof value === "number" ? Number(value.toPrecision(10)) : value);
   const safe = /^\s*[=+\-@]|^[\t\r]/.test(value) ? `'${value}` : value;
-  return /[",;\n\r\t]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;
+  const needsQuotes = /[",;\n\r\t]/.test(safe);
+  return needsQuotes ? `"${safe.replaceAll('"', '""')}"` : safe;
 }
 
 // A figure that the page does not have gets no column.

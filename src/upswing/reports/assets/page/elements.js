@@ -31,8 +31,7 @@ const partElements = (parts) => [parts].flat().filter(Boolean).map(partElement);
 
 // `headerOf` gives the attributes and the content of a column's header.
 function tableOf(columns, rows, headerOf = (column) => [{}, column.title]) {
-  const side = (column) =>
-    [column.number && "number", column.extra && "extra", column.wide && "wide"].filter(Boolean).join(" ") || null;
+  const side = (column) => ["number", "extra", "wide", "wraps"].filter((kind) => column[kind]).join(" ") || null;
   const header = (column) => {
     const [attributes, content] = headerOf(column);
     return element("th", { scope: "col", class: side(column), ...attributes }, content);

@@ -4,6 +4,7 @@
 // The chart's size on paper, in the pixels of A4 or Letter less the margins.
 const PRINTED_WIDTH = 700;
 const PRINTED_HEIGHT = 190;
+const PRINTED_CARD_HEIGHT = 130;
 
 function setUpSlider() {
   const slider = byId("period");
@@ -43,11 +44,12 @@ function arrange() {
 
 function setUpPrinting() {
   const charts = () => [...document.querySelectorAll(".chart")];
-  const abreast = (chart) => (chart.closest("article") ? 2 : chart.closest(".charts").children.length);
+  const size = (chart) =>
+    chart.closest("article")
+      ? [PRINTED_WIDTH / 2, PRINTED_CARD_HEIGHT]
+      : [PRINTED_WIDTH / chart.closest(".charts").children.length, PRINTED_HEIGHT];
   byId("print").addEventListener("click", () => print());
-  addEventListener("beforeprint", () =>
-    charts().forEach((chart) => chart.draw(PRINTED_WIDTH / abreast(chart), PRINTED_HEIGHT)),
-  );
+  addEventListener("beforeprint", () => charts().forEach((chart) => chart.draw(...size(chart))));
   addEventListener("afterprint", () => charts().forEach((chart) => chart.draw()));
 }
 

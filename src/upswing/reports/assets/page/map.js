@@ -35,7 +35,8 @@ function drawLegend({ colours, labels, title }, keys) {
 function drawOffMap(colouring) {
   const { before, items, after } = offMap(view.report, view.period, view.parent, colouring);
   const note = (text) => (text ? element("span", { class: "muted" }, text) : "");
-  const item = (parts) => element("span", {}, ...partElements(parts));
+  const item = ({ key, row, text, alarm }) =>
+    element("span", {}, ...partElements([key, areaLink(row), ` ${text} `, alarm]));
   byId("off-map").replaceChildren(...(before ? [note(before), ...items.map(item), note(after)] : []));
 }
 
@@ -55,8 +56,7 @@ function paintMap() {
 }
 
 // Patterns and circles are in map units, so they must be scaled back to pixels at every zoom and size.
-function scaleMarks() {
-  const pixel = 1 / (byId("map").getScreenCTM()?.a || 1);
+function scaleMarks(pixel = 1 / (byId("map").getScreenCTM()?.a || 1)) {
   for (const pattern of document.querySelectorAll("#map pattern"))
     pattern.setAttribute("patternTransform", `scale(${pixel}) rotate(45)`);
   const { sizeOf, classOf, colours } = currentColouring();
@@ -141,6 +141,7 @@ function setUpMap() {
     if (row) choose(row);
     showTooltip(event);
   });
+  byId("map-tools").append(imageButton(gettext("Map"), saveMap));
   const ifMapped = (draw) => () => view.report.map === null || draw();
   const button = ([colouring, { name }]) =>
     element("button", { value: colouring, onclick: () => change({ colouring }) }, name);

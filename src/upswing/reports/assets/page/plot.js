@@ -65,12 +65,20 @@ function courseMarks(chart, { x, y, spacing, line, band }) {
   ];
 }
 
-const strataMarks = (chart, { line }) =>
-  chart.lines.map(({ points, colour, dash }) => line(points, "stratum", { stroke: colour, "stroke-dasharray": dash }));
+// A value between two gaps has no line to be seen by.
+const linesMarks = (chart, { x, y, line }) =>
+  chart.lines.flatMap(({ points, colour, dash }) => {
+    const isKnown = (place) => (points[place]?.[1] ?? null) !== null;
+    const lone = points.filter((_, place) => isKnown(place) && !isKnown(place - 1) && !isKnown(place + 1));
+    return [
+      line(points, "stratum", { stroke: colour, "stroke-dasharray": dash }),
+      ...lone.map(([offset, value]) => svgElement("circle", { fill: colour, cx: x(offset), cy: y(value), r: 2.4 })),
+    ];
+  });
 
 function plot(chart, width, height) {
   const scales = axes(chart, width, height);
-  const marks = (chart.type === "lines" ? strataMarks : courseMarks)(chart, scales);
+  const marks = (chart.type === "lines" ? linesMarks : courseMarks)(chart, scales);
   const svg = svgElement("svg", { viewBox: `0 0 ${width} ${height}`, "aria-hidden": "true" }, ...scales.grid, ...marks);
   return { svg, offsetAt: scales.offsetAt };
 }
