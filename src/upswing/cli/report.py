@@ -5,6 +5,7 @@ import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, SuppressBelow, Tuning, grouped, option
 from upswing.cli.output import emit
+from upswing.cli.signals import read_signals
 
 _PAGE, _CONTENT = "Words on the page", "What the page shows"
 
@@ -16,30 +17,32 @@ def report(
     tuning: Tuning,
     correcting: Correcting,
     out: Annotated[Path, option("The folder for the site.", "FOLDER")] = Path("upswing-report"),
-    brief: Annotated[Path | None, option("Also write the brief as a Word file.", "FILE.docx")] = None,
-    suppress_below: SuppressBelow = None,
-    language: Annotated[str, option("en, es, fr or pt, or a folder of your own catalogues.", "CODE", _PAGE)] = "en",
-    title: Annotated[
-        str | None, option("The page's title. By default, Weekly or Monthly surveillance report.", "TEXT", _PAGE)
-    ] = None,
-    note: Annotated[str | None, option("Your own paragraph, at the top of the page.", "TEXT", _PAGE)] = None,
-    credit: Annotated[str | None, option("The source of the data, as the page should name it.", "TEXT", _PAGE)] = None,
+    method: Annotated[
+        str, option("trend, outlook, tlgrf or another method of `estimate`.", "NAME", _CONTENT)
+    ] = "trend",
     weeks: Annotated[int, option("Weeks on the slider, or months if the data are monthly.", "N", _CONTENT)] = 8,
     boundaries: Annotated[
         Path | None, option("The areas' shapes: shapefile, zip, GeoPackage, GeoJSON or TopoJSON.", "FILE", _CONTENT)
     ] = None,
+    title: Annotated[
+        str | None, option("The page's title. By default, Weekly or Monthly surveillance report.", "TEXT", _PAGE)
+    ] = None,
+    credit: Annotated[str | None, option("The source of the data, as the page should name it.", "TEXT", _PAGE)] = None,
+    suppress_below: SuppressBelow = None,
+    brief: Annotated[Path | None, option("Also write the brief as a Word file.", "FILE.docx")] = None,
+    language: Annotated[str, option("en, es, fr or pt, or a folder of your own catalogues.", "CODE", _PAGE)] = "en",
+    note: Annotated[str | None, option("Your own paragraph, at the top of the page.", "TEXT", _PAGE)] = None,
     generation_time: Annotated[
         str | None, option("Also give R, from this generation time in days, such as 3.2,1.6.", "MEAN,SD", _CONTENT)
     ] = None,
-    method: Annotated[
-        str, option("trend, outlook, tlgrf or another method of `estimate`.", "NAME", _CONTENT)
-    ] = "trend",
 ) -> None:
     """The week's or month's situation as a site and a two-page brief. It needs no server or network.
 
+    Unlike files, such as visits and admissions, are signals of their own. NAME=FILE names one.
+
     Example: upswing report counts.csv --out site/
     """
-    panel = reading.read(sources)
+    panel = read_signals(reading, sources)
     page = upswing.report(
         panel,
         out,
