@@ -8,7 +8,8 @@ from urllib.parse import urlsplit
 import pytest
 import requests
 
-from upswing.app import choices
+from upswing.app import choices, job
+from upswing.app.downloads import downloads
 from upswing.app.serving import serving
 
 LIMIT = 200_000
@@ -69,6 +70,13 @@ def app(temporary, saved, caplog):
         served.server.should_exit = True
         thread.join()
     assert [record.getMessage() for record in caplog.get_records("call") if record.exc_info] == []
+
+
+@pytest.fixture
+def few_downloads(monkeypatch):
+    """To save time. One test makes them all."""
+    few = ("site", "zip", "brief", "trend", "curve")
+    monkeypatch.setattr(job, "downloads", lambda order: [own for own in downloads(order) if own.kind in few])
 
 
 @pytest.fixture

@@ -7,8 +7,9 @@ import zipfile
 from pathlib import Path
 
 import polars as pl
+import pytest
 
-from app_files import boundaries, dhis2_export, line_list
+from app_files import WEB_PAGE, boundaries, dhis2_export, line_list
 from helpers import site_data
 
 
@@ -18,7 +19,35 @@ def members(content):
         return {name: archive.read(name) for name in archive.namelist() if not name.endswith(("/", "core.xml"))}
 
 
-def test_each_download_is_what_its_command_makes_with_small_counts_suppressed(app, command, tmp_path, monkeypatch):
+@pytest.fixture
+def compare(app, command, tmp_path, monkeypatch):
+    """Runs the page's commands beside the files, holds each download to their result, and gives the site's data."""
+
+    def run(files):
+        made = {Path(link).name: app.get(app.address + link).content for link in links(app.page())}
+        monkeypatch.chdir(tmp_path)
+        for name, content in files.items():
+            Path(name).write_bytes(content)
+        for line in app.commands():
+            done = command(*shlex.split(line)[1:])
+            assert done.code == 0, done.err
+        with zipfile.ZipFile(io.BytesIO(made.pop("report.zip"))) as archive:
+            archive.extractall("unpacked")
+        site = site_data(Path("unpacked/report/index.html"))
+        assert site == site_data(Path("report/index.html"))
+        for name, content in made.items():
+            same = {".xlsx": lambda own: pl.read_excel(own).rows(), ".docx": members, ".png": bytes}[Path(name).suffix]
+            assert same(content) == same(Path(name).read_bytes()), name
+        return site
+
+    return run
+
+
+def links(page):
+    return re.findall(r'href="(\S+)" download', page)
+
+
+def test_each_download_is_what_its_command_makes_with_small_counts_suppressed(app, compare):
     files = {
         "week's cases.csv": line_list(),
         "districts.geojson": boundaries(),
@@ -27,36 +56,36 @@ def test_each_download_is_what_its_command_makes_with_small_counts_suppressed(ap
     app.upload(list(files.items())[:2])
     app.upload(list(files.items())[2:], "populations")
     app.choose(line_list="--line-list", country="--country MX")
-    page = app.report(
-        suppress_below="5", title="Dengue & fever", credit="The ministry", note="It's early.", language="fr"
-    )
+    page = app.report(suppress_below="5", title="Dengue & fever", credit="Ministry", note="It's early.", language="fr")
     assert "Where districts.geojson has another spelling" in page
-    links = re.findall(r'href="(\S+)" download', page)
-    made = {Path(link).name: app.get(app.address + link).content for link in links}
-    assert {"report.zip", "brief.docx", "trend.xlsx", "forecast.xlsx", "curve.png", "map.png"} <= set(made)
-
-    monkeypatch.chdir(tmp_path)
-    for name, content in files.items():
-        Path(name).write_bytes(content)
-    for line in app.commands():
-        assert "--suppress-below 5" in line
-        done = command(*shlex.split(line)[1:])
-        assert done.code == 0, done.err
-    with zipfile.ZipFile(io.BytesIO(made.pop("report.zip"))) as archive:
-        archive.extractall("unpacked")
-    site = site_data(Path("unpacked/report/index.html"))
-    assert site == site_data(Path("report/index.html")) and site["note"] == "It's early."
-    for name, content in made.items():
-        if name.endswith(".xlsx"):
-            assert pl.read_excel(content).equals(pl.read_excel(name)), name
-        elif name.endswith(".docx"):
-            assert members(content) == members(Path(name).read_bytes())
-        else:
-            assert content == Path(name).read_bytes(), name
-    assert (pl.read_excel(made["alarms.xlsx"])["observed"].drop_nulls() % 5 == 0).all()
+    assert {"brief.docx", "trend.xlsx", "forecast.xlsx", "curve.png", "map.png"} <= {
+        Path(own).name for own in links(page)
+    }
+    assert all("--suppress-below 5" in line for line in app.commands())
+    assert compare(files)["note"] == "It's early."
+    assert (pl.read_excel("alarms.xlsx")["observed"].drop_nulls() % 5 == 0).all()
 
     app.choose(action="report", suppress_below="")  # The old links must not lead to exact counts.
-    assert {app.get(app.address + link).status_code for link in links} == {404}
+    assert {app.get(app.address + link).status_code for link in links(page)} == {404}
+
+
+def test_signals_keep_their_own_choices_and_share_the_as_of_date(app, few_downloads, compare):
+    header, *rows = dhis2_export().splitlines(keepends=True)
+    files = {
+        "2022.csv": b"".join([header, *rows[:96]]),
+        "2023.csv": b"".join([header, *rows[96:]]),
+        "all.csv": dhis2_export(),
+    }
+    app.upload(list(files.items())[:2])
+    app.choose({"rows:dataname": "--where dataname=Malaria"}, as_of="2023-06-30", label="malaria")
+    assert "report malaria=2022.csv malaria=2023.csv" in app.commands()[0]
+    assert "The report also has malaria" in app.drop(WEB_PAGE, "error.csv", "signal")
+    assert "to Jun 2023" in app.post(app.address + "files", {"role": "signal"}).text
+    app.drop(files["all.csv"], "all.csv", "signal")
+    assert "to Jun 2023" in app.choose({"rows:dataname": "--where dataname=Measles"})
+    assert {"trend-1.xlsx", "curve-2.png"} <= {Path(own).name for own in links(app.report())}
+    assert [own["name"] for own in compare(files)["reports"]] == ["malaria", "all"]
+    assert 'id="signals"' not in app.drop(dhis2_export())  # The next report starts afresh.
 
 
 def test_where_small_counts_cannot_be_hidden_nothing_is_made(app, temporary):

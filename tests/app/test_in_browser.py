@@ -7,8 +7,6 @@ import zipfile
 import pytest
 
 from app_files import WEB_PAGE, boundaries, dhis2_export, line_list
-from upswing.app import job
-from upswing.app.downloads import downloads
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -31,15 +29,8 @@ def browser():
         yield driver.chromium.launch(executable_path=path, args=[only_here])
 
 
-@pytest.fixture(autouse=True)
-def _few_downloads(monkeypatch):
-    """To save time. Another test makes them all."""
-    few = ("report", "report.zip", "brief.docx", "trend.xlsx", "curve.png")
-    monkeypatch.setattr(job, "downloads", lambda order: [own for own in downloads(order) if own.file in few])
-
-
 @pytest.fixture
-def page(browser, app):
+def page(browser, few_downloads, app):
     """Fails on any error in the console, such as a breach of the policy, and on any request to elsewhere."""
     with browser.new_context(locale="en-GB", viewport={"width": 360, "height": 700}) as context:
         trouble, here = [], (app.address, "blob:", "data:")

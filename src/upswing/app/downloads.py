@@ -1,9 +1,9 @@
-"""What is made from the data, each with the command that makes the same."""
+"""What is made from the data, each with the commands that make the same."""
 
 import shutil
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,10 +11,8 @@ import upswing
 from upswing.app.attempts import noting
 from upswing.app.choices import ReportOptions
 from upswing.app.preview import by_stratum
+from upswing.app.signals import Signal, command
 from upswing.app.uploads import Upload
-from upswing.data.panel import Panel
-from upswing.data.plan import Plan, flag
-from upswing.data.strata import Panels
 from upswing.plots.request import KINDS, MAP
 from upswing.support.text import shell_word
 from upswing.writing.notes import Notes
@@ -24,78 +22,78 @@ from upswing.writing.tables import write_table
 SITE, _BRIEF = "report", "brief.docx"
 
 
-@dataclass(frozen=True)
-class Order:
-    data: Panel | Panels
-    counts: tuple[Upload, ...]
-    populations: tuple[Upload, ...]
+class Order(NamedTuple):
+    signals: list[Signal]
     boundaries: Upload | None
-    plan: Plan
     options: ReportOptions
-
-    @cached_property
-    def publishable(self) -> Panel | Panels:
-        """All that a table may see."""
-        below = self.options.suppress_below
-        return self.data if below is None else rounded_copy(self.data, below)
-
-    def command(self, name: str, **options: Any) -> str:
-        """To be run in the folder that has the files."""
-        files = [shell_word(f"./{own}" if own.name.startswith("-") else own.name) for own in self.counts]
-        plan = replace(self.plan, features=tuple(map(str, self.populations)) or None)
-        given = [f"{flag(option)} {shell_word(str(value))}" for option, value in options.items() if value is not None]
-        return " ".join(filter(None, ["upswing", name, *files, plan.flags(), *given]))
 
 
 class Download(NamedTuple):
     file: str  # its name in the folder of results
     kind: str
     make: Callable[[Path], object]
-    command: str = ""
+    commands: tuple[str, ...] = ()
+    signal: str = ""  # if there are several
 
     @property
     def suffix(self) -> str:
         return self.file.partition(".")[2]
 
 
+def _site_commands(signals: list[Signal], options: dict[str, Any]) -> Iterator[str]:
+    """Files under one name are one table. Several signals each have their own options, which a plan's file holds."""
+    first, plans = signals[0], [f"signal-{number + 1}.toml" for number in range(len(signals))]
+    if len(signals) == 1:
+        yield command("report", *first.arguments(f"{first.name}=" if len(first.counts) > 1 else ""), **options)
+        return
+    yield from (command("check", *own.arguments(), save=plan) for own, plan in zip(signals, plans, strict=True))
+    named = (shell_word(f"{own.name}={plan}") for own, plan in zip(signals, plans, strict=True))
+    yield command("report", *named, as_of=first.plan.as_of, **options)
+
+
 def _site(order: Order) -> Download:
     options: dict[str, Any] = asdict(order.options) | {"boundaries": order.boundaries}
+    subject = {own.name: own.data for own in order.signals} if len(order.signals) > 1 else order.signals[0].data
 
     def make(path: Path) -> None:
-        upswing.report(order.data, path, brief=path.with_name(_BRIEF), **options)
+        upswing.report(subject, path, brief=path.with_name(_BRIEF), **options)
 
-    return Download(SITE, "site", make, order.command("report", **options, out=SITE, brief=_BRIEF))
+    return Download(SITE, "site", make, tuple(_site_commands(order.signals, options | {"out": SITE, "brief": _BRIEF})))
 
 
 def _zip(path: Path) -> None:
     shutil.make_archive(str(path.with_suffix("")), "zip", path.parent, SITE)
 
 
-def _workbook(order: Order, question: str) -> Download:
-    below, file = order.options.suppress_below, f"{question}.xlsx"
-    command = order.command(question, suppress_below=below, out=file)
+def _workbooks(signal: Signal, below: int | None, ending: str) -> Iterator[Download]:
+    publishable = cache(lambda: signal.data if below is None else rounded_copy(signal.data, below))
 
-    def make(path: Path) -> None:
-        notes = Notes(question, command, [order.publishable], below)
+    def make(question: str, line: str, path: Path) -> None:
+        notes = Notes(question, line, [publishable()], below)
         with noting(notes.warnings):
-            table = getattr(upswing, question)(order.publishable)
+            table = getattr(upswing, question)(publishable())
         write_table(table, path, notes)
 
-    return Download(file, question, make, command)
+    has_releases = all(panel.versions is not None for panel in by_stratum(signal.data).values())
+    for question in ("trend", "alarms", "season", *["nowcast"] * has_releases, "forecast"):
+        file = f"{question}{ending}.xlsx"
+        line = command(question, *signal.arguments(), suppress_below=below, out=file)
+        yield Download(file, question, partial(make, question, line), (line,))
 
 
-def _plot(order: Order, kind: str) -> Download:
+def _plot(order: Order, signal: Signal, kind: str, file: str) -> Download:
     options = {name: getattr(order.options, name) for name in ("language", "credit", "suppress_below")}
     options |= {"boundaries": order.boundaries if kind == MAP else None}
-    file = f"{kind}.png"
-    command = order.command("plot", kind=kind, **options, out=file)
-    return Download(file, kind, lambda path: upswing.plot(order.data, kind, out=path, **options), command)
+    line = command("plot", *signal.arguments(), kind=kind, **options, out=file)
+    return Download(file, kind, lambda path: upswing.plot(signal.data, kind, out=path, **options), (line,))
 
 
 def downloads(order: Order) -> list[Download]:
-    """In the order in which they are made. The site is the first."""
-    has_releases = all(panel.versions is not None for panel in by_stratum(order.data).values())
-    questions = ["trend", "alarms", "season", *["nowcast"] * has_releases, "forecast"]
-    brief = Download(_BRIEF, "brief", Path.stat)  # It is made with the site.
-    documents = [_site(order), brief, Download(f"{SITE}.zip", "zip", _zip)]
-    return [*documents, *(_workbook(order, own) for own in questions), *(_plot(order, kind) for kind in KINDS)]
+    """In the order in which they are made. The site is the first, and makes the brief too."""
+    made = [_site(order), Download(_BRIEF, "brief", Path.stat), Download(f"{SITE}.zip", "zip", _zip)]
+    for number, signal in enumerate(order.signals, 1):
+        ending, name = (f"-{number}", signal.name) if len(order.signals) > 1 else ("", "")
+        own = [*_workbooks(signal, order.options.suppress_below, ending)]
+        own += [_plot(order, signal, kind, f"{kind}{ending}.png") for kind in KINDS]
+        made += [download._replace(signal=name) for download in own]
+    return made

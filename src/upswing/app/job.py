@@ -31,14 +31,14 @@ class Job:
         return file in self.outcomes and not self.outcomes[file].refusal
 
     def commands(self) -> list[str]:
-        return [own.command for own in self.downloads if own.command and self.is_ready(own.file)]
+        return [line for own in self.downloads if self.is_ready(own.file) for line in own.commands]
 
     def _listen(self, label: str, done: int, total: int | None) -> None:
         if self._stop.is_set():
             raise _Stopped
         if total and not self.outcomes:
             self._stages += done == 0
-            strata = len(by_stratum(self.order.data))  # Each has a stage.
+            strata = sum(len(by_stratum(own.data)) for own in self.order.signals)  # Each has a stage.
             self.share = max(self.share, min((self._stages - 1 + done / total) / strata, 1))
 
     def _make(self, download: Download) -> None:

@@ -10,7 +10,7 @@ from upswing.app.attempts import Outcome, fault
 from upswing.app.downloads import SITE, downloads
 from upswing.app.fields import Fields, fields
 from upswing.app.preview import HEIGHT, shown_columns
-from upswing.app.workspace import State
+from upswing.app.state import State
 from upswing.data.plan import Plan
 from upswing.support.language import Language
 from upswing.version import __version__
@@ -30,7 +30,10 @@ def settled(state: State) -> Plan:
 
 
 def fields_of(state: State, say: Language) -> Fields:
-    return fields(state.outline, state.choices.plan, settled(state), say) if state.outline else Fields([], [], [])
+    if not state.outline:
+        return Fields([], [], [])
+    lists = fields(state.outline, state.choices.plan, settled(state), say)
+    return lists._replace(others=[own for own in lists.others if not (own.name == "as_of" and state.previous)])
 
 
 def _screen(state: State) -> str:
@@ -43,7 +46,7 @@ def _screen(state: State) -> str:
 
 def _to_check(state: State, say: Language, report_language: str) -> dict[str, Any]:
     assert state.outline
-    plan, order = state.choices.plan, state.order(report_language)
+    plan, data = state.choices.plan, state.data
     context: dict[str, Any] = {
         "fields": fields_of(state, say),
         "columns": shown_columns(state.outline, settled(state)),
@@ -53,14 +56,14 @@ def _to_check(state: State, say: Language, report_language: str) -> dict[str, An
         "answers": {key: words.described(own.options, say) for key, own in state.answers.items()},
         "failure": state.job.outcomes[SITE].refusal if state.job and SITE in state.job.outcomes else "",
     }
-    if order:
+    if data is not None:
         context |= {
-            "headline": understood.headline(order.data, say),
-            "summary": understood.summary(order.data, plan, say),
-            "doubts": understood.doubts(order.data, state.reading.warnings, say),
+            "headline": understood.headline(data, say),
+            "summary": understood.summary(data, plan, say),
+            "doubts": understood.doubts(data, state.reading.warnings, say),
             "caption": partial(understood.caption, say=say),
             "height": HEIGHT,
-            "command": downloads(order)[0].command,
+            "commands": downloads(state.order(report_language))[0].commands,
         }
     return context
 

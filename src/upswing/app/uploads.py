@@ -11,7 +11,7 @@ from typing import IO
 
 from upswing.support.text import printable
 
-COUNTS, BOUNDARIES, POPULATIONS = ROLES = ("counts", "boundaries", "populations")
+COUNTS, BOUNDARIES, POPULATIONS, SIGNAL = ROLES = ("counts", "boundaries", "populations", "signal")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _OF_SHAPES = re.compile(r"\.(shp|gpkg|geojson|topojson)(\.gz)?$", re.I)
 _OF_GIS_PROGRAMS = re.compile(r"\.(shx|dbf|prj|cpg|sbn|sbx|qix|qmd|shp\.xml)$", re.I)

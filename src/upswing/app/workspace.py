@@ -1,57 +1,24 @@
-"""The dropped files, the choices and what they came to. Only the one working thread changes them."""
+"""What the user can do to the state. Only the one working thread calls it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
 import upswing
 from upswing.app import choices as saved
 from upswing.app import uploads
-from upswing.app.attempts import Outcome, attempt
+from upswing.app.attempts import attempt
 from upswing.app.choices import Choices
-from upswing.app.downloads import Order
+from upswing.app.downloads import SITE
 from upswing.app.job import Job
-from upswing.app.outline import Outline, outline_of
-from upswing.app.preview import Curve, by_stratum, curve_of
-from upswing.app.uploads import BOUNDARIES, COUNTS, POPULATIONS, Upload
-from upswing.data.panel import Panel
+from upswing.app.outline import outline_of
+from upswing.app.preview import by_stratum, curve_of
+from upswing.app.state import State
+from upswing.app.uploads import BOUNDARIES, COUNTS, POPULATIONS, SIGNAL, Upload
 from upswing.data.plan import Plan
-from upswing.data.strata import Panels
 
 _MOST_CURVES = 6
 _OPENING = ("sheet", "encoding", "line_list", "year_column")  # the options that can change a table's columns
-
-
-@dataclass(frozen=True)
-class State:
-    """It is replaced whole, so a page never shows half a change."""
-
-    counts: tuple[Upload, ...] = ()
-    populations: tuple[Upload, ...] = ()
-    boundaries: Upload | None = None
-    layout: str | None = None
-    outline: Outline | None = None  # None if the files cannot be opened
-    choices: Choices = field(default_factory=Choices)
-    earlier: Plan | None = None  # before the last change
-    is_saved: bool = False
-    data: Panel | Panels | None = None
-    curves: tuple[Curve, ...] = ()
-    reading: Outcome = field(default_factory=Outcome)
-    trouble: str = ""  # with saving or storing, in English
-    job: Job | None = None
-
-    @property
-    def answers(self) -> dict[str, Plan]:
-        """The options that would settle the reader's doubt, by their flags."""
-        plans = (Plan().overridden(**choice.options) for choice in self.reading.choices)
-        return {plan.flags(): plan for plan in plans}
-
-    def order(self, language: str) -> Order | None:
-        """None unless the data have been read."""
-        if self.data is None:
-            return None
-        options = replace(self.choices.report, language=language)
-        return Order(self.data, self.counts, self.populations, self.boundaries, self.choices.plan, options)
 
 
 def _read(state: State) -> State:
@@ -65,6 +32,8 @@ def _read(state: State) -> State:
 
 def _with_plan(state: State, plan: Plan) -> State:
     """If the files cannot be opened that way, the outline stays, and with it the lists that can mend the choice."""
+    if state.previous:  # A report has one as-of date.
+        plan = replace(plan, as_of=state.previous.choices.plan.as_of)
     if any(getattr(plan, option) != getattr(state.choices.plan, option) for option in _OPENING):
         with attempt():
             state = replace(state, outline=outline_of(state.counts, plan))
@@ -73,19 +42,27 @@ def _with_plan(state: State, plan: Plan) -> State:
 
 def _opened(counts: list[Upload], before: State) -> State:
     """With the choices that were saved for its layout. Boundaries and populations stay if the layout does."""
-    state, outline, recalled = State(tuple(counts)), None, None
+    state, outline, recalled = State(tuple(counts), previous=before.previous), None, None
     with attempt() as outcome:
         outline = outline_of(counts, Plan())
     if outline is None:
         return replace(before, counts=state.counts, outline=None, data=None, reading=outcome)
     if before.layout in (None, outline.layout):
         state = replace(state, boundaries=before.boundaries, populations=before.populations)
+    elif before.previous:
+        state = replace(state, boundaries=before.boundaries)
     with attempt() as outcome:
         recalled = saved.recalled(outline.layout)
     state = replace(state, layout=outline.layout, outline=outline, is_saved=bool(recalled), trouble=outcome.refusal)
     is_mended = before.layout == outline.layout and before.data is None  # It was refused, and is dropped again.
     recalled = before.choices if is_mended else recalled or Choices()
-    return _with_plan(replace(state, choices=Choices(report=recalled.report)), recalled.plan)
+    report = before.choices.report if before.previous else recalled.report
+    return replace(_with_plan(replace(state, choices=Choices(report=report)), recalled.plan), earlier=None)
+
+
+def _with_report_of(later: State, state: State) -> State:
+    """With what belongs to the whole report, and not to one signal."""
+    return replace(state, boundaries=later.boundaries, choices=replace(state.choices, report=later.choices.report))
 
 
 class Workspace:
@@ -98,7 +75,8 @@ class Workspace:
         before, self.state = self.state, state
         if before.job and before.job is not state.job:
             before.job.remove()
-        uploads.keep_only([*state.counts, *state.populations, *filter(None, [state.boundaries])], self._uploads)
+        tables = [upload for own in state.all for upload in (*own.counts, *own.populations)]
+        uploads.keep_only([*tables, *filter(None, [state.boundaries])], self._uploads)
 
     def _at_rest(self) -> State:
         return replace(self.state, job=None, trouble="")
@@ -108,15 +86,20 @@ class Workspace:
         state = self._at_rest()
         with attempt() as outcome:
             tables = [uploads.stored(name, content, self._uploads) for name, content in files]
-            shapes = [own for own in tables if role == BOUNDARIES or (role == COUNTS and uploads.holds_shapes(own))]
+            shapes = [
+                own for own in tables if role == BOUNDARIES or (role != POPULATIONS and uploads.holds_shapes(own))
+            ]
             tables = [own for own in tables if own not in shapes]
             boundaries = uploads.as_boundaries(shapes, self._uploads) if shapes else None
         if outcome.refusal:
             return self._show(replace(state, trouble=outcome.refusal))
         if role == COUNTS and tables:
-            state = replace(_opened(tables, state), earlier=None)
-        elif role == COUNTS and not shapes:
-            state = State()
+            is_reported = self.state.job and self.state.job.is_ready(SITE)
+            state = _opened(tables, _with_report_of(state, state.all[0]) if is_reported else state)
+        elif role == SIGNAL and tables and state.data is not None:
+            state = _opened(tables, _with_report_of(state, State(previous=state)))
+        elif role == SIGNAL and not files and state.previous:
+            state = _with_report_of(state, state.previous)
         elif role == POPULATIONS and state.outline:
             state = _read(replace(state, populations=tuple(tables)))
         self._show(replace(state, boundaries=boundaries) if shapes or role == BOUNDARIES else state)
@@ -132,15 +115,18 @@ class Workspace:
         with attempt() as outcome:
             saved.forget(self.state.layout or "")
         if not outcome.refusal:
-            self.choose(Choices())
+            self.choose(Choices(report=self.state.choices.report) if self.state.previous else Choices())
         self._show(replace(self.state, is_saved=bool(outcome.refusal), trouble=outcome.refusal))
 
     def start(self, language: str) -> Job | None:
         """The job of making the report, which has yet to be run. Asking for it confirms the choices."""
         state, is_saved = self._at_rest(), False
-        if not (state.layout and (order := state.order(language))):
+        if state.data is None:
             return None
         with attempt() as outcome:
-            is_saved = saved.remember(state.layout, state.choices)
-        self._show(replace(state, job=Job(order, self._results), is_saved=is_saved, trouble=outcome.refusal))
+            for own in reversed(state.all):  # Of two with the same layout, the first will be dropped first again.
+                is_saved |= saved.remember(own.layout or "", replace(own.choices, report=state.choices.report))
+        self._show(
+            replace(state, job=Job(state.order(language), self._results), is_saved=is_saved, trouble=outcome.refusal)
+        )
         return self.state.job
