@@ -147,9 +147,7 @@ class App:
             Mount("/static", StaticFiles(packages=[("upswing.app", "static")])),
         ]
         refusals: dict[Any, Any] = {
-            TooLargeError: lambda *_: PlainTextResponse(
-                f"The limit is {self._limit:,} bytes.", 413, {"Connection": "close"}
-            ),
+            TooLargeError: lambda *_: PlainTextResponse(f"The limit is {self._limit:,} bytes.", 413),
             ClientDisconnect: lambda *_: Response(status_code=400),
         }
         return Starlette(routes=[Mount(f"/{token}", routes=routes)], exception_handlers=refusals)
