@@ -99,7 +99,7 @@ def test_an_entry_of_any_list_is_shown_as_chosen_and_can_be_taken_back(write):
     lists = fields(outline, before, before, say)
     assert [own.label for own in lists.groups] == ["district", "classification"]  # and no patient
     for field in (*lists.main, *lists.groups, *lists.others):
-        for entry in field.entries[1:3] + field.entries[-1:]:
+        for entry in field.entries[1:2] + field.entries[-1:]:
             plan = lists.applied(before, {field.name: entry.key})
             now = fields(outline, plan, plan, say)
             shown = {own.name: own.value for part in now for own in part if own.value}

@@ -129,7 +129,7 @@ def _option_field(option: str, outline: Outline, chosen: Plan, settled: Plan, sa
     values, guess = _values(option, outline, settled, say), None if own.options else settled.options.get(option)
     automatic = _("Not given") if option == "country" else _("Automatic")
     if guess:
-        automatic = _("Automatic: {guess}", guess=values.get(guess) or quoted(guess, say))
+        automatic = _("{guess} (automatic)", guess=values.get(guess) or quoted(guess, say))
     entries = [Entry(automatic), *(_entry(text, **{option: value}) for value, text in values.items())]
     if option == "cases_column" and outline.has_diseases:
         entries.insert(1, _entry(_("Each disease apart"), each=DISEASE))
