@@ -1,5 +1,4 @@
 import threading
-import webbrowser
 from typing import Annotated
 
 from upswing.cli.options import option
@@ -15,6 +14,8 @@ def app(
 
     Example: upswing app
     """
+    import webbrowser
+
     from upswing.app.serving import serving
 
     with serving(port, language) as served:
