@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 EARTH_KM = 6371.0
 DEFAULT_NEAREST = 50  # areas in a circle, where no radius is given. It suits postcodes and counties alike.
@@ -23,6 +22,8 @@ def find_circles(
     latitude: np.ndarray, longitude: np.ndarray, share: np.ndarray, max_radius: float | None, max_share: float
 ) -> Circles:
     """`share` is each area's part of all the cases."""
+    from scipy.spatial import KDTree  # slow to import, and only the scan needs it
+
     north, east = np.radians(latitude), np.radians(longitude)
     points = np.column_stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
     tree, parts = KDTree(points), []

@@ -11,7 +11,7 @@ from upswing.data.quality.entry import before_reporting
 from upswing.data.quality.repair import BACKLOG, CATCH_UP, repair
 from upswing.questions.alarms.blocks import by_blocks
 from upswing.stats.holidays import Effect, holiday_effects
-from upswing.support.arrays import shifted, trailing_sum
+from upswing.support.arrays import trailing_sum
 
 # A backlog is cases held back from a steady stream. With fewer a week than this there is none, and a leap is news.
 STREAM_CASES = 10
@@ -68,6 +68,14 @@ def are_counts(panel: Panel) -> bool:
     return panel.measure == COUNT or panel.denominators is not None
 
 
+def before_each(values: np.ndarray, per_unit: int) -> np.ndarray:
+    """The sum of the RECENT_UNITS that end on the date before."""
+    units, sums = trailing_sum(values, per_unit), np.zeros(values.shape)
+    for back in range(1, RECENT_UNITS * per_unit + 1, per_unit):
+        sums[:, back:] += units[:, :-back]
+    return sums
+
+
 class _Faults(NamedTuple):
     backlog: np.ndarray
     rebound: np.ndarray
@@ -81,9 +89,8 @@ def _faults(panel: Panel, counts: np.ndarray, events: np.ndarray, excess: np.nda
     leapt = events & (BACKLOG | CATCH_UP) > 0
     backlog = (events & CATCH_UP > 0) & (counts >= CATCH_UP_CASES)
     if panel.period is Period.DAY or panel.given_cumulative:
-        ordinary = np.where(leapt, 0, counts)
-        recent = RECENT_UNITS * panel.period.per_unit
-        before, n_before = shifted(trailing_sum(ordinary, recent), 1), np.minimum(panel.calendar.positions, recent)
+        before = before_each(np.where(leapt, 0, counts), panel.period.per_unit)
+        n_before = np.minimum(panel.calendar.positions, RECENT_UNITS * panel.period.per_unit)
         backlog |= (events & BACKLOG > 0) & (panel.period.per_unit * before >= STREAM_CASES * n_before)
     return _Faults(backlog, np.where(leapt, 0, np.clip(np.round(excess), 0, counts)))
 

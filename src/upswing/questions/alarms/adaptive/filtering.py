@@ -50,7 +50,7 @@ class Usual(NamedTuple):
 class _Models(NamedTuple):
     """What each model believes of each area."""
 
-    covariance: np.ndarray  # [models, terms, terms, areas]
+    covariance: np.ndarray  # [models, terms, terms, areas], on and below the diagonal
     # [models, terms, areas]
     terms: np.ndarray
     gain: np.ndarray  # the covariance of each term with the log of this week's rate
@@ -68,6 +68,8 @@ class _Areas(NamedTuple):
     seen: np.ndarray  # the exposure so far, discounted
     highest: np.ndarray  # rate so far
     # Of this week:
+    low: np.ndarray  # the bounds of its log rate
+    high: np.ndarray
     mean: np.ndarray  # 0 if there is nothing to learn
     cv2: np.ndarray
     counted_cv2: np.ndarray
@@ -84,13 +86,12 @@ class _Areas(NamedTuple):
 def _advance(bank: Bank, models: _Models, model: int) -> None:
     """The slope joins the level."""
     covariance, areas = models.covariance, models.rate.shape[1]
-    for term in range(bank.terms[model]):
-        for area in range(areas):
-            covariance[model, LEVEL, term, area] += covariance[model, SLOPE, term, area]
-    for term in range(bank.terms[model]):
+    for term in range(SLOPE, bank.terms[model]):
         for area in range(areas):
             covariance[model, term, LEVEL, area] += covariance[model, term, SLOPE, area]
     for area in range(areas):
+        added = 2 * covariance[model, SLOPE, LEVEL, area] - covariance[model, SLOPE, SLOPE, area]
+        covariance[model, LEVEL, LEVEL, area] += added
         models.terms[model, LEVEL, area] += models.terms[model, SLOPE, area]
         # Zeros never narrow the level, so it is held to its prior's width.
         models.kept[model, LEVEL, area] = min(1.0, math.sqrt(LEVEL_VARIANCE / covariance[model, LEVEL, LEVEL, area]))
@@ -104,21 +105,25 @@ def _predict(bank: Bank, models: _Models, model: int, areas: _Areas, row: np.nda
     for area in range(size):
         log_rate[area], cv2[area] = of_whole * bank.pooled[model], 0.0
     for term in range(bank.terms[model]):
+        lasts, noise, effect = bank.kept[model, term], bank.noise[model, term], row[term]
         for area in range(size):
-            gain[model, term, area] = 0.0
-        for other in range(bank.terms[model]):
-            noise, effect = bank.noise[model, term] * (term == other), row[other]
-            for area in range(size):
-                faded = covariance[model, term, other, area] * kept[model, term, area] * kept[model, other, area]
-                covariance[model, term, other, area] = faded + noise
-                gain[model, term, area] += (faded + noise) * effect
-        lasts, effect = bank.kept[model, term], row[term]
-        for area in range(size):
+            variance = covariance[model, term, term, area] * kept[model, term, area] * kept[model, term, area] + noise
+            covariance[model, term, term, area], gain[model, term, area] = variance, variance * effect
             models.terms[model, term, area] *= lasts
             log_rate[area] += models.terms[model, term, area] * effect
+        for other in range(term):
+            other_effect = row[other]
+            for area in range(size):
+                faded = covariance[model, term, other, area] * lasts * kept[model, other, area]
+                covariance[model, term, other, area] = faded
+                gain[model, term, area] += faded * other_effect
+                gain[model, other, area] += faded * effect
+    for term in range(bank.terms[model]):
+        effect = row[term]
+        for area in range(size):
             cv2[area] += gain[model, term, area] * effect
     for area in range(size):
-        allowed = min(max(log_rate[area], log(PSEUDOCOUNT / areas.seen[area])), log(FARTHEST * areas.highest[area]))
+        allowed = min(max(log_rate[area], areas.low[area]), areas.high[area])
         models.terms[model, LEVEL, area] += allowed - log_rate[area]
         log_rate[area], cv2[area] = exp(allowed), max(cv2[area], 1e-12)
 
@@ -161,16 +166,14 @@ def _correct(bank: Bank, models: _Models, model: int, areas: _Areas, exposure: n
     """A dispersed count says as much as a Poisson count that is so many times smaller."""
     size, gain = len(exposure), models.gain
     for area in range(size):
-        count, mean = (
-            areas.lesson[area] / areas.noise[area],
-            models.rate[model, area] * exposure[area] / areas.noise[area],
-        )
-        update = conjugate_update(models.cv2[model, area], count, mean, count) if areas.mean[area] > 0 else (0.0, 0.0)
-        areas.move[area], areas.narrowing[area] = update
+        worth = 1 / areas.noise[area]
+        count, mean = areas.lesson[area] * worth, models.rate[model, area] * exposure[area] * worth
+        move, narrowing = conjugate_update(models.cv2[model, area], count, mean, count)
+        areas.move[area], areas.narrowing[area] = (move, narrowing) if areas.mean[area] > 0 else (0.0, 0.0)
     for term in range(bank.terms[model]):
         for area in range(size):
             models.terms[model, term, area] += gain[model, term, area] * areas.move[area]
-        for other in range(bank.terms[model]):
+        for other in range(term + 1):
             for area in range(size):
                 shared = gain[model, term, area] * gain[model, other, area]
                 models.covariance[model, term, other, area] -= shared * areas.narrowing[area]
@@ -186,7 +189,7 @@ def _begin(bank: Bank, models: _Models, area: int, count: float, rate: float, ro
             cv2 += prior[term] * row[term] * row[term]
         narrowing = conjugate_update(cv2, worth, worth, worth)[1]
         for term in range(bank.terms[model]):
-            for other in range(bank.terms[model]):
+            for other in range(term + 1):
                 explained = row[term] * row[other] * prior[other] * narrowing
                 models.covariance[model, term, other, area] = prior[term] * ((term == other) - explained)
         models.terms[model, LEVEL, area] = log(rate) - of_whole * bank.pooled[model]
@@ -212,6 +215,8 @@ def _follow(
             usual.log_phi[date],
             usual.log_phi_variance[date],
         )
+        for area in range(size):
+            areas.low[area], areas.high[area] = log(PSEUDOCOUNT / areas.seen[area]), log(FARTHEST * areas.highest[area])
         for model in range(len(bank.terms)):
             _advance(bank, models, model)
             _predict(bank, models, model, areas, rows[date], whole[date])

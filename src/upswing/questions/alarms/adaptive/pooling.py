@@ -21,7 +21,10 @@ MOST_SHAPE, MOST_RATE = 12.0, 5.0
 def _pool(shape: np.ndarray, rate: np.ndarray, informs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """[dates]: what the common prior adds to the shape and rate of each of [areas, dates]."""
     shape, rate = np.where(informs, shape, 0), np.where(informs, rate, np.inf)  # The others add 0 to each sum.
-    areas, (more_shape, more_rate) = informs.sum(axis=0) + VAGUE_AREAS, np.zeros((2, informs.shape[1]))
+    areas, (more_shape, more_rate) = (
+        informs.sum(axis=0, dtype=rate.dtype) + VAGUE_AREAS,
+        np.zeros((2, informs.shape[1]), rate.dtype),
+    )
     for _ in range(ROUNDS):
         scales = 1 / (rate + more_rate)
         means = (shape + more_shape) * scales
@@ -38,7 +41,7 @@ def pool_dispersion(series: Observations, usual: Expectation, threads: int | Non
 
     def revise(dates: slice) -> None:
         log_phi, variance = usual.log_phi[:, dates], usual.log_phi_variance[:, dates]
-        rate = np.divide(log_phi, variance, dtype=float, order="F")
+        rate = np.divide(log_phi, variance, order="F")
         shape = np.multiply(log_phi, rate, order="F")
         more_shape, more_rate = _pool(shape, rate, np.asfortranarray(informs[:, dates]))
         shape, rate = shape + is_part * more_shape, rate + is_part * more_rate

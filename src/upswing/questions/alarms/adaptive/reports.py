@@ -7,7 +7,7 @@ import numpy as np
 from upswing.data.calendar import Period
 from upswing.data.quality.repair import MISSING
 from upswing.questions.alarms.adaptive.filtering import UnitCounts
-from upswing.questions.alarms.series import RECENT_UNITS, Observations
+from upswing.questions.alarms.series import RECENT_UNITS, Observations, before_each
 from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.compiled import lean_kernel
 
@@ -75,8 +75,7 @@ def deferred(series: Observations, reports: Reports, amounts: np.ndarray, due: n
 
 def covered(series: Observations, reports: Reports) -> np.ndarray:
     """The exposure that each date's report covers."""
-    recent = RECENT_UNITS * series.per_unit
-    rate = shifted(ratio(trailing_sum(reports.counts, recent), trailing_sum(reports.exposure, recent)), 1)
+    rate = ratio(before_each(reports.counts, series.per_unit), before_each(reports.exposure, series.per_unit))
     return deferred(series, reports, reports.exposure, rate * reports.exposure)
 
 
