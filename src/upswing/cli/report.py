@@ -38,7 +38,7 @@ def report(
 ) -> None:
     """The week's or month's situation as a site and a two-page brief. It needs no server or network.
 
-    Unlike files, such as visits and admissions, are signals of their own. NAME=FILE names one.
+    Files of different things, such as visits and admissions, each get a page. NAME=FILE names one.
 
     Example: upswing report counts.csv --out site/
     """

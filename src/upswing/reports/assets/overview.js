@@ -123,7 +123,11 @@ function overviewCard(report) {
   );
   return {
     lead: [total && !report.rare && verdictKey(total), headline(report, period, "")],
-    blocks: [paragraph(words), alarmsInBrief(report, period)],
+    blocks: [
+      differs((own) => own.latest.date) && smallPrint(capitalised(fullSpanName(report.span(period)))),
+      paragraph(words),
+      alarmsInBrief(report, period),
+    ],
     chart: total ? chartBlock(report, total, period, "cases") : areasChart(report),
   };
 }

@@ -5,8 +5,7 @@ const MOST_ALARMS = 8;
 
 const alarmBadge = () =>
   badge(gettext("alarm"), gettext("More than expected from the area's own past and the season."), true);
-const underATenth = () => under(decimal(0.1));
-const expectedCount = (value) => (IS_ROUNDED ? countText(value) : value < 0.1 ? underATenth() : decimal(value));
+const expectedCount = (value) => (IS_ROUNDED ? countText(value) : value < 0.1 ? under(decimal(0.1)) : decimal(value));
 const inList = (area) => area.label.replace(",", "");
 
 function alarmText(report, period, { observed, expected, days }) {
@@ -52,7 +51,7 @@ function alarmSummary(report, period, parent, raised, fresh) {
           added,
         }),
     chance < 0.1
-      ? gettext("Chance alone would give under 0.1.")
+      ? gettext("Chance alone would give under {number}.", { number: decimal(0.1) })
       : gettext("Chance alone would give up to {number}.", { number: chance < 3 ? digits(chance, 1) : whole(chance) }),
   );
 }

@@ -46,7 +46,7 @@ function setUpOverview() {
       [...nav.children].forEach((button, place) => button.setAttribute("aria-current", place === current())),
     );
   }
-  byId("overview").append(glanceElement(), ...REPORTS.map(cardElement));
+  byId("overview").append(glanceElement(), element("div", { id: "cards" }, ...REPORTS.map(cardElement)));
   onChange(["overview"], () => {
     document.body.classList.toggle("overview", view.overview);
     byId("overview").hidden = !view.overview;
