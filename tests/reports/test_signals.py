@@ -14,6 +14,9 @@ from upswing.cli.signals import read_signals
 from upswing.reports.signals import parts_of
 
 COUNTS = np.random.default_rng(0).poisson(40, (4, 20))
+BY_AGE = upswing.Panels(
+    "age", {"young": panel_of(COUNTS[0], 7), "old": panel_of(COUNTS[1], 7), "all": panel_of(COUNTS[:2].sum(axis=0), 7)}
+)
 
 
 @pytest.fixture
@@ -80,6 +83,7 @@ def test_a_signal_can_have_a_name_its_own_options_and_an_earlier_end(file, comma
         ({"A": panel_of(COUNTS, 7), "B": "counts.csv"}, {}, "For B: "),
         ({"A": panel_of(COUNTS, 7), "B": panel_of(COUNTS, 30)}, {}, "in weeks or in months"),
         ({"A": panel_of(COUNTS, 7), "B": panel_of(COUNTS, 7, measure="level")}, {"suppress_below": 5}, "needs counts"),
+        ({"A": BY_AGE, "B": panel_of(9 * COUNTS[::-1, ::-1], 7)}, {"suppress_below": 5}, "A · all is the sum"),
         (panel_of(COUNTS, 7), {"brief": "brief.pdf"}, "ends in .docx"),
         (panel_of(COUNTS, 7), {"method": "outlook", "generation_time": (3, 1)}, "R comes from the trend"),
     ],

@@ -135,7 +135,9 @@ def report(
         for part in parts:
             find_method(method, part.panel)
     if suppress_below is not None:
-        check_suppression(suppress_below, {part.name: part.panel for part in parts})
+        # Another signal must not hide that a stratum is the sum of its fellows.
+        for signal in dict.fromkeys(["", *(part.signal for part in parts)]):
+            check_suppression(suppress_below, {part.name: part.panel for part in parts if signal in ("", part.signal)})
     # What can be refused is refused before the work, not after it.
     earlier_files(folder)
     check_brief(brief)
