@@ -38,7 +38,7 @@ def _compact_forms(locale: Locale) -> list[dict[str, Any]]:
     forms = []
     for least, form in locale.compact_decimal_formats["short"]["other"].items():
         if form.pattern != "0" and (zeros := re.search("0+", form.pattern)):
-            pattern = form.pattern.replace(zeros[0], "{number}").replace("'", "")
+            pattern = form.pattern.partition(";")[0].replace(zeros[0], "{number}").replace("'", "")
             forms.append({"least": int(least), "divisor": int(least) // 10 ** (len(zeros[0]) - 1), "pattern": pattern})
     return sorted(forms, key=lambda form: form["least"])
 
