@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from upswing.cli.output import NOTES, say
+from upswing.data.plan import flag
 from upswing.support.errors import UpswingError, warn
 from upswing.support.text import shell_word
 from upswing.writing.notes import Notes
@@ -25,17 +26,13 @@ _CANNOT_ROUND = {
 }
 
 
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def command_line(question: str, arguments: list[str], given: Mapping[str, Any]) -> str:
     words = ["upswing", question, *arguments]
     for name, value in given.items():
         if isinstance(value, bool):
-            words.append(_flag(name if value else f"no_{name}"))
+            words.append(flag(name if value else f"no_{name}"))
         else:
-            words += [word for own in (value if isinstance(value, list) else [value]) for word in (_flag(name), own)]
+            words += [word for own in (value if isinstance(value, list) else [value]) for word in (flag(name), own)]
     return " ".join(shell_word(str(word)) for word in words)
 
 
@@ -56,7 +53,7 @@ def taking_notes(question: str, command: str) -> Iterator[None]:
 
 
 def check_rounding(question: str, given: Mapping[str, Any]) -> None:
-    for name in (question, *map(_flag, given)):
+    for name in (question, *map(flag, given)):
         if name in _CANNOT_ROUND:
             raise UpswingError(
                 f"--suppress-below cannot hold with {name}: {_CANNOT_ROUND[name]}. Leave one of them out, and without "
@@ -78,7 +75,7 @@ def rounded(read: "Panel | Panels", below: int, given: Mapping[str, Any]) -> "Pa
             given.get("per") == "day"
         ):
             raise UpswingError(
-                f"--suppress-below gives whole weeks only, and {_flag(in_days[0])} is in days here. Add --weekly, and "
+                f"--suppress-below gives whole weeks only, and {flag(in_days[0])} is in days here. Add --weekly, and "
                 "give it in weeks."
             )
         warn_of_tail(panel, Correction(not given.get("no_nowcast"), given.get("delay")))  # The copy lacks the days.
