@@ -12,7 +12,6 @@ from helpers import panel_of, site_data
 from upswing.reports.word.document import brief_of, write_brief
 from upswing.reports.word.maps import _rings, draw_map
 from upswing.reports.word.pictures import draw_chart
-from upswing.support.language import languages
 
 FIELDS = {"title": "A title", "as_of": "2024-03-01"}
 
@@ -84,10 +83,10 @@ def test_the_paper_is_the_countrys(content, tmp_path, country, width):
     assert docx.Document(tmp_path / "brief.docx").sections[0].page_width == pytest.approx(width, rel=1e-3)
 
 
-@pytest.mark.parametrize("language", languages())
-def test_word_is_told_the_language(tmp_path, language):
+@pytest.mark.parametrize("tag", ["en-US", "es-ES", "fr-FR", "pt-BR"])
+def test_word_is_told_the_language(tmp_path, tag):
     panel = panel_of(np.arange(30) + 40, 7)
-    page = upswing.report(panel, tmp_path, weeks=1, trees=5, language=language, brief=tmp_path / "brief.docx")
+    page = upswing.report(panel, tmp_path, weeks=1, trees=5, language=tag[:2], brief=tmp_path / "brief.docx")
     document = docx.Document(tmp_path / "brief.docx")
-    assert document.styles.element.xpath("w:docDefaults//w:lang/@w:val") == [language]
+    assert document.styles.element.xpath("w:docDefaults//w:lang/@w:val") == [tag]
     assert styled(document, "Title") == [site_data(page)["title"]]

@@ -93,7 +93,7 @@ def _add_picture(document: Document, block: Block, chart: Chart) -> None:
     paragraph = document.add_paragraph(style=PICTURE)
     picture = paragraph.add_run().add_picture(image, Inches(text_width(document)))
     picture._inline.attrib.update({"distL": "0", "distR": "0"})  # else LibreOffice adds margins
-    picture._inline.docPr.set("descr", writable(block.get("description") or block["title"]))
+    picture._inline.docPr.set("descr", writable(block["description"]))
     for entry in block["legend"] if block["type"] == "chart" else ():
         if entry["series"] is None:
             paragraph.paragraph_format.keep_with_next = True

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import quickjs
+from babel.core import get_global, parse_locale
 from docx.document import Document
 from docx.enum.text import WD_TAB_ALIGNMENT
 from docx.shared import Inches
@@ -61,6 +62,12 @@ def _set_footer(document: Document, title: str) -> None:
     paragraph._p.append(xml("fldSimple", "<w:r><w:t>1</w:t></w:r>", instr="PAGE"))
 
 
+def _with_region(language: Language) -> str:
+    """Word's spelling dictionaries are each of a region, so `pt` becomes `pt-BR`."""
+    likely = get_global("likely_subtags").get(language.code)
+    return f"{language.code}-{parse_locale(likely)[1]}" if likely else language.code
+
+
 def _set_properties(document: Document, fields: dict[str, str], language: str) -> None:
     own = document.core_properties
     own.title, own.language = writable(fields["title"])[:_LONGEST_PROPERTY], language
@@ -70,8 +77,8 @@ def _set_properties(document: Document, fields: dict[str, str], language: str) -
 
 def write_brief(path: Path, content: dict[str, Any], fields: dict[str, str], language: LanguageLike) -> None:
     """`content` is the page's data, so whatever was rounded there is rounded here."""
-    brief, code, maps = brief_of(content), Language(language, "report").code, content["maps"]
-    document = new_document(code, content.get("country"))
+    brief, code, maps = brief_of(content), _with_region(Language(language, "report")), content["maps"]
+    document = new_document(code, content["country"])
     _set_properties(document, fields, code)
     _set_footer(document, brief["title"])
     add_text(document, brief["title"], "Title")
