@@ -42,7 +42,7 @@ def test_a_workbook_has_real_dates_and_numbers_and_codes_as_text(tmp_path):
         ("01001", dt.datetime(2024, 2, 29), -0.0123456789, "inf", True, "a; b", 1_234_567),
         ("1e3", "1870-01-01", None, None, False, None, 12),
     ]
-    assert [sheet[cell].number_format for cell in ("A2", "B2", "C2", "G2")] == [
+    assert [sheet[cell].number_format.partition("_")[0] for cell in ("A2", "B2", "C2", "G2")] == [
         "@",
         "yyyy-mm-dd",
         "#,##0.0000",

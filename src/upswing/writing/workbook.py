@@ -23,6 +23,7 @@ _FIRST_DATE = dt.date(1900, 3, 1)  # Excel has no dates before 1900, and counts 
 _DATE = "yyyy-mm-dd"
 _WIDEST, _WIDEST_FROZEN, _FILTER_BUTTON, _NOTES_WIDTHS = 60, 28, 5, (26, 100)  # characters
 _LINE_POINTS = 15
+_PADDING = "_0_0_0"  # lines numbers up with their header, which is indented to clear the filter's button
 _ROWS_A_STEP = 5_000
 _FIXED_FORMATS = {"quantile": "General", "output_type_id": "General", "p_value": "[<0.0001]0.0E+00;0.0000"}
 _NAMING = ("area", "name", "location")
@@ -59,7 +60,8 @@ def _number_look(cells: pl.Series) -> tuple[str, int]:
 def _look(cells: pl.Series) -> tuple[dict[str, Any], int]:
     if cells.dtype.is_numeric():
         number_format, width = _number_look(cells)
-        return {"num_format": number_format, "align": "right", "indent": 2}, width + 3  # clear of the filter's button
+        padded = ";".join(part + _PADDING for part in number_format.split(";"))
+        return {"num_format": padded, "align": "right"}, width + 3
     if cells.dtype == pl.Date:
         return {"num_format": _DATE, "align": "left"}, len(_DATE)
     if cells.dtype == pl.Boolean:
@@ -90,7 +92,8 @@ def _write_rows(sheet: Any, table: pl.DataFrame, style: Style) -> None:
         looks.append(look)
         widest = _WIDEST_FROZEN if cells.name in _NAMING else _WIDEST
         sheet.set_column(column, column, max(min(width + 2, widest), len(cells.name) + _FILTER_BUTTON))
-        _put(sheet, 0, column, cells.name, style, **look, bold=True, bottom=1, bg_color="#E8EDF2")
+        header = {"align": look["align"], "indent": 2 * cells.dtype.is_numeric(), "bg_color": "#E8EDF2"}
+        _put(sheet, 0, column, cells.name, style, **header, bold=True, bottom=1)
     with progress("Rows", len(table)) as advance:
         for number, part in enumerate(table.iter_slices(_ROWS_A_STEP)):
             for row, values in enumerate(part.iter_rows(), number * _ROWS_A_STEP + 1):
