@@ -102,6 +102,11 @@ def test_rounding_makes_no_trend_or_alarm_by_itself(command, write, each):
     assert answer("alarms").select("alarm", pl.col("since").is_null()).rows() == [(True, False), (False, True)]
 
 
+def test_a_series_that_is_rounded_away_is_not_said_to_lack_weeks(command, write):
+    done = command("trend", write(long_table(7, A=[1, 0, 2] * 9).write_csv()), "--suppress-below", BELOW)
+    assert ("too few cases" in done.out, "it needs" in done.err) == (True, False)
+
+
 def test_an_excess_must_clear_what_rounding_took_from_the_usual():
     rows = pl.DataFrame(
         {"value": 10, "usual_upper": [5, 6, None], "excess": [True, True, None], "excess_since": day(0)}

@@ -57,6 +57,7 @@ def _tally(words: "pl.Series", names: dict[str | None, str]) -> str:
 
 def _lead(table: "pl.DataFrame") -> list[str]:
     """What has happened and what is happening: in words for a single series or the whole, and as tallies of areas."""
+    from upswing.data.quality.status import TOO_FEW
     from upswing.questions.rank.picks import unit_of
     from upswing.questions.rank.words import RECENT_SPANS, trend_words
     from upswing.questions.trend.recent import WORDS
@@ -65,6 +66,7 @@ def _lead(table: "pl.DataFrame") -> list[str]:
     unit, date, is_total = unit_of(table), str(table["date"].max()), table["flags"].str.contains("total")
     places = table.filter(~table["flags"].str.contains("total|unassigned"))
     whole = table if len(table) == 1 else table.filter(is_total & table["parent"].is_null())
+    whole = whole.filter(whole["status"] != TOO_FEW)  # as rounded counts can be
     lines = [f"{whole['name'][0]}, on {date}", trend_words(whole.row(0, named=True), unit)] if len(whole) == 1 else []
     if len(table) > 1 and len(places):
         if recent := _tally(places["recent"], {word: word for word in WORDS}):
