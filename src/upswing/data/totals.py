@@ -7,11 +7,12 @@ _EXACT_DIGITS = 13
 
 def carried_forward(cumulative: np.ndarray) -> np.ndarray:
     """Each gap filled with the last count before it, or with 0."""
-    filled = cumulative.copy()
-    gappy = np.flatnonzero(np.isnan(filled).any(axis=1))
-    rows = filled[gappy]
-    latest = np.maximum.accumulate(np.where(np.isnan(rows), 0, np.arange(rows.shape[1])), axis=1)
-    filled[gappy] = np.nan_to_num(np.take_along_axis(rows, latest, axis=1))
+    filled = cumulative.copy(order="C")
+    filled[:, :1] = np.nan_to_num(filled[:, :1])
+    cells = filled.reshape(-1)
+    gaps = np.flatnonzero(np.isnan(cells))
+    starts_run = np.diff(gaps, prepend=-1) > 1
+    cells[gaps] = cells[np.maximum.accumulate(np.where(starts_run, gaps - 1, 0))]
     return filled
 
 
