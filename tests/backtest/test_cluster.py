@@ -7,9 +7,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
+import numpy as np
 import pytest
 
 import upswing
+from helpers import panel_of
 
 distributed = pytest.importorskip("distributed")
 
@@ -67,15 +69,16 @@ def test_a_run_survives_a_killed_worker_and_equals_the_local_one(cluster, panel,
     assert all(spread[name].equals(local[name]) for name in local)
 
 
-def test_the_trend_the_nowcast_and_the_alarms_run_there_too_and_resume(cluster, tmp_path):
+def test_the_other_backtests_run_there_too_and_resume(cluster, tmp_path):
     simulation = upswing.simulate(140, states=["DE", "RI"])
-    released, start = simulation.with_delays(3), simulation.panel.dates[70]
+    released, months = simulation.with_delays(3), panel_of(np.arange(50) % 12, 30)
     for backtest, panel, options in (
         (upswing.backtest_trend, released, {"every": 14, "least": 10}),
         (upswing.backtest_nowcast, released, {"every": 14}),
         (upswing.backtest_alarms, simulation.panel, {"repeats": 3}),
+        (upswing.backtest_season, months, {"every": 6}),
     ):
-        folder = tmp_path / backtest.__name__
+        folder, start = tmp_path / backtest.__name__, panel.dates[len(panel.dates) // 2]
         local = backtest(panel, out=folder / "local", start=start, **options)
         spread = backtest(panel, out=folder / "spread", start=start, scheduler=cluster[0], **options)
         stored = {path: path.stat().st_mtime_ns for path in folder.glob("spread/*/*/*.parquet")}
