@@ -14,10 +14,10 @@ from upswing.questions.trend.inputs import network_inputs
 from upswing.questions.trend.periods import Periods, recent
 from upswing.questions.trend.projection import project
 from upswing.questions.trend.regression import regress
-from upswing.questions.trend.signals import Cells, trend_signals
+from upswing.questions.trend.signals import Cells, daily_signals, trend_signals
 from upswing.questions.trend.spread import relative_spread
 from upswing.questions.trend.tiers import Tier
-from upswing.stats.calibration import SCALE_PER_DEVIATION, credibility
+from upswing.stats.calibration import credibility
 from upswing.stats.learning import engine
 from upswing.stats.learning.covariates import covariate_tables
 from upswing.stats.learning.screening import telling_features
@@ -112,10 +112,12 @@ def fit_trend(panel: Panel, periods: Periods, tiers: dict[str, Tier], seed: int)
     errors = ((rows.of(ahead) - guess.log_pair) / 2 - guess.growth)[past]
 
     signals = list(trend_signals(panel, periods, tiers, rows).values())
-    inputs = _inputs(signals, size, past)
+    extra = list(daily_signals(periods, tiers, rows).values())  # what the network does not see
+    inputs = _inputs(extra + signals, size, past)
     regression = regress(inputs[:, past], errors, seen_variance[past], rows.periods[past])
     if panel.features and (more := _features(panel, periods, rows, errors - regression.predict(inputs[:, past]))):
-        inputs = _inputs(signals + more, size, past)
+        extra += more
+        inputs = _inputs(extra + signals, size, past)
         regression = regress(inputs[:, past], errors, seen_variance[past], rows.periods[past])
     correction = regression.predict(inputs)
 
@@ -129,9 +131,12 @@ def fit_trend(panel: Panel, periods: Periods, tiers: dict[str, Tier], seed: int)
     )
     if periods.is_holiday[-2:].any():
         variance *= _HOLIDAY_WIDENING**2
-    now, local = Cells(rows.areas[today], rows.periods[today]), of_growth * correction[today]
+    now = Cells(rows.areas[today], rows.periods[today])
     pretrained = network.correction(network_inputs(periods, tiers, now, size[today], panel.measure == COUNT))
-    # The two corrections are about as good and err differently, so they are an even mixture.
-    variance += (SCALE_PER_DEVIATION * (pretrained - local) / 2) ** 2
-    parts = {name: part[today] for name, part in guess.parts.items()} | {LIKE_AREAS: (pretrained + local) / 2}
-    return Fit(parts, np.sqrt(variance), np.exp(guess.log_level[today]))
+    is_extra = np.arange(len(inputs)) % (len(inputs) // 2) < len(extra)
+    pretrained += of_growth * regression.predict(inputs[:, today] * is_extra[:, np.newaxis])
+    # The two corrections are about as good and err differently. The limit keeps the network from making a call alone.
+    local, scale = of_growth * correction[today], np.sqrt(variance)
+    learnt = local + np.clip((pretrained - local) / 2, -scale, scale)
+    parts = {name: part[today] for name, part in guess.parts.items()} | {LIKE_AREAS: learnt}
+    return Fit(parts, scale, np.exp(guess.log_level[today]))

@@ -125,10 +125,6 @@ def trend_signals(panel: Panel, periods: Periods, tiers: dict[str, Tier], rows: 
     signals["Rising near an earlier peak"] = signals[f"Slope, {OWN}"].clip(0) * _height_of_wave(tiers, rows)
     if panel.measure == COUNT and panel.areas["population"].count():
         signals |= _per_head(panel, tiers, rows)
-    if periods.days is not None:
-        # A day off would pass for a turn, in its own period and as the base of the next.
-        ordinary = ~(periods.is_holiday | lagged(periods.is_holiday, 1))[rows.periods]
-        signals |= {label: ordinary * values for label, values in _within_the_week(periods.days, tiers, rows).items()}
     for back, when in enumerate(("this period", "last period")):
         signals[f"Flagged {when}"] = 0.3 * (rows.of(periods.outlier_probability, back=back) == FLAGGED_OUTLIERS)
         for label, values in (
@@ -138,3 +134,11 @@ def trend_signals(panel: Panel, periods: Periods, tiers: dict[str, Tier], rows: 
             signals[f"{label} {when}"] = lagged(values, back)[rows.periods]
     signals["Season"] = 1.5 * _season(next(iter(tiers.values())), periods.calendar)[rows.periods]
     return signals
+
+
+def daily_signals(periods: Periods, tiers: dict[str, Tier], rows: Cells) -> Signals:
+    if periods.days is None:
+        return {}
+    # A day off would pass for a turn, in its own period and as the base of the next.
+    ordinary = ~(periods.is_holiday | lagged(periods.is_holiday, 1))[rows.periods]
+    return {label: ordinary * values for label, values in _within_the_week(periods.days, tiers, rows).items()}
