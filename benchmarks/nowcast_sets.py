@@ -160,11 +160,11 @@ def scores(trial, panel, rows):
     return unit_scores(rows.filter(pl.col("quantile").is_in(LEVELS))).join(ranks.select(*UNIT, **shares), on=UNIT)
 
 
-def means(trial):
-    """The mean scores of `upswing.nowcast`, which sees only the releases up to each date."""
-    options = {"per": trial.per, "back": trial.back, "quantiles": FINE_LEVELS}
-    units = pl.concat(
-        scores(trial, panel, pl.concat(upswing.nowcast(panel, as_of=date, **options) for date in dates))
-        for panel, dates in trial.runs
-    )
+def in_real_time(trial, panel, dates):
+    """Each nowcast sees only the releases up to its date."""
+    return [upswing.nowcast(panel, as_of=day, per=trial.per, back=trial.back, quantiles=FINE_LEVELS) for day in dates]
+
+
+def means(trial, nowcasts=in_real_time):
+    units = pl.concat(scores(trial, panel, pl.concat(nowcasts(trial, panel, dates))) for panel, dates in trial.runs)
     return units.select("wis", "inside_50", "inside_95", "coverage_50", "coverage_95").mean().row(0, named=True)

@@ -1,17 +1,23 @@
 """The nowcast's main settings, chosen with each real source left out in turn and then scored on it.
 
 A setting's loss is the mean over sources of its log WIS, plus how far its coverage lies outside the wanted ranges.
+For speed each archive is replayed once, so its dumps, batch sizes and longest delay are found with hindsight.
 """
 
+from dataclasses import replace
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import polars as pl
 
 from harness import RUNS, show
-from nowcast_sets import means, tuning_trials
+from nowcast_sets import FINE_LEVELS, means, tuning_trials
 from upswing.data.calendar import Period
-from upswing.questions.nowcast import credibility, errors
+from upswing.data.quality.triangle import Triangle
+from upswing.questions.nowcast import credibility, errors, history
+from upswing.questions.nowcast.request import make_request
+from upswing.questions.nowcast.table import tidy
 from upswing.questions.nowcast.tuning import TUNED
 from upswing.support.files import replacing
 
@@ -32,16 +38,34 @@ def apply(level, memory, width):
     TUNED[Period.WEEK] = TUNED[Period.WEEK]._replace(level_cv=weekly_cv, error_half_life=weekly)
 
 
+def replayed(trial, panel, dates):
+    """The nowcasts of all dates, from one pass through the archive."""
+    tuned, whole = TUNED[panel.period], len(panel.dates)
+    with patch.dict(TUNED, {panel.period: tuned._replace(learnt=whole, replayed=whole)}):
+        learnt = history.learn(Triangle(panel, panel.versions), ages=trial.back + 7)
+    request = make_request(panel, "cases", trial.per, trial.back, None, FINE_LEVELS)
+    for known in map(panel.as_of, dates):
+        ago = round((panel.known_on - known.known_on).days / panel.step)
+        if ago in learnt.estimates and len(known.dates) + ago == whole:
+            estimates = {
+                back - ago: each for back, each in learnt.estimates.items() if 0 <= back - ago < tuned.replayed
+            }
+            dumps = {back - ago: areas for back, areas in learnt.dumps.items() if back >= ago}
+            yield tidy(known, request, replace(learnt, estimates=estimates, dumps=dumps))
+
+
 def outside(column, least, most):
     return (pl.col(column) - pl.col(column).clip(least, most)).abs()
 
 
-trials, tables = tuning_trials(thinning=5), []
+trials, tables = tuning_trials(thinning=3), []
 for setting in product(LEVEL_WEIGHTS, MEMORIES, WIDTHS):
     if not (path := RUNS / "nowcast-tuning" / f"{'-'.join(setting)}.parquet").exists():
         apply(*setting)
         named = dict(zip(SETTING, setting, strict=True))
-        rows = [{"data": title, "source": trial.source} | named | means(trial) for title, trial in trials.items()]
+        rows = [
+            {"data": title, "source": trial.source} | named | means(trial, replayed) for title, trial in trials.items()
+        ]
         with replacing(path) as partial:
             pl.DataFrame(rows).write_parquet(partial)
     tables.append(pl.read_parquet(path))
