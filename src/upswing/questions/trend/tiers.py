@@ -104,7 +104,7 @@ def _groupings(panel: Panel, counted: np.ndarray) -> dict[str, tuple[Neighbours,
 
 def _in_order(*arrays: np.ndarray) -> list[np.ndarray]:
     """Another layout would have the kernels compiled again."""
-    return [np.ascontiguousarray(array, np.float64) for array in arrays]
+    return [np.require(array, np.float64, ["C_CONTIGUOUS", "WRITEABLE"]) for array in arrays]
 
 
 def filter_tiers(panel: Panel, periods: Periods, threads: int | None) -> dict[str, Tier]:
