@@ -86,4 +86,7 @@ def as_units(series: Observations) -> UnitCounts:
     # The errors of neighbouring dates' known shares go together, so their deviations add up.
     deviation = ratio(trailing_sum(exposure * np.sqrt(series.cv2), per_unit), total)
     total[:, : per_unit - 1] = 0
-    return UnitCounts(trailing_sum(reports.counts, per_unit), total * np.exp(series.holidays.mean), deviation**2)
+    total *= np.exp(series.holidays.mean)
+    return UnitCounts(
+        trailing_sum(reports.counts, per_unit), total.astype(np.float32), deviation.astype(np.float32) ** 2
+    )

@@ -29,7 +29,7 @@ class Expectation(NamedTuple):
 
 
 def _by_date(grid: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(grid.T)
+    return np.ascontiguousarray(grid.T, float)
 
 
 def _follow(series: Observations, units: UnitCounts, whole: np.ndarray | None = None) -> Usual:
@@ -45,7 +45,9 @@ def _follow(series: Observations, units: UnitCounts, whole: np.ndarray | None = 
 
 
 def _sums_for_whole(series: Observations, units: UnitCounts) -> np.ndarray:
-    size = series.may_inform * ratio(units.counts.cumsum(axis=1) + PSEUDOCOUNT, units.exposure.cumsum(axis=1))
+    size = series.may_inform * ratio(
+        units.counts.cumsum(axis=1) + PSEUDOCOUNT, units.exposure.cumsum(axis=1, dtype=float)
+    )
     exposure = size * units.exposure
     return np.sum([series.may_inform * units.counts, exposure, exposure * units.cv2, size], axis=1)
 
@@ -65,9 +67,9 @@ def usual_rates(series: Observations, units: UnitCounts, threads: int | None) ->
 
 
 def usual_units(series: Observations, units: UnitCounts, usual: Usual) -> Expectation:
-    mean = np.multiply(usual.rate, units.exposure, dtype=np.float32)
+    mean = usual.rate * units.exposure
     mean[units.exposure == 0] = np.nan
-    cv2 = np.add(usual.cv2, units.cv2, dtype=np.float32)
+    cv2 = usual.cv2 + units.cv2
     # A holiday has lowered its week's exposure. It also widens that week, and the next, which may make up for it.
     cv2 += series.holidays.variance + shifted(series.held_up, series.per_unit) ** 2
     return Expectation(units.counts, mean, cv2, usual.log_phi, usual.log_phi_variance)
