@@ -9,23 +9,23 @@ NEARLY_POISSON = 1 + 1e-7
 TINY = 1e-12
 
 
-def _size_and_chance(mean: np.ndarray, dispersion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _size_and_excess(mean: np.ndarray, dispersion: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     excess = np.maximum(dispersion, NEARLY_POISSON) - 1
-    return np.maximum(mean, TINY) / excess, excess / (1 + excess)
+    return np.maximum(mean, TINY) / excess, excess
 
 
 def at_least(count: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
     """The chance of `count` or more. It is smooth between whole numbers."""
-    size, chance = _size_and_chance(mean, dispersion)
+    size, excess = _size_and_excess(mean, dispersion)
     tail, some = np.ones(count.shape), count > 0
-    tail[some] = betainc(count[some], size[some], chance[some])
+    tail[some] = betainc(count[some], size[some], (excess / (1 + excess))[some])
     return tail
 
 
 def exactly(count: np.ndarray, mean: np.ndarray, dispersion: np.ndarray) -> np.ndarray:
     """The chance of `count`: the step from one tail to the next, at a small part of a tail's cost."""
-    size, chance = _size_and_chance(mean, dispersion)
-    return np.exp(count * np.log(chance) + size * np.log1p(-chance) - betaln(count + 1, size)) / (count + size)
+    size, excess = _size_and_excess(mean, dispersion)
+    return np.exp(-count * np.log1p(1 / excess) - size * np.log1p(excess) - betaln(count + 1, size)) / (count + size)
 
 
 def upper_limit(alarms: Callable[[np.ndarray, np.ndarray], np.ndarray], guess: np.ndarray) -> np.ndarray:

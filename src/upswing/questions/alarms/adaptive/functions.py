@@ -74,5 +74,5 @@ def density(count: float, log_peak: float, mean: float, excess: float) -> float:
     exponent = size * _log_ratio(many, few * dispersion, surplus)
     exponent += count * _log_ratio(many * excess, count * dispersion, -surplus)
     exponent += log_peak + _stirling_error(over_many) - _stirling_error(over_few)
-    moved_back = size * (size + ONE) / ((size + count) * (size + count + ONE))
+    moved_back = size / (size + count) * ((size + ONE) / (size + count + ONE))
     return exp(exponent) * moved_back * many * over_few * math.sqrt(many * over_few)

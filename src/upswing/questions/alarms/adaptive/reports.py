@@ -6,7 +6,7 @@ import numpy as np
 
 from upswing.data.calendar import Period
 from upswing.data.quality.repair import MISSING
-from upswing.questions.alarms.adaptive.filtering import UnitCounts
+from upswing.questions.alarms.adaptive.steps import UnitCounts
 from upswing.questions.alarms.series import RECENT_UNITS, Observations, before_each
 from upswing.support.arrays import ratio, shifted, trailing_sum
 from upswing.support.compiled import lean_kernel

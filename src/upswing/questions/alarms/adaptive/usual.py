@@ -6,9 +6,10 @@ import numpy as np
 
 from upswing.data.calendar import DAYS_IN_WEEK
 from upswing.questions.alarms.adaptive.dispersion import new_posterior, track
-from upswing.questions.alarms.adaptive.filtering import PSEUDOCOUNT, UnitCounts, Usual, follow
+from upswing.questions.alarms.adaptive.filtering import PSEUDOCOUNT, Usual, follow
 from upswing.questions.alarms.adaptive.models import bank, design
 from upswing.questions.alarms.adaptive.reports import Reports, covered, deferred, usable_reports
+from upswing.questions.alarms.adaptive.steps import UnitCounts
 from upswing.questions.alarms.blocks import by_blocks, cut, summed
 from upswing.questions.alarms.series import Observations
 from upswing.support.arrays import discounted_sum, ratio, shifted
