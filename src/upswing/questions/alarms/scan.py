@@ -4,12 +4,13 @@ A cylinder is a circle of areas over the last so many dates. Its cases are compa
 share of all cases and those dates' cases. Shuffling the dates among the cases shows how large chance makes the best.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from upswing.questions.alarms.circles import Circles
-from upswing.support.compiled import inner_kernel, kernel
+from upswing.support.compiled import inner_kernel, lean_kernel
 from upswing.support.parallel import in_threads, spans
 from upswing.support.progress import progress
 
@@ -27,8 +28,8 @@ class Best(NamedTuple):
 
 @inner_kernel
 def log_likelihood_ratio(observed: float, expected: float, total: float) -> float:
-    outside = (total - observed) * np.log((total - observed) / (total - expected)) if total > observed else 0.0
-    return observed * np.log(observed / expected) + outside
+    outside = (total - observed) * math.log((total - observed) / (total - expected)) if total > observed else 0.0
+    return observed * math.log(observed / expected) + outside
 
 
 @inner_kernel
@@ -38,17 +39,22 @@ def _could_beat(observed: float, expected: float, total: float, best: float) -> 
     return excess * abs(excess) * (total + expected) > 2 * best * expected * (total - expected)
 
 
-@kernel
-def _scan(latest: np.ndarray, circles: Circles, total: float, least: int, each_centre: bool) -> Best:
-    """`latest` is [areas, lengths]: the cases of the last date, of the last two, and so on.
-
-    Unless `each_centre`, a centre is given only a cylinder that beats those of all earlier centres.
-    """
-    centres, lengths = len(circles.start) - 1, latest.shape[1]
-    best = Best(np.zeros(centres), np.zeros(centres, np.int64), np.zeros(centres, np.int64))
-    everywhere, inside, to_beat = latest.sum(axis=0), np.zeros(lengths), 0.0
-    for centre in range(centres):
-        inside[:] = 0
+@lean_kernel
+def _search(
+    latest: np.ndarray,
+    everywhere: np.ndarray,
+    circles: Circles,
+    total: float,
+    least: int,
+    each_centre: bool,
+    inside: np.ndarray,
+    best: Best,
+) -> None:
+    """`latest` is [areas, lengths]: the cases of the last date, of the last two, and so on."""
+    lengths, to_beat = len(everywhere), 0.0
+    for centre in range(len(best.ratio)):
+        for length in range(lengths):
+            inside[length] = 0
         grown = False
         if each_centre:
             to_beat = 0.0
@@ -70,15 +76,18 @@ def _scan(latest: np.ndarray, circles: Circles, total: float, least: int, each_c
                     if ratio > to_beat:
                         to_beat = best.ratio[centre] = ratio
                         best.entry[centre], best.length[centre] = entry, length + 1
+
+
+def _scan(newest_first: np.ndarray, circles: Circles, total: int, least: int, each_centre: bool) -> Best:
+    """Unless `each_centre`, a centre is given only a cylinder that beats those of all earlier centres."""
+    latest, centres = np.ascontiguousarray(newest_first.cumsum(axis=1), np.float64), len(circles.start) - 1
+    best = Best(np.zeros(centres), *np.zeros((2, centres), np.int64))
+    _search(latest, latest.sum(axis=0), circles, float(total), least, each_centre, np.zeros(latest.shape[1]), best)
     return best
 
 
-def _latest(newest_first: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(newest_first.cumsum(axis=1), np.float64)
-
-
 def best_cylinders(counts: np.ndarray, lengths: int, circles: Circles, least: int) -> Best:
-    return _scan(_latest(counts[:, ::-1][:, :lengths]), circles, float(counts.sum()), least, True)
+    return _scan(counts[:, ::-1][:, :lengths], circles, counts.sum(), least, True)
 
 
 def shuffled(by_area: np.ndarray, by_date: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -102,8 +111,8 @@ def best_by_chance(
     by_area, by_date = counts.sum(axis=1), counts.sum(axis=0)[::-1][:lengths]
 
     def largest(number: int) -> float:
-        latest = _latest(shuffled(by_area, by_date, np.random.default_rng([seed, number])))
-        return float(_scan(latest, circles, float(by_area.sum()), least, False).ratio.max())
+        dealt = shuffled(by_area, by_date, np.random.default_rng([seed, number]))
+        return float(_scan(dealt, circles, by_area.sum(), least, False).ratio.max())
 
     with progress("Permutations", permutations) as advance:
 
