@@ -20,19 +20,22 @@ PEAK_COLUMNS = {
     **dict.fromkeys(("peak_date", "peak_earliest", "peak_latest"), pl.Date),
     **dict.fromkeys(("peak_value", "peak_lower", "peak_upper"), pl.Float64),
 }
+PEAK_AREAS = 500
 _MODEL = "network"
 _LEVELS = (0.5, 0.025, 0.975)
 _MOST_PATHS, _FEWEST_PATHS, _VALUES_IN_ALL = 400, 50, 500_000
 
 
 def _chosen(rows: pl.DataFrame, most: int) -> pl.DataFrame:
+    """In order. The forecast learns from all that it is given, so it is given the same where fewer are asked for."""
     seasonal = rows.drop_nulls(["phase", "value"])
     if 0 < most < len(seasonal):
         warn(
             f"The peak is forecast for {most:,} of the {len(seasonal):,} areas that have a season: first those in "
             "season, then those with the highest values. For more, raise --peak-areas."
         )
-    return seasonal.sort(pl.col("phase") == IN_SEASON, "value", descending=True, maintain_order=True).head(most)
+    ordered = seasonal.sort(pl.col("phase") == IN_SEASON, "value", descending=True, maintain_order=True)
+    return ordered.head(most and max(most, PEAK_AREAS))
 
 
 def _as_panel(panel: Panel, areas: np.ndarray, series: UnitSeries) -> Panel:
@@ -54,8 +57,8 @@ def _as_panel(panel: Panel, areas: np.ndarray, series: UnitSeries) -> Panel:
 
 def peak_rows(panel: Panel, series: UnitSeries, rows: pl.DataFrame, most: int, settings: Settings) -> pl.DataFrame:
     """`area`, `date` and PEAK_COLUMNS for the areas that have a season on the last date of a completed panel."""
-    wanted = _chosen(rows.filter(date=panel.last_date), most)
-    wanted = wanted.join(panel.areas.select("area").with_row_index("row"), "area").sort("row")
+    chosen = _chosen(rows.filter(date=panel.last_date), most)
+    wanted = chosen.join(panel.areas.select("area").with_row_index("row"), "area").sort("row")
     if wanted.is_empty():
         return wanted.select("area", "date", *(pl.lit(None, kind).alias(name) for name, kind in PEAK_COLUMNS.items()))
     areas = wanted["row"].to_numpy()
@@ -80,4 +83,5 @@ def peak_rows(panel: Panel, series: UnitSeries, rows: pl.DataFrame, most: int, s
     sizes = np.quantile(peaks.sizes, _LEVELS, axis=1)
     columns = [by_then[:, len(past) - 1].clip(0, 1).round(6), *dates, *sizes]
     found = wanted.select("area", "date").hstack(pl.DataFrame(dict(zip(PEAK_COLUMNS, columns, strict=True))))
+    found = found.join(chosen.head(most), "area", "semi")
     return found.filter(pl.col("peak_value").is_not_nan() & (pl.col("peak_value") > 0))

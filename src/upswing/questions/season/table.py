@@ -12,7 +12,7 @@ from upswing.data.strata import Panels
 from upswing.questions.nowcast.completion import Correction
 from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.questions.season.exclusions import NamedYears
-from upswing.questions.season.peak import PEAK_COLUMNS
+from upswing.questions.season.peak import PEAK_AREAS, PEAK_COLUMNS
 from upswing.questions.season.replay import SeasonReplay
 from upswing.questions.season.request import DEFAULT, season_request
 from upswing.reading.side.thresholds import read_thresholds
@@ -37,7 +37,7 @@ def season(
     season_weeks: str | tuple[int, int] | None = None,
     thresholds: Source | None = None,
     exclude_years: NamedYears = None,
-    peak_areas: int = 500,
+    peak_areas: int = PEAK_AREAS,
     nowcast: bool = True,
     delay: float | None = None,
     incomplete: int | None = None,
@@ -47,7 +47,8 @@ def season(
 
     `season_weeks`, such as "40-20", replaces the season found in the data. `thresholds` is a file or frame of an
     agency's own lines. `exclude_years` are years, spans or seasons that are not usual: "2010,2020-2022,2016/17".
-    The peak is forecast for the last date, in at most `peak_areas` areas.
+    The peak is forecast for the last date, in at most `peak_areas` areas. Fewer than 500 leave each peak as it is.
+    With more, the forecast learns from more areas, so peaks can move.
     """
     settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
     request = season_request(method, season_weeks, exclude_years)
