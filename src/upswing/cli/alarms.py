@@ -49,11 +49,12 @@ def _show(table: "pl.DataFrame", out: Path | None, for_people: "pl.DataFrame") -
 
 def _point_to_excess(panel: "upswing.Panel | upswing.Panels", correcting: Correcting) -> None:
     """A detector learns a lasting rise as the new usual, so "no alarm" alone would mislead."""
-    from upswing.questions.season.words import excess_lines
+    from upswing.questions.season.words import excess_lines, has_named_months
     from upswing.support.errors import quietly
 
     with quietly(), suppress(upswing.UpswingError):  # as with less than a week of data
-        for line in excess_lines(publishable(upswing.season(panel, peak_areas=0, **correcting.arguments))):
+        levels = publishable(upswing.season(panel, peak_areas=0, **correcting.arguments))
+        for line in excess_lines(levels, has_named_months(panel)):
             say(line)
 
 

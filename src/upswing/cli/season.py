@@ -24,18 +24,20 @@ class Years:
     ] = None
 
 
-def for_people(table: "pl.DataFrame") -> "pl.DataFrame":
+def for_people(table: "pl.DataFrame", in_months: bool) -> "pl.DataFrame":
     """The last date, with the areas in excess and the most intense first, and a status in place of a missing word."""
     import polars as pl
 
     from upswing.questions.season.lines import INTENSITIES
-    from upswing.questions.season.words import latest, usual_text
+    from upswing.questions.season.words import date_text, latest, usual_text
 
     step = pl.col("intensity").replace_strict(INTENSITIES, range(len(INTENSITIES)), default=-1)
     ranked = latest(table).sort("excess", step, "value", descending=True, nulls_last=True, maintain_order=True)
-    span = pl.format("{} to {}", *(pl.col(name).dt.strftime("%b %-d") for name in ("peak_earliest", "peak_latest")))
+    first, last = (pl.col(f"peak_{end}").dt.strftime("%b" if in_months else "%b %-d") for end in ("earliest", "latest"))
+    span = pl.when(pl.col("peak_earliest") == pl.col("peak_latest")).then(first).otherwise(first + " to " + last)
     shown = ranked.with_columns(
         usual_range=usual_text(),
+        excess_since=date_text("excess_since", in_months),
         intensity=pl.coalesce("intensity", pl.when(pl.col("status") != "ok").then("status")),
         peak=pl.when(pl.col("p_peak_passed") >= 0.9).then(pl.lit("passed")).otherwise(span),
     )
@@ -51,7 +53,9 @@ def season(
     method: Annotated[str, option("default, mem, channel, bortman, mean-2sd or c-sum.", "NAME")] = "default",
     start: Annotated[str | None, option("Also judge each date from this one, as on that date.", "DATE")] = None,
     thresholds: Annotated[str | None, option("An agency's own lines, as values or rates.", "FILE")] = None,
-    peak_areas: Annotated[int, option("The most areas whose peak is forecast; 0 for none.", "N")] = 500,
+    peak_areas: Annotated[
+        int, option("The most areas whose peak is given; 0 for none. Over 500, peaks can move.", "N")
+    ] = 500,
     seed: Annotated[int, option("The same seed gives the same result.", "N", "Settings")] = Settings.seed,
     threads: Annotated[int | None, option("Threads to use; all cores by default.", "N", "Settings")] = None,
     out: Out = None,
@@ -61,7 +65,7 @@ def season(
     Example: upswing season dengue.csv --exclude-years 2019 --out season.csv
     """
     from upswing.questions.season.request import CHANNELS, season_request
-    from upswing.questions.season.words import headline
+    from upswing.questions.season.words import has_named_months, headline
 
     check_out(out, *sources, thresholds)
     season_request(method, **asdict(years))  # Refuse a wrong value before the input is read.
@@ -77,13 +81,13 @@ def season(
         **asdict(years),
         **correcting.arguments,
     )
-    table = publishable(table)
+    table, in_months = publishable(table), has_named_months(panel)
     if method in CHANNELS:
         say(f"The usual range by {method} is {CHANNELS[method].about} it.")
-    for line in headline(table):
+    for line in headline(table, in_months):
         say(line)
     say_holidays(panel, 1, 0)
-    write(table, out, for_people(table))
+    write(table, out, for_people(table, in_months))
 
 
 @grouped

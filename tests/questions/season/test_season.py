@@ -13,6 +13,7 @@ from upswing.cli.season import for_people
 from upswing.data.calendar import Period
 from upswing.questions.season.peak import PEAK_COLUMNS
 from upswing.questions.season.spells import NEVER, excess_since, phases
+from upswing.questions.season.words import has_named_months, headline
 
 YEAR = 52
 
@@ -210,6 +211,23 @@ def test_an_area_that_has_not_reported_this_season_has_no_phase():
 def test_the_terminal_has_the_last_date_with_the_excess_first():
     values = counts(means(5.1), 3)
     values[2, -3:] *= 5
-    shown = for_people(season(values, start=-3))
+    shown = for_people(season(values, start=-3), False)
     assert (len(shown), shown["name"][0]) == (3, "a0002")
     assert shown["usual_range"].str.contains(r"^\d+ to \d+$").all()
+
+
+def test_a_peak_does_not_depend_on_how_many_are_asked_for():
+    values = counts(means(8.35), 4)[:, :-26]
+    one, every = (season(values, peak_areas=most).drop_nulls("peak_value") for most in (1, 4))
+    assert (len(one), len(every)) == (1, 4)
+    assert_frame_equal(one, every.filter(area=one["area"][0]))
+
+
+def test_a_terminal_names_months_without_their_days():
+    values = counts(means(8.1, 30, peak_day=200), 2)
+    values[0, -2:] *= 9
+    rows = season(values, 30, peak_areas=2)
+    shown = for_people(rows, has_named_months(panel_of(values, 30)))
+    assert shown["peak"].str.contains("^[A-Z][a-z]{2}( to [A-Z][a-z]{2})?$").all()
+    assert shown["excess_since"][0] == "Dec 2028"
+    assert headline(rows, True)[0].startswith("In Jan 2029, 1 of 2 areas above the usual range: a0000 since Dec 2028.")
