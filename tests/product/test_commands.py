@@ -11,6 +11,7 @@ import pytest
 
 import upswing
 from upswing import cli
+from upswing.cli.output import print_table
 
 COMMANDS = ["demo", "estimate", "rank", "explain", "forecast", "report", "check", "score", "fetch"]
 COMMANDS += [f"backtest {kind}" for kind in ("growth", "forecast", "sensitivity", "ranking")]
@@ -54,6 +55,17 @@ def test_a_terminal_gets_a_table_in_which_names_stay_text(line, write, monkeypat
     monkeypatch.setattr(sys, "stdout", Terminal())
     assert cli.run([*line.split(), str(write("area,date,cases\n" + rows))]) == 0
     assert "[red]A [2J" in sys.stdout.getvalue()
+
+
+@pytest.mark.parametrize("width", [64, 70, 80, 120])
+def test_a_terminal_table_fits_and_breaks_no_word(width, monkeypatch, capsys):
+    row = {"rank": 1, "name": "Bernalillo", "parent": "NM", "level": 902, "expected_increase": 269}
+    row |= {"recent": "rose +42%", "now": "no clear direction", "flags": "mostly borrowed; nowcast"}
+    monkeypatch.setenv("COLUMNS", str(width))
+    print_table(pl.DataFrame([row]))
+    shown = capsys.readouterr().out
+    assert max(map(len, shown.splitlines())) <= width
+    assert set(" ".join(map(str, [*row, *row.values()])).replace("_", " ").split()) <= set(shown.split())
 
 
 @pytest.mark.parametrize(

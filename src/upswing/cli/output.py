@@ -66,21 +66,36 @@ def check_out(out: Path | None, *inputs: object) -> None:
         raise UpswingError(f"--out {out} is also an input, and would be overwritten. Choose another name.")
 
 
+def _widths(columns: list[list[str]], room: int) -> list[int]:
+    """Each column's texts begin with its title. The widest give way first, but none so far as to break a word."""
+    from rich.cells import cell_len
+
+    least = [max(cell_len(word) for text in texts for word in text.split(" ")) for texts in columns]
+    widths = [max(map(cell_len, texts)) for texts in columns]
+    for floors in ([max(own, *map(cell_len, texts[1:]), 0) for own, texts in zip(least, columns, strict=True)], least):
+        while sum(widths) > room and (spare := [place for place, own in enumerate(floors) if widths[place] > own]):
+            widths[max(spare, key=widths.__getitem__)] -= 1
+    return widths
+
+
 def print_table(table: "pl.DataFrame") -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    shown = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for name, kind in table.schema.items():
-        shown.add_column(name.replace("_", " "), justify="right" if kind.is_numeric() else "left", overflow="fold")
-    for row in table.head(TERMINAL_ROWS).rows():
-        shown.add_row(*(Text(cell_text(cell)) for cell in row))
-    console = Console()
+    console, gaps = Console(), len(table.columns) - 1
+    columns = [[own.name.replace("_", " "), *map(cell_text, own)] for own in table.head(TERMINAL_ROWS)]
+    widths = _widths(columns, console.width - 2 * gaps)
+    padding = int(sum(widths) + 2 * gaps <= console.width)
+    shown = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, padding, 0, 0), pad_edge=False)
+    for texts, width, kind in zip(columns, widths, table.dtypes, strict=True):
+        shown.add_column(texts[0], justify="right" if kind.is_numeric() else "left", overflow="fold", max_width=width)
+    for row in zip(*(texts[1:] for texts in columns), strict=True):
+        shown.add_row(*map(Text, row))
     with console.capture() as captured:
         console.print(shown)
-    emit(captured.get())
+    emit(f"\n{captured.get()}\n")
     if len(table) > TERMINAL_ROWS:
         say(f"{TERMINAL_ROWS} of {len(table):,} rows. For all rows and columns, use --out FILE.csv or a pipe.")
 
