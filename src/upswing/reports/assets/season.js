@@ -67,25 +67,25 @@ function seasonWords(report, row) {
 }
 
 // The start of a headline. Without earlier years, an epidemic may have begun well before it stood out.
-function epidemicLead(report, total) {
-  if (!isEpidemic(total)) return "";
-  return hasUsual(total)
-    ? gettext("an epidemic since {date}", { date: excessDate(report, total) })
-    : gettext("an epidemic");
-}
-
-// Its end.
-function seasonRemark(report, period, parent) {
+function epidemicLead(report, period, parent) {
   const [total, places] = [report.total(period, parent), report.places(period, parent)];
-  if (isEpidemic(total)) return "";
-  if (total?.unusual) return sinceText(report, total);
+  if (isEpidemic(total))
+    return hasUsual(total)
+      ? gettext("an epidemic since {date}", { date: excessDate(report, total) })
+      : gettext("an epidemic");
   const epidemics = places.filter(isEpidemic);
   const weight = (rows) =>
     report.isCount ? sum(rows.map((row) => row.value)) : rows.filter((row) => row.value).length;
-  if (epidemics.length && weight(epidemics) >= EPIDEMIC_SHARE * weight(places))
-    return epidemics.length > 1
-      ? gettext("an epidemic in {areas}", { areas: areaCount(epidemics.length) })
-      : gettext("an epidemic in {name}", { name: epidemics[0].name });
+  if (!epidemics.length || weight(epidemics) < EPIDEMIC_SHARE * weight(places)) return "";
+  return epidemics.length > 1
+    ? gettext("an epidemic in {areas}", { areas: areaCount(epidemics.length) })
+    : gettext("an epidemic in {name}", { name: epidemics[0].name });
+}
+
+// Its end.
+function seasonRemark(report, total) {
+  if (isEpidemic(total)) return "";
+  if (total?.unusual) return sinceText(report, total);
   if (total?.phase !== "in season") return "";
   return gettext("in season since {date}", { date: afterSince(dateName(report, total.onsetDate)) });
 }

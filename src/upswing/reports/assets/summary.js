@@ -73,14 +73,17 @@ function rareHeadline(report, period, parent) {
 
 function headline(report, period, parent) {
   const total = report.total(period, parent);
-  const [lead, remark] = [epidemicLead(report, total), seasonRemark(report, period, parent)];
-  if (report.rare) return capitalised(clauses(lead, rareHeadline(report, period, parent), remark));
+  const [lead, remark] = [epidemicLead(report, period, parent), seasonRemark(report, total)];
+  // After an epidemic in some of the areas, what is said of the whole must not seem to be said of them.
+  const ofWhole = (text) => (lead && !isEpidemic(total) ? gettext("overall, {text}", { text }) : text);
+  if (report.rare) return capitalised(clauses(lead, ofWhole(clauses(rareHeadline(report, period, parent), remark))));
   const isKnown = total && (trendClass(total) !== null || total.quiet);
   const happened = isKnown && !total.quiet && total.recentRate && recentText(total);
   let verdict = isKnown ? verdictText(total) : tallyText(report, report.places(period, parent));
   if (happened) verdict = gettext("now {verdict}", { verdict });
   if (period.sagging) verdict = gettext("{verdict}, but reports seem incomplete", { verdict });
-  return captioned(capitalised(labelOf(report)), clauses(lead, happened, verdict, remark));
+  const rest = clauses(happened, verdict, remark);
+  return captioned(capitalised(labelOf(report)), clauses(lead, isKnown ? ofWhole(rest) : rest));
 }
 
 // How many places have each trend.
