@@ -13,7 +13,7 @@ import pytest
 
 import upswing
 from figures import texts
-from helpers import panel_of
+from helpers import long_table, panel_of
 
 NAMES = ["=SUM(A1) $5 & $6 <b>", "_Hidden\x07", "Région autonome " * 8, "Москва"]
 
@@ -63,6 +63,13 @@ def test_a_language_brings_its_dates_and_numbers_and_says_who_translated(named):
     assert figure.get_suptitle() == "Boletim (dados simulados)"
     for text in ("Casos por semana: todas as áreas, 29 de dez. de 2020", "4.000", "não foi revisada"):
         assert text in texts(figure)
+
+
+@pytest.mark.parametrize("areas", [None, ["Total", "A"]])
+def test_the_total_that_was_asked_for_is_named_in_the_language(areas):
+    panel = upswing.read(long_table(7, A=[50, 40] * 10, B=[20, 30] * 10), totals=True)
+    said = texts(upswing.plot(panel, area=areas, language="es")).lower()
+    assert "todas las áreas" in said and "all areas" not in said
 
 
 def test_the_callers_style_is_neither_used_nor_changed(named):

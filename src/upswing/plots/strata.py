@@ -17,6 +17,7 @@ from upswing.plots.request import PlotRequest
 from upswing.questions.nowcast.correction import Correction
 from upswing.questions.nowcast.tail import incomplete_tail, warn_of_tail
 from upswing.reading.matching import Matcher, area_labels
+from upswing.reading.panels.areas.parents import WHOLE_NAME
 from upswing.reports.suppression import check_suppression, in_periods, public_copy
 from upswing.reports.totals import Totals, totalled
 from upswing.support.errors import UpswingError, suggestion, warn
@@ -106,9 +107,12 @@ def prepared(
     return strata
 
 
-def label_of_row(panel: Panel, row: int) -> str:
+def label_of_row(panel: Panel, row: int) -> str | None:
+    """None for our own sum of all areas, which each language has its words for."""
     own = panel.areas[row]
-    return own["name"][0] if own["kind"][0] == TOTAL else area_labels(own)[0]
+    if own["kind"][0] != TOTAL:
+        return area_labels(own)[0]
+    return None if own["name"][0] == WHOLE_NAME else own["name"][0]
 
 
 def whole_of(strata: list[Stratum]) -> Area:
@@ -116,8 +120,7 @@ def whole_of(strata: list[Stratum]) -> Area:
     labels = set[str | None]()
     for stratum in strata:
         row = stratum.row_of(stratum.totals.whole)
-        is_ours = stratum.totals.whole in stratum.totals.added and stratum.panel.areas["parent"][row or 0] is None
-        labels.add(None if row is None or is_ours else label_of_row(stratum.panel, row))
+        labels.add(None if row is None else label_of_row(stratum.panel, row))
     return Area(None, labels.pop() if len(labels) == 1 else None)
 
 

@@ -13,6 +13,7 @@ from upswing.questions.forecast.series import label_of
 from upswing.questions.nowcast.tail import incomplete_tail
 from upswing.questions.trend.recent import STEADY, UNCLEAR
 from upswing.questions.trend.reproduction import COLUMNS_OF_R
+from upswing.reading.panels.areas.parents import added_totals
 from upswing.reports.ahead import fan, is_corrected, late_periods
 from upswing.reports.figures import in_units, plain
 from upswing.reports.height import HEIGHT_NUMBERS, HEIGHT_TEXTS, usual_band
@@ -115,13 +116,14 @@ def _description(panel: Panel, shown: np.ndarray, totals: Totals) -> dict[str, A
     columns = areas.select(
         "area", "name", "parent", "population", isPlace=pl.col("kind") == PLACE, isTotal=pl.col("kind") == TOTAL
     )
+    ours = totals.added | set(panel.areas["area"].filter(added_totals(panel)))
     return {
         "label": label_of(panel, "cases"),
         "measure": panel.measure,
         "country": holiday_effects(panel).country,
         "areas": columns.to_dict(as_series=False),
         "whole": totals.whole,
-        "wholeIsMean": totals.whole in totals.added and panel.measure != COUNT and panel.denominators is None,
+        "wholeIsMean": totals.whole in ours and panel.measure != COUNT and panel.denominators is None,
         "parentTitle": "State" if in_us else "Region",
         "parents": [
             {"code": code, "name": name, "total": totals.parents.get(code)}

@@ -10,6 +10,7 @@ from upswing.data.strata import Panels
 from upswing.questions.check.value_findings import RHYTHM_UNITS, about_counts, about_measurements, finding_rows
 from upswing.questions.nowcast.delays import describe_delays
 from upswing.questions.nowcast.tail import incomplete_tail
+from upswing.reading.panels.areas.parents import added_totals
 from upswing.support.errors import listing, plural
 
 _SCHEMA = pl.Schema(
@@ -59,7 +60,10 @@ def _about_areas(panel: Panel) -> list[pl.DataFrame]:
             panel, "unmatched code", np.flatnonzero(unmatched), detail="estimated and listed, but missing from the map"
         ),
         finding_rows(
-            panel, "not an area", np.flatnonzero(~panel.is_place), detail="left out of ranks, maps and scores"
+            panel,
+            "not an area",
+            np.flatnonzero(~panel.is_place & ~added_totals(panel)),
+            detail="left out of ranks, maps and scores",
         ),
     ]
     for mark, detail in _MARKS.items():

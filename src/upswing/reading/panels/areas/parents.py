@@ -13,7 +13,13 @@ from upswing.geography import us
 from upswing.reading.ledger import Ledger
 from upswing.support.errors import UpswingError, listing
 
-WHOLE = "Total"
+WHOLE, WHOLE_NAME = "Total", "All areas"
+
+
+def added_totals(panel: Panel) -> np.ndarray:
+    """[areas]: the rows that `--totals` asked for."""
+    is_sum = pl.col("area").str.strip_suffix(" (total)") == pl.col("parent").fill_null(WHOLE)
+    return panel.areas.select(is_sum & (pl.col("kind") == TOTAL)).to_series().to_numpy() & bool(panel.plan.totals)
 
 
 def _groups(areas: pl.DataFrame) -> list[tuple[dict[str, object], np.ndarray]]:
@@ -30,7 +36,7 @@ def _groups(areas: pl.DataFrame) -> list[tuple[dict[str, object], np.ndarray]]:
             state = us.states().get(code) if in_us else None
             row = dict.fromkeys(AREA_SCHEMA) | {
                 "area": f"{code} (total)" if code in codes else code,
-                "name": state.name if state else parent or "All areas",
+                "name": state.name if state else parent or WHOLE_NAME,
                 "parent": parent,
                 "population": own["population"].sum() or None,
                 "kind": TOTAL,
