@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from upswing.data.panel import Panel
+from upswing.data.panel import LEVEL, Panel
 from upswing.reports.figures import plain
 from upswing.stats.holidays import holiday_effects
 from upswing.support.language import Language
@@ -73,6 +73,8 @@ def holidays_near(known: Panel, ahead: int, language: Language) -> dict[str, Any
 
 def holidays_not_assumed(known: Panel, language: Language) -> list[str]:
     """Without a country: the widely kept holidays of the last period that the data have not shown."""
+    if known.measure == LEVEL:  # Such as wastewater's, which does not wait on people seeking care or reporting.
+        return []
     effects, units = holiday_effects(known), known.calendar.of_units()
     first, last = units.starts(units.size - 1), units.ends(units.size - 1)
     shown = {holiday.name for holiday in effects.near(1, 0)}

@@ -1,6 +1,10 @@
 // The holidays that touch a period's figures.
 "use strict";
 
+const NOISE_PERIODS = { least: 6, most: 26 };
+const PACE_PERIODS = 3;
+const MAD_TO_SD = 1.48;
+
 const holidaysOf = (period) => period.holidays?.near ?? [];
 const pastHolidays = (period) => holidaysOf(period).filter(({ isPast }) => isPast);
 
@@ -36,11 +40,25 @@ function holidayNotice(period) {
   );
 }
 
+const middleOf = (values) => [...values].sort((one, other) => one - other)[values.length >> 1];
+
+// Whether the last change fell short of the pace before it by more than the series' ordinary noise, if that is known.
+function isSuddenFall(report, row, period) {
+  const values = report.expected(row, period).slice(-NOISE_PERIODS.most);
+  const changes = values.slice(1).map((value, place) => Math.log(value / values[place]));
+  const surprises = changes
+    .slice(PACE_PERIODS)
+    .map((change, place) => change - middleOf(changes.slice(place, place + PACE_PERIODS)));
+  const noise = surprises.slice(0, -1).filter(Number.isFinite).map(Math.abs);
+  return noise.length < NOISE_PERIODS.least || surprises.at(-1) < -2 * MAD_TO_SD * middleOf(noise);
+}
+
 // Of a fall in the week of a holiday that this place may or may not keep.
 const noCountryNotice = (report, total, period) =>
   period.holidaysNotAssumed.length > 0 &&
   total &&
   moved(report, total.comparable, total.value) < 0 &&
+  isSuddenFall(report, total, period) &&
   gettext(
     "If {holidays} is kept here, this week's fall may not be real. No country is known, and these data have not shown such a dip, so it is not allowed for: give --country.",
     { holidays: listed(period.holidaysNotAssumed) },
