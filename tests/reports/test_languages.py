@@ -45,7 +45,7 @@ def test_the_scripts_write_numbers_dates_and_plurals_as_babel_does(spoken, numbe
     assert script(f"digits({number % 1000} / 100, 3)") == language.number(number % 1000 / 100, 2)
     assert script(f"areaCount({number})") == language.ngettext("{number} area", "{number} areas", number)
     if language.code != "pt-PT":  # which pads its months
-        assert script(f"longDate('{day}')") == language.date(day).replace("Sept", "Sep")
+        assert script(f"longDate('{day}')") == language.date(day)
 
 
 def test_the_scripts_write_lists_and_large_numbers_as_babel_does(spoken):

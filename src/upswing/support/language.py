@@ -3,6 +3,7 @@
 import gettext
 import io
 import os
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cached_property
@@ -99,8 +100,10 @@ class Language:
         return format_percent(share, locale=self.locale)
 
     def date(self, day: date, skeleton: str = "yMMMd") -> str:
-        """`skeleton` names the parts as CLDR does. Plain English puts the day first."""
-        return format_skeleton(skeleton, day, locale="en_001" if self.code == ENGLISH else self.locale)
+        """`skeleton` names the parts as CLDR does. Plain English has the day first, and Sep for September."""
+        if self.code == ENGLISH:
+            return re.sub(r"\bSept\b", "Sep", format_skeleton(skeleton, day, locale="en_001"))
+        return format_skeleton(skeleton, day, locale=self.locale)
 
     def listed(self, items: Sequence[str]) -> str:
         return format_list(items, locale="en_001" if self.code == ENGLISH else self.locale)
