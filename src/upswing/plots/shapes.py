@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
-from upswing.geography.boundaries import Map, us_map
+from upswing.geography.boundaries import Map
 from upswing.plots.strata import Stratum
 from upswing.plots.words import Words
 from upswing.reading.boundaries.reading import read_boundaries
 from upswing.reading.matching import area_labels
-from upswing.reports.maps import _dots, _last_reports, with_every_area
+from upswing.reports.maps import built_in_map, with_every_area
 from upswing.reports.periods import long_stopped, shown_values
 from upswing.reports.timeline import spans_of
 from upswing.support.errors import UpswingError, listing, plural, warn
@@ -43,11 +43,12 @@ def shapes_of(strata: list[Stratum], codes: list[str], words: Words) -> tuple[Ma
         shapes = read_boundaries(request.boundaries, panel.areas.filter(panel.is_place))
         if shapes and request.areas:
             shapes = Map({code: rings for code, rings in shapes.areas.items() if code in codes}, [], [])
-    elif shapes := us_map(areas, _last_reports(panel), panel.counties):
-        notes.append(words.gettext("Shapes: US Census Bureau."))
-    elif shapes := _dots(areas, long_stopped(panels, spans_of(panel).recent)):
+    else:
+        shapes, kind = built_in_map(panel, areas, long_stopped(panels, spans_of(panel).recent))
         notes.append(
-            words.gettext("Dots are at the areas' coordinates, moved a little where they would hide each other.")
+            words.gettext("Shapes: US Census Bureau.")
+            if kind == "us"
+            else words.gettext("Dots are at the areas' coordinates, moved a little where they would hide each other.")
         )
     if not shapes or not shapes.areas:
         raise UpswingError(

@@ -37,6 +37,13 @@ def _dots(areas: pl.DataFrame, stopped: Collection[str]) -> Map | None:
     return dot_map(places, looks_like_degrees([np.array(list(places.values()))]), stopped) if places else None
 
 
+def built_in_map(panel: Panel, areas: pl.DataFrame, stopped: Collection[str]) -> tuple[Map | None, str]:
+    """Of those of the panel's areas, for want of a boundary file. Its kind is `us` or `dots`."""
+    if shapes := us_map(areas, _last_reports(panel), panel.counties):
+        return shapes, "us"
+    return _dots(areas, stopped), "dots"
+
+
 def with_every_area(panels: list[Panel]) -> Panel:
     """A panel to draw one map by, for strata that each lack some areas. Its values mean nothing."""
     areas = pl.concat(panel.areas for panel in panels).unique("area", keep="first").sort("area")
@@ -52,10 +59,8 @@ def report_map(panel: Panel, boundaries: str | os.PathLike[str] | None, stopped:
     areas = panel.areas.filter(panel.is_place)
     if boundaries is not None:
         shapes, kind = read_boundaries(boundaries, areas), "own"
-    elif shapes := us_map(areas, _last_reports(panel), panel.counties):
-        kind = "us"
     else:
-        shapes, kind = _dots(areas, stopped), "dots"
+        shapes, kind = built_in_map(panel, areas, stopped)
     if shapes is None:
         return ReportMap(None, [])
     unmapped = area_labels(areas.filter(~areas["area"].is_in(list(shapes.areas)))).to_list()
