@@ -13,8 +13,6 @@ from upswing.reports.word.document import brief_of, write_brief
 from upswing.reports.word.maps import _rings, draw_map
 from upswing.reports.word.pictures import draw_chart
 
-FIELDS = {"title": "A title", "as_of": "2024-03-01"}
-
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
@@ -79,7 +77,7 @@ def test_a_map_has_the_pages_shapes_and_circles(content):
 @pytest.mark.parametrize(("country", "width"), [("US", Inches(8.5)), ("DE-BY", Mm(210)), (None, Mm(210))])
 def test_the_paper_is_the_countrys(content, tmp_path, country, width):
     one = content | {"country": country, "stratum": None, "reports": content["reports"][:1]}
-    write_brief(tmp_path / "brief.docx", one, FIELDS, "en")
+    write_brief(tmp_path / "brief.docx", one, "en")
     assert docx.Document(tmp_path / "brief.docx").sections[0].page_width == pytest.approx(width, rel=1e-3)
 
 

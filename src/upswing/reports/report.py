@@ -154,5 +154,5 @@ def report(
     if brief is not None:
         from upswing.reports.word.document import write_brief
 
-        write_brief(Path(brief), content, {"title": content["title"], "as_of": content["asOf"]}, language)
+        write_brief(Path(brief), content, language)
     return page

@@ -68,18 +68,18 @@ def _with_region(language: Language) -> str:
     return f"{language.code}-{parse_locale(likely)[1]}" if likely else language.code
 
 
-def _set_properties(document: Document, fields: dict[str, str], language: str) -> None:
+def _set_properties(document: Document, content: dict[str, Any], language: str) -> None:
     own = document.core_properties
-    own.title, own.language = writable(fields["title"])[:_LONGEST_PROPERTY], language
+    own.title, own.language = writable(content["title"])[:_LONGEST_PROPERTY], language
     own.author = own.last_modified_by = own.comments = ""
-    own.created = own.modified = dt.datetime.fromisoformat(fields["as_of"])
+    own.created = own.modified = dt.datetime.fromisoformat(content["asOf"])
 
 
-def write_brief(path: Path, content: dict[str, Any], fields: dict[str, str], language: LanguageLike) -> None:
+def write_brief(path: Path, content: dict[str, Any], language: LanguageLike) -> None:
     """`content` is the page's data, so whatever was rounded there is rounded here."""
     brief, code, maps = brief_of(content), _with_region(Language(language, "report")), content["maps"]
     document = new_document(code, content["country"])
-    _set_properties(document, fields, code)
+    _set_properties(document, content, code)
     _set_footer(document, brief["title"])
     add_text(document, brief["title"], "Title")
     add_text(document, brief["dateLine"], "Subtitle")
