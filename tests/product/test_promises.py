@@ -100,7 +100,9 @@ def test_nothing_that_was_released_is_gone(part, small_panel, tmp_path):
     for name, released in PINNED[part].items():
         # An argument that was required may have gained a default.
         kept = [item if item in released else item.partition("=")[0] for item in now[name]]
-        assert [item for item in kept if item in released] == released, name
+        assert set(released) <= set(kept), name
+        # Programs may rely on the order of arguments and of columns, but not on that of flags.
+        assert part == "flags" or [item for item in kept if item in released] == released, name
 
 
 def test_a_saved_configuration_of_format_1_is_read(write):
