@@ -1,5 +1,7 @@
 import contextlib
 import io
+import os
+import shutil
 from types import SimpleNamespace
 
 import pytest
@@ -55,6 +57,18 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the real data are absent; set UPSWING_DATA to their folder")
     return DATA
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Chromium, which can reach this computer only. While it runs, so does an event loop, hence the short scope."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    names = (os.environ.get("UPSWING_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("Chromium is not installed; install it, or set UPSWING_CHROMIUM to its path")
+    with playwright.sync_playwright() as driver:
+        only_here = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield driver.chromium.launch(executable_path=path, args=[only_here])
 
 
 @pytest.fixture

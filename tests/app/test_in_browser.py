@@ -1,7 +1,5 @@
 """The app in real Chromium, by mouse and by keyboard."""
 
-import os
-import shutil
 import zipfile
 
 import pytest
@@ -17,16 +15,6 @@ DROP = """([name, bytes]) => {
   const drop = new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true });
   document.querySelector("main").dispatchEvent(drop);
 }"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which(os.environ.get("UPSWING_CHROMIUM", "chromium")) or shutil.which("google-chrome")
-    if not path:
-        pytest.skip("Chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        only_here = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield driver.chromium.launch(executable_path=path, args=[only_here])
 
 
 @pytest.fixture

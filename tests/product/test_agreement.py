@@ -3,8 +3,6 @@
 import contextlib
 import csv
 import io
-import os
-import shutil
 import zipfile
 
 import docx
@@ -17,7 +15,6 @@ from polars.testing import assert_frame_equal
 from helpers import long_table, site_data
 from upswing import cli
 
-playwright = pytest.importorskip("playwright.sync_api")
 FORMULA, BELOW, WEEKS = "=1+1", 5, 170
 QUESTIONS = {
     "trend": ["--generation-time", "5,2"],
@@ -54,12 +51,15 @@ def publish(folder, rows, *options):
     return {question: run(question, *given, *own) for question, own in QUESTIONS.items()}
 
 
-def on_the_page(folder):
-    names = (os.environ.get("UPSWING_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is not installed; install it, or set UPSWING_CHROMIUM to its path")
-    with playwright.sync_playwright() as driver:
-        page = driver.chromium.launch(executable_path=path).new_context(offline=True).new_page()
+def test_the_command_says_that_it_wrote_the_brief(command, tmp_path):
+    long_table(7, A=[5, 9] * 5).write_csv(tmp_path / "counts.csv")
+    done = command("report", tmp_path / "counts.csv", "--weeks", 1, "--out", tmp_path, "--brief", tmp_path / "a.docx")
+    assert f"Wrote {tmp_path / 'a.docx'}." in done.err
+
+
+def on_the_page(browser, folder):
+    with browser.new_context(offline=True) as context:
+        page = context.new_page()
         page.goto((folder / "index.html").as_uri())
         with page.expect_download() as download:
             page.click("#download")
@@ -79,8 +79,8 @@ def outputs(request, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def page(outputs):
-    return on_the_page(outputs["folder"])
+def page(browser, outputs):
+    return on_the_page(browser, outputs["folder"])
 
 
 def records(rows):

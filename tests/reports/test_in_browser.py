@@ -2,9 +2,7 @@
 
 import datetime as dt
 import json
-import os
 import re
-import shutil
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -29,15 +27,6 @@ from upswing.support.language import Language
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
 HOSTILE = ["<script>alert(1)</script>", "=1+1", '<img src=x onerror="alert(1)">', "__proto__"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    names = (os.environ.get("UPSWING_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
-    if not (path := next(filter(None, map(shutil.which, names)), None)):
-        pytest.skip("Chromium is not installed; install it, or set UPSWING_CHROMIUM to its path")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=["--host-resolver-rules=MAP * ~NOTFOUND"])
 
 
 @pytest.fixture(scope="module")

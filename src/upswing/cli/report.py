@@ -4,7 +4,7 @@ from typing import Annotated
 import upswing
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, SuppressBelow, Tuning, grouped, option
-from upswing.cli.output import emit
+from upswing.cli.output import emit, say
 from upswing.cli.signals import read_signals
 
 _PAGE, _CONTENT = "Words on the page", "What the page shows"
@@ -59,4 +59,6 @@ def report(
         **correcting.arguments,
         **tuning.options,
     )
+    if brief:
+        say(f"Wrote {brief}.")
     emit(f"Open {page.resolve()}\n")
