@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from holidays.registry import COUNTRIES
@@ -28,11 +29,12 @@ _ENCODINGS = (
 _MOST_EXCLUDED = 8
 
 
-class Entry(NamedTuple):
+@dataclass(frozen=True)
+class Entry:
     text: str
-    plan: Plan = Plan()  # the options that it sets
+    plan: Plan = field(default_factory=Plan)  # the options that it sets
 
-    @property
+    @cached_property
     def key(self) -> str:
         return self.plan.flags()
 
@@ -45,7 +47,7 @@ class Field:
     entries: list[Entry] = field(default_factory=list)
     kind: str = "list"  # or the type of an input
 
-    @property
+    @cached_property
     def value(self) -> str:
         if self.kind == "list":
             return self.chosen.flags()
@@ -61,9 +63,11 @@ class Field:
 
     def applied(self, plan: Plan, value: str) -> Plan:
         """A value that is not in the list changes nothing."""
+        if value == self.value:
+            return plan
         offered = {entry.key: entry.plan.options for entry in self.entries}
         options = offered.get(value) if self.kind == "list" else {self.name: value.strip() or None}
-        return plan if options is None or value == self.value else followed(_without(plan, self.chosen), options)
+        return plan if options is None else followed(_without(plan, self.chosen), options)
 
 
 class Fields(NamedTuple):
@@ -95,6 +99,13 @@ def _list(name: str, label: str, chosen: Plan, entries: Iterable[Entry]) -> Fiel
     return Field(name, label, chosen, list(by_key.values()))
 
 
+@lru_cache(maxsize=32)
+def _countries(say: Language) -> dict[str, Entry]:
+    """Kept, since they would be most of the work of showing a page."""
+    names = {own[1]: country_name(own[1], say) for own in COUNTRIES.values()}
+    return {code: _entry(name, country=code) for code, name in sorted(names.items(), key=lambda item: fold(item[1]))}
+
+
 def _values(option: str, outline: Outline, settled: Plan, say: Language) -> dict[Any, str]:
     several = {
         "sheet": outline.sheets,
@@ -107,8 +118,7 @@ def _values(option: str, outline: Outline, settled: Plan, say: Language) -> dict
         needed = option in ("date_column", "cases_column")
         return {column: column for column in outline.columns} | ({} if needed else {NONE: say.gettext("None")})
     if option == "country":
-        names = {own[1]: country_name(own[1], say) for own in COUNTRIES.values()}
-        return dict(sorted(names.items(), key=lambda item: fold(item[1])))
+        return {code: entry.text for code, entry in _countries(say).items()}
     plain = {"encoding": _ENCODINGS, "season_start": [str(week + 1) for week in range(WEEKS_IN_YEAR)]}
     return {own: own for own in plain[option]} if option in plain else meanings(say)[option]
 
@@ -130,6 +140,8 @@ def _option_field(option: str, outline: Outline, chosen: Plan, settled: Plan, sa
     automatic = _("Not given") if option == "country" else _("Automatic")
     if guess:
         automatic = _("{guess} (automatic)", guess=values.get(guess) or quoted(guess, say))
+    if option == "country":
+        return _list(option, label, own, [Entry(automatic), *_countries(say).values()])
     entries = [Entry(automatic), *(_entry(text, **{option: value}) for value, text in values.items())]
     if option == "cases_column" and outline.has_diseases:
         entries.insert(1, _entry(_("Each disease apart"), each=DISEASE))

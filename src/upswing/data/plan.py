@@ -90,7 +90,7 @@ class Plan:
     @property
     def options(self) -> dict[str, Any]:
         """Those that are set."""
-        return {field.name: value for field in fields(self) if (value := getattr(self, field.name)) is not None}
+        return {name: value for name, value in vars(self).items() if value is not None}
 
     def overridden(self, **options: Any) -> Self:
         """With these options in place of its own. Conditions on other columns stay."""
