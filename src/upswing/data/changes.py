@@ -128,20 +128,21 @@ def from_running_totals(totals: Versions, names: list[str], n_areas: int) -> Ver
     return archived(*by_cell(joined(found)))
 
 
-def archive_of(panel: Panel) -> Versions:
-    """Its releases, or else all its values as one."""
+def archive_of(panel: Panel, rows: slice = np.s_[0:]) -> Versions:
+    """Its releases, or else the values of those areas as one."""
     if panel.versions is not None:
         return panel.versions
-    area, date = (
-        own.astype(np.int32) for own in np.nonzero(np.arange(len(panel.dates)) >= panel.first_rows[:, np.newaxis])
-    )
-    grids = {"cases": panel.new, "denominators": panel.denominators}
-    grids["deaths"] = None if panel.deaths is None else own_values(panel.deaths)
+    listed = np.arange(len(panel.dates)) >= panel.first_rows[rows, np.newaxis]
+    area, date = (own.astype(np.int32) for own in np.nonzero(listed))
+    values = {"cases": own_values(panel.cases[rows])[listed]}
+    if panel.denominators is not None:
+        values["denominators"] = panel.denominators[rows][listed]
+    if panel.deaths is not None:
+        values["deaths"] = own_values(panel.deaths[rows])[listed]
     marks = {}
     for name, cells in panel.marks.items():
         marked = np.zeros(panel.cases.shape, bool)
         marked[cells[:, 0], cells[:, 1]] = True
-        marks[name] = marked[area, date]
-    values = {name: grid[area, date] for name, grid in grids.items() if grid is not None}
-    ends = np.array([len(panel.dates) - 1])
+        marks[name] = marked[rows][listed]
+    area, ends = area + rows.start, np.array([len(panel.dates) - 1])
     return Versions(panel.days[-1:], ends, np.zeros_like(area), area, date, values, absent_is_zero=True, marks=marks)
