@@ -17,6 +17,13 @@ settings.register_profile(
 settings.register_profile("thorough", settings.get_profile("seeded"), derandomize=False, max_examples=3_000)
 settings.load_profile("seeded")
 
+# Chromium's own address bar and its emulated graphics card cost more than a second for each test.
+FRUGAL = (
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,SpareRendererForSitePerProcess",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+)
+
 
 def pytest_make_parametrize_id(val):
     """Archives hold the time, and each process must give a test the same name."""
@@ -68,7 +75,7 @@ def browser():
         pytest.skip("Chromium is not installed; install it, or set UPSWING_CHROMIUM to its path")
     with playwright.sync_playwright() as driver:
         only_here = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
-        yield driver.chromium.launch(executable_path=path, args=[only_here])
+        yield driver.chromium.launch(executable_path=path, args=[only_here, *FRUGAL])
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 import pytest
 import requests
 
+import upswing
 from upswing.app import choices, job
 from upswing.app.downloads import downloads
 from upswing.app.serving import serving
@@ -74,7 +75,9 @@ def app(temporary, saved, caplog):
 
 @pytest.fixture
 def few_downloads(monkeypatch):
-    """To save time. One test makes them all."""
+    """To save time, and with a slider of one week. One test makes them all, in full."""
+    report = upswing.report
+    monkeypatch.setattr(upswing, "report", lambda *given, **options: report(*given, **options | {"weeks": 1}))
     few = ("site", "zip", "brief", "trend", "curve")
     monkeypatch.setattr(job, "downloads", lambda order: [own for own in downloads(order) if own.kind in few])
 

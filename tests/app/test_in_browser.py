@@ -20,7 +20,9 @@ DROP = """([name, bytes]) => {
 @pytest.fixture
 def page(browser, few_downloads, app):
     """Fails on any error in the console, such as a breach of the policy, and on any request to elsewhere."""
-    with browser.new_context(locale="en-GB", viewport={"width": 360, "height": 700}) as context:
+    with browser.new_context(
+        locale="en-GB", reduced_motion="reduce", viewport={"width": 360, "height": 700}
+    ) as context:
         trouble, here = [], (app.address, "blob:", "data:")
         context.set_default_timeout(PATIENCE)
         context.on("console", lambda message: message.type == "error" and trouble.append(message.text))
@@ -44,8 +46,11 @@ class Mouse(User):
     def sees(self, heading):
         """And the screen is accessible, and fits a phone. The keyboard's screens are the same."""
         super().sees(heading)
-        axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
-        faults = axe.run(self.page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(pytest.importorskip("axe_playwright_python.sync_playwright").Axe().axe_script)
+        faults = self.page.evaluate(
+            "axe.run({ preload: false, resultTypes: ['violations'] }).then(own => own.violations)"
+        )
         assert [(fault["id"], fault["nodes"][0]["html"]) for fault in faults] == []
         assert self.page.evaluate("document.documentElement.scrollWidth") == 360
 
@@ -64,8 +69,9 @@ class Mouse(User):
 
 class Keyboard(User):
     def reach(self, target):
+        element = target.element_handle()
         for _ in range(80):
-            if target.evaluate("element => element === document.activeElement"):
+            if element.evaluate("element => element === document.activeElement"):
                 return
             self.page.keyboard.press("Tab")
         pytest.fail(f"Tab never reaches {target}")
