@@ -44,12 +44,15 @@ function areaColumns(report, period, ofTotals) {
         atLeast,
         { first: true },
       ),
-    number(period.expected ? gettext("Reported") : thisPeriod(), (row) => row.reported, inUnits, { first: true }),
+    number(period.expected ? gettext("Reported") : thisPeriod(), (row) => row.reported, inUnits, {
+      first: !period.expected,
+    }),
     period.expected &&
       number(
         gettext("Expected once complete"),
         (row) => row.value,
         (value, row) => (isNowcast(report, row) ? rough(report, value) : inUnits(row.reported)),
+        { first: true },
       ),
     report.hasRates &&
       number(
