@@ -95,7 +95,6 @@ def write_brief(path: Path, content: dict[str, Any], language: LanguageLike) -> 
         _add_report(document, report | {"sections": own}, maps, len(brief["reports"]) == 1)
     for section in shared:
         _add_section(document, section, 1, maps)
-    for line in brief["footer"]:
-        add_text(document, line, SMALL)
+    add_text(document, " ".join(brief["footer"]), SMALL)
     with replacing(path) as partial:
         document.save(str(partial))
