@@ -44,3 +44,19 @@ def test_the_total_that_was_asked_for_is_named_in_the_language(brief):
     panel = upswing.read(long_table(7, A=[50, 40] * 10, B=[20, 30] * 10), totals=True)
     assert "Todas las áreas" in brief(panel, language="es")["scope"]
     assert "not an area" not in upswing.check(panel).table["finding"]
+
+
+@pytest.mark.parametrize(("times", "is_named"), [(1.1, False), (6, True)])
+def test_an_epidemic_that_has_passed_but_fills_the_chart_is_named(brief, times, is_named):
+    weeks = np.arange(52 * 5)
+    means = 200 * np.exp(1.5 * np.cos(2 * np.pi * (weeks + 21) / 52))
+    means[-30:-12] *= times
+    headline = brief(panel_of(np.random.default_rng(0).poisson(means), 7))["headline"]
+    assert ("an earlier epidemic peaked in the week to" in headline) == is_named
+
+
+def test_the_table_is_in_the_order_of_what_is_expected_once_all_reports_are_in(brief):
+    counts = np.tile([[900.0], [500], [400], [300]], 30)
+    counts[:, -1] = 90, 150, 120, 100
+    (table,) = (section["blocks"][0] for section in brief(panel_of(counts, 7))["sections"] if section["id"] == "table")
+    assert [row[0] for row in table["rows"]] == ["a0000", "a0001", "a0002", "a0003"]

@@ -2,6 +2,7 @@
 "use strict";
 
 const MOST_IN_EXCESS = 5;
+const EPIDEMIC_CASES = 10;
 const EPIDEMIC_SHARE = 0.25; // of the cases. Where the areas with an epidemic have so many, the headline names them.
 
 const isEpidemic = (row) => row?.unusual === "epidemic";
@@ -82,10 +83,28 @@ function epidemicLead(report, period, parent) {
     : gettext("an epidemic in {name}", { name: epidemics[0].name });
 }
 
+// The span of the chart's peak, if that was an epidemic that is over. Its range's middle stands for the usual.
+function pastEpidemic(report, total, period) {
+  const values = report.history(total, period).slice(-PERIOD.spans.chart);
+  const peak = Math.max(...values);
+  const offset = values.lastIndexOf(peak) + 1 - values.length;
+  const [lower, upper] = report.usual(total, period, offset);
+  if (!offset || total.excessSince || [upper, total.high, total.value].includes(null)) return null;
+  const least = Math.max(total.high, lower + upper + DATA.rounding - 1, report.isCount ? EPIDEMIC_CASES : 0);
+  return peak >= least && peak > upper ? report.span(period, offset) : null;
+}
+
 // Its end.
-function seasonRemark(report, total) {
+function seasonRemark(report, total, period) {
   if (isEpidemic(total)) return "";
   if (total?.unusual) return sinceText(report, total);
+  const peak = total && pastEpidemic(report, total, period);
+  if (peak)
+    return periodText(
+      N_("an earlier epidemic peaked in the week to {date}"),
+      N_("an earlier epidemic peaked in {date}"),
+      { date: spanName(peak) },
+    );
   if (total?.phase !== "in season") return "";
   return gettext("in season since {date}", { date: afterSince(dateName(report, total.onsetDate)) });
 }
@@ -138,8 +157,8 @@ function excessBlocks(report, period, parent) {
   const [found, judged] = [inExcess(report, period, parent), places.some(hasUsual)];
   const areas = areaCount(found.length);
   const none = periodText(
-    N_("No area has been above its usual range for four weeks."),
-    N_("No area has been above its usual range for two months."),
+    N_("No area has been above its usual range for four weeks in a row."),
+    N_("No area has been above its usual range for two months in a row."),
   );
   const some = judged
     ? gettext("With an epidemic or a lasting excess: {areas}.", { areas })

@@ -73,7 +73,7 @@ function rareHeadline(report, period, parent) {
 
 function headline(report, period, parent) {
   const total = report.total(period, parent);
-  const [lead, remark] = [epidemicLead(report, period, parent), seasonRemark(report, total)];
+  const [lead, remark] = [epidemicLead(report, period, parent), seasonRemark(report, total, period)];
   // After an epidemic in some of the areas, what is said of the whole must not seem to be said of them.
   const ofWhole = (text) => (lead && !isEpidemic(total) ? gettext("overall, {text}", { text }) : text);
   if (report.rare) return capitalised(clauses(lead, ofWhole(clauses(rareHeadline(report, period, parent), remark))));
