@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import upswing
 from upswing.cli.options import Input
-from upswing.data.dates import to_date
 from upswing.support.errors import UpswingError
 from upswing.support.text import printable
 
@@ -49,6 +48,8 @@ def _read(reading: Input, sources: list[str]) -> _Signal:
         return _Signal(sources, reading.read(files, quietly=True))
     except UpswingError:
         if reading.as_of:
+            from upswing.data.dates import to_date
+
             whole = _Signal(sources, replace(reading, as_of=None).read(files, quietly=True))
             if whole.panel.known_on < to_date(reading.as_of):
                 return whole
