@@ -19,13 +19,13 @@ def period_counts(panel: Panel, target: str, per: Period, every: int = 1) -> np.
     counts, first = np.full((len(cumulative), len(ends)), np.nan), length - (not panel.given_cumulative)
     whole = ends[np.searchsorted(ends, first) :]
 
-    def change(totals: np.ndarray, lead: int) -> np.ndarray:
+    def change(totals: np.ndarray, lead: int, out: np.ndarray | None = None) -> np.ndarray:
         """`totals` begin `lead` dates early."""
         later, earlier = (totals[:, whole.start + lead - back :: every][:, : len(whole)] for back in (0, length))
-        return later - earlier
+        return np.subtract(later, earlier, out=out)
 
     if panel.given_cumulative:
-        counts[:, len(ends) - len(whole) :] = change(cumulative, 0)
+        change(cumulative, 0, counts[:, len(ends) - len(whole) :])
     else:
         level, missing = (
             np.pad(values, ((0, 0), (1, 0)))

@@ -124,7 +124,7 @@ def own_forest(given: Panel, request: ForecastRequest, settings: Settings) -> tu
     first = min(last, max(week, last - settings.lookback))
     around = Surroundings(panel, repair(panel, request.target, settings.threads), first)
     common = _rows(panel, around, request, settings)
-    truth = per_unit * period_values(given, request.target, request.per)
+    truth = period_values(given, request.target, request.per)
     shares = around.weekday_shares(common.areas, common.dates) if request.per is Period.DAY else None
     binned = engine.binned(common.signals, settings.threads) if shares is None else {}
     pseudocount, weeks, trusts = PSEUDOCOUNT[request.per], [], []
@@ -135,7 +135,7 @@ def own_forest(given: Panel, request: ForecastRequest, settings: Settings) -> tu
                 common, shares, n_areas, min(DAYS_IN_WEEK, request.horizon - days_before), settings.seed + weeks_before
             )
         ends, n_queries = rows.dates + weeks_before * week + ahead, int(np.count_nonzero(rows.dates == last))
-        counts = truth[rows.areas, np.minimum(ends, last)]
+        counts = per_unit * truth[rows.areas, np.minimum(ends, last)]
         counts = np.where((ends <= last) & (counts >= 0), counts, np.nan)
         examples = engine.Examples(
             rows.signals | season_signals(around, rows.dates, weeks_before + 1),

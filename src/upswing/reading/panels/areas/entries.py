@@ -49,7 +49,9 @@ def _facts(table: RawTable, column: str, role: str, ledger: Ledger) -> np.ndarra
     source = ledger.side_numbers(table)
     numbers = source.read(column, role)
     ledger.take(numbers.guesses)
-    wrong = np.union1d(numbers.unreadable, np.flatnonzero(np.abs(numbers.values) > _LARGEST_DEGREES.get(role, np.inf)))
+    wrong = numbers.unreadable
+    if role in _LARGEST_DEGREES:
+        wrong = np.union1d(wrong, np.flatnonzero(np.abs(numbers.values) > _LARGEST_DEGREES[role]))
     if len(wrong):
         ledger.warn(source.strays(column, wrong, f"{role} in degrees" if role in _LARGEST_DEGREES else "number"))
         numbers.values[wrong] = np.nan

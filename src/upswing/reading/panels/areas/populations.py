@@ -5,6 +5,7 @@ import polars as pl
 
 from upswing.data import populations
 from upswing.reading.panels.rows.records import Records
+from upswing.reading.tables.long_arrays import pieces
 
 
 def _stated(part: Records) -> pl.DataFrame:
@@ -18,9 +19,10 @@ def _says_no_more(part: Records) -> bool:
     """Whether every row repeats what its area's first has said, as in most files."""
     if part.people is None or "area" not in part.layout.roles:
         return part.people is None
-    people, of_area = part.people[part.row[:]], np.empty(len(part.entries))
-    of_area[part.entry] = people
-    return np.array_equal(of_area[part.entry], people, equal_nan=True)
+    people, rows, of_area = part.people, part.row[:], np.empty(len(part.entries))
+    for piece in pieces(len(part)):
+        of_area[part.entry[piece]] = people[rows[piece]]
+    return all(np.array_equal(of_area[part.entry[own]], people[rows[own]], equal_nan=True) for own in pieces(len(part)))
 
 
 def stated_populations(parts: list[Records], areas: pl.DataFrame) -> pl.DataFrame | None:

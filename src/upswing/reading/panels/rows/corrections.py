@@ -7,6 +7,7 @@ from upswing.data.panel import COUNT
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.layout.layouts import LONG
 from upswing.reading.panels.rows.records import Records
+from upswing.reading.tables.long_arrays import pieces
 from upswing.reading.tables.numbers import read_numbers
 from upswing.reading.vocabulary import NAMES, is_unassigned
 from upswing.support.errors import listing, plural
@@ -31,8 +32,9 @@ def _areas(part: Records, chosen: np.ndarray) -> str:
 def _restore_thousands(part: Records, ledger: Ledger) -> None:
     """A spreadsheet takes 1.220 for a fraction, and saves it as 1.22."""
     cases = part.counts["cases"]
-    if ledger.plan.decimal or not (fraction := (cases != np.floor(cases)) & (cases > 1) & (cases < 1000)).any():
+    if ledger.plan.decimal or not any((cases[piece] > np.floor(cases[piece])).any() for piece in pieces(len(cases))):
         return
+    fraction = (cases > np.floor(cases)) & (cases > 1) & (cases < 1000)
     whole, value = np.where(fraction, np.nan, cases), pl.col("value")
     around = np.fmin(_by_area(part, whole, value.forward_fill()), _by_area(part, whole, value.backward_fill()))
     thousands = np.round(1000 * cases)
@@ -44,10 +46,10 @@ def _restore_thousands(part: Records, ledger: Ledger) -> None:
 
 def _unreport_empty_populations(part: Records, ledger: Ledger) -> None:
     """No cases among no people is no report. Areas that stand for no place have cases without a population."""
-    cases, nobody = (
-        part.counts["cases"],
-        read_numbers(part.table, [part.layout.roles["population"]], decimal="point").values == 0,
-    )
+    if part.people is None or part.people.min(initial=1) > 0:
+        return
+    cases = part.counts["cases"]
+    nobody = read_numbers(part.table, [part.layout.roles["population"]], decimal="point").values == 0
     placeless = np.array([is_unassigned(name or code) for name, code in part.entries.select("name", "area").rows()])
     placeless[part.entry[nobody & (cases > 0)]] = True
     if (silent := nobody & (cases == 0) & ~placeless[part.entry]).any():
