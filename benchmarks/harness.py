@@ -51,13 +51,13 @@ def seconds(work, repeats=1):
     return statistics.median(times)
 
 
-def run_command(*arguments, repeats=3, **environment):
+def run_command(*arguments, repeats=3, python=sys.executable, **environment):
     """The median seconds and the peak gigabytes of the whole command."""
     peaks = []
 
     def once():
         # A small go-between starts it, since a child's peak would include that of a large parent.
-        line = [sys.executable, "-S", "-c", _MEASURE, sys.executable, "-m", "upswing", *map(str, arguments)]
+        line = [sys.executable, "-S", "-c", _MEASURE, python, "-m", "upswing", *map(str, arguments)]
         done = subprocess.run(line, capture_output=True, check=True, env=_AS_INSTALLED | environment)
         peaks.append(int(done.stdout) * 1024 / 1e9)
 

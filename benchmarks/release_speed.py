@@ -1,53 +1,63 @@
-"""Whole commands as ratios to those of an earlier commit, 9b95727 (1.0.0) unless another is named."""
+"""Whole commands as ratios to those of an earlier commit, 0f002d0 (1.1.0) unless another is named.
 
-import io
+Both that commit and HEAD are installed as a user would, each in an environment of its own.
+"""
+
 import subprocess
 import sys
-import tarfile
 import tempfile
 
 import numpy as np
 
 from harness import DATA, JHU, ROOT, RUNS, run_command, show
 
-COMMIT = sys.argv[1] if len(sys.argv) > 1 else "9b95727"
-SMALL = DATA / "other/italy-provinces.csv.gz"
-
-earlier = RUNS / f"commit-{COMMIT}"
-if not earlier.exists():
-    packed = subprocess.run(["git", "archive", COMMIT, "src"], cwd=ROOT, capture_output=True, check=True).stdout
-    with tarfile.open(fileobj=io.BytesIO(packed)) as archive:
-        archive.extractall(earlier, filter="data")
+EARLIER = sys.argv[1] if len(sys.argv) > 1 else "0f002d0"
+NATIONAL, STATES = (JHU, "--as-of", "2021-12-31"), DATA / "other/flu-hospital-admissions.csv"
 
 
-def measured(line, source, is_first_run):
+def installed(commit):
+    """The environment's folder, and its size in MB before any run."""
+    commit = subprocess.check_output(["git", "rev-parse", commit], cwd=ROOT, text=True).strip()
+    folder = RUNS / f"installed-{commit[:7]}"
+    if not (size := folder / "megabytes").exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+        pip = [folder / "bin/python", "-I", "-m", "pip", "install", "-q"]
+        subprocess.run([*pip, f"git+{ROOT.as_uri()}@{commit}"], check=True)
+        size.write_text(subprocess.check_output(["du", "-sm", folder], text=True).split()[0])
+    return folder, int(size.read_text())
+
+
+(NOW, size_now), (THEN, size_then) = installed("HEAD"), installed(EARLIER)
+
+
+def measured(environment, line, is_first_run=False):
     with tempfile.TemporaryDirectory() as folder:
         cache = {"NUMBA_CACHE_DIR": folder} if is_first_run else {}
-        out = ["--out", folder] if line[0] == "report" else []
-        return run_command(*line, *out, repeats=1, PYTHONPATH=str(source / "src"), **cache)
+        out = ["--out", f"{folder}/site"] if line[0] in ("report", "demo") else []
+        return run_command(*line, *out, repeats=1, python=environment / "bin/python", PYTHONPATH="", **cache)
 
 
-def compare(title, line, earlier_line=None, turns=15, is_first_run=False):
-    """In turns, so that a slow spell of the machine falls on both alike. The first turn may compile, and is dropped."""
-    both = ((line, ROOT), (earlier_line or line, earlier))
-    runs = np.array([[measured(*own, is_first_run) for own in both] for _ in range(turns + (not is_first_run))])
-    (seconds, peak), (seconds_then, peak_then) = np.median(runs[-turns:], axis=0).tolist()
+def compare(title, one, other, turns, warm_up=True):
+    """In turns, so that a slow spell of the machine falls on both alike. A turn to warm up may compile."""
+    runs = np.array([[measured(*one), measured(*other)] for _ in range(turns + warm_up)])
+    (seconds, peak), (other_seconds, other_peak) = np.median(runs[-turns:], axis=0).tolist()
     return {
         "command": title,
         "seconds": seconds,
-        "before": seconds_then,
-        "time ratio": seconds / seconds_then,
+        "time ratio": seconds / other_seconds,
         "GB": peak,
-        "GB before": peak_then,
-        "memory ratio": peak / peak_then,
+        "memory ratio": peak / other_peak,
     }
 
 
+show("Install", [{"MB": size_now, f"MB of {EARLIER}": size_then}])
 rows = [
-    compare("estimate", ["estimate", JHU]),
-    compare("trend, against the earlier estimate", ["trend", JHU], ["estimate", JHU]),
-    compare("report", ["report", JHU], turns=5),
-    compare("first estimate on a small file", ["estimate", SMALL], turns=5, is_first_run=True),
-    compare("first trend, against the same", ["trend", SMALL], ["estimate", SMALL], turns=5, is_first_run=True),
+    compare(name, (NOW, [name, *NATIONAL]), (THEN, [name, *NATIONAL]), turns)
+    for name, turns in {"trend": 7, "forecast": 5, "alarms": 3, "report": 3}.items()
 ]
-show(f"Against {COMMIT}", rows, 2)
+rows.append(compare("a first demo", (NOW, ["demo"], True), (THEN, ["demo"], True), 1, warm_up=False))
+show(f"All US counties as of 2021-12-31, against {EARLIER}", rows, 2)
+rows = [
+    compare(name, (NOW, [name, STATES], True), (NOW, [name, STATES]), 1) for name in ("trend", "forecast", "season")
+]
+show("A first run on a weekly file of states, against a later one", rows, 2)

@@ -87,9 +87,8 @@ def grown(title, command, file, *options, sizes=(1, 10)):
 
 LISTED = ("--line-list", "--date-column", "onset_date", "--version-column", "report_date")
 rows = [
-    *(grown(name, name, counts_file) for name in ("estimate", "trend", "forecast")),
+    *(grown(name, name, counts_file) for name in ("trend", "forecast", "season", "alarms")),
     grown("alarms, weekly", "alarms", counts_file, "--weekly"),
-    grown("alarms, 120 days", "alarms", counts_file, "--as-of", "2024-04-29"),
     grown("nowcast", "nowcast", releases_file, "--absent", "zero", sizes=(10, 100)),
     grown("trend of a line list", "trend", line_list_file, *LISTED),
 ]
