@@ -107,4 +107,4 @@ def test_groups_of_counties_are_painted_on_them_and_the_smaller_is_not_hidden():
     shapes = us_map(panel_of(np.ones((2, 2))).areas, groups=groups)
     assert shapes.unreported == []
     assert shapes.areas["a0000"][0][:, 1].max() < shapes.areas["a0001"][0][:, 1].max()
-    assert "Census" in report_map(panel_of(np.ones((2, 2)), counties=groups), None).credit
+    assert report_map(panel_of(np.ones((2, 2)), counties=groups), None).drawing["kind"] == "us"
