@@ -1,6 +1,7 @@
 """Which areas lie next to each other."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,8 @@ class Neighbours(NamedTuple):
     others: np.ndarray
 
 
-def _bordering(codes: list[str | None]) -> list[list[int]]:
+@lru_cache(2)  # Each date of a report or a backtest asks again.
+def _bordering(codes: tuple[str | None, ...]) -> list[list[int]]:
     known = us.places()
     standing_for = {code: row for row, code in enumerate(codes) if code}
     for row, code in enumerate(codes):
@@ -62,7 +64,7 @@ def find_neighbours(areas: pl.DataFrame, counties: Mapping[str, tuple[str, ...]]
     if counties:
         lists = _bordering_groups([counties.get(code, ()) for code in areas["area"]])
     elif areas["place"].is_not_null().any():
-        lists = _bordering(areas["place"].to_list())
+        lists = _bordering(tuple(areas["place"].to_list()))
     else:
         lists = _nearest(areas["latitude"].to_numpy(), areas["longitude"].to_numpy())
     others = np.array([other for own in lists for other in own], np.int64)

@@ -35,8 +35,8 @@ def relative_lengths(panel: Panel, horizons: np.ndarray) -> np.ndarray:
 
 def in_rows_of(panel: Panel, known: Panel, grid: np.ndarray) -> np.ndarray:
     """An earlier panel's array, with a row for each of the areas that there are now."""
-    row_of = {area: row for row, area in enumerate(known.areas["area"])}
-    rows = [row_of.get(area, -1) for area in panel.areas["area"]]
+    row_of = {area: row for row, area in enumerate(known.areas["area"].to_list())}
+    rows = [row_of.get(area, -1) for area in panel.areas["area"].to_list()]
     return np.concatenate([grid, np.full((1, *grid.shape[1:]), np.nan)])[rows]
 
 
