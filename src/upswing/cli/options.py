@@ -80,7 +80,9 @@ def _guess(help: str, metavar: str) -> Any:
 
 
 def _warm_up() -> None:
-    """Loading Numba takes nearly as long as reading a national file, and the two can overlap."""
+    """Loading Numba and SciPy takes nearly as long as reading a national file, and the two can overlap."""
+    import scipy.special  # noqa: F401
+
     from upswing.support.compiled import start_runtime
 
     start_runtime()

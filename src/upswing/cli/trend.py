@@ -145,10 +145,12 @@ def trend(
 
     Example: upswing trend counts.csv --generation-time 3.2,1.6 --out trends.csv
     """
-    from upswing.questions.trend.reproduction import check_generation_time
-
     check_out(out, *sources)
-    generation = None if generation_time is None else check_generation_time(generation_time)
+    generation = None
+    if generation_time is not None:
+        from upswing.questions.trend.reproduction import check_generation_time
+
+        generation = check_generation_time(generation_time)
     panel = reading.read(sources)
     table = upswing.trend(
         panel,
