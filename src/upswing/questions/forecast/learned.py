@@ -1,5 +1,7 @@
 """The `forest` model: a weighted mean of the network's quantiles and, in smooth waves, those of other members."""
 
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +20,7 @@ from upswing.settings import Settings
 from upswing.stats.calibration import credibility
 from upswing.stats.holidays import holiday_effects
 from upswing.support.errors import UpswingError, warn
+from upswing.support.parallel import thread_count
 
 # A forest that has seen one wave expects the same again, so its weight grows with the weeks that it has seen. Daily
 # counts give it more to go on: weekdays, batches and the last few days.
@@ -27,6 +30,7 @@ _AUXILIARY_WEIGHT = 0.4  # of the forest that learns from other series, against 
 # The members for smooth waves have no weight below the first autocorrelation, and their most from the second.
 _SMOOTHNESS, _MOST_WEIGHT, _LEAST_WEIGHT, _HALF_WEIGHT_CASES = (0.15, 0.5), 0.85, 0.05, 3
 _DEEP_DIP = -0.15  # a holiday's, on logs. Only the network allows for it.
+_MOST_VALUES_AT_ONCE = 5_000_000  # On more, the members take turns, to spare memory.
 _LAST_WEEK = 2 * FITTED_WEEKS - 1  # Their weight fades from the fitted weeks to this one.
 
 
@@ -73,14 +77,20 @@ def _blend(panel: Panel, request: ForecastRequest, settings: Settings) -> np.nda
         if trust.min() < 1:
             warn("The history is short or the areas are few, so the forecast leans on the recent level and is wider.")
         return own
-    values = network_quantiles(panel, request, settings)
     if panel.period is Period.MONTH:
-        return values
+        return network_quantiles(panel, request, settings)
     curves = weekly_curves(panel, request.target, settings.threads)
     weights = _wave_weights(panel, curves, request)[..., np.newaxis]
-    if weights.max() >= _LEAST_WEIGHT:
-        near = values[:, : weights.shape[1]]
-        near += weights * (_for_waves(panel, curves, replace(request, horizon=near.shape[1]), settings) - near)
+    if weights.max() < _LEAST_WEIGHT:
+        return network_quantiles(panel, request, settings)
+    with ThreadPoolExecutor(1) as pool:
+        pretrained = pool.submit(copy_context().run, network_quantiles, panel, request, settings)
+        if thread_count(settings.threads) == 1 or panel.cases.size > _MOST_VALUES_AT_ONCE:
+            pretrained.result()
+        for_waves = _for_waves(panel, curves, replace(request, horizon=weights.shape[1]), settings)
+    values = pretrained.result()
+    near = values[:, : weights.shape[1]]
+    near += weights * (for_waves - near)
     return values
 
 

@@ -11,7 +11,7 @@ from upswing.questions.forecast.request import USUAL_HORIZON
 from upswing.support.parallel import spans
 
 MOST_CELLS, MOST_AREAS = 4_000, 60
-_ROWS_AT_ONCE = 8_000
+_ROWS_AT_ONCE = 4_000
 _RECENT_PERIODS = 26  # are all replayed, and earlier ones as far as there is room
 
 
