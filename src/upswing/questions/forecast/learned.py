@@ -1,5 +1,6 @@
 """The `forest` model: a weighted mean of the network's quantiles and, in smooth waves, those of other members."""
 
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import replace
@@ -30,7 +31,7 @@ _AUXILIARY_WEIGHT = 0.4  # of the forest that learns from other series, against 
 # The members for smooth waves have no weight below the first autocorrelation, and their most from the second.
 _SMOOTHNESS, _MOST_WEIGHT, _LEAST_WEIGHT, _HALF_WEIGHT_CASES = (0.15, 0.5), 0.85, 0.05, 3
 _DEEP_DIP = -0.15  # a holiday's, on logs. Only the network allows for it.
-_MOST_VALUES_AT_ONCE = 5_000_000  # On more, the members take turns, to spare memory.
+_MOST_VALUES_AT_ONCE = 5_000_000
 _LAST_WEEK = 2 * FITTED_WEEKS - 1  # Their weight fades from the fitted weeks to this one.
 
 
@@ -71,6 +72,12 @@ def _for_waves(panel: Panel, curves: WeeklyCurves, request: ForecastRequest, set
     return course + weights[..., np.newaxis] * (own - course)
 
 
+def _has_room_for_two(panel: Panel, settings: Settings) -> bool:
+    """Members side by side take more memory, and gain no time where the caller runs its jobs in threads already."""
+    is_alone = threading.current_thread() is threading.main_thread()
+    return is_alone and thread_count(settings.threads) > 1 and panel.cases.size <= _MOST_VALUES_AT_ONCE
+
+
 def _blend(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
     if request.per is Period.DAY:
         own, trust = own_forest(panel, request, settings)
@@ -85,7 +92,7 @@ def _blend(panel: Panel, request: ForecastRequest, settings: Settings) -> np.nda
         return network_quantiles(panel, request, settings)
     with ThreadPoolExecutor(1) as pool:
         pretrained = pool.submit(copy_context().run, network_quantiles, panel, request, settings)
-        if thread_count(settings.threads) == 1 or panel.cases.size > _MOST_VALUES_AT_ONCE:
+        if not _has_room_for_two(panel, settings):
             pretrained.result()
         for_waves = _for_waves(panel, curves, replace(request, horizon=weights.shape[1]), settings)
     values = pretrained.result()
