@@ -4,7 +4,7 @@ from typing import Annotated
 
 import upswing
 from upswing.cli.correction import Correcting
-from upswing.cli.options import Counts, Input, Text, grouped, option
+from upswing.cli.options import Counts, Input, SuppressBelow, Text, grouped, option
 from upswing.cli.output import emit
 from upswing.settings import Settings
 
@@ -19,9 +19,7 @@ class Plotting:
     target: Annotated[Text, option("cases or deaths.", "NAME")] = None
     title: Annotated[Text, option("A title of your own, above the plot's.", "TEXT")] = None
     credit: Annotated[Text, option("The source of the data, as the plot should name it.", "TEXT")] = None
-    suppress_below: Annotated[
-        int | None, option("Publish no count from 1 to N - 1: round all down to multiples of N.", "N")
-    ] = None
+    suppress_below: SuppressBelow = None
     horizon: Annotated[int | None, option("forecast: periods ahead.", "N", _KIND)] = None
     generation_time: Annotated[
         Text, option("rt: its mean and standard deviation in days. Without it, growth is shown.", "MEAN,SD", _KIND)
