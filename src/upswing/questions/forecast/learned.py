@@ -90,12 +90,13 @@ def _blend(panel: Panel, request: ForecastRequest, settings: Settings) -> np.nda
     weights = _wave_weights(panel, curves, request)[..., np.newaxis]
     if weights.max() < _LEAST_WEIGHT:
         return network_quantiles(panel, request, settings)
-    with ThreadPoolExecutor(1) as pool:
-        pretrained = pool.submit(copy_context().run, network_quantiles, panel, request, settings)
-        if not _has_room_for_two(panel, settings):
-            pretrained.result()
-        for_waves = _for_waves(panel, curves, replace(request, horizon=weights.shape[1]), settings)
-    values = pretrained.result()
+    soon = replace(request, horizon=weights.shape[1])
+    if _has_room_for_two(panel, settings):
+        with ThreadPoolExecutor(1) as pool:
+            pretrained = pool.submit(copy_context().run, network_quantiles, panel, request, settings)
+            for_waves, values = _for_waves(panel, curves, soon, settings), pretrained.result()
+    else:
+        values, for_waves = network_quantiles(panel, request, settings), _for_waves(panel, curves, soon, settings)
     near = values[:, : weights.shape[1]]
     near += weights * (for_waves - near)
     return values
