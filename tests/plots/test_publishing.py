@@ -97,7 +97,7 @@ def test_the_command_writes_a_picture_without_pyplot(counts_file, tmp_path):
         (["--horizon", "2"], "--horizon is for --kind forecast"),
         (["--language", "xx"], "Give one of en"),
         (["--suppress-below", "5", "--per", "day"], "whole weeks"),
-        (["--kind", "heatmap", "--show", "trend"], "Choose from rate, value"),
+        (["--kind", "heatmap", "--show", "trend"], "Choose rate or value"),
     ],
 )
 def test_wrong_options_are_refused_before_the_input_is_read(command, arguments, message):

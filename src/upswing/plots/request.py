@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from upswing.data.dates import DateLike, to_date
+from upswing.reading.tables.guesses import check_choice
 from upswing.settings import Options
-from upswing.support.errors import UpswingError, listing, suggestion
+from upswing.support.errors import UpswingError
 
 if TYPE_CHECKING:
     from upswing.questions.season.exclusions import NamedYears
@@ -31,11 +32,6 @@ _KINDS_OF = {
     "show": (MAP, HEATMAP),
     "boundaries": (MAP,),
 }
-
-
-def _check_choice(name: str, given: object, choices: Sequence[str]) -> None:
-    if given not in choices:
-        raise UpswingError(f"--{name} is {given!r}. Choose from {listing(choices)}.{suggestion(str(given), choices)}")
 
 
 def check_format(out: str | os.PathLike[str]) -> None:
@@ -65,13 +61,12 @@ class PlotRequest:
     options: Options = field(default_factory=Options)
 
     def __post_init__(self) -> None:
-        _check_choice("kind", self.kind, KINDS)
+        check_choice("--kind", str(self.kind), KINDS)
         for name in (own.name for own in fields(self) if getattr(self, own.name) is not None):
             if self.kind not in _KINDS_OF.get(name, KINDS):
                 flag, kinds = name.replace("_", "-"), " or ".join(_KINDS_OF[name])
                 raise UpswingError(f"--{flag} is for --kind {kinds}, and this is {self.kind}. Change one of them.")
-        if self.show is not None:
-            _check_choice("show", self.show, SHOWN if self.kind == MAP else (RATE, VALUE))
+        check_choice("--show", self.show, SHOWN if self.kind == MAP else (RATE, VALUE))
         if self.start is not None:
             to_date(self.start, "start")
             if self.show in (TREND, LEVEL):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, suggestion
 
 
 class Guess(NamedTuple):
@@ -14,4 +14,5 @@ class Guess(NamedTuple):
 
 def check_choice(flag: str, given: str | None, choices: Sequence[str]) -> None:
     if given is not None and given not in choices:
-        raise UpswingError(f"{flag} is {given!r}. Choose {' or '.join(choices)}.")
+        named = f"{', '.join(choices[:-1])} or {choices[-1]}"
+        raise UpswingError(f"{flag} is {given!r}. Choose {named}.{suggestion(str(given), choices)}")
