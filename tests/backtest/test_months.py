@@ -99,3 +99,16 @@ def test_forecasts_of_another_period_than_the_truth_are_refused(made, truth, sai
 def test_noise_goes_into_whole_months(tmp_path):
     tables = upswing.backtest_sensitivity(NOISY, "baseline", out=tmp_path, days=[2, 5, 60], noise=[0, 0.1])
     assert tables["summary"].filter(loss="rmse")["days"].to_list() == [30, 60]
+
+
+@pytest.mark.parametrize(("every", "n_dates"), [(28, 2), (10**20, 1)])
+def test_a_step_that_leaves_few_dates_is_told_in_the_datas_own_period(tmp_path, every, n_dates):
+    with pytest.warns(upswing.UpswingWarning, match=f"step of {every:,} months, which leaves only {n_dates} of the 53"):
+        upswing.backtest_trend(NOISY, "no-change", out=tmp_path, every=every)
+
+
+@pytest.mark.filterwarnings("error::upswing.UpswingWarning")
+def test_a_backtest_opens_with_its_dates_and_their_step(tmp_path, caplog):
+    with caplog.at_level("INFO", "upswing"):
+        upswing.backtest_trend(NOISY, "no-change", out=tmp_path, every=12)
+    assert f"Replaying 5 dates: {NOISY.dates[5]} to {NOISY.dates[53]}, in steps of 12 months." in caplog.messages

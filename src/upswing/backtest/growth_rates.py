@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.loop import Backtest, Origin, every_nth, scorable_dates
 from upswing.backtest.store import Tables
 from upswing.data.calendar import Period
 from upswing.data.dates import DateLike
@@ -64,7 +64,7 @@ def growth_dates(
         raise UpswingError("The papers' estimators look a week ahead, and the data are monthly. Use `backtest trend`.")
     warn_unless_counts(panel)
     settled = panel.steps(settings.window) + panel.steps(settings.smoothing)
-    return as_of_dates(panel, start, end, every, settled, panel.steps(HORIZON_DAYS))
+    return every_nth(panel, scorable_dates(panel, start, end, settled, panel.steps(HORIZON_DAYS)), every)
 
 
 def _write_rates(backtest: Backtest, name: str, dates: np.ndarray, rates: np.ndarray) -> None:

@@ -3,8 +3,10 @@
 It is rolling-origin evaluation on an archive, as in `epix_slide` of Delphi's epiprocess.
 """
 
+import logging
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,10 +18,11 @@ from upswing.data.dates import DateLike, to_date
 from upswing.data.panel import Panel
 from upswing.data.quality.repair import with_repair_when_latest
 from upswing.settings import Settings
-from upswing.support.errors import UpswingError, plural
+from upswing.support.errors import UpswingError, plural, warn
 from upswing.support.progress import progress
 
 _AREA_DATES_IN_BATCH = 5_000
+_FEW_DATES = 5
 
 
 class Origin(NamedTuple):
@@ -41,17 +44,11 @@ Computation = Callable[[Origin, str], pl.DataFrame | Tables]
 Task = tuple[int, str]  # a date's position and a method's name
 
 
-def as_of_dates(
-    panel: Panel, start: DateLike | None, end: DateLike | None, every: int | None, first: int, ahead: int
-) -> np.ndarray:
-    """The positions of every `every`-th date from `start` to `end` that has `ahead` dates after it.
+def scorable_dates(panel: Panel, start: DateLike | None, end: DateLike | None, first: int, ahead: int) -> np.ndarray:
+    """The positions of the dates from `start` to `end` that have `ahead` dates after them.
 
-    `first` is the default start, and `every` is by default one date a week, or a month. With versions, only the dates
-    on which a release ended count.
+    `first` is the default start. With versions, only the dates on which a release ended count.
     """
-    every = panel.period.per_unit if every is None else every
-    if every < 1:
-        raise UpswingError(f"--every is {every}. Give 1 or more.")
     latest = len(panel.dates) - 1 - ahead
     if start is not None:
         first = panel.index_of(start, "start")
@@ -70,7 +67,25 @@ def as_of_dates(
             f"No release ends between {panel.dates[first]} and {panel.dates[last]}, so there is nothing to replay. "
             "Choose another --start or --end."
         )
-    return dates[(dates - dates[0]) % every == 0]
+    return dates
+
+
+def every_nth(panel: Panel, dates: np.ndarray, every: int | None) -> np.ndarray:
+    """By default one date a week, or a month. It says which, since --every is easily taken for days."""
+    every = panel.period.per_unit if every is None else every
+    if not (isinstance(every, Real) and every >= 1):
+        raise UpswingError(f"--every is {every!r}. Give a number of {panel.period}s, 1 or more.")
+    chosen = dates[(dates - dates[0]) % min(every, len(panel.dates)) == 0]
+    first, last = panel.dates[chosen[[0, -1]]]
+    step = plural(every, panel.period)
+    span = f"{first}" if first == last else f"{first} to {last}, in steps of {step}"
+    logging.getLogger("upswing").info("Replaying %s: %s.", plural(len(chosen), "date"), span)
+    if len(chosen) < _FEW_DATES <= len(dates):
+        warn(
+            f"--every {every} is a step of {step}, which leaves only {len(chosen)} of the {len(dates):,} dates that "
+            "can be scored. That is too few to compare methods: give a smaller --every."
+        )
+    return chosen
 
 
 def labelled(rows: pl.DataFrame, column: str, value: object) -> pl.DataFrame:

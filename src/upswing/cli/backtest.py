@@ -1,6 +1,6 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import upswing
 from upswing.cli.forecast import LearnFrom
@@ -14,6 +14,14 @@ if TYPE_CHECKING:
 Methods = Annotated[str, option("Methods, with commas between them.", "A,B")]
 Models = Annotated[str, option("Models, with commas between them.", "A,B")]
 End = Annotated[str | None, option("The last as-of date; by default the last that can be scored.", "DATE")]
+
+
+def every_option(default: str) -> Any:
+    return option(f"The step between as-of dates: N days, weeks or months, as the data are. By default {default}.", "N")
+
+
+EveryDate = Annotated[int, every_option("1")]
+EveryUnit = Annotated[int | None, every_option("a week, or a month")]
 
 
 @dataclass(frozen=True)
@@ -40,11 +48,11 @@ def growth(
     run: Run,
     method: Methods = "outlook,steady",
     end: End = None,
-    every: Annotated[int, option("Take every Nth date.", "N")] = 1,
+    every: EveryDate = 1,
 ) -> None:
     """Errors of growth methods on past dates.
 
-    Example: upswing backtest growth counts.csv --method outlook,tlgrf,window-7 --start 2021-01-01 --every 7
+    Example: upswing backtest growth daily.csv --method outlook,tlgrf,window-7 --start 2021-01-01 --every 7
     """
     tables = upswing.backtest_growth(
         reading.read(sources), method, end=end, every=every, **asdict(run), **tuning.options
@@ -61,13 +69,13 @@ def forecast(
     aim: Aim,
     model: Models = "forest,baseline",
     end: End = None,
-    every: Annotated[int | None, option("Take every Nth date; by default one a week, or a month.", "N")] = None,
+    every: EveryUnit = None,
     learn_from: LearnFrom = None,
     no_nowcast: Annotated[bool, option("Take each release as it stood.", None, None, "--no-nowcast")] = False,
 ) -> None:
     """Scores of forecast models on past dates.
 
-    Example: upswing backtest forecast counts.csv --model forest,baseline --start 2021-01-02 --every 28
+    Example: upswing backtest forecast counts.csv --model forest,baseline --start 2021-01-02
     """
     tables = upswing.backtest_forecast(
         reading.read(sources),

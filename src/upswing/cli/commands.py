@@ -115,7 +115,7 @@ def make_app(first_argument: str = "") -> typer.Typer:
         return app
     backtests = typer.Typer(
         help="See which method or model works on your data. A run that is stopped resumes in its folder.",
-        epilog="Example: upswing backtest trend counts.csv --every 14",
+        epilog="Example: upswing backtest trend counts.csv --start 2021-01-02",
         cls=_Group,
     )
     for group, commands in ((app, COMMANDS), (backtests, BACKTESTS)):

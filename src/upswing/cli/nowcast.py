@@ -3,7 +3,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import upswing
-from upswing.cli.backtest import End, Run, finish
+from upswing.cli.backtest import End, EveryDate, Run, finish
 from upswing.cli.correction import Delay, Incomplete
 from upswing.cli.options import Counts, Input, Out, Tuning, grouped, numbers, option
 from upswing.cli.output import brief, check_out, write
@@ -93,7 +93,7 @@ def backtest(
         str, option("From nowcast, chain-ladder, pooled-ladder and uncorrected, with commas between them.", "A,B")
     ] = "nowcast,chain-ladder,uncorrected",
     end: End = None,
-    every: Annotated[int, option("Take every Nth date.", "N")] = 1,
+    every: EveryDate = 1,
 ) -> None:
     """Scores of nowcasts on past releases, beside a plain chain ladder and the uncorrected values.
 

@@ -2,7 +2,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Annotated
 
 import upswing
-from upswing.cli.backtest import End, Run, finish
+from upswing.cli.backtest import End, Run, every_option, finish
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, grouped, option
 from upswing.cli.output import brief, check_out, publishable, say, say_holidays, write
@@ -99,7 +99,7 @@ def backtest(
     run: Run,
     method: Annotated[str | None, option("Methods, with commas between them; by default all that suit.", "A,B")] = None,
     end: End = None,
-    every: Annotated[int | None, option("Take every Nth date; by default one in four weeks, or a month.", "N")] = None,
+    every: Annotated[int | None, every_option("four weeks, or a month")] = None,
 ) -> None:
     """How well each method's lines held on past dates: the usual range, the intensity levels and the onset.
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated
 
 import upswing
-from upswing.cli.backtest import End, Run, finish
+from upswing.cli.backtest import End, EveryUnit, Run, finish
 from upswing.cli.correction import Correcting
 from upswing.cli.options import Counts, Input, Out, Tuning, grouped, option
 from upswing.cli.output import brief, check_out, publishable, say, say_holidays, write
@@ -184,14 +184,14 @@ def backtest(
         str | None, option("Methods; by default trend,no-change,last-week,parent, and outlook for counts.", "A,B")
     ] = None,
     end: End = None,
-    every: Annotated[int | None, option("Take every Nth date; by default one a week, or a month.", "N")] = None,
+    every: EveryUnit = None,
     least: Annotated[
         float | None, option("Score the rows with this much in two weeks or months; by default 100 cases.", "N")
     ] = None,
 ) -> None:
     """How often the trend was right on past dates, beside simple rules.
 
-    Example: upswing backtest trend counts.csv --start 2021-01-02 --every 14
+    Example: upswing backtest trend counts.csv --start 2021-01-02
     """
     tables = upswing.backtest_trend(
         reading.read(sources),

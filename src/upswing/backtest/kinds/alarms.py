@@ -10,7 +10,7 @@ import polars as pl
 
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
-from upswing.backtest.loop import Backtest, Origin, as_of_dates, labelled
+from upswing.backtest.loop import Backtest, Origin, every_nth, labelled, scorable_dates
 from upswing.backtest.outbreaks import ROOM_UNITS, Injection, eligible_areas, with_outbreaks
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.alarms import alarm_scores, false_alarm_counts, outbreak_p_values
@@ -120,7 +120,7 @@ def backtest_alarms(
     panel = panel.until(len(panel.dates) - 1)
     length = len(panel.as_of(end).dates)
     halfway = min(length // 2, dates_needed(panel.period, YEARS))  # or once Farrington has all its years
-    dates = as_of_dates(panel, start, end, 1, halfway, 0)
+    dates = every_nth(panel, scorable_dates(panel, start, end, halfway, 0), 1)
     panel = panel.until(int(dates[-1]))
     injection = Injection(int(dates[0]), int(dates[-1]), tuple(sizes), settings.seed)
     if injection.starts(panel) < 1:

@@ -9,7 +9,7 @@ import polars as pl
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.in_sample import in_sample_caveat
-from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.loop import Backtest, Origin, every_nth, scorable_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.forecast import BASELINE, forecast_scores
 from upswing.backtest.store import Folder, Tables
@@ -102,7 +102,7 @@ def backtest_forecast(
     auxiliary = read_auxiliary(learn_from)
     request = make_request(panel, names, target, per, horizon, quantiles, tiers, loss, Correction(nowcast), auxiliary)
     first, ahead = _WARM_UP_UNITS * panel.period.per_unit, panel.steps(request.per.days)
-    dates = as_of_dates(panel, start, end, every, first, ahead)
+    dates = every_nth(panel, scorable_dates(panel, start, end, first, ahead), every)
     more = {"no_nowcast": not nowcast, "learn_from": auxiliary}
     backtest = Backtest("forecast", "forecasts", panel, settings, out, scheduler, **request.as_options(), **more)
     backtest.slide(partial(_forecast, request), [*names, BASELINE], dates)

@@ -9,7 +9,7 @@ import polars as pl
 
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
-from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.loop import Backtest, Origin, every_nth, scorable_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.nowcast import UNCORRECTED, nowcast_scores
 from upswing.backtest.settled import as_settled, dates_to_settle
@@ -102,7 +102,7 @@ def backtest_nowcast(
     request = make_request(panel, target, per, back, max_delay, quantiles)
     latest = np.unique(versions.ends)
     first = max(int(latest[min(TUNED[panel.period].enough, len(latest) // 3)]), request.n_dates - 1)
-    dates = as_of_dates(panel, start, end, every, first, dates_to_settle(panel, versions, request))
+    dates = every_nth(panel, scorable_dates(panel, start, end, first, dates_to_settle(panel, versions, request)), every)
     backtest = Backtest("nowcast", "nowcasts", panel, settings, out, scheduler, **request.as_options())
     backtest.slide(partial(_nowcast, request), [*names, UNCORRECTED], dates)
     nowcasts = {name: backtest.batches(name, dates) for name in [*names, UNCORRECTED]}

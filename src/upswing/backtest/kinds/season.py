@@ -9,7 +9,7 @@ import polars as pl
 
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
-from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.loop import Backtest, Origin, every_nth, scorable_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.season import LINES, range_scores, season_scores, whole_seasons, with_outcomes
 from upswing.backtest.store import Folder, Tables
@@ -80,8 +80,10 @@ def backtest_season(
     for name in names:
         replace(request, method=name).check(panel)
     every = panel.steps(_EVERY_DAYS) if every is None else every
-    dates = as_of_dates(panel, start, end, every, panel.steps(FEWEST_YEARS * DAYS_IN_YEAR), 0)
-    dates = dates[dates >= panel.period.per_unit - 1]
+    dates = scorable_dates(panel, start, end, panel.steps(FEWEST_YEARS * DAYS_IN_YEAR), 0)
+    if not len(dates := dates[dates >= panel.period.per_unit - 1]):
+        raise UpswingError("No whole week ends by --end. Choose a later one.")
+    dates = every_nth(panel, dates, every)
     stated = {
         "season_weeks": request.weeks and list(request.weeks),
         "exclude_years": list(map(list, request.exclusions)),

@@ -13,7 +13,7 @@ import polars as pl
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.kinds.forecast import LOSSES, model_names
-from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.loop import Backtest, Origin, scorable_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.forecast import scored_rows
 from upswing.backtest.scores.quantiles import summarise, unit_scores, with_baseline
@@ -134,7 +134,7 @@ def backtest_sensitivity(
     latest = len(panel.dates) - 1 - request.horizon * period
     if start is None and latest < 0:
         raise UpswingError(f"The data are shorter than the horizon ({panel.summary()}). Choose a shorter --horizon.")
-    dates = as_of_dates(panel, start, None, 1, latest, period)[:1]
+    dates = scorable_dates(panel, start, None, latest, period)[:1]
     backtest = Backtest("sensitivity", "trials", panel, settings, out, scheduler, **request.as_options())
     backtest.slide(partial(_losses, trials, request), trials, dates)
     losses = backtest.read(trials, dates).select(pl.exclude("method", "date"), "date")

@@ -11,7 +11,7 @@ import polars as pl
 from upswing.backtest import charts
 from upswing.backtest.folders import in_each_folder, publish
 from upswing.backtest.in_sample import in_sample_caveat
-from upswing.backtest.loop import Backtest, Origin, as_of_dates
+from upswing.backtest.loop import Backtest, Origin, every_nth, scorable_dates
 from upswing.backtest.pages import Page, Sections
 from upswing.backtest.scores.trend import outcomes, scored_rows, trend_scores
 from upswing.backtest.store import Folder, Tables
@@ -129,7 +129,9 @@ def backtest_trend(
     names, per_unit = name_list(methods, "--method"), panel.period.per_unit
     for name in names:
         _check_method(name, panel)
-    dates = as_of_dates(panel, start, end, every, _WARM_UP_UNITS * per_unit - 1, _OUTCOME_UNITS * per_unit)
+    dates = every_nth(
+        panel, scorable_dates(panel, start, end, _WARM_UP_UNITS * per_unit - 1, _OUTCOME_UNITS * per_unit), every
+    )
     truth, least = _outcomes(panel, dates, least)
     backtest = Backtest("trend", "estimates", panel, settings, out, scheduler, **asdict(correction))
     backtest.slide(partial(_estimate, correction), names, dates)
