@@ -145,3 +145,9 @@ def test_season_and_alarms_name_a_lasting_excess(command, write):
     assert since == "2025-12-29"
     assert f"a0000 since {since}" in done.err
     assert f"a0000 since {since}" in command("alarms", counts).err
+
+
+@pytest.mark.parametrize("text", ["upper per 0\n5\n", "upper,per\n5,0\n"])
+def test_a_rate_per_nobody_is_refused(write, text):
+    with pytest.raises(upswing.UpswingError, match="line 2: a rate cannot be per 0 people"):
+        upswing.season(panel_of(np.full((1, 60), 5), 7), thresholds=write(text), peak_areas=0)

@@ -6,6 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from upswing.data.calendar import DAYS_IN_YEAR
+from upswing.reading import limits
 from upswing.reading.panels.layout.columns import free_columns, holds_dates, holds_numbers
 from upswing.reading.tables.date_columns import read_dates
 from upswing.reading.tables.dates import NO_DATE, require_dates
@@ -35,6 +36,8 @@ def holiday_days(table: RawTable, date_order: str | None) -> list[tuple[int, str
     last = np.where(last == NO_DATE, first, last)
     if (wrong := (last < first) | (last - first > DAYS_IN_YEAR)).any():
         table.fail(int(wrong.argmax()), f"{dated[-1]!r} is not within the year after {dated[0]!r}. Correct it.")
+    n_days, cure = (last - first + 1).sum(), "List only the days of low reporting, and each once."
+    limits.check_limit(f"--holidays {table.source}", n_days, limits.HOLIDAYS, "days", cure)
     texts = [column for column in free_columns(table, dated) if not holds_numbers(table, column)]
     column = table.find(_NAMES, dated) or next(iter(texts), None)
     names = table.text(column) if column else [None] * len(first)

@@ -82,8 +82,9 @@ def _rows_of_areas(table: RawTable, free: list[str], panel: Panel) -> np.ndarray
         )
     keys = [area if area is not None else matcher.parent(text) or fold(text) for text, area in best]
     parents = panel.areas["parent"].fill_null("").to_numpy()
+    first_rows: dict[object, int] = {}
     for row, ((text, area), key) in enumerate(zip(best, keys, strict=True)):
-        if key in keys[:row]:
+        if first_rows.setdefault(key, row) != row:
             table.fail(row, f"{text!r} has lines in an earlier row too. Keep one row for each area.")
         if fold(text) in _FOR_ALL and area is None:
             rows[rows < 0] = row
@@ -130,7 +131,10 @@ def read_thresholds(table: RawTable, panel: Panel, stratum: str | None = None) -
     rows, people = _rows_of_areas(table, free, panel), panel.areas["population"].to_numpy()
     lines = {}
     for line, values in given.items():
-        per = _per_head(table, columns[line])[rows]
+        per = _per_head(table, columns[line])
+        if (per == 0).any():
+            table.fail(int((per == 0).argmax()), "a rate cannot be per 0 people. Give a number such as 100000.")
+        per = per[rows]
         # A level is a rate already, and taken to be in the same units.
         is_rate = (per > 0) & (rows >= 0) & (panel.measure == COUNT)
         if is_rate.any() and np.isnan(people[is_rate]).all():
