@@ -8,6 +8,7 @@ AREAS = 200_000
 DATES = 20_000
 CELLS = 100_000_000  # areas times dates, or rows times columns of a workbook
 TABLE_CELLS = 1_000_000_000  # rows times columns of any other table
+HOLIDAYS = 100_000  # days, in one file
 LARGEST_COUNT = 1e13
 
 

@@ -9,16 +9,16 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePath
 
-from upswing.reading import limits
 from upswing.reading.boundaries.json_files import json_layers
 from upswing.reading.boundaries.layer import Layer
-from upswing.reading.tables.unpacking import as_utf8, file_bytes, unpack
+from upswing.reading.tables.unpacking import as_utf8, check_size, file_bytes, unpack
 from upswing.support.errors import UpswingError, listing
 
 _SHAPEFILE, _GEOPACKAGE, _ZIP, _GZIP = b"\x00\x00\x27\x0a", b"SQLite format 3\x00", b"PK\x03\x04", b"\x1f\x8b"
 _NEEDED_PARTS, _OPTIONAL_PARTS = (".shx", ".dbf"), (".prj", ".cpg")
 _SUFFIXES = (".shp", ".gpkg", ".geojson", ".topojson", ".json")
 _FORMATS = "a shapefile, a GeoPackage, GeoJSON or TopoJSON"
+_SMALLER = "Take a coarser edition, or one with only your own areas."
 
 Siblings = dict[str, Callable[[], bytes]]  # the files of one folder or archive, by name in lower case
 
@@ -72,7 +72,7 @@ def _unzipped(name: str, content: bytes) -> list[Layer]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             size = sum(member.file_size for member in archive.infolist())
-            limits.check_limit(name, size, limits.UNPACKED_BYTES, "bytes when unpacked", "Take a coarser edition.")
+            check_size(name, size, _SMALLER)
             members = archive.namelist()
             return _layers_among(name, members, {member.lower(): partial(archive.read, member) for member in members})
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
@@ -81,10 +81,10 @@ def _unzipped(name: str, content: bytes) -> list[Layer]:
 
 def read_layers(path: Path) -> list[Layer]:
     """Of a file, or of all the boundary files in a zip or folder. Any part of a shapefile stands for the whole."""
-    if not path.is_dir() and (content := file_bytes(path)).startswith(_ZIP):
+    if not path.is_dir() and (content := file_bytes(path, _SMALLER)).startswith(_ZIP):
         return _unzipped(str(path), content)
     files = sorted((path if path.is_dir() else path.parent).glob("*"))
-    siblings: Siblings = {file.name.lower(): partial(file_bytes, file) for file in files}
+    siblings: Siblings = {file.name.lower(): partial(file_bytes, file, _SMALLER) for file in files}
     if path.is_dir():
         return _layers_among(str(path), [file.name for file in files], siblings)
     if path.suffix.lower() in _NEEDED_PARTS + _OPTIONAL_PARTS and f"{path.stem.lower()}.shp" in siblings:

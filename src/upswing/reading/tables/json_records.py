@@ -94,6 +94,8 @@ def _column(name: str, cells: list[object]) -> pl.Series:
 
 def from_json(source: str, content: bytes) -> RawTable:
     """A key that a record lacks is an empty cell."""
+    if len(content) > limits.CELLS:  # Parsing takes many times the file's size, so keys or texts are counted first.
+        limits.check_cells(source, max(content.count(b'":'), content.count(b'","')), limits.CELLS)
     records = _records(source, content)
     keys = list(dict.fromkeys(key for record in records for key in record))
     limits.check_limit(source, len(keys), limits.COLUMNS, "columns", _CURE)

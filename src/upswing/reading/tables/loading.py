@@ -18,7 +18,7 @@ from upswing.reading.tables.encodings import to_utf8
 from upswing.reading.tables.frames import from_frame, from_pandas, from_parquet
 from upswing.reading.tables.json_records import from_json, is_json
 from upswing.reading.tables.table import RawTable
-from upswing.reading.tables.unpacking import as_utf8, file_bytes, is_workbook, unpack
+from upswing.reading.tables.unpacking import as_utf8, is_workbook, table_bytes
 from upswing.reading.tables.workbooks import counts_from_workbook, first_table_of_workbook
 from upswing.support.errors import UpswingError
 from upswing.support.text import fold
@@ -71,7 +71,7 @@ def _load(source: Source, hints: Iterable[str | None], sheets: Sequence[str] | N
     folded = frozenset(fold(hint) for hint in hints if hint)
     if is_large_file(Path(source)) and encoding in (None, "utf-8") and (table := _streamed(name, Path(source), folded)):
         return table
-    content = unpack(name, file_bytes(Path(source)))
+    content = table_bytes(name, Path(source))
     if content.startswith(b"PAR1"):
         return from_parquet(name, content)
     if reader := statistical.reader_of(content):

@@ -3,6 +3,7 @@
 import io
 import re
 from dataclasses import replace
+from typing import IO, Any
 
 import polars as pl
 
@@ -36,20 +37,35 @@ def _as_shown(cells: pl.Series, form: str, labels: dict[object, str]) -> pl.Seri
     return tidy_text(cells).replace(codes) if codes else cells
 
 
-def read_table(source: str, content: bytes, reader: str) -> RawTable:
+def _read(source: str, file: IO[bytes], reader: str, **options: object) -> tuple[Any, Any]:
     import pyreadstat
 
-    read = getattr(pyreadstat, reader)
+    damage = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError, IndexError)
+    file.seek(0)
     try:
-        _, about = read(io.BytesIO(content), metadataonly=True, output_format="dict")
-        limits.check_cells(source, (about.number_rows or 0) * about.number_columns, limits.CELLS)
-        frame, about = read(io.BytesIO(content), output_format="polars")
-    except UpswingError:
-        raise
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, ValueError, OverflowError, *POLARS_ERRORS) as error:
+        return getattr(pyreadstat, reader)(file, **options)
+    except (*damage, *POLARS_ERRORS) as error:
         raise UpswingError(
             f"{source} cannot be read as a Stata, SAS or SPSS file ({error}). Export it as CSV."
         ) from None
+
+
+def check_header(source: str, file: IO[bytes], reader: str) -> int:
+    """Gives the number of columns. A SAS transport file states no number of rows, but all have the same length."""
+    _, about = _read(source, file, reader, metadataonly=True, output_format="dict")
+    rows = about.number_rows or 0
+    if reader == "read_xport":
+        rows = file.seek(0, io.SEEK_END) // max(sum(about.variable_storage_width.values()), 1)
+    limits.check_cells(source, rows * about.number_columns, limits.CELLS)
+    return about.number_columns
+
+
+def read_table(source: str, content: bytes, reader: str) -> RawTable:
+    file = io.BytesIO(content)
+    most_rows = limits.CELLS // max(check_header(source, file, reader), 1)
+    # An SPSS file need not state its rows either.
+    frame, about = _read(source, file, reader, output_format="polars", row_limit=most_rows + 1)
+    limits.check_cells(source, frame.height * frame.width, limits.CELLS)
     forms, labels = about.original_variable_types, about.variable_value_labels
     columns = [_as_shown(cells, forms.get(cells.name) or "", labels.get(cells.name, {})) for cells in frame]
     return replace(from_frame(source, pl.DataFrame(columns)), line_word="row")

@@ -1,21 +1,29 @@
 """From a path to plain bytes: standard input, gzip and zip."""
 
 import io
+import os
+import stat
 import sys
 import zipfile
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 from isal import igzip, isal_zlib
 
 from upswing.reading import limits
+from upswing.reading.tables import statistical
 from upswing.reading.tables.encodings import to_utf8
+from upswing.reading.tables.other_formats import HEAD_BYTES, refuse_documents, refuse_other_formats
+from upswing.reading.tables.sheet_sizes import check_sheet_sizes
 from upswing.support.errors import UpswingError, listing, suggestion, warn
 
 _CHUNK = 2**24
 _KEPT_UNCHECKED = 2**28
+_MOST_WRAPPINGS = 2  # as of a gzipped table in a zip
+_SMALLER_TABLE = "Keep only the columns and dates that you need, or save it as Parquet."
 DAMAGE: tuple[Any, ...] = (
     OSError,
     EOFError,
@@ -27,18 +35,30 @@ DAMAGE: tuple[Any, ...] = (
 )
 
 
-def check_size(name: str, size: int) -> None:
-    cure = "Keep only the columns and dates that you need, or save it as Parquet."
+def check_size(name: str, size: int, cure: str = _SMALLER_TABLE) -> None:
     limits.check_limit(name, size, limits.UNPACKED_BYTES, "bytes when unpacked", cure)
 
 
-def file_bytes(path: Path) -> bytes:
-    """The file as stored; `-` is standard input."""
+def _within_limit(name: str, stream: IO[bytes], cure: str) -> bytes:
+    """A file is measured first. A pipe cannot be, and is counted as it is read."""
+    with suppress(io.UnsupportedOperation):
+        if stat.S_ISREG((about := os.fstat(stream.fileno())).st_mode):
+            check_size(name, about.st_size, cure)
+            return stream.read()
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        check_size(name, content.tell() + len(chunk), cure)
+        content.write(chunk)
+    return content.getvalue()
+
+
+def file_bytes(path: Path, cure: str = _SMALLER_TABLE) -> bytes:
+    """The file as stored; `-` is standard input. `cure` is for one that is too large."""
     if str(path) == "-":
-        return sys.stdin.buffer.read()
+        return _within_limit("Standard input", sys.stdin.buffer, cure)
     try:
-        check_size(str(path), path.stat().st_size)
-        return path.read_bytes()
+        with path.open("rb", buffering=0) as file:
+            return _within_limit(str(path), file, cure)
     except FileNotFoundError:
         siblings = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
         raise UpswingError(f"There is no file {path}. Check the path.{suggestion(path.name, siblings)}") from None
@@ -81,13 +101,15 @@ def is_workbook(content: bytes) -> bool:
 
 
 def _unzip(name: str, content: bytes) -> bytes:
+    """A workbook is a zip too, and stays as it is."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     check_size(name, sum(member.file_size for member in archive.infolist()))
-    if is_workbook(content):
+    inside = archive.namelist()
+    if is_workbook(content) and any(own.startswith(("xl/workbook.", "content.xml")) for own in inside):
+        check_sheet_sizes(name, archive)
         return content
-    members = [
-        member for member in archive.namelist() if not member.endswith("/") and not Path(member).name.startswith(".")
-    ]
+    refuse_documents(name, inside)
+    members = [member for member in inside if not member.endswith("/") and not Path(member).name.startswith(".")]
     tables = [member for member in members if not Path(member).name.lower().startswith(("readme", "licen"))]
     if len(tables) != 1:
         raise UpswingError(f"{name} holds {listing(members) or 'no file'}. Unpack it, and name the files to read.")
@@ -108,6 +130,28 @@ def unpack(name: str, content: bytes) -> bytes:
             f"{name} cannot be unpacked ({error}). It may be cut short: copy or fetch it again."
         ) from None
     return content
+
+
+def _check_head(name: str, path: Path) -> None:
+    with suppress(OSError):  # Reading it whole gives the right message.
+        if str(path) != "-" and path.is_file():
+            with path.open("rb") as file:
+                head = file.read(HEAD_BYTES)
+                refuse_other_formats(name, head)
+                if reader := statistical.reader_of(head):
+                    statistical.check_header(name, file, reader)
+
+
+def table_bytes(name: str, path: Path) -> bytes:
+    """Unpacked. What a file's first bytes show to be of no use is refused before the rest is read."""
+    _check_head(name, path)
+    content = file_bytes(path)
+    for _ in range(_MOST_WRAPPINGS + 1):
+        packed, content = content, unpack(name, content)
+        if content is packed:
+            refuse_other_formats(name, content)
+            return content
+    raise UpswingError(f"{name} has archives within archives. Unpack it, and name the table in it.")
 
 
 def as_utf8(name: str, content: bytes) -> bytes:

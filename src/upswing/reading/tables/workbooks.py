@@ -1,5 +1,6 @@
 """Workbooks: their sheets as tables, and which of those hold the counts."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
@@ -22,6 +23,7 @@ from upswing.support.errors import UpswingError, listing, suggestion, warn
 from upswing.support.text import fold
 
 _SLIGHT = 0.1  # A sheet with under this share of another's cells is a summary or a list of changes.
+_MOST_BLANK_COLUMNS = 100
 
 
 def _stored_numbers(workbook: Any, name: str, frame: pl.DataFrame, skipped: int) -> pl.DataFrame:
@@ -32,6 +34,12 @@ def _stored_numbers(workbook: Any, name: str, frame: pl.DataFrame, skipped: int)
     typed = workbook.load_sheet(name, header_row=None, skip_rows=skipped, schema_sample_rows=None).to_polars()
     stored = [typed.to_series(number).alias(frame.columns[number]) for number in doubtful]
     return frame.with_columns(cells for cells in stored if cells.dtype.is_numeric() and len(cells) == len(frame))
+
+
+def _without_gap(frame: pl.DataFrame) -> pl.DataFrame:
+    """A stray cell far to the right brings thousands of blank columns, each of which would be examined."""
+    blank = [cells.name for cells in frame if not cells.count() and re.fullmatch(r"column \d+", cells.name)]
+    return frame.drop(blank) if _MOST_BLANK_COLUMNS < len(blank) < frame.width else frame
 
 
 def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
@@ -51,13 +59,17 @@ def _sheets(source: str, content: bytes, hints: frozenset[str]) -> list[Sheet]:
                 first, names, tiers, guesses = find_header(source, head, hints)
                 frame = cells.slice(first)
                 frame.columns = names
-                frame = _stored_numbers(workbook, name, frame, first)
+                frame = _without_gap(_stored_numbers(workbook, name, frame, first))
                 lines = np.arange(len(frame)) + first + 1
                 table = RawTable(source, frame, lines, guesses=guesses, sheet=name, tiers=tiers)
                 sheets.append(Sheet(name, table, sheet.visible == "visible"))
     except (fastexcel.FastExcelError, *POLARS_ERRORS) as error:
         cause = str(error).splitlines()[0]
-        raise UpswingError(f"{source} cannot be read as a workbook ({cause}). Save it again as xlsx or CSV.") from None
+        # The library says the same of an ods file that is damaged and of one that is past its own limit.
+        large = f" It may reach past {limits.CELLS:,} cells, Upswing's limit." if b"opendoc" in content[:100] else ""
+        raise UpswingError(
+            f"{source} cannot be read as a workbook ({cause}).{large} Save it again as xlsx or CSV."
+        ) from None
     if not sheets:
         raise UpswingError(f"{source} is empty. It needs a header and rows.")
     return sheets
