@@ -65,6 +65,11 @@ def test_an_upload_over_the_stated_limit_is_refused_whether_or_not_it_gives_its_
     assert "160 rows" in app.drop(dhis2_export())
 
 
+def test_a_drop_may_have_more_than_a_thousand_files(app):
+    answer = app.upload([(f"{number}.csv", b"") for number in range(1_001)])
+    assert answer.ok and "0.csv is empty" in answer.text
+
+
 def test_the_name_of_an_upload_is_only_shown(app, temporary):
     for name in ("../../kept.csv", "..\\kept.shp", "-", "jhu", "<b>.csv"):
         page = app.upload([(name, dhis2_export()), ("other.csv", dhis2_export())]).text

@@ -22,6 +22,7 @@ from upswing.app.downloads import SITE
 from upswing.app.guard import POLICY, TooLargeError
 from upswing.app.uploads import ROLES
 from upswing.app.workspace import Workspace
+from upswing.reading import limits
 from upswing.reading.advice import followed
 from upswing.reports.resources import asset
 from upswing.support.language import Language, languages
@@ -84,7 +85,8 @@ class App:
         )
 
     async def files(self, request: Request) -> Response:
-        async with request.form() as form:
+        """There may be a file for each date."""
+        async with request.form(max_files=limits.DATES) as form:
             files = [(own.filename or "", own.file) for own in form.getlist("files") if isinstance(own, UploadFile)]
             if form.get("role") in ROLES:
                 await self._do(self._workspace.take, form["role"], files)
