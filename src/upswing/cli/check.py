@@ -6,6 +6,7 @@ import upswing
 from upswing.cli.options import Counts, Input, Out, grouped, option
 from upswing.cli.output import check_out, emit, say, write
 from upswing.support.errors import UpswingError
+from upswing.support.files import check_writable
 from upswing.support.text import printable, shell_word
 
 
@@ -21,8 +22,10 @@ def check(
     Example: upswing check counts.csv --out findings.csv --save upswing.toml
     """
     check_out(out, *sources)
-    if save and (save.suffix.lower() != ".toml" or save.is_dir()):
-        raise UpswingError(f"--save is {save}. Give a file name that ends in .toml.")
+    if save:
+        check_writable("--save", save)
+        if save.suffix.lower() != ".toml" or save.is_dir():
+            raise UpswingError(f"--save is {save}. Give a file name that ends in .toml.")
     panel = reading.read(sources, quietly=sys.stdout.isatty())  # The summary says it all, if it is seen.
     findings = upswing.check(panel)
     emit(printable(f"{findings}\n"))

@@ -1,5 +1,6 @@
 """The commands, gathered."""
 
+import errno
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -26,7 +27,10 @@ from upswing.cli import (
 from upswing.cli.app import app as in_browser
 from upswing.cli.options import place_in_help
 from upswing.cli.output import emit
+from upswing.support.errors import UpswingError
 from upswing.version import __version__
+
+_OF_A_WRONG_PATH = (errno.ENAMETOOLONG, errno.EACCES, errno.ELOOP)
 
 
 def _without_flag_types(parameters: list[Any]) -> list[Any]:
@@ -40,6 +44,15 @@ def _without_flag_types(parameters: list[Any]) -> list[Any]:
 class _Command(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_flag_types(sorted(super().get_params(ctx), key=place_in_help))
+
+    def invoke(self, ctx: Any) -> Any:
+        """Merely asking whether such a path exists raises an error, wherever that is first done."""
+        try:
+            return super().invoke(ctx)
+        except OSError as error:
+            if error.errno not in _OF_A_WRONG_PATH or error.filename is None:
+                raise
+            raise UpswingError(f"{error.filename} cannot be used: {error.strerror}. Check the path.") from None
 
 
 class _Group(TyperGroup):

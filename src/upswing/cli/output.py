@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from upswing.support.errors import UpswingError
+from upswing.support.files import check_writable
 from upswing.support.text import cell_text, printable
 from upswing.writing.notes import Notes
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 SUFFIXES = (".csv", ".xlsx", ".parquet", ".json")
 TERMINAL_ROWS = 30
+_ROWS_AT_ONCE = 100_000  # as text, which takes more memory than the table
 NOTES: ContextVar[Notes | None] = ContextVar("the notes on this command's table", default=None)
 _FIRST_COLUMNS = ("area", "method", "model", "policy", "cluster")  # with which the results of one panel begin
 
@@ -58,6 +60,7 @@ def check_out(out: Path | None, *inputs: object) -> None:
     """Before the work, so that none is lost."""
     if out is None:
         return
+    check_writable("--out", out)
     if out.suffix.lower() not in SUFFIXES or out.is_dir():
         raise UpswingError(
             f"--out is {out}. Give a file name that ends in {', '.join(SUFFIXES[:-1])} or {SUFFIXES[-1]}."
@@ -127,4 +130,6 @@ def write(
     elif sys.stdout.isatty():
         print_table(table if on_terminal is None else on_terminal)
     else:
-        emit(marked_as_rounded(table, notes).write_csv())
+        table = marked_as_rounded(table, notes)
+        for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
+            emit(table.slice(first, _ROWS_AT_ONCE).write_csv(include_header=not first))

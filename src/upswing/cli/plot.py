@@ -57,13 +57,13 @@ def plot(
 
     Example: upswing plot counts.csv --kind forecast --area Denver --out denver.png
     """
-    from upswing.plots.request import PlotRequest, check_format
+    from upswing.plots.request import PlotRequest, check_picture
     from upswing.support.language import Language
 
     # Refuse wrong options before the input is read.
     out = out or Path(f"upswing-{plotting.kind}.png")
     PlotRequest(**asdict(plotting))
-    check_format(out)
+    check_picture(out)
     Language(language, "plots")
     Settings(seed=seed, threads=threads)
     arguments = asdict(plotting) | correcting.arguments

@@ -1,7 +1,7 @@
 """`plot`: a figure that is fit to publish."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -9,7 +9,7 @@ from upswing.data.dates import DateLike
 from upswing.data.panel import Panel
 from upswing.data.strata import Panels
 from upswing.plots import curve, forecast, heatmap, maps, rt, season
-from upswing.plots.request import CURVE, KINDS, PlotRequest, check_format
+from upswing.plots.request import CURVE, KINDS, PlotRequest, check_picture
 from upswing.plots.strata import prepared
 from upswing.plots.words import Words
 from upswing.questions.nowcast.correction import Correction
@@ -68,7 +68,7 @@ def plot(
     `forecast`, `trend`, `season` and `report`. Without a `generation_time`, "rt" shows growth.
     """
     Settings(**options)
-    given = [] if area is None else [area] if isinstance(area, str | int) else area
+    given = [] if area is None else area if isinstance(area, Iterable) and not isinstance(area, str) else [area]
     request = PlotRequest(
         kind=kind,
         areas=tuple(map(str, given)),
@@ -90,7 +90,7 @@ def plot(
         options=options,
     )
     if out is not None:
-        check_format(out)
+        check_picture(out)
     words, correction = Words(language), Correction(nowcast, delay, incomplete)
     figure: Figure = _MODULES[kind].draw(prepared(panel, request, correction, as_of), words)
     if out is not None:

@@ -10,6 +10,7 @@ from upswing.data.dates import DateLike, to_date
 from upswing.reading.tables.guesses import check_choice
 from upswing.settings import Options
 from upswing.support.errors import UpswingError
+from upswing.support.files import check_writable
 
 if TYPE_CHECKING:
     from upswing.questions.season.exclusions import NamedYears
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 KINDS = CURVE, FORECAST, RT, SEASON, MAP, HEATMAP = ("curve", "forecast", "rt", "season", "map", "heatmap")
 SHOWN = RATE, VALUE, TREND, LEVEL = ("rate", "value", "trend", "level")
 FORMATS = (".png", ".svg", ".pdf")
+_LONGEST_TEXT = 1_000
 _KINDS_OF = {
     "start": (CURVE, FORECAST, RT, MAP, HEATMAP),
     "per": (CURVE, FORECAST, HEATMAP),
@@ -34,9 +36,10 @@ _KINDS_OF = {
 }
 
 
-def check_format(out: str | os.PathLike[str]) -> None:
+def check_picture(out: str | os.PathLike[str]) -> None:
     if Path(out).suffix.lower() not in FORMATS:
         raise UpswingError(f"--out is {out}. A plot's name ends in .png, .svg or .pdf.")
+    check_writable("--out", Path(out))
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,9 @@ class PlotRequest:
                 flag, kinds = name.replace("_", "-"), " or ".join(_KINDS_OF[name])
                 raise UpswingError(f"--{flag} is for --kind {kinds}, and this is {self.kind}. Change one of them.")
         check_choice("--show", self.show, SHOWN if self.kind == MAP else (RATE, VALUE))
+        for name, text in (("title", self.title), ("credit", self.credit)):
+            if text is not None and not (isinstance(text, str) and len(text) <= _LONGEST_TEXT):
+                raise UpswingError(f"--{name} does not fit a plot. Give a text of up to {_LONGEST_TEXT:,} characters.")
         if self.start is not None:
             to_date(self.start, "start")
             if self.show in (TREND, LEVEL):

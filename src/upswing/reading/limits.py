@@ -9,6 +9,7 @@ DATES = 20_000
 CELLS = 100_000_000  # areas times dates, or rows times columns of a workbook
 TABLE_CELLS = 1_000_000_000  # rows times columns of any other table
 HOLIDAYS = 100_000  # days, in one file
+RESULTS = 50_000_000  # rows of a history, or values of sampled futures
 LARGEST_COUNT = 1e13
 
 

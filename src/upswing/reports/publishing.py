@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from upswing.support.errors import UpswingError
-from upswing.support.files import write_text
+from upswing.support.files import check_writable, write_text
 
 _LIST = re.compile(r'<meta name="upswing-files" content=\'(\[.*?\])\'>')
 _OWN_NAME = re.compile(r"assets/[a-z]+-[0-9a-f]{12}\.(js|css)")
@@ -18,8 +18,9 @@ _OWN_NAME = re.compile(r"assets/[a-z]+-[0-9a-f]{12}\.(js|css)")
 def earlier_files(folder: Path) -> list[str]:
     """The assets of the site that is there now, which its page lists."""
     index = folder / "index.html"
-    if folder.is_file():
+    if os.path.isfile(folder):  # noqa: PTH113, since it never raises
         raise UpswingError(f"{folder} is a file. Give --out a folder.")
+    check_writable("--out", index)
     if not index.exists():
         return []
     with suppress(OSError, ValueError):
@@ -32,11 +33,9 @@ def check_brief(brief: str | os.PathLike[str] | None) -> None:
     if brief is None:
         return
     path = Path(brief)
+    check_writable("--brief", path)
     if path.suffix.lower() != ".docx" or path.is_dir():
         raise UpswingError(f"--brief is {path}. Give a file name that ends in .docx.")
-    nearest = next(folder for folder in path.absolute().parents if folder.exists())
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-        raise UpswingError(f"--brief {path} cannot be written in {nearest}. Choose another place.")
 
 
 def publish(folder: Path, assets: dict[str, str], page: Callable[[dict[str, str], str], str]) -> Path:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Integral
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -123,8 +124,8 @@ def report(
     en, es, fr, pt or a folder of catalogues, `note` is the author's own paragraph, and `brief` names a Word file.
     """
     settings, correction, folder = Settings(**options), Correction(nowcast, delay, incomplete), Path(out)
-    if not 1 <= weeks <= MOST_PERIODS:
-        raise UpswingError(f"--weeks is {weeks}. Give a number from 1 to {MOST_PERIODS}.")
+    if not (isinstance(weeks, Integral) and 1 <= weeks <= MOST_PERIODS):
+        raise UpswingError(f"--weeks is {weeks!r}. Give a whole number from 1 to {MOST_PERIODS}.")
     words, parts = Language(language, "report"), parts_of(panel, as_of)
     generation = None if generation_time is None else check_generation_time(generation_time)
     if method != TREND:
@@ -144,7 +145,7 @@ def report(
     content: dict[str, Any] = {
         "language": language_description(words),
         "title": _title(title, [part.panel for part in parts], words),
-        "note": (note or "").strip(),
+        "note": str(note or "").strip(),
         "stratum": panel.column if isinstance(panel, Panels) else None,
     }
     rounding = int(suppress_below or 1)

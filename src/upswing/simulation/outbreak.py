@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from numbers import Integral
 
 import numpy as np
 import polars as pl
@@ -104,8 +105,8 @@ def simulate(
     """
     if disease not in DISEASES:
         raise UpswingError(f"There is no disease {disease!r}. Choose from {', '.join(DISEASES)}.")
-    if not 2 <= days <= 5_000:
-        raise UpswingError(f"days is {days}. Give a number from 2 to 5,000.")
+    if not (isinstance(days, Integral) and 2 <= days <= 5_000):
+        raise UpswingError(f"days is {days!r}. Give a whole number from 2 to 5,000.")
     generator, areas = np.random.default_rng(Settings(seed=seed).seed), _counties(states)
     expected = DISEASES[disease](areas, days, generator)
     of_weekday = WEEKDAY_EFFECT[weekday(np.arange(days) + day_number(FIRST_DATE))]

@@ -11,13 +11,28 @@ from upswing.support.errors import UpswingError
 PARTIAL_SUFFIX = ".partial"
 
 
+def check_writable(flag: str, path: Path) -> None:
+    """Before the work, so that none is lost. Its folders need not exist yet."""
+    for place in (path, *path.absolute().parents):
+        try:
+            place.stat()
+        except (FileNotFoundError, NotADirectoryError):
+            continue
+        except OSError as error:
+            raise UpswingError(f"{flag} {path} cannot be written: {error.strerror}. Choose another place.") from None
+        if place is not path:
+            if place.is_dir() and os.access(place, os.W_OK):
+                return
+            raise UpswingError(f"{flag} {path} cannot be written in {place}. Choose another place.")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary path that takes the place of `path` if the block ends without an error.
 
     Each writer has its own, whether it is another thread, process or machine.
     """
-    partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    partial = path.with_name(f".{path.name[:50]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield partial

@@ -22,7 +22,7 @@ MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20 - 1, 2**14, 2**15 - 1  # The he
 _FIRST_DATE = dt.date(1900, 3, 1)  # Excel has no dates before 1900, and counts that as a leap year.
 _DATE = "yyyy-mm-dd"
 _WIDEST, _WIDEST_FROZEN, _FILTER_BUTTON, _NOTES_WIDTHS = 60, 28, 5, (26, 100)  # characters
-_LINE_POINTS = 15
+_LINE_POINTS, _TALLEST_ROW = 15, 409
 _PADDING = "_0_0_0"  # lines numbers up with their header, which is indented to clear the filter's button
 _ROWS_A_STEP = 5_000
 _FIXED_FORMATS = {"quantile": "General", "output_type_id": "General", "p_value": "[<0.0001]0.0E+00;0.0000"}
@@ -124,7 +124,7 @@ def _write_notes(sheet: Any, notes: dict[str, list[Row]], style: Style) -> None:
             row += 1
             # Excel does not always fit a row to wrapped text.
             lines = sum(len(wrap(line, _NOTES_WIDTHS[1])) or 1 for line in str(value).split("\n"))
-            sheet.set_row(row, _LINE_POINTS * lines)
+            sheet.set_row(row, min(_LINE_POINTS * lines, _TALLEST_ROW))
             look = {"text_wrap": True} if isinstance(value, str) else {"num_format": _DATE}
             _put(sheet, row, 0, label, style, bold=True, valign="top")
             _put(sheet, row, 1, value, style, align="left", valign="top", **look)

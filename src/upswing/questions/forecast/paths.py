@@ -19,12 +19,13 @@ from upswing.questions.forecast.late_reports import in_own_units
 from upswing.questions.forecast.network.dependence import Dependence, dependence
 from upswing.questions.forecast.registry import YARDSTICKS, find_model
 from upswing.questions.forecast.request import ForecastRequest
+from upswing.reading import limits
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 
 _SCORES = np.linspace(-3, 3, 25)  # the normal scores at which the model is asked for quantiles
 _LEAST_PATHS = 400  # behind the quantiles of a total
-_MOST_VALUES = 50_000_000
+_MOST_IN_COLUMNS = 10_000
 _PERSISTENCE = 0.35  # of the lasting part's correlation on the ratio of its variances: 0.5 would be a random walk's
 _MEMORY_DAYS = 270
 _CHECKED_PERIODS, _SAME_SUM = 4, 0.02
@@ -93,10 +94,13 @@ def _paths(
         yield in_own_units(lower + place % 1 * (upper - lower), panel, request.target)
 
 
-def check_samples(n_samples: object, panel: Panel, request: ForecastRequest) -> None:
-    most = _MOST_VALUES // (len(panel.areas) * request.horizon)
+def check_samples(n_samples: object, panel: Panel, request: ForecastRequest, in_columns: bool) -> None:
+    most = limits.RESULTS // (len(panel.areas) * request.horizon)
+    most = min(most, _MOST_IN_COLUMNS) if in_columns else most
     if not isinstance(n_samples, int | np.integer) or not 1 <= n_samples <= most:
-        raise UpswingError(f"--samples is {n_samples}. For these areas and horizons, give a number from 1 to {most:,}.")
+        raise UpswingError(
+            f"--samples is {n_samples}. For these areas, horizons and format, give a number from 1 to {most:,}."
+        )
 
 
 def forecast_paths(panel: Panel, request: ForecastRequest, settings: Settings, model: str, n_samples: int) -> Forecast:

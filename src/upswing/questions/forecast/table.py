@@ -67,7 +67,7 @@ def _table(
     panel, request = series.panel, series.request
     if samples is not None or format == "chap":
         samples = formats.CHAP_SAMPLES if samples is None else samples
-        check_samples(samples, panel, request)
+        check_samples(samples, panel, request, in_columns=format == "chap")
         paths = forecast_paths(panel, request, settings, model, samples).paths
         return (formats.for_chap if format == "chap" else formats.path_rows)(panel, request, paths)
     rows = formats.tidy(panel, request, forecast_paths(panel, request, settings, model, 0).quantiles)

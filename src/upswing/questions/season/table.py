@@ -63,7 +63,7 @@ def season(
             warn(f"{tail.text} If you know the delay, give --delay DAYS.")
         lines = read_thresholds(agency_table, panel, stratum) if agency_table else {}
         replay = SeasonReplay(request, settings, correction, panel.areas.select("area", **lines))
-        rows = replay.rows(panel, first_index(panel.calendar, start), peak_areas)
+        rows = replay.rows(panel, first_index(panel.calendar, start), min(peak_areas, len(panel.areas)))
         if OK not in rows["status"] and TOO_SHORT in rows["status"]:
             warn(
                 f"There are too few years to say what is usual{f' for {stratum}' if stratum else ''}: {request.needs}."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from numbers import Real
 from typing import Unpack
 
 import numpy as np
@@ -18,6 +19,7 @@ from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.questions.trend.estimate import LEAST_PERIODS, QUIET_PERIODS, Trends, estimate_trends
 from upswing.questions.trend.reproduction import COLUMNS_OF_R, check_generation_time
 from upswing.questions.trend.spread import REACH_95, chance_above_zero
+from upswing.reading import limits
 from upswing.settings import Options, Settings
 from upswing.stats.direction import NOT_CHANGING, trend_word
 from upswing.support.errors import UpswingError
@@ -107,12 +109,16 @@ def trend(
     generation = None if generation_time is None else check_generation_time(generation_time)
     if infection_delay is not None and not (history and generation):
         raise UpswingError("--infection-delay dates the history of R. Add --history and --generation-time.")
-    if infection_delay is not None and not 0 <= infection_delay <= _LONGEST_INFECTION_DELAY:
-        raise UpswingError(f"--infection-delay is {infection_delay}. Give days from 0 to {_LONGEST_INFECTION_DELAY}.")
+    if infection_delay is not None and not (
+        isinstance(infection_delay, Real) and 0 <= float(infection_delay) <= _LONGEST_INFECTION_DELAY
+    ):
+        raise UpswingError(f"--infection-delay is {infection_delay!r}. Give days from 0 to {_LONGEST_INFECTION_DELAY}.")
     settings, correction = Settings(**options), Correction(nowcast, delay, incomplete)
     panel = require_panel(panel).as_of(as_of)
     warn_of_tail(panel, correction)
     if history:
+        cure = "Choose fewer areas with --where, or add --weekly."
+        limits.check_limit("--history", panel.cases.size, limits.RESULTS, "areas times dates", cure)
         from upswing.questions.trend.history import trend_history  # Its libraries take a second to load.
 
         return trend_history(panel, settings, correction, generation, infection_delay or 0)
