@@ -6,34 +6,17 @@ import numpy as np
 
 from upswing.data.quality.repair import STALE, Repaired
 from upswing.geography.neighbours import Neighbours
-from upswing.support.compiled import lean_kernel
+from upswing.support import kernels
 
 # Above this many a week, dates without a report mean a batch to come and not an absence of cases.
 BATCH_AWARE_FROM = 15
 MARGIN_WEEKS = 9
 
 
-@lean_kernel
-def _add_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None:
-    for group in range(len(sums)):
-        for member in members[start[group] : start[group + 1]]:
-            for date in range(values.shape[1]):
-                sums[group, date] += values[member, date]
-
-
 def sum_rows(values: np.ndarray, start: np.ndarray, members: np.ndarray) -> np.ndarray:
     sums = np.zeros((len(start) - 1, values.shape[1]), np.float32)
-    _add_rows(values, start, members, sums)
+    kernels.add_rows(values, start, members, sums)
     return sums
-
-
-@lean_kernel
-def _sum_runs(values: np.ndarray, ends: np.ndarray, length: int, totals: np.ndarray) -> None:
-    for row in range(len(ends)):
-        total = 0.0
-        for value in values[ends[row] + 1 - length : ends[row] + 1]:
-            total += value
-        totals[row] = total
 
 
 @dataclass(frozen=True)
@@ -69,7 +52,7 @@ class Rows:
 
     def total(self, length: int, back: int = 0) -> np.ndarray:
         totals = np.empty(len(self.cells), np.float32)
-        _sum_runs(self.series.new.ravel(), self.cells - back, length, totals)
+        kernels.sum_runs(self.series.new.ravel(), self.cells - back, length, totals)
         return totals
 
 

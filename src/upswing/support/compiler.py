@@ -1,0 +1,78 @@
+"""Builds the package's C files into shared libraries. The installer runs this file alone, so it needs only Python."""
+
+import os
+import platform
+import shlex
+import subprocess
+import sys
+import tempfile
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+PACKAGE = Path(__file__).parents[1]
+LIBRARIES = PACKAGE / "support" / "libraries"
+ZIG = [sys.executable, "-m", "ziglang", "cc", "-mcpu=baseline"]
+
+# One install may serve a cluster's unlike machines, so each instruction set has its own library.
+_AVX2 = ["-mavx2", "-mbmi", "-mbmi2"]
+_AVX512 = [*_AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl", "-mprefer-vector-width=512"]
+INSTRUCTION_SETS = [[], _AVX2, _AVX512] if platform.machine().lower() in ("x86_64", "amd64") else [[]]
+
+# Without fused multiply-adds, all instruction sets give the same bits. The other two flags allow SIMD.
+_ARITHMETIC = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
+_FLAGS = ["-std=gnu11", "-O3", "-g0", "-shared", "-fPIC", "-fvisibility=hidden", *_ARITHMETIC]
+
+
+def _sources() -> list[Path]:
+    return sorted(PACKAGE.rglob("*.[ch]"), key=Path.as_posix)
+
+
+def library_names() -> list[str]:
+    """They hold a checksum of the sources, so that a library of other sources is never loaded."""
+    checksum = zlib.crc32(b"".join(path.read_bytes() for path in [*_sources(), Path(__file__)]))
+    suffix = {"win32": "dll", "darwin": "dylib"}.get(sys.platform, "so")
+    return [f"kernels-{checksum:08x}-{number}.{suffix}" for number in range(len(INSTRUCTION_SETS))]
+
+
+def compile_library(command: list[str], sources: list[Path], library: Path) -> None:
+    files = [str(path) for path in sources if path.suffix == ".c"]
+    scratch = {name: str(library.parent) for name in ("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR")}
+    line = [*command, *_FLAGS, f"-I{PACKAGE}", *files, "-o", str(library), "-lm"]
+    done = subprocess.run(line, capture_output=True, text=True, errors="replace", env=scratch | dict(os.environ))
+    if done.returncode:
+        raise OSError(f"{shlex.join(command)} failed: {done.stderr.strip()}")
+
+
+def system_compiler() -> list[str] | None:
+    """`$CC`, or on Linux a `cc` that works. MSVC lacks C99's arrays, and macOS's `cc` may only ask to be installed."""
+    if stated := os.environ.get("CC", "").strip():
+        command = shlex.split(stated, posix=os.name == "posix")
+    elif sys.platform in ("win32", "darwin"):
+        return None
+    else:
+        command = ["cc"]
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            compile_library([*command, *INSTRUCTION_SETS[-1]], [PACKAGE / "support/processor.c"], Path(folder, "trial"))
+        except OSError:
+            return None
+    return command
+
+
+def build(folder: Path = LIBRARIES) -> None:
+    """Other processes may be building or loading at the same time, so each library appears whole."""
+    command, names = system_compiler() or ZIG, library_names()
+    folder.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+
+        def make(name: str, flags: list[str]) -> None:
+            compile_library([*command, *flags], _sources(), Path(scratch, name))
+            Path(scratch, name).replace(folder / name)
+
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(make, names, INSTRUCTION_SETS))
+    for outdated in set(folder.glob("kernels-*")) - {folder / name for name in names}:
+        with suppress(OSError):  # Windows keeps a library that is in use.
+            outdated.unlink()
