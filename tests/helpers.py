@@ -1,5 +1,6 @@
 """Small panels and files for the tests."""
 
+import ctypes
 import datetime as dt
 import json
 import os
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+import pytest
 
 import upswing
 from upswing.data.calendar import Calendar, Period, as_dates
@@ -14,6 +16,7 @@ from upswing.data.dates import day_number
 from upswing.data.panel import AREA_SCHEMA, PLACE
 from upswing.data.totals import running_totals
 from upswing.data.versions import Versions
+from upswing.support import compiler
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(os.environ.get("UPSWING_DATA", ROOT.parent / "shared" / "data"))
@@ -100,3 +103,11 @@ def brief_of(page):
     from upswing.reports.resources import brief_script
 
     return json.loads(quickjs.Context().eval(brief_script(site_data(page))))
+
+
+def compiled(source, folder):
+    """A library of C that may include the package's headers."""
+    command = compiler.system_compiler() or pytest.skip("needs a C compiler")
+    (folder / "source.c").write_text(source)
+    compiler.compile_library(command, [folder / "source.c"], folder / "library.so")
+    return ctypes.CDLL(str(folder / "library.so"))

@@ -52,7 +52,7 @@ def _array(value: np.ndarray, parameter: _Parameter, sizes: dict[str, int]) -> n
     """`value` as the kernel takes it. The sizes that it is the first to give are added to `sizes`."""
     kind = np.dtype(_TYPES[parameter.type])
     if parameter.is_const:
-        value = np.require(np.asarray(value).astype(kind, casting="safe", copy=False), requirements="CA")
+        value = np.require(np.asarray(value).astype(kind, casting="safe", copy=False), requirements=["C", "ALIGNED"])
     elif value.dtype != kind or not value.flags.carray:
         raise TypeError(f"`{parameter.name}` must be a writable array of {kind} in C order.")
     if value.ndim != len(parameter.axes) or any(
@@ -74,7 +74,7 @@ def bind(library: ctypes.CDLL, name: str) -> Callable[..., Any]:
 
     def call(*arguments: Any) -> Any:
         sizes: dict[str, int] = {}
-        values = {
+        values: dict[str, Any] = {
             parameter.name: _array(value, parameter, sizes) if parameter.axes else value
             for parameter, value in zip(passed, arguments, strict=True)
         } | sizes
