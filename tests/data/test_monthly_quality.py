@@ -3,9 +3,8 @@ import pytest
 
 import upswing
 from helpers import panel_of, released
-from upswing.data.quality.faults import BACKLOG, CATCH_UP, STALE
 from upswing.data.quality.incidence import incidence
-from upswing.data.quality.repair import repair
+from upswing.data.quality.repair import BACKLOG, CATCH_UP, STALE, repair
 from upswing.data.quality.status import area_status
 from upswing.questions.nowcast.completion import Correction, completed
 from upswing.questions.nowcast.tail import incomplete_tail

@@ -7,32 +7,16 @@ import numpy as np
 from upswing.data.panel import COUNT, Panel
 from upswing.data.totals import carried_forward
 from upswing.settings import HORIZON_DAYS, Settings
-from upswing.support.compiled import lean_kernel
+from upswing.support import kernels
 
 _ABOVE_ZERO = 1e-9  # the default floor of shares and levels, for which 20 would mean nothing
-
-
-@lean_kernel
-def _add_windows(
-    cumulative: np.ndarray, ends: np.ndarray, starts: np.ndarray, level: np.ndarray, sums: np.ndarray
-) -> None:
-    """`level` is room for an area's totals after a margin of zeros, and `ends` and `starts` count dates back."""
-    margin = len(level) - cumulative.shape[1]
-    for area in range(len(cumulative)):
-        for date in range(cumulative.shape[1]):
-            total = cumulative[area, date]
-            level[margin + date] = level[margin + date - 1] if np.isnan(total) else total
-        for window in range(len(ends)):
-            later, earlier = level[margin - ends[window] :], level[margin - starts[window] :]
-            for date in range(cumulative.shape[1]):
-                sums[area, date] += later[date] - earlier[date]
 
 
 def _incidence(cumulative: np.ndarray, window: int, smoothing: int, ahead: int) -> np.ndarray:
     """The trailing mean of C(t) - C(t - window), if C stood still for the `ahead` dates after t."""
     sums, back = np.zeros(cumulative.shape), np.arange(smoothing) - ahead
     level = np.zeros(window + smoothing + cumulative.shape[1])
-    _add_windows(cumulative, np.maximum(back, 0), np.maximum(back + window, 0), level, sums)
+    kernels.add_windows(cumulative, np.maximum(back, 0), np.maximum(back + window, 0), level, sums)
     sums /= smoothing
     return sums
 
@@ -94,7 +78,7 @@ def incidence(panel: Panel, settings: Settings) -> Incidence:
     window, smoothing = panel.steps(settings.window), panel.steps(settings.smoothing)
     key = ("incidence", window, smoothing)
     if key not in panel.derived:
-        panel.derived[key] = _incidence(np.ascontiguousarray(summed_values(panel)), window, smoothing, 0)
+        panel.derived[key] = _incidence(summed_values(panel), window, smoothing, 0)
     unset = panel.measure != COUNT and settings.min_incidence == Settings.min_incidence
     return Incidence(
         panel.derived[key],

@@ -10,12 +10,20 @@ import numpy as np
 
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
-from upswing.data.quality import faults
-from upswing.data.quality.faults import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Batches, Fall, Pace, Reporting
-from upswing.support.compiled import inlined, lean_kernel, step_kernel
+from upswing.support import kernels
 from upswing.support.parallel import in_threads, spans
 
-_LONGEST_SPAN = 30_000  # fits in 16 bits
+MISSING, FALL, BREAK, BACKLOG, CATCH_UP, STALE = (1 << bit for bit in range(6))  # faults.h has their rules
+
+
+class Reporting(NamedTuple):
+    """How a panel's counts are given, which decides the rules that apply."""
+
+    cumulative: bool
+    step: int  # in days
+    unit: int  # the dates in a week, or 1 in monthly data
+    zeros_are_reports: bool  # A month of new counts is a return that was filed, and an off season has many zeros.
+    leaps_are_backlogs: bool  # Within a month, an epidemic can grow by more than any backlog.
 
 
 class Repaired(NamedTuple):
@@ -27,135 +35,6 @@ class Repaired(NamedTuple):
     rhythm: np.ndarray  # the longest interval between the last three reports
     events: np.ndarray  # bits from MISSING to STALE
     excess: np.ndarray  # what was held back of a backlog or a catch-up
-
-
-@step_kernel
-def _rescale(new: np.ndarray, rates: np.ndarray, amounts: np.ndarray, factor: float) -> None:
-    """Bring an area's history to its new extent. A fall to zero says nothing of the extent."""
-    if factor > 0:
-        for date in range(len(new)):
-            new[date] *= factor
-            rates[date] *= factor
-        for report in range(len(amounts)):
-            amounts[report] *= factor
-
-
-@step_kernel
-def _take_fall(
-    out: Repaired, area: int, date: int, amounts: np.ndarray, size: float, level: float, pace: Pace
-) -> tuple[Fall, Pace]:
-    """A fall brings no new count. If it is a break, history shrinks with the area."""
-    out.events[area, date] |= FALL
-    if not faults.is_break(size, level):
-        return Fall(size, date, 1.0), pace
-    out.events[area, date] |= BREAK
-    shrinkage = level / (level + size)
-    _rescale(out.new[area, :date], out.rate[area, :date], amounts, shrinkage)
-    return Fall(size, date, shrinkage), Pace(pace.rate * shrinkage, pace.slow_rate, pace.rhythm)
-
-
-@step_kernel
-def _take_rebound(
-    out: Repaired, area: int, amounts: np.ndarray, fall: Fall, amount: float, covers: int, rate: float
-) -> tuple[float, float]:
-    """What is left of the amount once it is set against the fall, and the rate."""
-    if fall.shrinkage not in (0, 1):  # The count came back, so the area had not changed after all.
-        _rescale(out.new[area, : fall.date], out.rate[area, : fall.date], amounts, 1 / fall.shrinkage)
-        rate /= fall.shrinkage
-    return max(amount - fall.size, min(amount, rate * covers)), rate
-
-
-@inlined
-def _repair_area(
-    cumulative: np.ndarray,
-    first_row: int,
-    reporting: Reporting,
-    known: np.ndarray,
-    parent_events: np.ndarray,
-    reports: Batches,
-    out: Repaired,
-    area: int,
-) -> None:
-    given_cumulative, step, unit, zeros_are_reports, leaps_are_backlogs = reporting
-    new, events = out.new[area], out.events[area]
-    level, count, unreported, last_change = 0.0, 0, 0, -1
-    fall, pace = Fall(0.0, -1, 1.0), Pace(0.0, 0.0, 0)
-    for date in range(len(cumulative)):
-        amount = 0.0
-        if np.isnan(cumulative[date]):
-            events[date] = MISSING
-            unreported += 1
-        else:
-            amount, level = cumulative[date] - level, cumulative[date]
-        reports.reported[date] = amount
-        is_report = amount != 0 or (zeros_are_reports and not events[date] & MISSING)
-        if amount <= 0 and pace.slow_rate == faults.NOT_YET_NEEDED:
-            pace = faults.with_slow_rate(pace, reports, count, unit)
-
-        if amount < 0:
-            fall, pace = _take_fall(out, area, date, reports.amount[:count], -amount, level, pace)
-        elif (
-            amount > 0 and given_cumulative and faults.is_first_total(amount, level, date, first_row, unreported * step)
-        ):
-            events[date] |= CATCH_UP if date else 0
-            out.excess[area, date] = amount
-        elif is_report:
-            kept, rate = amount, pace.rate
-            covers = max(1, date - last_change - (0 if given_cumulative else unreported))
-            if faults.is_rebound(fall, amount, rate * covers, date, unit):
-                kept, rate = _take_rebound(out, area, reports.amount[:count], fall, amount, covers, rate)
-                fall = Fall(0.0, -1, 1.0)
-            if not zeros_are_reports and faults.is_catch_up(events, date, (date - last_change) * step):
-                events[date] |= CATCH_UP
-                kept, covers = kept * min(covers, unit) / covers, min(covers, unit)
-            elif date >= unit and (known[date] or (leaps_are_backlogs and kept > faults.BACKLOG_LEAST)):
-                usual = faults.usual_rate(reports, count, rate, unit) * covers
-                largest = faults.largest_ordinary(new, events, reports.reported, date, unit, usual)
-                if known[date] or faults.is_backlog(kept, largest, usual):
-                    events[date] |= BACKLOG
-                    kept = faults.kept_of_backlog(kept, largest)
-            new[date], out.excess[area, date] = kept, amount - kept
-            reports.amount[count], reports.covers[count] = kept, covers
-            count += 1
-            pace = faults.pace_of_batches(reports, count, unit)
-        elif not given_cumulative and faults.is_short_gap(events[date], unreported, unit):
-            new[date] = pace.rate  # These cases will never be reported, but they were not zero.
-
-        if is_report:
-            last_change, unreported = date, 0
-        silence = date - last_change
-        if level and faults.has_stopped(events[date], parent_events[date], silence, unreported, pace, unit):
-            events[date] |= STALE
-        out.rate[area, date] = pace.rate
-        out.silence[area, date], out.rhythm[area, date] = min(silence, _LONGEST_SPAN), min(pace.rhythm, _LONGEST_SPAN)
-
-
-@lean_kernel
-def _repair_areas(
-    cumulative: np.ndarray,
-    first_rows: np.ndarray,
-    reporting: Reporting,
-    known: np.ndarray,
-    parents: np.ndarray,
-    parent_events: np.ndarray,
-    out: Repaired,
-    reports: Batches,
-    first: int,
-    last: int,
-) -> None:
-    for area in range(first, last):
-        of_parent = parent_events[parents[area]]
-        _repair_area(cumulative[area], first_rows[area], reporting, known[area], of_parent, reports, out, area)
-
-
-@lean_kernel
-def _add_to_parents(cumulative: np.ndarray, parents: np.ndarray, counted: np.ndarray, sums: np.ndarray) -> None:
-    for area in counted:
-        level = 0.0
-        for date in range(cumulative.shape[1]):
-            if not np.isnan(cumulative[area, date]):
-                level = cumulative[area, date]
-            sums[parents[area], date] += level
 
 
 def repair(panel: Panel, target: str = "cases", threads: int | None = None) -> Repaired:
@@ -194,10 +73,10 @@ def _repair(panel: Panel, target: str, threads: int | None, rows: slice | np.nda
     ) -> Repaired:
         kinds = (np.float32, np.float32, np.int16, np.int16, np.uint8, np.float32)
         out = Repaired(*(np.zeros(counts.shape, kind) for kind in kinds))
-        arguments = (counts, first_rows, reporting, known, parents, of_parents, out)
 
         def mend(span: slice) -> None:
-            _repair_areas(*arguments, Batches(*np.empty((3, counts.shape[1]))), span.start, span.stop)
+            given, room = (counts[span], first_rows[span], known[span], parents[span]), np.empty((3, counts.shape[1]))
+            kernels.repair_areas(*given, of_parents, *reporting, *(grid[span] for grid in out), room)
 
         in_threads(mend, spans(len(counts), 512), threads)
         return out
@@ -206,7 +85,7 @@ def _repair(panel: Panel, target: str, threads: int | None, rows: slice | np.nda
     reporting = Reporting(summed, panel.step, panel.period.per_unit, monthly and not summed, not monthly)
     cumulative, parents = np.ascontiguousarray(panel.counts(target)), panel.parent_numbers()
     totals = np.zeros((parents.max() + 1, len(panel.dates)))
-    _add_to_parents(cumulative, parents, np.flatnonzero(panel.is_place), totals)
+    kernels.add_to_parents(cumulative, parents, panel.is_place, totals)
     zeros = np.zeros(len(totals), np.int64)
     of_parents = run(totals, zeros, np.zeros(totals.shape, bool), zeros, np.zeros(totals.shape, np.uint8))
     known = np.zeros(cumulative.shape, bool)
