@@ -36,7 +36,7 @@ def learn_dynamics(evidence: Evidence, series: np.ndarray, prior: Dynamics) -> D
 
     def merit(point: np.ndarray) -> float:
         penalty = (((point - centre) / _PRIOR_SPREAD) ** 2).sum() / 2
-        return run_filter(sample, _dynamics(point), 0, len(scratch), scratch) - penalty
+        return run_filter(sample, _dynamics(point), scratch) - penalty
 
     point, best = centre, merit(centre)
     for step in _STEPS:
@@ -53,7 +53,5 @@ def learn_dynamics(evidence: Evidence, series: np.ndarray, prior: Dynamics) -> D
 def filtered(evidence: Evidence, dynamics: Dynamics, threads: int | None) -> np.ndarray:
     """[series, periods, lines], and 0 for a series that was never reported."""
     result = np.zeros((*evidence.counts.shape, LINES))
-    in_threads(
-        lambda span: run_filter(evidence, dynamics, span.start, span.stop, result), spans(len(result), 256), threads
-    )
+    in_threads(lambda span: run_filter(evidence, dynamics, result, span), spans(len(result), 256), threads)
     return result

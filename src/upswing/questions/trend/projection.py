@@ -7,6 +7,7 @@ import numpy as np
 from upswing.questions.trend import filtering
 from upswing.questions.trend.signals import Cells
 from upswing.questions.trend.tiers import Tier
+from upswing.support import kernels
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,8 @@ def project(tiers: dict[str, Tier], rows: Cells) -> Projection:
         keep = state[filtering.PERSISTENCE]
         level_variance, slope_variance = state[filtering.LEVEL_VARIANCE], state[filtering.SLOPE_VARIANCE]
         on_growth, on_seen = (1 + keep) ** 2 / 4, (2 * keep + keep**2) / 4
-        to_come = rows.of(tier.variance_scale, tier) * filtering.mean_drift(tier.dynamics) * ((2 + keep) ** 2 + 1) / 16
+        drift = rows.of(tier.variance_scale, tier) * kernels.mean_drift(tier.dynamics.drift)
+        to_come = drift * ((2 + keep) ** 2 + 1) / 16
         parts[name] = on_growth * state[filtering.SLOPE]
         log_level += state[filtering.LEVEL]
         log_step += state[filtering.SLOPE]

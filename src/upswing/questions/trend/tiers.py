@@ -17,7 +17,7 @@ from upswing.questions.trend.dynamics import filtered, learn_dynamics
 from upswing.questions.trend.filtering import Dynamics, Evidence
 from upswing.questions.trend.periods import DISCOUNT, USUAL_OUTLIERS, Periods, recent
 from upswing.stats.learning.history import members_of, sum_rows
-from upswing.support.compiled import kernel
+from upswing.support import kernels
 
 WHOLE, PARENT, NEIGHBOURS, OWN = "all areas", "parent", "neighbours", "own"
 # Near what was learnt from COVID-19 and influenza in the US by week, and from five diseases elsewhere by month.
@@ -29,7 +29,6 @@ _PRIOR_OF_DEPARTURES = {
     Period.WEEK: Dynamics(persistence=0.65, drift=0.004, noise=0.004, overdispersion=0.5),
     Period.MONTH: Dynamics(persistence=0.4, drift=0.015, noise=0.01, overdispersion=0.5),
 }
-_PSEUDOCOUNT = 0.1
 
 
 @dataclass(frozen=True)
@@ -51,31 +50,10 @@ class Tier:
         return sum_rows(np.ascontiguousarray(values, np.float32), *self.groups)
 
 
-@kernel
 def _pool(counts: np.ndarray, exposure: np.ndarray, outlier_probability: np.ndarray, groups: Neighbours) -> np.ndarray:
-    """[3, groups, periods] of the same three. Each member weighs by its recent part, so that its absence is no fall."""
-    pooled = np.zeros((3, len(groups.start) - 1, counts.shape[1]))
-    for group in range(pooled.shape[1]):
-        members = groups.others[groups.start[group] : groups.start[group + 1]]
-        seen, due = np.zeros(len(members)), np.zeros(len(members))
-        for period in range(counts.shape[1]):
-            count = padded = weighed = outliers = 0.0
-            for newcomers in (False, True):  # Members without a past count only while there are no others.
-                for place, member in enumerate(members):
-                    if exposure[member, period] > 0 and (due[place] == 0) == newcomers:
-                        count += counts[member, period]
-                        padded += counts[member, period] + _PSEUDOCOUNT
-                        outliers += (counts[member, period] + _PSEUDOCOUNT) * outlier_probability[member, period]
-                        part = 1 / len(members) if newcomers else seen[place] / due[place]
-                        weighed += exposure[member, period] * part
-                if weighed > 0:
-                    break
-            pooled[0, group, period], pooled[1, group, period] = count, weighed
-            pooled[2, group, period] = outliers / padded if weighed > 0 else USUAL_OUTLIERS
-            for place, member in enumerate(members):
-                if exposure[member, period] > 0:
-                    seen[place] = DISCOUNT * seen[place] + counts[member, period] + _PSEUDOCOUNT
-                    due[place] = DISCOUNT * due[place] + exposure[member, period] * padded / weighed
+    """[3, groups, periods] of the same three."""
+    pooled, room = np.empty((3, len(groups.start) - 1, counts.shape[1])), np.zeros((2, len(groups.others)))
+    kernels.pool_evidence(counts, exposure, outlier_probability, *groups, DISCOUNT, USUAL_OUTLIERS, *room, pooled)
     return pooled
 
 
@@ -102,19 +80,13 @@ def _groupings(panel: Panel, counted: np.ndarray) -> dict[str, tuple[Neighbours,
     return groupings | {OWN: (Neighbours(np.arange(len(areas) + 1), areas), areas)}
 
 
-def _in_order(*arrays: np.ndarray) -> list[np.ndarray]:
-    """Another layout would have the kernels compiled again."""
-    return [np.require(array, np.float64, ["C_CONTIGUOUS", "WRITEABLE"]) for array in arrays]
-
-
 def filter_tiers(panel: Panel, periods: Periods, threads: int | None) -> dict[str, Tier]:
     tiers: dict[str, Tier] = {}
     counted = panel.is_place if panel.is_place.any() else np.ones(len(panel.areas), bool)
     fitted_above, size_above = np.zeros(periods.counts.shape), np.full(periods.counts.shape, np.inf)
     for name, (groups, of_area) in _groupings(panel, counted).items():
-        counts, exposure, outlier_probability = _in_order(
-            periods.counts, periods.exposure * np.exp(fitted_above), periods.outlier_probability
-        )
+        counts, outlier_probability = np.asarray(periods.counts, np.float64), periods.outlier_probability
+        exposure = periods.exposure * np.exp(fitted_above)
         if name != OWN:
             counts, exposure, outlier_probability = _pool(counts, exposure, outlier_probability, groups)
         one_area = np.unique(of_area, return_index=True)[1]
@@ -122,7 +94,7 @@ def filter_tiers(panel: Panel, periods: Periods, threads: int | None) -> dict[st
         variance_scale = np.clip(1 - size / (size_above[one_area] + 1), 0.1, 1) ** 2
         # What the calendar does to all areas is judged once, in the top tier.
         calendar_variance = np.broadcast_to(periods.calendar_variance * (not tiers), counts.shape)
-        evidence = Evidence(*_in_order(counts, exposure, outlier_probability, variance_scale, calendar_variance))
+        evidence = Evidence(counts, exposure, outlier_probability, variance_scale, calendar_variance)
         prior = (_PRIOR_OF_DEPARTURES if tiers else _PRIOR_OF_WHOLE)[periods.calendar.period]
         dynamics = learn_dynamics(evidence, np.unique(of_area[counted]), prior)
         tiers[name] = Tier(dynamics, filtered(evidence, dynamics, threads), counts, groups, of_area, variance_scale)
