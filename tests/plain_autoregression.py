@@ -3,7 +3,8 @@
 import numpy as np
 
 from upswing.papers.autoregression.grids import FIXED
-from upswing.papers.autoregression.regressions import RIDGE
+
+RIDGE = 1e-9
 
 
 def inputs(totals, lags, days):

@@ -10,7 +10,7 @@ from helpers import from_new, long_table
 from upswing.papers.autoregression.error_bars import cluster_offsets, deflation, with_error_bars
 from upswing.papers.autoregression.grids import FIXED, RATIO, Bound, Lags, Point, grid_for
 from upswing.papers.autoregression.model import greedy_ensemble
-from upswing.papers.autoregression.regressions import fit_county, make_plan, predict_increases
+from upswing.papers.autoregression.regressions import fit_counties, make_plan, predict_increases
 
 FREE = Bound(FIXED, 100)
 
@@ -26,9 +26,8 @@ def test_known_coefficients_are_recovered():
     cases = np.cumsum(np.random.default_rng(0).integers(0, 100, 80)).astype(float)
     deaths = 3 + 0.02 * cases[np.maximum(np.arange(80) - 8, 0)]
     lags = Lags(7, 0, 1, 0, 0, 0)
-    assert fit_county(np.array([cases, deaths]), 80, make_plan([Point(lags, lags, FREE, FREE, 0)]))[1] == pytest.approx(
-        [0.02, 3]
-    )
+    fitted = fit_counties(np.array([[cases, deaths]]), make_plan([Point(lags, lags, FREE, FREE, 0)]))
+    assert fitted[0, 1] == pytest.approx([0.02, 3])
 
 
 @pytest.mark.parametrize(

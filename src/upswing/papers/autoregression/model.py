@@ -12,7 +12,7 @@ from upswing.data.quality.repair import repair
 from upswing.data.totals import carried_forward
 from upswing.papers.autoregression.error_bars import deflation, with_error_bars
 from upswing.papers.autoregression.grids import Point, grid_for
-from upswing.papers.autoregression.regressions import fit_county, make_plan, predict_increases
+from upswing.papers.autoregression.regressions import fit_counties, make_plan, predict_increases
 from upswing.settings import Settings
 from upswing.support.errors import UpswingError
 
@@ -139,7 +139,7 @@ class Autoregression:
         rows = []
         for tier in (tier for tier in self.tiers if area in tier.areas):
             plan = make_plan(tier.points)
-            fitted = fit_county(np.ascontiguousarray(self.totals[area]), self.totals.shape[2], plan)
+            fitted = fit_counties(self.totals[[area]], plan)[0]
             for weight, regressions in zip(WEIGHTS, plan.point_regression, strict=True):
                 for predicts, number in zip(SERIES, regressions, strict=True):
                     terms = plan.terms[number, : plan.n_terms[number]]
