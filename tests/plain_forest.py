@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from upswing.forest import draws
-from upswing.forest.relabelling import EFFECT, MEAN, QUANTILE_SAMPLE
+from upswing.forest.relabelling import EFFECT, MEAN
+
+PAIR, HONESTY, ROOT, LEFT, RIGHT, LEVEL, FIRST_DRAW = range(7)
+QUANTILE_SAMPLE = 63
 
 
 def derive(key, counter):
@@ -21,7 +23,7 @@ def below(key, counter, bound):
 
 def halves(seed, tree, n_rows):
     """For a sample fraction of one half."""
-    pair, honesty = derive(derive(seed, draws.PAIR), tree // 2), derive(derive(seed, draws.HONESTY), tree)
+    pair, honesty = derive(derive(seed, PAIR), tree // 2), derive(derive(seed, HONESTY), tree)
     sample = [row for row in range(n_rows) if derive(pair, row // 64 * 8 + 7) >> row % 64 & 1]
     splitting = [row for row in sample if derive(honesty, row // 64) >> row % 64 & 1]
     return np.array(splitting, int), np.setdiff1d(sample, splitting).astype(int)
@@ -30,7 +32,7 @@ def halves(seed, tree, n_rows):
 def features_of(key, n_features, mtry):
     deck = list(range(n_features))
     for place in range(mtry):
-        other = place + below(key, draws.FIRST_DRAW + place, n_features - place)
+        other = place + below(key, FIRST_DRAW + place, n_features - place)
         deck[place], deck[other] = deck[other], deck[place]
     return deck[:mtry]
 
@@ -44,7 +46,7 @@ def gradient(target, key, rows):
         return w * (y - w * (w @ y) / (w @ w))
     size = min(len(rows), QUANTILE_SAMPLE)
     sample = np.sort(y[np.arange(size) * len(rows) // size])
-    cut = sample[int(target.levels[below(key, draws.LEVEL, len(target.levels))] * (size - 1))]
+    cut = sample[int(target.levels[below(key, LEVEL, len(target.levels))] * (size - 1))]
     return 1.0 * (y >= cut if cut == sample[-1] else y > cut)
 
 
@@ -80,15 +82,13 @@ def leaf(bins, target, rules, key, splitting, filling, query):
     left = goes_left(bins[:, split[0]], *split[1:])
     side = left[query] if left[query] in left[filling] else not left[query]
     own = splitting[left[splitting] == side]
-    key = derive(key, draws.LEFT if side else draws.RIGHT)
+    key = derive(key, LEFT if side else RIGHT)
     return leaf(bins, target, rules, key, own if side else own[::-1], filling[left[filling] == side], query)
 
 
 def weights(bins, target, rules, trees, query):
     total, seed = np.zeros(len(bins)), int(rules.seed)
     for tree in range(trees):
-        members = leaf(
-            bins, target, rules, derive(derive(seed, draws.ROOT), tree), *halves(seed, tree, len(bins)), query
-        )
+        members = leaf(bins, target, rules, derive(derive(seed, ROOT), tree), *halves(seed, tree, len(bins)), query)
         total[members] += 1 / max(len(members), 1)
     return total / total.sum()

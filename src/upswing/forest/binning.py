@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from upswing.support.compiled import lean_kernel
+from upswing.support import kernels
 
-MISSING = 0
 MOST_BINS = 256
 _EDGE_SAMPLE = 20_000
 
@@ -23,17 +22,6 @@ def bin_edges(values: np.ndarray, bins: int = MOST_BINS) -> np.ndarray:
     return ordered[rises] / 2 + ordered[rises + 1] / 2
 
 
-@lean_kernel
-def _search(values: np.ndarray, padded: np.ndarray, bins: np.ndarray) -> None:
-    for row in range(len(values)):
-        value = values[row]
-        place = np.uint64(0)
-        for power in range(7, -1, -1):
-            stride = np.uint64(1 << power)
-            place += stride * np.uint64(padded[place + stride - np.uint64(1)] < value)
-        bins[row] = MISSING if np.isnan(value) else place + np.uint64(1)
-
-
 def fill_bins(values: np.ndarray, edges: np.ndarray, bins: np.ndarray) -> None:
     """A value goes to bin 1 + the number of edges below it."""
-    _search(values, np.concatenate([edges, np.full(MOST_BINS - len(edges), np.inf)]), bins)
+    kernels.search_bins(values, np.concatenate([edges, np.full(MOST_BINS - len(edges), np.inf)]), bins)

@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.forest.binning import MOST_BINS, bin_edges, fill_bins
-from upswing.forest.bits import WORD
-from upswing.support.compiled import inner_kernel
 from upswing.support.parallel import in_threads
 
 UNGROUPED = -1
+_WORD = 64
 
 
 @dataclass(frozen=True)
@@ -89,12 +88,6 @@ def build_design(
         return column.edges
 
     used = in_threads(bin_column, range(len(columns)), threads)
-    words = np.array([(len(column_edges) + 1) // WORD + 1 for column_edges in used])
+    words = np.array([(len(column_edges) + 1) // _WORD + 1 for column_edges in used])
     stacked = np.array(groups, np.uint32).reshape(len(groups), n_rows)
     return Design(bins, start, words, np.array(table_of), stacked, most_groups), used
-
-
-@inner_kernel
-def bin_of(design: Design, feature: int, row: int) -> int:
-    table = design.table[feature]
-    return design.bins[design.start[feature] + (row if table == UNGROUPED else design.groups[table, row])]

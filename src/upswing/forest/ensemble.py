@@ -96,9 +96,7 @@ class Forest:
         codes[finite] = inverse
         member_codes, levels = codes[self.trees.members], np.array(levels, np.float64)
         parts = in_threads(
-            lambda span: predicting.weighted_quantiles(
-                self.trees, leaves[:, span].copy(), member_codes, values, levels
-            ),
+            lambda span: predicting.weighted_quantiles(self.trees, leaves[:, span], member_codes, values, levels),
             spans(leaves.shape[1], 512),
             self.threads,
         )
