@@ -4,13 +4,12 @@ A cylinder is a circle of areas over the last so many dates. Its cases are compa
 share of all cases and those dates' cases. Shuffling the dates among the cases shows how large chance makes the best.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from upswing.questions.alarms.circles import Circles
-from upswing.support.compiled import inner_kernel, lean_kernel
+from upswing.support import kernels
 from upswing.support.parallel import in_threads, spans
 from upswing.support.progress import progress
 
@@ -26,63 +25,12 @@ class Best(NamedTuple):
     length: np.ndarray  # in dates
 
 
-@inner_kernel
-def log_likelihood_ratio(observed: float, expected: float, total: float) -> float:
-    outside = (total - observed) * math.log((total - observed) / (total - expected)) if total > observed else 0.0
-    return observed * math.log(observed / expected) + outside
-
-
-@inner_kernel
-def _could_beat(observed: float, expected: float, total: float, best: float) -> bool:
-    """By a bound on the log likelihood ratio that needs no logarithm."""
-    excess = observed - expected
-    return excess * abs(excess) * (total + expected) > 2 * best * expected * (total - expected)
-
-
-@lean_kernel
-def _search(
-    latest: np.ndarray,
-    everywhere: np.ndarray,
-    circles: Circles,
-    total: float,
-    least: int,
-    each_centre: bool,
-    inside: np.ndarray,
-    best: Best,
-) -> None:
-    """`latest` is [areas, lengths]: the cases of the last date, of the last two, and so on."""
-    lengths, to_beat = len(everywhere), 0.0
-    for centre in range(len(best.ratio)):
-        for length in range(lengths):
-            inside[length] = 0
-        grown = False
-        if each_centre:
-            to_beat = 0.0
-        for entry in range(circles.start[centre], circles.start[centre + 1]):
-            area, share = circles.area[entry], circles.share[entry]
-            if latest[area, lengths - 1]:
-                grown = True
-                for length in range(lengths):
-                    inside[length] += latest[area, length]
-            if not (grown and share):  # An area without recent cases only makes a circle worse.
-                continue
-            grown, hopeful = False, 0
-            for length in range(lengths):
-                hopeful += _could_beat(inside[length], share * everywhere[length], total, to_beat)
-            for length in range(lengths if hopeful else 0):
-                observed, expected = inside[length], share * everywhere[length]
-                if observed >= least and _could_beat(observed, expected, total, to_beat):
-                    ratio = log_likelihood_ratio(observed, expected, total)
-                    if ratio > to_beat:
-                        to_beat = best.ratio[centre] = ratio
-                        best.entry[centre], best.length[centre] = entry, length + 1
-
-
 def _scan(newest_first: np.ndarray, circles: Circles, total: int, least: int, each_centre: bool) -> Best:
     """Unless `each_centre`, a centre is given only a cylinder that beats those of all earlier centres."""
     latest, centres = np.ascontiguousarray(newest_first.cumsum(axis=1), np.float64), len(circles.start) - 1
     best = Best(np.zeros(centres), *np.zeros((2, centres), np.int64))
-    _search(latest, latest.sum(axis=0), circles, float(total), least, each_centre, np.zeros(latest.shape[1]), best)
+    given, room = (circles.start, circles.area, circles.share), np.empty(latest.shape[1])
+    kernels.search_cylinders(latest, latest.sum(axis=0), *given, total, least, each_centre, room, *best)
     return best
 
 

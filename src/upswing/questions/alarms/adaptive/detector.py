@@ -10,9 +10,9 @@ import numpy as np
 
 from upswing.data.calendar import Period
 from upswing.questions.alarms.adaptive.evidence import Prediction, Result, compare
+from upswing.questions.alarms.adaptive.filtering import UnitCounts
 from upswing.questions.alarms.adaptive.pooling import pool_dispersion
 from upswing.questions.alarms.adaptive.reports import as_units, usable_reports
-from upswing.questions.alarms.adaptive.steps import UnitCounts
 from upswing.questions.alarms.adaptive.usual import Expectation, in_earlier_units, usual_days, usual_rates, usual_units
 from upswing.questions.alarms.blocks import by_blocks, cut
 from upswing.questions.alarms.series import Observations

@@ -6,12 +6,12 @@ only adds to their shape and rate. It matters where history is short or mostly z
 
 import numpy as np
 
-from upswing.questions.alarms.adaptive.dispersion import PRIOR_FALL
 from upswing.questions.alarms.adaptive.usual import Expectation
 from upswing.questions.alarms.blocks import CELLS_AT_ONCE
 from upswing.questions.alarms.series import Observations
 from upswing.support.parallel import in_threads, spans
 
+PRIOR_FALL = 0.25  # as in dispersion.h: an area's own prior falls as this power of the dispersion
 ROUNDS = 12  # of expectation and maximisation
 VAGUE_AREAS = 0.5  # imagined beside the real ones, so that a few that agree settle little
 # The prior is never narrower than this shape and rate make it, since any area may be an exception.

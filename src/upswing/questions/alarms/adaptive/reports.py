@@ -6,10 +6,10 @@ import numpy as np
 
 from upswing.data.calendar import Period
 from upswing.data.quality.repair import MISSING
-from upswing.questions.alarms.adaptive.steps import UnitCounts
+from upswing.questions.alarms.adaptive.filtering import UnitCounts
 from upswing.questions.alarms.series import RECENT_UNITS, Observations, before_each
+from upswing.support import kernels
 from upswing.support.arrays import ratio, shifted, trailing_sum
-from upswing.support.compiled import lean_kernel
 
 # Silence is taken for no report once this many cases are due, since chance seldom gives such a zero.
 SILENT_CASES = {Period.DAY: 5.0, Period.WEEK: 20.0, Period.MONTH: 20.0}
@@ -46,30 +46,13 @@ def usable_reports(series: Observations) -> Reports:
     return Reports(counts, exposure, awaited, np.ones((len(counts), 1)))
 
 
-@lean_kernel
-def _defer(
-    amounts: np.ndarray, due: np.ndarray, counts: np.ndarray, awaited: np.ndarray, least: float, longest: int
-) -> None:
-    for area in range(len(amounts)):
-        owed = missed = 0.0
-        waited = 0
-        for date in range(amounts.shape[1]):
-            if counts[area, date] > 0 or not amounts[area, date] > 0:
-                amounts[area, date] += owed if counts[area, date] > 0 else 0.0
-                owed, missed, waited = 0.0, 0.0, 0
-                continue
-            missed, waited = missed + due[area, date], waited + 1
-            if awaited[area, date] or (missed >= least and waited <= longest):
-                owed, amounts[area, date] = owed + amounts[area, date], 0.0
-
-
 def deferred(series: Observations, reports: Reports, amounts: np.ndarray, due: np.ndarray) -> np.ndarray:
     """`amounts`, with those of the dates that had no report moved to the next report. `due` is in cases."""
     if not series.are_counts or (series.calendar.period is Period.MONTH and not series.gaps_are_made_up):
         return amounts  # A month of no new cases is a report.
     least, longest = SILENT_CASES[series.calendar.period], RECENT_UNITS * series.per_unit
-    moved = amounts.copy()
-    _defer(moved, np.ascontiguousarray(due), reports.counts, reports.awaited, least, longest)
+    moved = np.array(amounts, np.float64, order="C")
+    kernels.defer_amounts(moved, due, reports.counts, reports.awaited, least, longest)
     return moved
 
 

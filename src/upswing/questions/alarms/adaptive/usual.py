@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.data.calendar import DAYS_IN_WEEK
-from upswing.questions.alarms.adaptive.dispersion import new_posterior, track
-from upswing.questions.alarms.adaptive.filtering import PSEUDOCOUNT, Usual, follow
+from upswing.questions.alarms.adaptive.filtering import PSEUDOCOUNT, UnitCounts, Usual, follow
 from upswing.questions.alarms.adaptive.models import bank, design
 from upswing.questions.alarms.adaptive.reports import Reports, covered, deferred, usable_reports
-from upswing.questions.alarms.adaptive.steps import UnitCounts
 from upswing.questions.alarms.blocks import by_blocks, cut, summed
 from upswing.questions.alarms.series import Observations
+from upswing.support import kernels
 from upswing.support.arrays import discounted_sum, ratio, shifted
 
 DISCOUNT = 0.95  # of the weekday pattern, for each week, since schedules of reporting change
@@ -29,10 +28,6 @@ class Expectation(NamedTuple):
     log_phi_variance: np.ndarray  # and its variance
 
 
-def _by_date(grid: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(grid.T, float)
-
-
 def _follow(series: Observations, units: UnitCounts, whole: np.ndarray | None = None) -> Usual:
     """In daily data, the weeks that end on each weekday are a series of their own."""
     usual, per_unit = np.full((len(Usual._fields), *units.counts.shape), np.nan, np.float32), series.per_unit
@@ -40,8 +35,7 @@ def _follow(series: Observations, units: UnitCounts, whole: np.ndarray | None = 
     offsets = np.zeros(len(days)) if whole is None else whole
     for weekday in range(per_unit):
         dates = np.s_[per_unit - 1 + weekday :: per_unit]
-        own = UnitCounts(*(_by_date(grid[:, dates]) for grid in units))
-        usual[:, :, dates] = np.swapaxes(follow(models, own, design(days[dates]), offsets[dates].copy()), 1, 2)
+        usual[:, :, dates] = follow(models, cut(units, np.s_[:, dates]), design(days[dates]), offsets[dates])
     return Usual(*usual)
 
 
@@ -101,9 +95,9 @@ def _days(series: Observations, units: UnitCounts, usual: Usual, common: np.ndar
     mean[series.exposure == 0] = np.nan
     catch_up = DAYS_IN_WEEK * series.held_up  # It may all come on one day.
     cv2 = usual.cv2 + 1 / (seen + WEEKDAY_PRIOR_CASES) + series.cv2 + catch_up**2
-    dispersion = np.empty((2, *mean.T.shape))
-    track(new_posterior(len(series)), _by_date(reports.counts), _by_date(mean), _by_date(cv2), *dispersion)
-    return Expectation(reports.counts, *(grid.astype(np.float32) for grid in (mean, cv2, *dispersion.swapaxes(1, 2))))
+    dispersion = np.empty((2, *mean.shape), np.float32)
+    kernels.track_dispersion(reports.counts, mean, cv2, dispersion)
+    return Expectation(reports.counts, mean.astype(np.float32), cv2.astype(np.float32), *dispersion)
 
 
 def usual_days(series: Observations, units: UnitCounts, usual: Usual, threads: int | None) -> Expectation:
