@@ -8,7 +8,7 @@ from app_files import WEB_PAGE, boundaries, dhis2_export, line_list
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
-PATIENCE = 120_000  # The first report compiles.
+PATIENCE = 120_000
 DROP = """([name, bytes]) => {
   const dataTransfer = new DataTransfer();
   dataTransfer.items.add(new File([new Uint8Array(bytes)], name));

@@ -119,15 +119,5 @@ def test_ctrl_c_stops_cleanly(counts_file, tmp_path):
     assert not list(tmp_path.rglob("*.partial"))
 
 
-def test_the_first_run_says_that_it_is_compiling_and_needs_no_writable_cache(counts_file, tmp_path):
-    (tmp_path / "file").touch()
-    no_cache = {"NUMBA_CACHE_LOCATOR_CLASSES": "UserWideCacheLocator", "XDG_CACHE_HOME": str(tmp_path / "file/cache")}
-    with started(
-        "estimate", counts_file, "--method", "steady", stdout=subprocess.DEVNULL, env=os.environ | no_cache
-    ) as process:
-        assert process.stderr.read().count("Compiling") == 1
-    assert process.returncode == 0
-
-
 def test_python_functions_have_docstrings():
     assert all(inspect.getdoc(getattr(upswing, name)) for name in upswing.__all__)

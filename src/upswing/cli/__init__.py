@@ -88,5 +88,5 @@ def main() -> NoReturn:
             stream.reconfigure(errors="replace", **({} if stream.isatty() else {"encoding": "utf-8"}))
     code = run(expand_wildcards(sys.argv[1:]) if sys.platform == "win32" else sys.argv[1:])
     sys.stderr.flush()
-    # All output is written by now. Unloading the compiler and the tables would only add a noticeable wait.
+    # All output is written by now. Freeing the tables would only add a noticeable wait.
     os._exit(code)

@@ -80,12 +80,8 @@ def _guess(help: str, metavar: str) -> Any:
 
 
 def _warm_up() -> None:
-    """Loading Numba and SciPy takes nearly as long as reading a national file, and the two can overlap."""
+    """SciPy loads while the file is read."""
     import scipy.special  # noqa: F401
-
-    from upswing.support.compiled import start_runtime
-
-    start_runtime()
 
 
 Text = str | None

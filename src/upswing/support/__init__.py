@@ -1,1 +1,1 @@
-"""Plumbing that knows nothing of epidemics: errors, text, files, progress and the compiler."""
+"""Plumbing that knows nothing of epidemics: errors, text, files, progress and the kernels."""
