@@ -4,7 +4,7 @@
 // it holds for counts of any size. The trend's and the alarms' models differ in their states, and share this step.
 #pragma once
 
-#include "support/kernels.h"
+#include "support/elementary.h"
 
 // Terms whose covariances with the log rate are c gain c x `move` in their means, and lose c c' x `narrowing`.
 typedef struct {
@@ -15,5 +15,6 @@ typedef struct {
 // precision gained: `count` itself, in the published form.
 STEP Update conjugate_update(double variance, double count, double expected, double information) {
     double shape = 1 / variance;
-    return (Update){shape * log((shape + count) / (shape + expected)), shape * information / (shape + information)};
+    return (Update){shape * simd_log((shape + count) / (shape + expected)),
+                    shape * information / (shape + information)};
 }

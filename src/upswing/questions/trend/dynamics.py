@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from upswing.questions.trend.filtering import LINES, Dynamics, Evidence, run_filter
-from upswing.support.parallel import in_threads, spans
+from upswing.questions.trend.filtering import Dynamics, Evidence, log_likelihood
 
 _SAMPLE_PERIODS = 3_000
 _LATEST_PERIODS = 160
@@ -31,12 +30,11 @@ def _sample(evidence: Evidence, series: np.ndarray) -> Evidence:
 def learn_dynamics(evidence: Evidence, series: np.ndarray, prior: Dynamics) -> Dynamics:
     """The most probable, by a search along each axis in turn. Where there are few periods, it stays near `prior`."""
     sample = _sample(evidence, series)
-    scratch = np.empty((*sample.counts.shape, LINES))
     centre = np.log([prior.persistence / (1 - prior.persistence), *prior[1:]])
 
     def merit(point: np.ndarray) -> float:
         penalty = (((point - centre) / _PRIOR_SPREAD) ** 2).sum() / 2
-        return run_filter(sample, _dynamics(point), scratch) - penalty
+        return log_likelihood(sample, _dynamics(point)) - penalty
 
     point, best = centre, merit(centre)
     for step in _STEPS:
@@ -48,10 +46,3 @@ def learn_dynamics(evidence: Evidence, series: np.ndarray, prior: Dynamics) -> D
                 if point is not start:
                     break
     return _dynamics(point)
-
-
-def filtered(evidence: Evidence, dynamics: Dynamics, threads: int | None) -> np.ndarray:
-    """[series, periods, lines], and 0 for a series that was never reported."""
-    result = np.zeros((*evidence.counts.shape, LINES))
-    in_threads(lambda span: run_filter(evidence, dynamics, result, span), spans(len(result), 256), threads)
-    return result

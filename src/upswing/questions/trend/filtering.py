@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from upswing.support import kernels
+from upswing.support.parallel import in_threads, spans
 
 
 class Dynamics(NamedTuple):
@@ -33,6 +34,16 @@ LEVEL, SLOPE, LEVEL_VARIANCE, COVARIANCE, SLOPE_VARIANCE, PERSISTENCE, FITTED, G
 LINES = NOISE + 1
 
 
-def run_filter(evidence: Evidence, dynamics: Dynamics, result: np.ndarray, series: slice = np.s_[:]) -> float:
-    """Fill `result` [series, periods, lines] and give the log likelihood."""
-    return kernels.filter_trend(*(values[series] for values in evidence), *dynamics, result[series])
+def log_likelihood(evidence: Evidence, dynamics: Dynamics) -> float:
+    return kernels.filter_trend(*evidence, *dynamics, np.empty((0, evidence.counts.shape[1], LINES)))
+
+
+def filtered(evidence: Evidence, dynamics: Dynamics, threads: int | None) -> np.ndarray:
+    """[series, periods, lines], and 0 for a series that was never reported."""
+    result = np.zeros((*evidence.counts.shape, LINES))
+
+    def run(span: slice) -> None:
+        kernels.filter_trend(*(values[span] for values in evidence), *dynamics, result[span])
+
+    in_threads(run, spans(len(result), 512), threads)
+    return result

@@ -13,8 +13,8 @@ from upswing.data.calendar import Period
 from upswing.data.panel import Panel
 from upswing.geography.neighbours import Neighbours, find_neighbours
 from upswing.questions.trend import filtering
-from upswing.questions.trend.dynamics import filtered, learn_dynamics
-from upswing.questions.trend.filtering import Dynamics, Evidence
+from upswing.questions.trend.dynamics import learn_dynamics
+from upswing.questions.trend.filtering import Dynamics, Evidence, filtered
 from upswing.questions.trend.periods import DISCOUNT, USUAL_OUTLIERS, Periods, recent
 from upswing.stats.learning.history import members_of, sum_rows
 from upswing.support import kernels

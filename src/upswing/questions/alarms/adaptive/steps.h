@@ -143,10 +143,9 @@ static void correct(const Model* model, Belief* restrict belief, Areas* restrict
     FOR_EACH_AREA {
         double worth = 1 / areas->noise[area], count = areas->lesson[area] * worth;
         double mean = belief->rate[area] * areas->exposure[area] * worth;
-        Update update =
-            areas->latest.mean[area] > 0 ? conjugate_update(belief->cv2[area], count, mean, count) : (Update){0, 0};
-        areas->move[area] = update.move;
-        areas->narrowing[area] = update.narrowing;
+        Update update = conjugate_update(belief->cv2[area], count, mean, count);
+        areas->move[area] = areas->latest.mean[area] > 0 ? update.move : 0;
+        areas->narrowing[area] = areas->latest.mean[area] > 0 ? update.narrowing : 0;
     }
     for (Int term = 0; term < model->terms; term++) {
         FOR_EACH_AREA belief->terms[term][area] += belief->gain[term][area] * areas->move[area];
