@@ -10,13 +10,29 @@ enum { NO_LEAF = -1 };
     Size n_nodes, Size n_members, Size trees, const uint8_t node_bytes[n_nodes][NODE_BYTES], \
         const uint32_t members[n_members], const Int node_start[trees + 1], const Int member_start[trees + 1]
 
-STEP Int descend(const Node* nodes, Int root, const Design* design, uint32_t row) {
-    const Node* node = nodes + root;
-    while (node->feature >= 0) {
-        bool left = goes_left(bin_of(design, node->feature, row), node->threshold, node->missing_left);
-        node = nodes + root + node->first + 1 - left;
+enum { ABREAST = 256 };
+
+// The leaves of up to ABREAST rows. They descend together, so that the processor need not wait for each one's node.
+STEP void descend(const Node *nodes, Int root, const Design *design, Int count, const uint32_t *rows,
+                  Int *restrict leaves) {
+    int descending[ABREAST], n_descending = nodes[root].feature >= 0 ? count : 0;
+    for (int place = 0; place < count; place++) {
+        leaves[place] = root;
+        descending[place] = place;
     }
-    return node->feature == LEAF && node->size ? node - nodes : NO_LEAF;
+    while (n_descending) {
+        int n_before = n_descending;
+        n_descending = 0;
+        for (int turn = 0; turn < n_before; turn++) {
+            int place = descending[n_descending] = descending[turn];
+            Node node = nodes[leaves[place]];
+            bool left = goes_left(bin_of(design, node.feature, rows[place]), node.threshold, node.missing_left);
+            leaves[place] = root + node.first + 1 - left;
+            n_descending += nodes[leaves[place]].feature >= 0;
+        }
+    }
+    for (int place = 0; place < count; place++)
+        if (nodes[leaves[place]].feature != LEAF || !nodes[leaves[place]].size) leaves[place] = NO_LEAF;
 }
 
 // Fill `leaves` with node numbers in the trees from `first` on, or NO_LEAF where a tree has nothing to say.
@@ -24,17 +40,18 @@ KERNEL(void, find_leaves, Size asked, Size queries, TREES_PARAMETERS, DESIGN_PAR
        const uint32_t rows[queries], Int leaves[restrict asked][queries]) {
     Design design = GIVEN_DESIGN;
     for (Int tree = 0; tree < asked; tree++)
-        for (Int query = 0; query < queries; query++)
-            leaves[tree][query] = descend((const Node*)node_bytes, node_start[first + tree], &design, rows[query]);
+        for (Int query = 0; query < queries; query += ABREAST)
+            descend((const Node *)node_bytes, node_start[first + tree], &design, smaller_int(ABREAST, queries - query),
+                    rows + query, leaves[tree] + query);
 }
 
 KERNEL(void, leaf_means, Size rows, Size columns, TREES_PARAMETERS, const double values[rows][columns],
        double means[n_nodes + 1][columns]) {
-    const Node* nodes = (const Node*)node_bytes;
+    const Node *nodes = (const Node *)node_bytes;
     for (Int tree = 0; tree < trees; tree++) {
         for (Int leaf = node_start[tree]; leaf < node_start[tree + 1]; leaf++) {
             if (nodes[leaf].feature != LEAF) continue;
-            const uint32_t* own = members + member_start[tree] + nodes[leaf].first;
+            const uint32_t *own = members + member_start[tree] + nodes[leaf].first;
             for (Int column = 0; column < columns; column++) {
                 double total = 0;
                 for (Int place = 0; place < nodes[leaf].size; place++) total += values[own[place]][column];
@@ -52,7 +69,8 @@ KERNEL(void, add_out_of_bag, Size n_pool, Size asked, TREES_PARAMETERS, DESIGN_P
     for (Int tree = 0; tree < trees; tree++) {
         for (Int place = first; place < first + asked; place++) {
             if (sample_word(seed, tree, place / WORD, share) >> place % WORD & 1) continue;
-            Int leaf = descend((const Node*)node_bytes, node_start[tree], &design, pool[place]);
+            Int leaf;
+            descend((const Node *)node_bytes, node_start[tree], &design, 1, pool + place, &leaf);
             if (leaf == NO_LEAF) continue;
             total[place - first] += means[leaf];
             count[place - first] += 1;
@@ -64,13 +82,13 @@ KERNEL(void, add_out_of_bag, Size n_pool, Size asked, TREES_PARAMETERS, DESIGN_P
 KERNEL(void, fill_quantiles, Size queries, Size codes, Size n_levels, TREES_PARAMETERS,
        const Int leaves[trees][queries], const uint16_t member_codes[n_members], const double code_values[codes],
        const double levels[n_levels], double weights[restrict codes], double result[queries][n_levels]) {
-    const Node* nodes = (const Node*)node_bytes;
+    const Node *nodes = (const Node *)node_bytes;
     for (Int query = 0; query < queries; query++) {
         Int answering = 0, level = 0;
         for (Int tree = 0; tree < trees; tree++) {
             if (leaves[tree][query] == NO_LEAF) continue;
             Node leaf = nodes[leaves[tree][query]];
-            const uint16_t* own = member_codes + member_start[tree] + leaf.first;
+            const uint16_t *own = member_codes + member_start[tree] + leaf.first;
             double weight = 1.0 / leaf.size;
             for (Int place = 0; place < leaf.size; place++) weights[own[place]] += weight;
             answering++;
