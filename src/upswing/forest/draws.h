@@ -35,7 +35,7 @@ STEP uint64_t sample_word(uint64_t seed, Int tree, Int word, Int share) {
     return chosen;
 }
 
-STEP Int append_rows(uint64_t bits, const uint32_t* pool, uint32_t* rows, Int count) {
+STEP Int append_rows(uint64_t bits, const uint32_t *pool, uint32_t *rows, Int count) {
     for (; bits; bits &= bits - 1) rows[count++] = pool[lowest_bit(bits)];
     return count;
 }
@@ -45,8 +45,8 @@ typedef struct {
 } Halves;
 
 // Deal the tree's subsample of `pool` into the rows that choose splits and the rows that fill leaves.
-STEP Halves draw_halves(uint64_t seed, Int tree, Int share, Int n_pool, const uint32_t* pool, uint32_t* splitting,
-                        uint32_t* filling) {
+STEP Halves draw_halves(uint64_t seed, Int tree, Int share, Int n_pool, const uint32_t *pool, uint32_t *splitting,
+                        uint32_t *filling) {
     uint64_t honesty = derive(derive(seed, HONESTY), tree);
     Halves sizes = {0, 0};
     for (Int word = 0; word * WORD < n_pool; word++) {
@@ -60,7 +60,7 @@ STEP Halves draw_halves(uint64_t seed, Int tree, Int share, Int n_pool, const ui
 }
 
 // Fill `drawn` from `deck` without replacement, and leave the deck in its order.
-STEP void draw_features(uint64_t key, Int features, Int* deck, Int wanted, Int* drawn, Int* swaps) {
+STEP void draw_features(uint64_t key, Int features, Int *deck, Int wanted, Int *drawn, Int *swaps) {
     for (Int place = 0; place < wanted; place++) {
         Int other = swaps[place] = place + below(key, FIRST_DRAW + place, features - place);
         drawn[place] = deck[other];

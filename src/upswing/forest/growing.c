@@ -27,19 +27,19 @@ _Static_assert(sizeof(Pending) == PENDING_WORDS * sizeof(Int), "the stack is an 
 // A split moves rows from one side of each buffer to the other.
 typedef struct {
     uint32_t *splitting[2], *filling[2], *queries[2];
-    Int* labels[2];
-    double* gradient;
-    Pending* stack;
+    Int *labels[2];
+    double *gradient;
+    Pending *stack;
     Int *deck, *drawn, *swaps;
     Scratch scratch;
 } Work;
 
 STEP Int length_of(Range range) { return range.end - range.first; }
 
-static Split split_node(const Design* design, const Target* target, const Rules* rules, const Pending* pending,
-                        Int count_bits, const Work* work) {
+static Split split_node(const Design *design, const Target *target, const Rules *rules, const Pending *pending,
+                        Int count_bits, const Work *work) {
     Int count = length_of(pending->splitting), *labels = work->labels[pending->side] + pending->splitting.first;
-    const uint32_t* rows = work->splitting[pending->side] + pending->splitting.first;
+    const uint32_t *rows = work->splitting[pending->side] + pending->splitting.first;
     if (count < 2 * rules->min_leaf || length_of(pending->filling) < 2) return (Split){NO_SPLIT, 0, false};
     // Labels for a mean do not depend on the node, so the root's travel down with the rows.
     if (target->kind != MEAN || pending->depth == 0)
@@ -50,15 +50,15 @@ static Split split_node(const Design* design, const Target* target, const Rules*
 }
 
 // Move one set of rows off `side`, and give the place where those of the right child begin.
-STEP Int divide(const Design* design, Split split, Range range, Int side, uint32_t* const rows[2],
-                Int* const labels[2]) {
+STEP Int divide(const Design *design, Split split, Range range, Int side, uint32_t *const rows[2],
+                Int *const labels[2]) {
     Int first = range.first;
     return first + partition(design, split, length_of(range), rows[side] + first, rows[!side] + first,
                              labels ? labels[side] + first : NULL, labels ? labels[!side] + first : NULL);
 }
 
 // Turn the node in `left` into its left child, and write its right child into `right`.
-static void move_rows(const Design* design, Split split, Pending* left, Pending* right, const Work* work) {
+static void move_rows(const Design *design, Split split, Pending *left, Pending *right, const Work *work) {
     Pending was = *right = *left;
     left->splitting.end = right->splitting.first =
         divide(design, split, was.splitting, was.side, work->splitting, work->labels);
@@ -70,15 +70,15 @@ static void move_rows(const Design* design, Split split, Pending* left, Pending*
 }
 
 // `sizes` gets the numbers of nodes and of leaf members.
-static void grow_tree(const Design* design, const Target* target, const Rules* rules, Int tree, Halves halves,
-                      Int n_queries, const Work* work, Node* nodes, uint32_t* members, Int sizes[2]) {
+static void grow_tree(const Design *design, const Target *target, const Rules *rules, Int tree, Halves halves,
+                      Int n_queries, const Work *work, Node *nodes, uint32_t *members, Int sizes[2]) {
     Int count_bits = 1, top = 0, n_nodes = 1, n_members = 0;
     while (halves.splitting >> count_bits) count_bits++;
     uint64_t key = derive(derive(rules->seed, ROOT), tree);
     work->stack[0] = (Pending){0, 0, 0, key, {0, halves.splitting}, {0, halves.filling}, {0, n_queries}};
     while (top >= 0) {
         Pending *pending = &work->stack[top], *right = pending + 1;
-        Node* node = &nodes[pending->node];
+        Node *node = &nodes[pending->node];
         *node = (Node){.feature = UNGROWN, .depth = pending->depth, .size = length_of(pending->filling)};
         if (rules->pruned && !length_of(pending->queries)) {
             top--;
@@ -135,13 +135,13 @@ KERNEL(void, grow_trees, Size n_outcomes, Size n_treatments, Size n_levels, Size
         .queries = {asked[0], asked[1]},
         .labels = {labels[0], labels[1]},
         .gradient = gradient,
-        .stack = (Pending*)stack,
+        .stack = (Pending *)stack,
         .deck = deck,
         .drawn = drawn[0],
         .swaps = drawn[1],
-        .scratch = {histogram, by_group, (uint32_t*)present, (Int*)sums, n_present},
+        .scratch = {histogram, by_group, (uint32_t *)present, (Int *)sums, n_present},
     };
-    Node* next_nodes = (Node*)nodes;
+    Node *next_nodes = (Node *)nodes;
     for (Int tree = 0; tree < trees; tree++) {
         for (Int place = 0; place < n_queries; place++) asked[0][place] = queries[place];
         Halves halves = draw_halves(seed, first + tree, share, n_pool, pool, splitting[0], filling[0]);

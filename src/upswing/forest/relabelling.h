@@ -11,7 +11,7 @@ typedef struct {
     const double *outcome, *treatment, *levels;
 } Target;
 
-static void effect_gradient(const Target* target, Int count, const uint32_t* rows, double* restrict gradient) {
+static void effect_gradient(const Target *target, Int count, const uint32_t *rows, double *restrict gradient) {
     const double *outcome = target->outcome, *treatment = target->treatment;
     // Sums are taken about the first row, so that a constant treatment has a variance of exactly 0.
     double y_first = outcome[rows[0]], w_first = treatment[rows[0]], y_sum = 0, w_sum = 0, yw_sum = 0, ww_sum = 0;
@@ -31,8 +31,8 @@ static void effect_gradient(const Target* target, Int count, const uint32_t* row
 }
 
 // Whether each row is above the node's quantile at one of the levels, drawn anew for each node.
-static void quantile_gradient(const Target* target, uint64_t key, Int count, const uint32_t* rows,
-                              double* restrict gradient) {
+static void quantile_gradient(const Target *target, uint64_t key, Int count, const uint32_t *rows,
+                              double *restrict gradient) {
     double level = target->levels[below(key, LEVEL, target->n_levels)], sample[QUANTILE_SAMPLE];
     Int size = smaller_int(count, QUANTILE_SAMPLE);
     for (Int place = 0; place < size; place++) {  // Insertion sort of an evenly spaced sample.
@@ -51,8 +51,8 @@ static void quantile_gradient(const Target* target, uint64_t key, Int count, con
 
 // Write each row's label as an integer: its scaled gradient above `count_bits` bits that hold a count of 1. One
 // addition then updates a sum and a count together, and sums are exact in any order.
-static void relabel(const Target* target, uint64_t key, Int count, const uint32_t* rows, Int count_bits,
-                    double* restrict gradient, Int* restrict labels) {
+static void relabel(const Target *target, uint64_t key, Int count, const uint32_t *rows, Int count_bits,
+                    double *restrict gradient, Int *restrict labels) {
     if (target->kind == EFFECT)
         effect_gradient(target, count, rows, gradient);
     else if (target->kind == QUANTILE)

@@ -18,13 +18,13 @@ typedef struct {
 // Working memory of one thread. `histogram` and `by_group` are all zero between uses.
 typedef struct {
     Int *histogram, *by_group;
-    uint32_t* present;  // [tables][groups + 1]: the groups that occur in the node
-    Int* sums;          // [tables][groups + 1]: their summed labels
-    Int* n_present;     // [tables]: how many; 0 until a feature of the table is tried
+    uint32_t *present;  // [tables][groups + 1]: the groups that occur in the node
+    Int *sums;          // [tables][groups + 1]: their summed labels
+    Int *n_present;     // [tables]: how many; 0 until a feature of the table is tried
 } Scratch;
 
 // Bit i says whether `values[i]` is other than 0.
-STEP uint64_t nonzero_bits(const Int* values) {
+STEP uint64_t nonzero_bits(const Int *values) {
     uint64_t bits = 0;
 #if defined(__AVX512F__)
     for (int place = 0; place < WORD; place += 8) {
@@ -34,7 +34,7 @@ STEP uint64_t nonzero_bits(const Int* values) {
 #elif defined(__AVX2__)
     for (int place = 0; place < WORD; place += 4) {
         __m256i zeros =
-            _mm256_cmpeq_epi64(_mm256_loadu_si256((const __m256i*)(values + place)), _mm256_setzero_si256());
+            _mm256_cmpeq_epi64(_mm256_loadu_si256((const __m256i *)(values + place)), _mm256_setzero_si256());
         bits |= (uint64_t)(_mm256_movemask_pd(_mm256_castsi256_pd(zeros)) ^ 15) << place;
     }
 #else
@@ -44,8 +44,8 @@ STEP uint64_t nonzero_bits(const Int* values) {
 }
 
 // Gives the number of groups that occur.
-static Int sum_by_group(const uint32_t* groups, Int count, const uint32_t* rows, const Int* labels,
-                        Int* restrict by_group, uint32_t* restrict present, Int* restrict sums) {
+static Int sum_by_group(const uint32_t *groups, Int count, const uint32_t *rows, const Int *labels,
+                        Int *restrict by_group, uint32_t *restrict present, Int *restrict sums) {
     Int n_present = 0;
     for (Int place = 0; place < count; place++) {
         uint32_t group = groups[rows[place]];
@@ -61,14 +61,14 @@ static Int sum_by_group(const uint32_t* groups, Int count, const uint32_t* rows,
     return n_present;
 }
 
-STEP void fill(const uint8_t* column, Int count, const uint32_t* items, const Int* labels, Int* restrict histogram) {
+STEP void fill(const uint8_t *column, Int count, const uint32_t *items, const Int *labels, Int *restrict histogram) {
 #pragma GCC unroll 4
     for (Int place = 0; place < count; place++) histogram[column[items[place]]] += labels[place];
 }
 
 // Whether cutting `left` from `total` beats `best`, which it then raises. The gain is n times the fall in squared
 // error. Few cuts beat the best so far, and the others are turned down without a division.
-STEP bool improves(Int left, Int total, Int count_bits, Int least, double* best) {
+STEP bool improves(Int left, Int total, Int count_bits, Int least, double *best) {
     Int mask = ((Int)1 << count_bits) - 1, n_left = left & mask, n = total & mask;
     double gap = (double)(left >> count_bits) * n - (double)(total >> count_bits) * n_left;
     double gain = gap * gap, sizes = n_left * (n - n_left);
@@ -80,8 +80,8 @@ STEP bool improves(Int left, Int total, Int count_bits, Int least, double* best)
 
 // Put the feature's cut in `chosen` if it beats `best`, and empty the histogram. Only occupied bins are visited. A cut
 // lies midway between two of them, and where the node has no missing value, later ones go to the larger side.
-STEP void scan(Int* restrict histogram, Int feature, Int words, Int total, Int count_bits, Int least, double* best,
-               Split* chosen) {
+STEP void scan(Int *restrict histogram, Int feature, Int words, Int total, Int count_bits, Int least, double *best,
+               Split *chosen) {
     Int missing = histogram[MISSING], mask = ((Int)1 << count_bits) - 1, left = 0, previous = 0;
     histogram[MISSING] = 0;
     for (Int base = 0; base < words * WORD; base += WORD) {
@@ -99,8 +99,8 @@ STEP void scan(Int* restrict histogram, Int feature, Int words, Int total, Int c
 }
 
 // Among `features`, with `least` rows or more on each side. Its feature may be NO_SPLIT.
-static Split best_split(const Design* design, Int n_features, const Int* features, Int count, const uint32_t* rows,
-                        const Int* labels, Int count_bits, Int least, Scratch scratch) {
+static Split best_split(const Design *design, Int n_features, const Int *features, Int count, const uint32_t *rows,
+                        const Int *labels, Int count_bits, Int least, Scratch scratch) {
     Split chosen = {NO_SPLIT, 0, false};
     Int total = 0, differing = 0;
     for (Int place = 0; place < count; place++) {
@@ -115,7 +115,7 @@ static Split best_split(const Design* design, Int n_features, const Int* feature
         if (table == UNGROUPED) {
             fill(column_of(design, feature), count, rows, labels, scratch.histogram);
         } else {
-            uint32_t* present = scratch.present + table * (design->most_groups + 1);
+            uint32_t *present = scratch.present + table * (design->most_groups + 1);
             Int *sums = scratch.sums + table * (design->most_groups + 1), *n_present = scratch.n_present + table;
             if (!*n_present)
                 *n_present =
@@ -130,11 +130,11 @@ static Split best_split(const Design* design, Int n_features, const Int* feature
 
 // Copy the rows that go left to the front of `moved`, and the others to its back, with their labels if there are any.
 // Gives how many go left.
-STEP Int partition(const Design* design, Split split, Int count, const uint32_t* rows, uint32_t* restrict moved,
-                   const Int* labels, Int* restrict moved_labels) {
-    const uint8_t* column = column_of(design, split.feature);
+STEP Int partition(const Design *design, Split split, Int count, const uint32_t *rows, uint32_t *restrict moved,
+                   const Int *labels, Int *restrict moved_labels) {
+    const uint8_t *column = column_of(design, split.feature);
     Int table = design->table[split.feature], front = 0, back = count - 1;
-    const uint32_t* groups = table == UNGROUPED ? NULL : groups_of(design, table);
+    const uint32_t *groups = table == UNGROUPED ? NULL : groups_of(design, table);
     for (Int place = 0; place < count; place++) {
         uint32_t row = rows[place];
         Int left = goes_left(column[groups ? groups[row] : row], split.threshold, split.missing_left);

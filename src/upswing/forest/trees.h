@@ -8,9 +8,9 @@ enum { MISSING = 0, UNGROUPED = -1, LEAF = -1, UNGROWN = -2 };
 
 typedef struct {
     Int features, rows, tables, most_groups;
-    const uint8_t* bins;
+    const uint8_t *bins;
     const Int *start, *words, *table;
-    const uint32_t* groups;
+    const uint32_t *groups;
 } Design;
 
 // The parameters that Python's `*design` fills, and the struct of them.
@@ -18,7 +18,7 @@ typedef struct {
     Size n_bins, Size features, Size tables, Size n_rows, const uint8_t bins[n_bins], const Int start[features + 1], \
         const Int words[features], const Int table[features], const uint32_t groups[tables][n_rows], Int most_groups
 #define GIVEN_DESIGN \
-    ((Design){features, n_rows, tables, most_groups, bins, start, words, table, (const uint32_t*)groups})
+    ((Design){features, n_rows, tables, most_groups, bins, start, words, table, (const uint32_t *)groups})
 
 typedef struct {
     int32_t feature, first, size;
@@ -29,11 +29,11 @@ typedef struct {
 #define NODE_BYTES 16
 _Static_assert(sizeof(Node) == NODE_BYTES, "as NODE in growing.py");
 
-STEP const uint8_t* column_of(const Design* design, Int feature) { return design->bins + design->start[feature]; }
+STEP const uint8_t *column_of(const Design *design, Int feature) { return design->bins + design->start[feature]; }
 
-STEP const uint32_t* groups_of(const Design* design, Int table) { return design->groups + table * design->rows; }
+STEP const uint32_t *groups_of(const Design *design, Int table) { return design->groups + table * design->rows; }
 
-STEP uint8_t bin_of(const Design* design, Int feature, uint32_t row) {
+STEP uint8_t bin_of(const Design *design, Int feature, uint32_t row) {
     Int table = design->table[feature];
     return column_of(design, feature)[table == UNGROUPED ? row : groups_of(design, table)[row]];
 }

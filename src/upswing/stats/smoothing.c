@@ -15,7 +15,7 @@ KERNEL(void, kalman, Size n_series, Size dates, Size step_dates, const double va
        const double weights[n_series][dates], const double steps[2][n_series][step_dates], double keep,
        double first_slope, bool smooths, double room[dates][7], double likelihood[n_series],
        double result[6][n_series][dates]) {
-    Prediction* kept = (Prediction*)room;
+    Prediction *kept = (Prediction *)room;
     for (Int series = 0; series < n_series; series++) {
         double level = values[series][0], slope = 0, p00 = FIRST_LEVEL_VARIANCE, p01 = 0, p11 = square(first_slope);
         likelihood[series] = 0;

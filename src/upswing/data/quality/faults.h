@@ -22,9 +22,9 @@ static const double NOT_YET_NEEDED = -1;
 // An area's reports so far.
 typedef struct {
     Int count;
-    double* amount;
-    double* covers;    // the number of dates that each stands for
-    double* reported;  // by date, before any repair
+    double *amount;
+    double *covers;    // the number of dates that each stands for
+    double *reported;  // by date, before any repair
 } Batches;
 
 // The latest fall of a total. Its size is 0 once a rebound has been set against it.
@@ -55,7 +55,7 @@ STEP bool is_first_total(double amount, double level, Int date, Int first_row, I
 }
 
 // The first report after a long stale spell.
-STEP bool is_catch_up(const uint8_t* events, Int date, Int silent_days) {
+STEP bool is_catch_up(const uint8_t *events, Int date, Int silent_days) {
     return date > 0 && (events[date - 1] & STALE) && silent_days > CATCH_UP_DAYS;
 }
 
@@ -85,7 +85,7 @@ STEP double usual_rate(Batches reports, double rate, Int unit) {
 }
 
 // The largest report that recent ones make ordinary.
-STEP double largest_ordinary(const float* new, const uint8_t* events, const double* reported, Int date, Int unit,
+STEP double largest_ordinary(const float *new, const uint8_t *events, const double *reported, Int date, Int unit,
                              double usual) {
     double largest = usual;
     for (Int earlier = larger_int(0, date - 2 * unit); earlier < date; earlier++)

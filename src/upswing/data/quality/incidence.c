@@ -5,7 +5,7 @@
 // `level` is room for an area's totals after a margin of zeros, and `ends` and `starts` count dates back.
 KERNEL(void, add_windows, Size areas, Size dates, Size windows, Size padded, const double cumulative[areas][dates],
        const Int ends[windows], const Int starts[windows], double level[padded], double sums[restrict areas][dates]) {
-    double* totals = level + padded - dates;
+    double *totals = level + padded - dates;
     for (Int area = 0; area < areas; area++) {
         for (Int date = 0; date < dates; date++)
             totals[date] = isnan(cumulative[area][date]) ? totals[date - 1] : cumulative[area][date];

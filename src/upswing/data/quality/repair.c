@@ -16,8 +16,8 @@ typedef struct {
 typedef struct {
     float *new, *rate;
     int16_t *silence, *rhythm;
-    uint8_t* events;
-    float* excess;
+    uint8_t *events;
+    float *excess;
 } Repaired;
 
 // Bring an area's history before `end` to its new extent. A fall to zero says nothing of the extent.
@@ -41,7 +41,7 @@ STEP Fall take_fall(Repaired out, Int date, Batches reports, double size, double
 }
 
 // What is left of the amount once it is set against the fall.
-STEP double take_rebound(Repaired out, Batches reports, Fall fall, double amount, Int covers, double* rate) {
+STEP double take_rebound(Repaired out, Batches reports, Fall fall, double amount, Int covers, double *rate) {
     if (fall.shrinkage != 0 && fall.shrinkage != 1) {  // The count came back, so the area had not changed after all.
         rescale(out, fall.date, reports, 1 / fall.shrinkage);
         *rate /= fall.shrinkage;
@@ -49,10 +49,10 @@ STEP double take_rebound(Repaired out, Batches reports, Fall fall, double amount
     return larger(amount - fall.size, smaller(amount, *rate * covers));
 }
 
-STEP void repair_area(Int dates, const double* cumulative, Int first_row, Reporting reporting, const bool* known,
-                      const uint8_t* parent_events, Batches reports, Repaired out) {
+STEP void repair_area(Int dates, const double *cumulative, Int first_row, Reporting reporting, const bool *known,
+                      const uint8_t *parent_events, Batches reports, Repaired out) {
     Int unit = reporting.unit, unreported = 0, last_change = -1;
-    uint8_t* events = out.events;
+    uint8_t *events = out.events;
     double level = 0;
     Fall fall = NO_FALL;
     Pace pace = {0, 0, 0};
@@ -126,7 +126,7 @@ KERNEL(void, repair_areas, Size areas, Size dates, Size n_parents, const double 
     Batches none = {0, room[0], room[1], room[2]};
     for (Int area = 0; area < areas; area++) {
         Repaired out = {new[area], rate[area], silence[area], rhythm[area], events[area], excess[area]};
-        const uint8_t* of_parent = parent_events[parents[area]];
+        const uint8_t *of_parent = parent_events[parents[area]];
         repair_area(dates, cumulative[area], first_rows[area], reporting, known[area], of_parent, none, out);
     }
 }

@@ -13,7 +13,7 @@ STEP double input(Int days, const double totals[2][days], const Int term[3], Int
 }
 
 // Gaussian elimination of the lower triangle of [Gram, right side], which is positive definite.
-static void solve(Int room, double system[room][room], Int size, double* solution) {
+static void solve(Int room, double system[room][room], Int size, double *solution) {
     for (Int pivot = 0; pivot < size; pivot++) {
         for (Int row = pivot + 1; row <= size; row++) {
             double factor = system[row][pivot] / system[pivot][pivot];
@@ -28,7 +28,7 @@ static void solve(Int room, double system[room][room], Int size, double* solutio
 }
 
 // Take the mean out of a column, and give it. `scale` would bring the rest to unit length, and is 0 for a constant.
-static double centre(Int length, double* column, double* scale) {
+static double centre(Int length, double *column, double *scale) {
     double total = 0, squares = 0;
     for (Int day = 0; day < length; day++) total += column[day];
     double mean = total / length;
@@ -66,7 +66,7 @@ KERNEL(void, fit_regressions, Size counties, Size days, Size regressions, Size m
                 }
                 system[line][line] += RIDGE;
             }
-            double* own = coefficients[county][regression];
+            double *own = coefficients[county][regression];
             solve(most + 1, system, size, own);
             own[most] = means[size];
             for (Int line = 0; line < size; line++) {
@@ -108,7 +108,7 @@ KERNEL(void, run_regressions, Size counties, Size days, Size regressions, Size m
             for (Int day = days; day < end; day++) {
                 for (Int series = 0; series < 2; series++) {
                     Int regression = point_regression[point][series];
-                    const double* own = coefficients[county][regression];
+                    const double *own = coefficients[county][regression];
                     double value = own[most], before = path[series][day - 1];
                     for (Int line = 0; line < n_terms[regression]; line++)
                         value += own[line] * input(end, path, terms[regression][line], day);

@@ -3,7 +3,7 @@
 #include "support/kernels.h"
 
 // `slopes[k]` is the slope over the known values among the last k + 2, by running sums.
-static void fill_slopes(const double* logs, Int date, Int candidates, double* slopes) {
+static void fill_slopes(const double *logs, Int date, Int candidates, double *slopes) {
     double n = 1, x_sum = 0, y_sum = 0, xx_sum = 0, xy_sum = 0;
     for (Int back = 1; back <= candidates; back++) {
         if (back <= date && !isnan(logs[date - back])) {
@@ -30,7 +30,7 @@ KERNEL(void, fixed_slopes, Size areas, Size dates, Size candidates, const double
     }
 }
 
-static Int place_of_least(Int length, const double* values) {
+static Int place_of_least(Int length, const double *values) {
     Int least = 0;
     for (Int place = 1; place < length; place++)
         if (values[place] < values[least]) least = place;
@@ -44,14 +44,14 @@ KERNEL(void, validated_slopes, Size areas, Size dates, Size candidates, Size n_c
        double waiting[horizon][areas][candidates], double result[areas][dates]) {
     for (Int date = 1; date < dates; date++) {
         for (Int area = 0; area < areas; area++) {
-            const double* slopes = waiting[date % horizon][area];
+            const double *slopes = waiting[date % horizon][area];
             if (isnan(slopes[0] + logs[area][date])) continue;
             double change = logs[area][date] - logs[area][date - horizon];
             for (Int candidate = 0; candidate < candidates; candidate++)
                 errors[clusters[area]][candidate] += fabs(change - horizon * slopes[candidate]);
         }
         for (Int area = 0; area < areas; area++) {
-            double* slopes = waiting[date % horizon][area];
+            double *slopes = waiting[date % horizon][area];
             slopes[0] = NAN;
             if (isnan(logs[area][date] + logs[area][date - 1])) continue;
             fill_slopes(logs[area], date, candidates, slopes);

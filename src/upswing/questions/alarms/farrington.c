@@ -11,13 +11,13 @@ static const double STEEPEST_STEP = 0.02, CONVERGED = 1e-9;
 typedef struct {
     // By the dates before the one that is judged, of which those from `first` to `end` are used:
     Int first, end;
-    const Int* period;  // 0 is the judged date's own time of year
+    const Int *period;  // 0 is the judged date's own time of year
     double *cases, *exposure, *weight, *fitted;
     // Weighted sums for each period:
     Int periods;
-    double* period_cases;
-    double* period_fitted;  // before the period's own factor
-    double* mean_lag;       // the mean of the dates before, weighted by the fit
+    double *period_cases;
+    double *period_fitted;  // before the period's own factor
+    double *mean_lag;       // the mean of the dates before, weighted by the fit
 } Baseline;
 
 typedef struct {
@@ -25,7 +25,7 @@ typedef struct {
 } Fit;
 
 // Fit the factor at the fit's slope, and set the slope's information. Gives its score.
-static double fit_periods(Baseline base, Fit* fit) {
+static double fit_periods(Baseline base, Fit *fit) {
     for (Int period = 0; period < base.periods; period++)
         base.period_cases[period] = base.period_fitted[period] = base.mean_lag[period] = 0;
     double trend = exp(-fit->slope * (base.first - 1)), per_date = exp(-fit->slope), score = 0, information = 0;
@@ -93,7 +93,7 @@ static void discount_outbreaks(Baseline base, double information, double dispers
 }
 
 // The expected count for each unit of exposure.
-static double predict_rate(Baseline base, bool trend, double* dispersion) {
+static double predict_rate(Baseline base, bool trend, double *dispersion) {
     for (Int back = 0; back < base.end; back++) base.weight[back] = 1;
     Fit fit = fit_baseline(base, trend, 0);
     if (!isnan(fit.slope)) {

@@ -51,7 +51,7 @@ STEP double persistence_of(Dynamics dynamics, double slope, double variance_scal
 }
 
 // Write the mixture's mean and covariance into `merged`, and its weight into `total`.
-static void merge(const Mixture* restrict mixture, double merged[restrict LINES][BLOCK], double total[restrict BLOCK]) {
+static void merge(const Mixture *restrict mixture, double merged[restrict LINES][BLOCK], double total[restrict BLOCK]) {
     const double (*weights)[BLOCK] = mixture->weights, (*states)[LINES][BLOCK] = mixture->states;
     double shares[KINDS][BLOCK];
     FOR_EACH_SERIES {
@@ -76,8 +76,8 @@ static void merge(const Mixture* restrict mixture, double merged[restrict LINES]
     }
 }
 
-static void expect(const double before[restrict LINES][BLOCK], Dynamics dynamics, const Evidence* restrict seen,
-                   Expectation* restrict expected) {
+static void expect(const double before[restrict LINES][BLOCK], Dynamics dynamics, const Evidence *restrict seen,
+                   Expectation *restrict expected) {
     FOR_EACH_SERIES {
         double slope = before[PERSISTENCE][series] * before[SLOPE][series], level = before[LEVEL][series] + slope;
         double count = seen->exposure[series] * simd_exp(level);
@@ -91,8 +91,8 @@ static void expect(const double before[restrict LINES][BLOCK], Dynamics dynamics
 }
 
 // Move a state on by a period of this kind. The count's relative likelihood is `factor` times the exponential of `fit`.
-static void step(const double before[restrict LINES][BLOCK], const Expectation* restrict expected, int kind,
-                 Dynamics dynamics, const Evidence* restrict seen, double after[restrict LINES][BLOCK],
+static void step(const double before[restrict LINES][BLOCK], const Expectation *restrict expected, int kind,
+                 Dynamics dynamics, const Evidence *restrict seen, double after[restrict LINES][BLOCK],
                  double fit[restrict BLOCK], double factor[restrict BLOCK]) {
     double drift = kind == TURN ? UNUSUAL_TIMES * dynamics.drift + TURN_VARIANCE : dynamics.drift;
     double noise_times = kind == OUTLIER ? UNUSUAL_TIMES : 1, more_noise = kind == OUTLIER ? OUTLIER_VARIANCE : 0;
@@ -122,7 +122,7 @@ static void step(const double before[restrict LINES][BLOCK], const Expectation* 
     }
 }
 
-static void start(Mixture* mixture, int series, Dynamics dynamics, double count, double exposure,
+static void start(Mixture *mixture, int series, Dynamics dynamics, double count, double exposure,
                   double variance_scale) {
     double level = log((count + 0.5) / exposure), noise = variance_scale * noise_at(dynamics, count);
     double state[LINES] = {
@@ -141,7 +141,7 @@ static void start(Mixture* mixture, int series, Dynamics dynamics, double count,
 }
 
 // Try each kind of period after each kind, and merge them by the kind of this one.
-static void next_period(Mixture* restrict kept, Dynamics dynamics, const Evidence* restrict seen,
+static void next_period(Mixture *restrict kept, Dynamics dynamics, const Evidence *restrict seen,
                         double log_likelihood[restrict BLOCK]) {
     Mixture tried[KINDS];  // by the kind of this period, each over the kinds of the one before
     double fits[KINDS][KINDS][BLOCK], best[BLOCK], total[BLOCK] = {0};

@@ -52,7 +52,7 @@ typedef struct {
     float scales[POWERS][SCALES];
 } Posterior;
 
-static void reset_posterior(Posterior* posterior) {
+static void reset_posterior(Posterior *posterior) {
     memset(posterior, 0, sizeof *posterior);
     for (int power = 0; power < POWERS; power++)
         for (int place = 0; place < SCALES; place++)
@@ -68,7 +68,7 @@ STEP double outlier_density(double count, double mean, double dispersion, double
     return count > mean ? by_outbreak : REPORTING_FAILS / (mean + 1);
 }
 
-static void set_prior(Posterior* posterior, int area, double mean) {
+static void set_prior(Posterior *posterior, int area, double mean) {
     // A soft bound. Without one, a run of zeros would pass for a high rate of rare and huge clusters.
     double most = LARGEST_CLUSTER + 3 * mean, total = 0;
     for (int power = 0; power < POWERS; power++) {
@@ -86,7 +86,7 @@ static void set_prior(Posterior* posterior, int area, double mean) {
 }
 
 // Of the log of the dispersion at the latest mean.
-static void add_moments(Posterior* posterior) {
+static void add_moments(Posterior *posterior) {
     for (int power = 0; power < POWERS; power++) {
         for (int place = 0; place < SCALES; place++) {
             float scale = posterior->scales[power][place];
@@ -103,7 +103,7 @@ static void add_moments(Posterior* posterior) {
 }
 
 // Bayes' rule, then the drift.
-static void update_posterior(Posterior* posterior) {
+static void update_posterior(Posterior *posterior) {
     for (int power = 0; power < POWERS; power++) {
         for (int place = 0; place < SCALES; place++) {
             float scale = posterior->scales[power][place];
@@ -132,7 +132,7 @@ static void update_posterior(Posterior* posterior) {
 }
 
 // Fill in the log of the dispersion at each area's mean, then take in its count.
-static void learn(Posterior* restrict posterior, Latest* restrict latest) {
+static void learn(Posterior *restrict posterior, Latest *restrict latest) {
     FOR_EACH_AREA {
         double mean = latest->mean[area];
         posterior->powers[1][area] = sqrt(mean);

@@ -13,11 +13,11 @@ static const double FARTHEST = 4;  // No rate is taken to be above this many tim
 
 typedef struct {
     Int n_models;
-    const Model* models;
+    const Model *models;
     double pseudocount;
 } Bank;
 
-static void predict_week(Bank bank, Belief* beliefs, Areas* restrict areas, const double* row, double of_whole) {
+static void predict_week(Bank bank, Belief *beliefs, Areas *restrict areas, const double *row, double of_whole) {
     FOR_EACH_AREA {
         areas->low[area] = quick_log(bank.pseudocount / areas->seen[area]);
         areas->high[area] = quick_log(FARTHEST * areas->highest[area]);
@@ -35,8 +35,8 @@ static void predict_week(Bank bank, Belief* beliefs, Areas* restrict areas, cons
     }
 }
 
-static void learn_week(Bank bank, Belief* restrict beliefs, Areas* restrict areas, Posterior* posterior,
-                       const double* row, double of_whole) {
+static void learn_week(Bank bank, Belief *restrict beliefs, Areas *restrict areas, Posterior *posterior,
+                       const double *row, double of_whole) {
     learn(posterior, &areas->latest);
     FOR_EACH_AREA {
         areas->dispersion[area] = quick_exp(areas->latest.log_phi[area] + areas->latest.log_phi_variance[area] / 2);
@@ -80,7 +80,7 @@ KERNEL(void, follow_models, Size n_areas, Size weeks, Size n_models, Size words,
         models[m] = (Model){pooled[m],       terms[m], clip_at[m], follows[m], most_noise_cv2[m],
                             first_weight[m], kept[m],  noise[m],   prior[m]};
     Bank bank = {n_models, models, pseudocount};
-    Belief* beliefs = (Belief*)room;
+    Belief *beliefs = (Belief *)room;
     _Alignas(64) Posterior posterior;
     for (Int first = 0; first < n_areas; first += BLOCK) {
         Int size = smaller_int(BLOCK, n_areas - first);

@@ -46,14 +46,14 @@ typedef struct {
     double move[BLOCK], narrowing[BLOCK];
 } Areas;
 
-static void reset_belief(const Model* model, Belief* belief) {
+static void reset_belief(const Model *model, Belief *belief) {
     memset(belief, 0, sizeof *belief);
     FOR_EACH_AREA belief->weight[area] = model->first_weight;
     for (Int term = 0; term < TERMS; term++) FOR_EACH_AREA belief->kept[term][area] = model->kept[term];
 }
 
 // The slope joins the level.
-static void advance(const Model* model, Belief* restrict belief) {
+static void advance(const Model *model, Belief *restrict belief) {
     for (Int term = SLOPE; term < model->terms; term++)
         FOR_EACH_AREA belief->covariance[term][LEVEL][area] += belief->covariance[term][SLOPE][area];
     FOR_EACH_AREA {
@@ -66,7 +66,7 @@ static void advance(const Model* model, Belief* restrict belief) {
 }
 
 // The terms fade and drift, and give the model's rate.
-static void predict(const Model* model, Belief* restrict belief, const Areas* restrict areas, const double* row,
+static void predict(const Model *model, Belief *restrict belief, const Areas *restrict areas, const double *row,
                     double of_whole) {
     double log_rate[BLOCK], cv2[BLOCK] = {0}, offset = of_whole * model->pooled;
     FOR_EACH_AREA log_rate[area] = offset;
@@ -101,11 +101,11 @@ static void predict(const Model* model, Belief* restrict belief, const Areas* re
 }
 
 // The rate and its typical relative variance, whose plain mean would be ruled by the least likely model.
-static void average(Int models, const Belief* restrict beliefs, Areas* restrict areas) {
+static void average(Int models, const Belief *restrict beliefs, Areas *restrict areas) {
     double rate[BLOCK] = {0}, log_cv2[BLOCK] = {0};
-    for (const Belief* belief = beliefs; belief < beliefs + models; belief++)
+    for (const Belief *belief = beliefs; belief < beliefs + models; belief++)
         FOR_EACH_AREA rate[area] += belief->weight[area] * belief->rate[area];
-    for (const Belief* belief = beliefs; belief < beliefs + models; belief++) {
+    for (const Belief *belief = beliefs; belief < beliefs + models; belief++) {
         FOR_EACH_AREA {
             double apart = 2 * (belief->rate[area] - rate[area]) / (belief->rate[area] + rate[area]);
             log_cv2[area] += belief->weight[area] * quick_log(belief->cv2[area] + apart * apart);
@@ -118,7 +118,7 @@ static void average(Int models, const Belief* restrict beliefs, Areas* restrict 
 }
 
 // The model is weighed by how well it foresaw the count, and will learn as much of it as seems ordinary.
-static void weigh(const Model* model, Belief* restrict belief, Areas* restrict areas, const float* restrict log_peak) {
+static void weigh(const Model *model, Belief *restrict belief, Areas *restrict areas, const float *restrict log_peak) {
     double most_noise_cv2 = model->most_noise_cv2, clip_at = model->clip_at, follows = model->follows;
     FOR_EACH_AREA {
         double count = areas->latest.count[area], cv2 = areas->exposure_cv2[area], dispersion = areas->dispersion[area];
@@ -139,7 +139,7 @@ static void weigh(const Model* model, Belief* restrict belief, Areas* restrict a
 }
 
 // A dispersed count says as much as a Poisson count that is so many times smaller.
-static void correct(const Model* model, Belief* restrict belief, Areas* restrict areas) {
+static void correct(const Model *model, Belief *restrict belief, Areas *restrict areas) {
     FOR_EACH_AREA {
         double worth = 1 / areas->noise[area], count = areas->lesson[area] * worth;
         double mean = belief->rate[area] * areas->exposure[area] * worth;
@@ -159,9 +159,9 @@ static void correct(const Model* model, Belief* restrict belief, Areas* restrict
 }
 
 // Start from the prior and the first count alone.
-static void begin(const Model* model, Belief* belief, int area, double count, double rate, const double* row,
+static void begin(const Model *model, Belief *belief, int area, double count, double rate, const double *row,
                   double of_whole) {
-    const double* prior = model->prior;
+    const double *prior = model->prior;
     double worth = count / (FIRST_DISPERSION + FIRST_CV2 * count), cv2 = 0;
     for (Int term = 0; term < model->terms; term++) cv2 += prior[term] * row[term] * row[term];
     double narrowing = conjugate_update(cv2, worth, worth, worth).narrowing;
