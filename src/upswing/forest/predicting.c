@@ -78,14 +78,14 @@ KERNEL(void, add_out_of_bag, Size n_pool, Size asked, TREES_PARAMETERS, DESIGN_P
     }
 }
 
-// `weights` is all zero between queries.
-KERNEL(void, fill_quantiles, Size queries, Size codes, Size n_levels, TREES_PARAMETERS,
-       const Int leaves[trees][queries], const uint16_t member_codes[n_members], const double code_values[codes],
+// By as many of the first trees as `leaves` has. `weights` is all zero between queries.
+KERNEL(void, fill_quantiles, Size asked, Size queries, Size codes, Size n_levels, TREES_PARAMETERS,
+       const Int leaves[asked][queries], const uint16_t member_codes[n_members], const double code_values[codes],
        const double levels[n_levels], double weights[restrict codes], double result[queries][n_levels]) {
     const Node *nodes = (const Node *)node_bytes;
     for (Int query = 0; query < queries; query++) {
         Int answering = 0, level = 0;
-        for (Int tree = 0; tree < trees; tree++) {
+        for (Int tree = 0; tree < asked; tree++) {
             if (leaves[tree][query] == NO_LEAF) continue;
             Node leaf = nodes[leaves[tree][query]];
             const uint16_t *own = member_codes + member_start[tree] + leaf.first;
