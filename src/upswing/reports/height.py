@@ -42,17 +42,17 @@ def _own_past(series: UnitSeries) -> dict[str, pl.Series]:
     }
 
 
-def heights(done: Panel, rounding: int) -> pl.DataFrame:
+def heights(done: Panel, request: ReportRequest) -> pl.DataFrame:
     """HEIGHT_NUMBERS and HEIGHT_TEXTS for each area of a completed panel. `unusual` is LASTING or EPIDEMIC, or null."""
     if not len(done.calendar.unit_ends()):
         schema = dict.fromkeys(HEIGHT_NUMBERS, pl.Float64) | dict.fromkeys(HEIGHT_TEXTS, pl.String)
         return pl.DataFrame(schema=schema).clear(len(done.areas))
     series = UnitSeries.of(done)
-    rows = season_rows(done, Judge(series, SeasonRequest()), series.size - 1)
+    rows = season_rows(done, Judge(series, SeasonRequest(), fits=request.season_fits), series.size - 1)
     rows = done.areas.select("area").join(rows, "area", "left", maintain_order="left").with_columns(**_own_past(series))
     is_new, value, since = pl.col("status") == TOO_SHORT, pl.col("value"), pl.col("excess_since")
     # Rounding took up to N - 1 from each earlier period, so that much of an excess may be none.
-    margin = (rounding - 1) * series.are_counts
+    margin = (request.rounding - 1) * series.are_counts
     is_clear = (
         pl.when(is_new).then(value >= 3 * (pl.col("base") + margin)).otherwise(value > pl.col("usual_upper") + margin)
     )
@@ -80,7 +80,7 @@ def usual_band(panel: Panel, shown: np.ndarray, request: ReportRequest) -> dict[
         return {}
     series, spans = UnitSeries.of(panel), spans_of(panel)
     first = max(series.size - spans.chart - request.periods, 0)
-    usual = Judge(series, SeasonRequest()).usual_from(first, spans.forecast)
+    usual = Judge(series, SeasonRequest(), fits=request.season_fits).usual_from(first, spans.forecast)
     if np.isnan(usual.usual_upper).all():
         return {}
     ends = {"usualLower": usual.usual_lower, "usualUpper": usual.usual_upper}

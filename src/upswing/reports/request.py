@@ -1,9 +1,11 @@
 """What a report is asked for."""
 
+from collections import deque
 from dataclasses import asdict, dataclass, field
 from typing import cast
 
 from upswing.questions.nowcast.correction import Correction
+from upswing.questions.season.fit import SeasonFit
 from upswing.questions.trend.reproduction import GenerationTime
 from upswing.questions.trend.table import TREND
 from upswing.settings import Options, Settings
@@ -20,6 +22,8 @@ class ReportRequest:
     strata: int = 1  # that share the site's room
     generation: GenerationTime | None = None
     language: Language = field(default_factory=lambda: Language(ENGLISH, "report"))
+    # The slider's periods mostly have the same earlier years, and share what is fitted to those.
+    season_fits: deque[SeasonFit] = field(default_factory=lambda: deque(maxlen=4), repr=False)
 
     @property
     def options(self) -> Options:

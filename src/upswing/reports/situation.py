@@ -97,7 +97,7 @@ def situation(known: Panel, request: ReportRequest) -> Situation:
     if request.generation:
         table = _with_reproduction(table, request.generation)
     table = table.with_columns(increase=pl.Series(expected_increases(table), nan_to_null=True))
-    table = table.hstack(heights(done, request.rounding))
+    table = table.hstack(heights(done, request))
     if (vaccinated := _vaccinated(known)) is not None:
         table = table.with_columns(vaccinated=pl.Series(vaccinated, nan_to_null=True))
     return Situation(known, table, reported, expected)

@@ -26,6 +26,14 @@ class SeasonFit:
     start: int  # the first position that it serves
     request: SeasonRequest
 
+    def serves(self, series: UnitSeries, start: int) -> bool:
+        """Whether a fit to that series would be the same."""
+        if start != self.start or series.calendar.first != self.series.calendar.first:
+            return False
+        return series is self.series or np.array_equal(
+            series.before(start).values, self.series.before(start).values, equal_nan=True
+        )
+
     @cached_property
     def _named_years_out(self) -> UnitSeries:
         return self.request.exclusions.without_years(self.series.before(self.start))

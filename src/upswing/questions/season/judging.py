@@ -1,5 +1,6 @@
 """Each period's value against the lines of its own time."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -24,15 +25,15 @@ class Judge:
     series: UnitSeries
     request: SeasonRequest
     agency: Mapping[str, np.ndarray] = field(default_factory=dict)  # its own lines, which overrule the method's
-
-    _fits: dict[int, SeasonFit] = field(default_factory=dict, repr=False)
+    # The latest few, since each holds copies of the past. Judges with one request may share them.
+    fits: deque[SeasonFit] = field(default_factory=lambda: deque(maxlen=2), repr=False)
 
     def _fit_at(self, position: int, months: int) -> SeasonFit:
-        """A fit holds copies of the past, so only the latest of each length is kept."""
-        stretch = stretch_holding(self.series.calendar, position, self.request.weeks, months)
-        kept = next((fit for fit in self._fits.values() if fit.start == stretch.start), None)
-        self._fits[months] = kept or SeasonFit(self.series, stretch.start, self.request)
-        return self._fits[months]
+        start = stretch_holding(self.series.calendar, position, self.request.weeks, months).start
+        fit = next((fit for fit in tuple(self.fits) if fit.serves(self.series, start)), None)
+        if fit is None:
+            self.fits.append(fit := SeasonFit(self.series, start, self.request))
+        return fit
 
     def season_fit(self, position: int) -> SeasonFit:
         """Seasons begin with a quarter, so their lines are drawn anew in each."""
