@@ -34,7 +34,8 @@ def forward(layer: Callable[[str, Any], Any], of_dates: Any, of_horizons: Any) -
 
 def to_offsets(median: np.ndarray, gaps: np.ndarray) -> np.ndarray:
     """Quantiles less the recent level. The gaps are made positive, so that they never cross."""
-    steps = np.cumsum(np.logaddexp(0, gaps - 1), axis=-1) / 2
+    softplus = np.maximum(gaps - 1, 0) + np.log1p(np.exp(-np.abs(gaps - 1)))
+    steps = np.cumsum(softplus, axis=-1) / 2
     steps = np.concatenate([np.zeros_like(steps[..., :1]), steps], axis=-1)
     return median[..., np.newaxis] + steps - steps[..., MEDIAN : MEDIAN + 1]
 
@@ -59,7 +60,8 @@ def predict(members: list[Weights], of_dates: np.ndarray, of_horizons: np.ndarra
 
     def run(weights: Weights) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         def layer(name: str, inputs: np.ndarray) -> np.ndarray:
-            flat = inputs.reshape(-1, inputs.shape[-1]) @ weights[f"{name}.weight"].T + weights[f"{name}.bias"]
+            flat = inputs.reshape(-1, inputs.shape[-1]) @ weights[f"{name}.weight"].T
+            flat += weights[f"{name}.bias"]
             return flat.reshape(*inputs.shape[:-1], flat.shape[-1])
 
         return forward(layer, of_dates, of_horizons)
