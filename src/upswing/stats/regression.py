@@ -25,16 +25,21 @@ class Regression:
         return np.einsum("tr,tr->r", inputs, np.linalg.solve(self.precision, inputs))
 
 
+def gram(inputs: np.ndarray, weights: np.ndarray, threads: int | None = 1) -> np.ndarray:
+    """[terms, terms]: the weighted sums of products."""
+
+    def of_block(block: slice) -> np.ndarray:
+        scaled = inputs[:, block] * np.sqrt(weights[block])
+        return scaled @ scaled.T
+
+    return np.sum(in_threads(of_block, spans(len(weights), _BLOCK_ROWS), threads), axis=0)
+
+
 def ridge(
     inputs: np.ndarray, outcome: np.ndarray, weights: np.ndarray, penalty: np.ndarray | float, threads: int | None = 1
 ) -> Regression:
     """`penalty` is the prior precision of each coefficient."""
-
-    def gram(block: slice) -> np.ndarray:
-        scaled = inputs[:, block] * np.sqrt(weights[block])
-        return scaled @ scaled.T
-
-    precision = sum(in_threads(gram, spans(len(weights), _BLOCK_ROWS), threads), penalty * np.eye(len(inputs)))
+    precision = gram(inputs, weights, threads) + penalty * np.eye(len(inputs))
     return Regression(np.linalg.solve(precision, inputs @ (weights * outcome)), precision)
 
 

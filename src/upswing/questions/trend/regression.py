@@ -6,7 +6,7 @@ they all move. The two are weighed apart, as in a model with a random effect for
 
 import numpy as np
 
-from upswing.stats.regression import Regression, huber_weights, ridge
+from upswing.stats.regression import Regression, gram, huber_weights
 
 PRIOR_SPREAD = 0.5
 _INDEPENDENT_AREAS = 60  # Neighbours are alike, so no period is worth more rows than this.
@@ -16,11 +16,13 @@ _REWEIGHTINGS = 3
 
 def regress(inputs: np.ndarray, outcome: np.ndarray, variance: np.ndarray, period: np.ndarray) -> Regression:
     """`inputs` is [signals, rows]. Cells are in order of `period`, and `variance` need only be in proportion."""
-    fit = Regression(np.zeros(len(inputs)), np.eye(len(inputs)) / PRIOR_SPREAD**2)
+    prior = np.eye(len(inputs)) / PRIOR_SPREAD**2
+    fit = Regression(np.zeros(len(inputs)), prior)
     if not len(outcome):
         return fit
     _, starts, period, sizes = np.unique(period, return_index=True, return_inverse=True, return_counts=True)
-    weights = 1 / variance
+    of_periods = [slice(start, start + size) for start, size in zip(starts, sizes, strict=True)]
+    weights, within = 1 / variance, 1 / (_OVERLAP * (1 + sizes / _INDEPENDENT_AREAS))
     for _ in range(_REWEIGHTINGS):
         errors = outcome - fit.predict(inputs)
         shared = np.bincount(period, weights * errors) / np.bincount(period, weights)
@@ -31,12 +33,11 @@ def regress(inputs: np.ndarray, outcome: np.ndarray, variance: np.ndarray, perio
         totals = np.bincount(period, weights)
         robust, spread = huber_weights(shared, 0.01, 1.3)
         period_weights = robust / (_OVERLAP * spread**2 + 1 / totals)
-        mean_inputs = np.add.reduceat(inputs * weights, starts, axis=1) / totals
+        mean_inputs = np.column_stack([inputs[:, rows] @ weights[rows] for rows in of_periods]) / totals
         mean_outcome = np.bincount(period, weights * outcome) / totals
-        fit = ridge(
-            np.hstack([inputs - mean_inputs[:, period], mean_inputs]),
-            np.concatenate([outcome - mean_outcome[period], mean_outcome]),
-            np.concatenate([weights / (_OVERLAP * (1 + sizes / _INDEPENDENT_AREAS))[period], period_weights]),
-            1 / PRIOR_SPREAD**2,
-        )
+        # Rows count for their departures from their period's mean. So what they say of that mean is taken off again.
+        row_weights, mean_weights = weights * within[period], period_weights - totals * within
+        precision = prior + gram(inputs, row_weights) + mean_inputs * mean_weights @ mean_inputs.T
+        products = inputs @ (row_weights * outcome) + mean_inputs @ (mean_weights * mean_outcome)
+        fit = Regression(np.linalg.solve(precision, products), precision)
     return fit
