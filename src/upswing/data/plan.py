@@ -2,13 +2,10 @@
 
 import os
 import re
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, Self
-
-import tomli_w
 
 from upswing.support.errors import UpswingError, suggestion
 from upswing.support.files import write_text
@@ -114,6 +111,8 @@ class Plan:
         return " ".join(words)
 
     def _toml(self, folder: Path | None = None) -> str:
+        import tomli_w
+
         options: dict[str, Any] = {"format": FORMAT_VERSION} | self.options
         if folder:
             options |= {name: [_relative(path, folder) for path in options[name]] for name in _PATHS if name in options}
@@ -128,6 +127,8 @@ class Plan:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
+        import tomllib
+
         try:
             options = tomllib.loads(Path(path).read_text(encoding="utf-8-sig"))
         except OSError as error:
