@@ -32,7 +32,7 @@ class SideNumbers:
     def _shown(self) -> str | None:
         """The decimal mark of the table's first rows, if they show one and not the other."""
         rows = self.table.frame.head(max(_SAMPLED_CELLS // self.table.frame.width, 1))
-        texts = [cells.cast(pl.String) for cells in rows if cells.dtype in (pl.String, pl.Categorical)]
+        texts = [cells.cast(pl.String) for cells in rows if isinstance(cells.dtype, pl.String | pl.Categorical)]
         shown = [mark for mark, cells in marks_shown(squeezed(pl.concat(texts))).items() if cells] if texts else []
         return shown[0] if len(shown) == 1 else None
 

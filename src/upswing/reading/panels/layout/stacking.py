@@ -79,7 +79,8 @@ def stacked(table: RawTable, plan: Plan) -> RawTable:
     kept = [column for column in free_columns(table, tiers) if fold(column) not in taken and not is_total(column)]
     blocks: dict[str, list[pl.Series]] = {}
     for column, (label, header) in tiers.items():
-        blocks.setdefault(label, []).append(table.frame[column].alias(header))
+        cells = table.frame[column].alias(header)  # Each column has categories of its own, which cannot be joined.
+        blocks.setdefault(label, []).append(cells.cast(pl.String) if isinstance(cells.dtype, pl.Categorical) else cells)
     limits.check_cells(table.source, len(blocks) * len(table.frame) * (len(kept) + 2), limits.CELLS)
     frames = [
         pl.DataFrame([*table.frame[kept], pl.repeat(label, len(table.frame), eager=True).alias(name), *values])
