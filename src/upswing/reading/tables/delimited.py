@@ -22,9 +22,10 @@ from upswing.support.formulas import unguarded, unguarded_name
 _SEPARATORS = ",;\t|"
 
 
-def _head(text: str, separator: str) -> list[tuple[int, list[str]]]:
+def _head(start: bytes, separator: str) -> list[tuple[int, list[str]]]:
     """The first rows, each with the line on which it ends."""
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    lines = (line.decode(errors="ignore") for line in io.BytesIO(start))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     rows = []
     try:
         for row in islice(reader, HEAD_ROWS):
@@ -34,9 +35,9 @@ def _head(text: str, separator: str) -> list[tuple[int, list[str]]]:
     return rows
 
 
-def _separator(text: str, hints: frozenset[str]) -> str:
+def _separator(start: bytes, hints: frozenset[str]) -> str:
     def merit(separator: str) -> tuple[int, int, int]:
-        rows = [row for _, row in _head(text, separator) if len(row) > 1]
+        rows = [row for _, row in _head(start, separator) if len(row) > 1]
         width, times = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
         return max((known_names(row, hints) for row in rows[:12] if len(row) > 1), default=0), times, width
 
@@ -77,10 +78,10 @@ def _rows(source: str, block: bytes, separator: str, names: list[str], skipped: 
 def from_text(source: str, blocks: Iterator[bytes], hints: frozenset[str]) -> RawTable:
     """`blocks` hold whole rows."""
     first = next(blocks, b"")
-    text = first[: 2**22].decode(errors="ignore")
-    separator = _separator(text, hints)
-    head = _head(text, separator)
-    if not head and text.strip():
+    start = first[: 2**22]
+    separator = _separator(start, hints)
+    head = _head(start, separator)
+    if not head and start.decode(errors="ignore").strip():
         raise UpswingError(f"{source} has no header that Upswing can read. Save it as CSV, xlsx or Parquet.")
     header = find_header(source, [list(map(unguarded_name, row)) for _, row in head], hints)
     header_line, names = head[header.first_data_row - 1][0] if header.first_data_row else 0, header.names

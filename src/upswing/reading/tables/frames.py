@@ -1,7 +1,7 @@
 """Sources that have their own columns and types: Parquet, and Polars and pandas frames."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,18 @@ from upswing.reading.tables.headers import column_names
 from upswing.reading.tables.long_arrays import Numbering
 from upswing.reading.tables.table import RawTable
 from upswing.support.errors import UpswingError
+from upswing.support.parallel import spans
 
 POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException)
+_ROWS_AT_ONCE = 2**21
+
+
+def _is_usable(kind: pl.DataType) -> bool:
+    return not kind.is_nested() and kind not in (pl.Object, pl.Binary, pl.Duration)
+
+
+def _parts(column: pl.LazyFrame, rows: int) -> Iterator[pl.Series]:
+    return (column[part].collect().to_series() for part in spans(rows, _ROWS_AT_ONCE))
 
 
 def from_parquet(source: str, content: bytes) -> RawTable:
@@ -24,8 +34,13 @@ def from_parquet(source: str, content: bytes) -> RawTable:
         limits.check_cells(source, rows * len(names), limits.TABLE_CELLS)
         if rows <= compact.LARGE_ROWS or len(names) > compact.MOST_COLUMNS:
             return from_frame(source, scan.collect())
-        # One by one, so that only one is ever held as full text.
-        return _from_columns(source, (scan.select(pl.nth(place)).collect().to_series() for place in range(len(names))))
+        # A part of one column at a time, so that little is ever held as full text.
+        columns = (
+            compact.column(_parts(scan.select(pl.nth(place)), rows))
+            for place, kind in enumerate(scan.collect_schema().dtypes())
+            if _is_usable(kind)
+        )
+        return _from_columns(source, columns)
     except (*POLARS_ERRORS, OSError) as error:
         raise UpswingError(f"{source} cannot be read as Parquet ({error}). Copy or write it again.") from None
 
@@ -48,15 +63,15 @@ def from_pandas(frame: Any) -> pl.DataFrame:
 
 
 def _from_columns(source: str, columns: Iterable[pl.Series]) -> RawTable:
-    usable = (
-        column
-        for column in columns
-        if not column.dtype.is_nested() and column.dtype not in (pl.Object, pl.Binary, pl.Duration)
-    )
-    frame = pl.DataFrame([column if column.dtype.is_numeric() else compact.as_text(column) for column in usable])
+    frame = pl.DataFrame(list(columns))
     frame.columns = column_names(source, frame.columns)
     return RawTable(source, frame, Numbering(1, len(frame)))
 
 
 def from_frame(source: str, frame: pl.DataFrame) -> RawTable:
-    return _from_columns(source, frame)
+    def read(cells: pl.Series) -> pl.Series:
+        if cells.dtype.is_numeric():
+            return cells
+        return cells.cast(pl.String) if len(cells) <= compact.LARGE_ROWS else compact.column(iter([cells]))
+
+    return _from_columns(source, (read(cells) for cells in frame if _is_usable(cells.dtype)))

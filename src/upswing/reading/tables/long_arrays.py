@@ -28,9 +28,11 @@ class Numbering:
         return np.arange(self.first, self.first + self.length, dtype=dtype or np.int32)
 
     def __getitem__(self, rows: Any) -> Any:
-        if isinstance(rows, slice) or np.asarray(rows).dtype == bool:
-            return np.asarray(self)[rows]
-        rows = np.asarray(rows)
+        if isinstance(rows, slice):
+            numbers = range(self.first, self.first + self.length)[rows]
+            return np.arange(numbers.start, numbers.stop, numbers.step, dtype=np.int32)
+        if (rows := np.asarray(rows)).dtype == bool:
+            return _masked(self, rows)
         if rows.size and not -self.length <= rows.min() <= rows.max() < self.length:
             raise IndexError(f"There are only {self.length} rows.")
         return self.first + rows % self.length
@@ -43,13 +45,13 @@ def pieces(length: int) -> list[slice]:
     return spans(length, PIECE)
 
 
-def looked_up(values: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-    """`values[numbers]`."""
-    if not values.any():
+def looked_up(values: np.ndarray, numbers: np.ndarray, first: int = 0, out: np.ndarray | None = None) -> np.ndarray:
+    """`values[numbers - first]`."""
+    if out is None and not values.any():
         return np.zeros(len(numbers), values.dtype)
-    found = np.empty(len(numbers), values.dtype)
+    found = np.empty(len(numbers), values.dtype) if out is None else out
     for piece in pieces(len(numbers)):
-        found[piece] = values.take(numbers[piece])
+        found[piece] = values.take(np.subtract(numbers[piece], first, dtype=np.intp))
     return found
 
 
@@ -61,10 +63,26 @@ def tally(values: np.ndarray, first: int, last: int) -> np.ndarray:
     return counts
 
 
+def _masked(values: RowNumbers, kept: np.ndarray) -> np.ndarray:
+    if len(kept) != len(values):
+        raise IndexError(f"There are {len(values)} rows, not {len(kept)}.")
+    found, filled = np.empty(np.count_nonzero(kept), values[:0].dtype), 0
+    for piece in pieces(len(kept)):
+        own = values[piece][kept[piece]]
+        found[filled : filled + len(own)] = own
+        filled += len(own)
+    return found
+
+
+def unique(values: np.ndarray) -> np.ndarray:
+    """`np.unique`, of whole numbers that repeat."""
+    ordered = (np.sort(values[piece]) for piece in pieces(len(values)))
+    return np.unique(np.concatenate([np.append(own[:1], own[1:][own[1:] != own[:-1]]) for own in ordered]))
+
+
 def selected(values: RowNumbers, kept: np.ndarray, in_place: bool = False) -> np.ndarray:
     """`values[kept]`, for a mask. `in_place` may spoil `values`, to save a copy."""
-    values = np.asarray(values)
-    if len(kept) - np.count_nonzero(kept) > _FEW_DROPPED:
+    if isinstance(values, Numbering) or len(kept) - np.count_nonzero(kept) > _FEW_DROPPED:
         return values[kept]
     result, filled = values if in_place and values.flags.writeable else np.empty_like(values), 0
     for before, after in pairwise([-1, *np.flatnonzero(~kept), len(kept)]):

@@ -11,7 +11,7 @@ import polars as pl
 
 from upswing.geography import us
 from upswing.reading.tables.guesses import Guess
-from upswing.reading.tables.long_arrays import Numbering, RowNumbers, gathered, pieces, selected
+from upswing.reading.tables.long_arrays import PIECE, Numbering, RowNumbers, gathered, pieces, selected
 from upswing.support.errors import UpswingError, listing, suggestion
 from upswing.support.text import fold
 
@@ -58,7 +58,8 @@ class RawTable:
         """Trimmed text, with null for an empty cell."""
         return tidy_text(self.frame[column])
 
-    def rows(self, kept: np.ndarray) -> Self:
+    def rows(self, kept: np.ndarray, in_place: bool = False) -> Self:
+        """`in_place` may empty this table, so that each column is freed as soon as it is copied."""
         if kept.dtype == bool and kept.all():
             return self
         if kept.dtype != bool:
@@ -67,7 +68,12 @@ class RawTable:
         if kept[:length].all():  # As when a file in order of date is cut. No cell is copied.
             lines = Numbering(self.lines.first, length) if isinstance(self.lines, Numbering) else self.lines[:length]
             return replace(self, frame=self.frame.head(length), lines=lines)
-        return replace(self, frame=self.frame.filter(kept), lines=selected(self.lines, kept))
+        if in_place and len(kept) > PIECE:
+            mask = pl.Series(kept)
+            frame = pl.DataFrame([self.frame.drop_in_place(column).filter(mask) for column in self.frame.columns])
+        else:
+            frame = self.frame.filter(kept)
+        return replace(self, frame=frame, lines=selected(self.lines, kept))
 
     def where(self, conditions: Where) -> Self:
         table = self
@@ -86,6 +92,11 @@ class RawTable:
                 )
             table = table.rows(kept.to_numpy())
         return table
+
+    @property
+    def place_column(self) -> str | None:
+        """The one that `place` needs."""
+        return self.sheet_column
 
     def place(self, row: int) -> str:
         """Where the user finds a row."""
@@ -129,12 +140,13 @@ def _small_codes(cells: pl.Series) -> pl.Series | None:
 def _distinct_codes(codes: pl.Series) -> tuple[np.ndarray, np.ndarray]:
     null = cast(int, codes.max()) + 1
     by_code, numbers = np.full(null + 1, -1, np.int32), np.empty(len(codes), np.int32)
-    first_rows = np.empty(0, np.int64)
+    first_rows, first_in_piece = np.empty(0, np.int64), np.empty(null + 1, np.int64)
     for piece in pieces(len(codes)):
         own = codes[piece].cast(pl.Int64).fill_null(null).to_numpy()
         numbers[piece] = by_code.take(own)
         if len(unseen := np.flatnonzero(numbers[piece] < 0)):
-            firsts = np.sort(unseen[np.unique(own[unseen], return_index=True)[1]])
+            first_in_piece[own[unseen[::-1]]] = unseen[::-1]  # Where a code repeats, NumPy keeps the last assigned.
+            firsts = unseen[first_in_piece.take(own[unseen]) == unseen]
             by_code[own[firsts]] = len(first_rows) + np.arange(len(firsts))
             first_rows = np.concatenate([first_rows, piece.start + firsts])
             numbers[piece] = by_code.take(own)
