@@ -8,10 +8,19 @@ import polars as pl
 from upswing.data.panel import NON_DETECT, Panel
 from upswing.data.totals import own_values
 from upswing.data.versions import Versions
+from upswing.support.parallel import spans
+
+_PIECE = 2**17
 
 
-def _cells(changes: Versions) -> np.ndarray:
-    return changes.area.astype(np.int64) * (int(changes.date.max(initial=0)) + 1) + changes.date
+def cell_keys(changes: Versions) -> np.ndarray:
+    """Numbers that put the changes in order of cell, and then of release."""
+    keys = changes.area.astype(np.int64)
+    keys *= int(changes.date.max(initial=0)) + 1
+    keys += changes.date
+    keys *= len(changes.releases)
+    keys += changes.release
+    return keys
 
 
 def _starts(keys: np.ndarray) -> np.ndarray:
@@ -21,25 +30,49 @@ def _starts(keys: np.ndarray) -> np.ndarray:
     return starts
 
 
-def by_cell(changes: Versions) -> tuple[Versions, np.ndarray]:
-    """In order of cell and then of release; and whether each change is its cell's first."""
-    keys = _cells(changes) * len(changes.releases) + changes.release
+def _reordered(changes: Versions, order: np.ndarray, in_place: bool) -> Versions:
+    """A few changes are copied all the same, since they would keep the memory of all."""
+    if not in_place or len(order) < 0.75 * len(changes.area):
+        return changes.only(order)
+    for own in (changes.release, changes.area, changes.date, *changes.values.values(), *changes.marks.values()):
+        own[: len(order)] = own[order]
+    return changes.only(slice(len(order)))
+
+
+def by_cell(changes: Versions, in_place: bool = False) -> tuple[Versions, np.ndarray]:
+    """In order of cell and then of release; and whether each change is its cell's first. `in_place` spoils them."""
+    keys = cell_keys(changes)
     if (keys[1:] < keys[:-1]).any():
-        changes = changes.only(np.argsort(keys))
-    return changes, _starts(_cells(changes))
+        order = np.argsort(keys)
+        del keys
+        changes = _reordered(changes, order, in_place)
+    return changes, _starts(changes.area) | _starts(changes.date)
 
 
-def archived(changes: Versions, first: np.ndarray) -> Versions:
-    """From changes in order of cell: only those that change something, in order of release."""
+def _in_order_of_release(changes: Versions, kept: np.ndarray) -> np.ndarray:
+    """The positions of those that are `kept`, by a counting sort, which needs no memory but for its result."""
+    n_releases, pieces = len(changes.releases), spans(len(kept), _PIECE)
+    sizes = np.sum([np.bincount(changes.release[own][kept[own]], minlength=n_releases) for own in pieces], axis=0)
+    order, free = np.empty(sizes.sum(), np.int32), sizes.cumsum() - sizes
+    for piece in pieces:
+        positions = piece.start + np.flatnonzero(kept[piece])
+        # NumPy sorts 16-bit numbers by counting too.
+        release = changes.release[positions].astype(np.uint16 if n_releases < 2**16 else np.int32)
+        sizes = np.bincount(release, minlength=n_releases)
+        places = np.repeat(free - (sizes.cumsum() - sizes), sizes) + np.arange(len(positions))
+        order[places] = positions[np.argsort(release, kind="stable")]
+        free += sizes
+    return order
+
+
+def archived(changes: Versions, first: np.ndarray, in_place: bool = False) -> Versions:
+    """From changes in order of cell: only those that change something, in order of release. `in_place` spoils them."""
     differs = first.copy()
     for values in changes.values.values():
         differs[1:] |= (values[1:] != values[:-1]) & ~(np.isnan(values[1:]) & np.isnan(values[:-1]))
     for marked in changes.marks.values():
         differs[1:] |= marked[1:] != marked[:-1]
-    kept = np.flatnonzero(differs)
-    # NumPy sorts 16-bit numbers by counting.
-    narrow = changes.release[kept].astype(np.uint16 if len(changes.releases) < 2**16 else np.int32)
-    return changes.only(kept[np.argsort(narrow, kind="stable")])
+    return _reordered(changes, _in_order_of_release(changes, differs), in_place)
 
 
 def _running(steps: np.ndarray, first: np.ndarray) -> np.ndarray:

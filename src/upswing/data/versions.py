@@ -5,6 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from upswing.support.parallel import spans
+
 
 @dataclass(frozen=True, eq=False)
 class Versions:
@@ -40,8 +42,10 @@ class Versions:
     def last_changes(self, n_areas: int) -> np.ndarray:
         """[areas, dates]: the position of each cell's last change, or -1."""
         grid = np.full((n_areas, int(self.ends.max()) + 1), -1, np.int32)
-        # Where a cell repeats, NumPy keeps the last value assigned.
-        grid.reshape(-1)[self.area.astype(np.int64) * grid.shape[1] + self.date] = np.arange(len(self.area), dtype="i4")
+        for piece in spans(len(self.area), 2**17):
+            cells = self.area[piece].astype(np.int64) * grid.shape[1] + self.date[piece]
+            # Where a cell repeats, NumPy keeps the last value assigned.
+            grid.reshape(-1)[cells] = np.arange(piece.start, piece.stop, dtype=np.int32)
         return grid[:, : self.ends[-1] + 1]
 
     def snapshot(self, name: str, n_areas: int) -> np.ndarray:

@@ -105,7 +105,7 @@ def is_total(text: str | None) -> bool:
 
 def is_unassigned(text: str | None) -> bool:
     """Whether a name stands for cases of no area: `Unknown`, `.`, `Out of AL`, a ship or a prison system."""
-    return bool(text and (not fold(text) or _UNASSIGNED.search(fold(text))))
+    return bool(text and (not (folded := fold(text)) or _UNASSIGNED.search(folded)))
 
 
 def is_total_stratum(text: str | None) -> bool:

@@ -53,8 +53,9 @@ def _refuse_too_early(dated: list[Dated], as_of: int) -> None:
 
 
 def _records(tables: list[RawTable], source: str, ledger: Ledger, as_of: int | None) -> list[Records]:
-    dated = [date_rows(table, layout, ledger, as_of) for table, layout in _laid_out(tables, ledger)]
+    laid_out = _laid_out(tables, ledger)
     tables.clear()
+    dated = [date_rows(*laid_out.pop(0), ledger, as_of) for _ in range(len(laid_out))]
     parts = [
         corrected(to_records(own, ledger, as_of), ledger).without_read_columns() for own in dated if not own.is_empty
     ]
@@ -96,7 +97,9 @@ def assemble(tables: list[RawTable], unfiltered: Unfiltered, ledger: Ledger) -> 
     limits.check_limit(source, len(areas), limits.AREAS, "areas", "Check --area-column, or choose rows with --where.")
     shape = (len(areas), calendar.size)
     limits.check_limit(source, shape[0] * shape[1], limits.CELLS, "areas times dates", "Choose fewer with --where.")
-    leading = next((part for part in parts if "cases" in part.counts), parts[0])
+    populations = stated_populations(parts, areas)
+    parts = [replace(part, people=None) for part in parts]
+    leading = next((part for part in parts if "cases" in part.counts), parts[0]).without_values()
     published = [own for part in parts if (own := part.layout.published.areas)]
     blank = Panel(
         areas,
@@ -111,7 +114,7 @@ def assemble(tables: list[RawTable], unfiltered: Unfiltered, ledger: Ledger) -> 
         label=leading.measure.label,
         whole=leading.measure.whole,
         counties={code: counties for own in published for code, counties in own.counties.items()},
-        populations=stated_populations(parts, areas),
+        populations=populations,
     )
     if any(part.known is not None or (part.layout.strata and not part.lists_cases) for part in parts):
         panel = from_archive(parts, blank, calendar, ledger, as_of)

@@ -9,7 +9,7 @@ from upswing.data.panel import PLACE, TOTAL, Panel
 from upswing.geography import us
 from upswing.reading.ledger import Ledger
 from upswing.reading.matching import Matcher
-from upswing.reading.panels.areas.entries import area_entries, row_populations
+from upswing.reading.panels.areas.entries import area_rows, row_populations
 from upswing.reading.panels.layout import nssp
 from upswing.reading.panels.layout.columns import free_columns
 from upswing.reading.side.feature_columns import PUBLISHED, Context, date_columns, join_keys
@@ -52,8 +52,11 @@ def _facts(table: RawTable, panel: Panel, ledger: Ledger) -> tuple[pl.DataFrame,
         return None
     roles = {role: column for role in _FACTS if (column := table.find(_NAMES[role], [key]))}
     codes = join_keys(table, key, "area", context, roles.get("parent"))
-    entries, entry = area_entries(table, roles | {"area": key}, row_populations(table, roles, ledger), ledger)
-    facts = entries[entry].with_columns(area=pl.Series(codes.tolist(), dtype=pl.String))
+    roles["area"] = key
+    people, rows = row_populations(table, roles, ledger), area_rows(table, roles)
+    facts = rows.entries(roles, people, ledger)[rows.numbers].with_columns(
+        area=pl.Series(codes.tolist(), dtype=pl.String)
+    )
     if table.has(*LIST_HEADER):
         return _hub_counties(table, facts)
     return facts, {}

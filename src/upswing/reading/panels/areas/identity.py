@@ -40,11 +40,11 @@ def _scheme(entries: list[Entry], column: str) -> str | None:
     """`counties` or `states` if the areas are those of the US. Other countries' codes look alike, so it takes proof."""
     real = [entry for entry in entries if not is_unassigned(entry["name"] or entry["area"])]
     real = [entry for entry in real if not _ABOVE_STATES.fullmatch(fold(entry["area"] or ""))]
-    coded = [(entry, digits) for entry in real if (digits := us.fips_digits(entry["area"]))]
     may_be_states = len({entry["area"] for entry in real}) <= _MOST_STATE_CODES
     states = may_be_states and _share([_agrees(us.find_state(own["area"]), own | {"parent": None}) for own in real])
     if fold(column) in FIPS[:4]:
         return "states" if states >= 0.9 else "counties"
+    coded = [(entry, digits) for entry in real if (digits := us.fips_digits(entry["area"]))]
     named = any(entry["name"] for entry in real)
     described = named or any(entry["parent"] for entry in real)
     counties = _share([_agrees(us.places().get(digits), entry) for entry, digits in coded])

@@ -50,7 +50,7 @@ def _placed(part: Records, identified: pl.DataFrame, areas: pl.DataFrame, ledger
     if by_name.any() and not by_name.all() and not part.lists_cases and part.known is None:
         repeats = _uncoded_repeats(part, area, by_name)
         part = part.without(repeats, "without a code, repeating a row with one", ledger, in_place=True)
-    return replace(part, entries=areas, entry=looked_up(area, part.entry))
+    return replace(part, entries=areas, entry=looked_up(area, part.entry, out=part.entry))
 
 
 def place_records(parts: list[Records], ledger: Ledger) -> tuple[list[Records], pl.DataFrame]:

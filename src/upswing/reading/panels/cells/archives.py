@@ -19,6 +19,7 @@ from upswing.reading.panels.numbers.kinds import settle_kind
 from upswing.reading.panels.rows.records import Records
 from upswing.reading.panels.rows.repeats import merge_repeats, repeated
 from upswing.reading.panels.rows.splits import refuse_strata
+from upswing.reading.tables.long_arrays import looked_up
 from upswing.support.errors import UpswingError
 
 _SERIES_EXAMINED = 300
@@ -26,9 +27,9 @@ _SERIES_EXAMINED = 300
 
 def _series(parts: list[Records]) -> tuple[list[np.ndarray], np.ndarray]:
     """Each record's series, and each series' area."""
-    n_areas, keys = len(parts[0].entries), [part.entry.astype(np.int64) for part in parts]
     if not parts[0].layout.strata or parts[0].lists_cases:
-        return [part.entry for part in parts], np.arange(n_areas, dtype=np.int32)
+        return [part.entry for part in parts], np.arange(len(parts[0].entries), dtype=np.int32)
+    keys = [part.entry.astype(np.int64) for part in parts]
     for place in range(len(parts[0].layout.strata)):
         known: dict[str, int] = {}
         strata = []
@@ -44,7 +45,7 @@ def _series(parts: list[Records]) -> tuple[list[np.ndarray], np.ndarray]:
 def _sampled(given: Versions, values: np.ndarray, n_series: int, *, earliest: bool = False) -> np.ndarray:
     """[some series, dates] of each cell's last value, or its earliest; infinite where there is none."""
     stride = max(1, n_series // _SERIES_EXAMINED)
-    chosen = np.flatnonzero(given.area % stride == 0)
+    chosen = np.flatnonzero(looked_up(np.arange(n_series) % stride == 0, given.area))
     chosen = chosen[np.argsort(given.release[chosen].astype(np.uint16), kind="stable")][:: -1 if earliest else 1]
     grid = np.full((n_series // stride + 1, int(given.ends.max()) + 1), np.inf)
     grid[given.area[chosen] // stride, given.date[chosen]] = values[chosen]
@@ -89,9 +90,12 @@ def _as_changes(part: Records, series: np.ndarray, releases: Releases, calendar:
     nothing = np.empty(0, np.int64)
     if part.lists_cases:
         return _Given(part, given, nothing, nothing)
-    keys = (series.astype(np.int64) * calendar.size + date) * len(releases.days) + release
-    if not len(repeats := repeated(keys, int(keys.max()) + 1)):
+    keys = changes.cell_keys(given)
+    keys.sort()
+    if (keys[1:] != keys[:-1]).all():
         return _Given(part, given, nothing, nothing)
+    keys = changes.cell_keys(given)
+    repeats = repeated(keys, int(keys.max()) + 1)
     refuse_strata(part, keys, repeats, ledger.plan.date_order)
     return _Given(part, given, keys, repeats)
 
@@ -104,9 +108,9 @@ def _without_repeats(given: _Given, kinds: dict[str, str], ledger: Ledger) -> Ve
 
 
 def _restated(given: Versions, source: str) -> tuple[Versions, np.ndarray]:
-    ordered, first = changes.by_cell(given)
-    again = ~first[1:] & (ordered.release[1:] == ordered.release[:-1])
-    if (np.abs(np.diff(ordered.values["cases"])[again]) > 0).any():
+    ordered, first = changes.by_cell(given, in_place=True)
+    again, values = ~first[1:] & (ordered.release[1:] == ordered.release[:-1]), ordered.values["cases"]
+    if (np.abs(values[1:][again] - values[:-1][again]) > 0).any():
         raise UpswingError(f"{source} give different values for one area, date and release. Remove the overlap.")
     return ordered, first
 
@@ -135,30 +139,47 @@ def _refuse_unlike(parts: list[Records], source: str) -> None:
         )
 
 
-def from_archive(parts: list[Records], blank: Panel, calendar: Calendar, ledger: Ledger, as_of: int | None) -> Panel:
-    """`blank` has the areas and dates, but no values yet."""
-    _refuse_unlike(parts, blank.source)
-    versioned = parts[0].known is not None
+class _Gathered(NamedTuple):
+    """All tables' changes, in arrays that nothing else holds."""
+
+    changes: Versions
+    areas: np.ndarray  # of each series
+    kinds: dict[str, str]
+    adding: bool
+
+
+def _gathered(parts: list[Records], source: str, calendar: Calendar, ledger: Ledger, as_of: int | None) -> _Gathered:
+    """It empties `parts`."""
     releases = settle_releases(parts, calendar, ledger, as_of)
-    parts = releases.parts
-    series, areas = _series(parts)
+    kept = list(releases.parts)
+    parts.clear()
+    series, areas = _series(kept)
     cells = len(areas) * (releases.ends[-1] + 1)
-    limits.check_limit(blank.source, cells, limits.CELLS, "areas and strata times dates", "Choose fewer with --where.")
-    given = [_as_changes(part, own, releases, calendar, ledger) for part, own in zip(parts, series, strict=True)]
+    limits.check_limit(source, cells, limits.CELLS, "areas and strata times dates", "Choose fewer with --where.")
+    given = [_as_changes(part, own, releases, calendar, ledger) for part, own in zip(kept, series, strict=True)]
     everything = changes.joined([own.changes for own in given])
-    kinds = _kinds(parts[0], everything, len(areas), ledger)
-    zero = _absent_is_zero(parts[0], everything, kinds["cases"], len(areas), ledger)
-    if releases.adding:
-        ordered, first = _added(everything)
+    kinds = _kinds(kept[0], everything, len(areas), ledger)
+    zero = _absent_is_zero(kept[0], everything, kinds["cases"], len(areas), ledger)
+    if not releases.adding and any(len(own.repeats) for own in given):
+        everything = changes.joined([_without_repeats(own, kinds, ledger) for own in given])
+    everything = replace(everything, area=everything.area.copy(), absent_is_zero=zero)
+    return _Gathered(everything, areas, kinds, releases.adding)
+
+
+def from_archive(parts: list[Records], blank: Panel, calendar: Calendar, ledger: Ledger, as_of: int | None) -> Panel:
+    """`blank` has the areas and dates, but no values yet. It empties `parts`."""
+    _refuse_unlike(parts, blank.source)
+    part = parts[0].without_values()
+    versions, areas, kinds, adding = _gathered(parts, blank.source, calendar, ledger, as_of)
+    if adding:
+        versions, first = _added(versions)
     else:
-        ordered, first = _restated(
-            changes.joined([_without_repeats(own, kinds, ledger) for own in given]), blank.source
-        )
-        refuse_additions(parts[0], ordered, first, ledger)
-    versions = replace(changes.archived(ordered, first), absent_is_zero=zero)
+        versions, first = _restated(versions, blank.source)
+        refuse_additions(part, versions, first, ledger)
+    versions = changes.archived(versions, first, in_place=True)
     if running := [target for target, kind in kinds.items() if kind == "cumulative"]:
         versions = changes.from_running_totals(versions, running, len(areas))
-    if parts[0].layout.strata and not parts[0].lists_cases:
+    if part.layout.strata and not part.lists_cases:
         versions = _by_area(versions, areas)
     panel = replace(blank, given_cumulative=kinds["cases"] == "cumulative").with_versions(versions)
-    return panel if versioned else replace(panel, versions=None)
+    return panel if part.known is not None else replace(panel, versions=None)

@@ -23,18 +23,24 @@ class _Grids:
     """[areas, dates] for each target or mark, filled one table at a time."""
 
     blank: Panel
+    calendar: Calendar
     values: dict[str, np.ndarray] = field(default_factory=dict)
     has_row: dict[str, np.ndarray] = field(default_factory=dict)
     kinds: dict[str, str] = field(default_factory=dict)
     marks: dict[str, np.ndarray] = field(default_factory=dict)  # flat cells
 
-    def _spread(self, cells: np.ndarray, values: np.ndarray) -> np.ndarray:
-        grid = np.full(self.blank.cases.shape, np.nan)
-        grid.reshape(-1)[cells] = values
+    def _cells(self, part: Records, records: slice | np.ndarray) -> np.ndarray:
+        """Their places in a flat grid. The limit on cells keeps these within 32 bits."""
+        return part.entry[records] * self.calendar.size + positions(self.calendar, part.day[records])
+
+    def _spread(self, part: Records, values: np.ndarray, empty: float = np.nan) -> np.ndarray:
+        grid = np.full(self.blank.cases.shape, empty)
+        for piece in pieces(len(part)):
+            grid.reshape(-1)[self._cells(part, piece).astype(np.intp)] = values[piece]
         return grid
 
-    def _counted(self, cells: np.ndarray, values: np.ndarray) -> np.ndarray:
-        size, shape = self.blank.cases.size, self.blank.cases.shape
+    def _counted(self, part: Records, values: np.ndarray) -> np.ndarray:
+        cells, size, shape = self._cells(part, np.s_[:]), self.blank.cases.size, self.blank.cases.shape
         sums = np.bincount(cells, np.nan_to_num(values), size)
         return np.where(np.bincount(cells, ~np.isnan(values), size) > 0, sums, np.nan).reshape(shape)
 
@@ -49,30 +55,39 @@ class _Grids:
             )
         np.copyto(whole, own, where=~np.isnan(own))
 
-    def add(self, part: Records, cells: np.ndarray, ledger: Ledger) -> None:
-        repeats = cells[:0] if part.lists_cases else repeated(cells, self.blank.cases.size)
-        if len(repeats):
-            refuse_strata(part, cells, repeats, ledger.plan.date_order)
-        lay_out = self._counted if part.lists_cases else self._spread
-        grids = {target: lay_out(cells, counts) for target, counts in part.counts.items()}
-        for target, own in grids.items():
-            if target not in self.kinds:
-                self.kinds[target] = settle_kind(part, target, own, self.kinds.get("cases"), ledger)
-        if len(repeats):
-            part, kept = merge_repeats(part, cells, repeats, self.kinds, ledger)
-            cells = cells[kept]
-            grids = {target: self._spread(cells, counts) for target, counts in part.counts.items()}
+    def _settle_kind(self, part: Records, target: str, own: np.ndarray, ledger: Ledger) -> None:
+        if target not in self.kinds:
+            self.kinds[target] = settle_kind(part, target, own, self.kinds.get("cases"), ledger)
+
+    def _without_repeats(self, part: Records, ledger: Ledger) -> Records:
+        cells = self._cells(part, np.s_[:])
+        repeats = repeated(cells, self.blank.cases.size)
+        refuse_strata(part, cells, repeats, ledger.plan.date_order)
+        for target, counts in part.counts.items():
+            self._settle_kind(part, target, self._spread(part, counts), ledger)
+        return merge_repeats(part, cells, repeats, self.kinds, ledger)[0]
+
+    def add(self, part: Records, ledger: Ledger) -> None:
+        """It takes the counts out of `part`, so that each is freed as soon as its grid is made."""
+        has_row = self._spread(part, np.broadcast_to(True, len(part)), empty=False)
+        if not part.lists_cases and np.count_nonzero(has_row) < len(part):
+            part = self._without_repeats(part, ledger)
+        lay_out, grids = self._counted if part.lists_cases else self._spread, {}
+        for target in part.counts:
+            grids[target], part.counts[target] = lay_out(part, part.counts[target]), np.empty(0)
+            self._settle_kind(part, target, grids[target], ledger)
         for target, own in grids.items():
             if target not in self.values:
-                self.values[target], self.has_row[target] = own, np.zeros(own.shape, bool)
+                self.values[target] = own
             elif part.lists_cases:
                 whole = self.values[target]
                 self.values[target] = np.where(np.isnan(whole), own, whole + np.nan_to_num(own))
             else:
                 self._overlay(target, own, part)
-            self.has_row[target].reshape(-1)[cells] = True
+            self.has_row[target] = self.has_row[target] | has_row if target in self.has_row else has_row
         for name, marked in part.marks.items():
-            self.marks[name] = np.concatenate([self.marks.get(name, cells[:0]), cells[marked]])
+            cells = self._cells(part, marked)
+            self.marks[name] = np.concatenate([self.marks.get(name, cells[:0]), cells])
 
 
 def _warn_of_empty_zeros(grids: _Grids, ledger: Ledger) -> None:
@@ -106,24 +121,17 @@ def _absent_is_zero(grids: _Grids, part: Records, listed: np.ndarray, ledger: Le
     return zero
 
 
-def _cells(part: Records, calendar: Calendar) -> np.ndarray:
-    """Each record's place in a flat grid. The limit on cells keeps it within 32 bits."""
-    cells = np.empty(len(part), np.int32)
-    for piece in pieces(len(part)):
-        cells[piece] = part.entry[piece] * calendar.size + positions(calendar, part.day[piece])
-    return cells
-
-
 def from_grids(parts: list[Records], blank: Panel, calendar: Calendar, ledger: Ledger) -> Panel:
-    """`blank` has the areas and dates, but no values yet."""
-    grids = _Grids(blank)
-    for part in parts:
-        grids.add(part, _cells(part, calendar), ledger)
+    """`blank` has the areas and dates, but no values yet. It empties `parts`."""
+    grids = _Grids(blank, calendar)
+    leading = next((part for part in parts if "cases" in part.counts), parts[0]).without_values()
+    while parts:
+        grids.add(parts.pop(0), ledger)
     values, kinds = grids.values, grids.kinds
     if np.isnan(values["cases"]).all():
         raise UpswingError(f"{blank.source} has no counts: every cell is empty. Check --cases-column.")
     listed = np.logical_or.reduce(list(grids.has_row.values()))
-    sparse = _absent_is_zero(grids, next(part for part in parts if "cases" in part.counts), listed, ledger)
+    sparse = _absent_is_zero(grids, leading, listed, ledger)
     given_cumulative = kinds["cases"] == "cumulative"
     denominators = values.pop("denominators", None)
     if blank.measure == COUNT:

@@ -15,6 +15,7 @@ from upswing.reading.ledger import Ledger
 from upswing.reading.panels.dates.calendars import TooEarlyError, iso, positions
 from upswing.reading.panels.layout.layouts import TRIANGLE
 from upswing.reading.panels.rows.records import Records
+from upswing.reading.tables.long_arrays import looked_up, pieces, unique
 from upswing.reading.tables.spacing import monthly_system
 from upswing.support.errors import UpswingError, plural
 
@@ -104,14 +105,16 @@ def release_numbers(part: Records, releases: np.ndarray) -> np.ndarray:
     if part.known is None:
         return np.zeros(len(part), np.int32)
     first = int(part.known.min())
-    return np.searchsorted(releases, np.arange(first, part.known.max() + 1)).astype(np.int32)[part.known - first]
+    table = np.searchsorted(releases, np.arange(first, part.known.max() + 1)).astype(np.int32)
+    return looked_up(table, part.known, first)
 
 
 def _last_dates(parts: list[Records], releases: np.ndarray, calendar: Calendar) -> np.ndarray:
     """For each release, the last date to which it or an earlier one gave a value."""
     ends = np.full(len(releases), -1, np.int32)
     for part in parts:
-        dates = np.where(np.isnan(part.counts["cases"]), np.int32(-1), positions(calendar, part.day))
+        dates = positions(calendar, part.day)
+        dates[np.isnan(part.counts["cases"])] = -1
         np.maximum.at(ends, release_numbers(part, releases), dates)
     return np.maximum.accumulate(ends).astype(np.int64)
 
@@ -137,12 +140,15 @@ def settle_releases(parts: list[Records], calendar: Calendar, ledger: Ledger, as
         if part.layout.shape == TRIANGLE:  # Its late reports say nothing of the dates after its last row.
             ends = np.minimum(ends, calendar.ended_by(max(calendar.days[-1], *(own.span.last for own in parts))))
         return Releases(parts, releases, ends, True)
-    releases = np.unique(np.concatenate([pl.Series(_known(own)).unique().to_numpy() for own in parts])).astype(np.int64)
+    releases = np.unique(np.concatenate([unique(_known(own)) for own in parts])).astype(np.int64)
     ends = _last_dates(parts, releases, calendar)
     if ends[-1] < 0:
         raise UpswingError(f"{part.table.source} has no counts: every cell is empty. Check --cases-column.")
     # Empty cells for the dates after a release's last are placeholders.
-    parts = [own.only(positions(calendar, own.day) <= ends[release_numbers(own, releases)]) for own in parts]
+    parts = [
+        own.only(positions(calendar, own.day) <= looked_up(ends.astype(np.int32), release_numbers(own, releases)))
+        for own in parts
+    ]
     releases, ends = releases[ends >= 0], ends[ends >= 0]
     if part.lists_cases:
         parts += [_taken_back(own, releases) for own in parts]
@@ -153,9 +159,12 @@ def refuse_additions(part: Records, ordered: Versions, first: np.ndarray, ledger
     """Stop if the later rows of a cell look like late reports, which dwindle, and not like restatements."""
     if ledger.plan.versions or part.measure.name != COUNT:
         return
-    values = np.nan_to_num(ordered.values["cases"])
-    steps = np.diff(values)[~first[1:]]
-    if np.count_nonzero(steps) >= _FEWEST_REVISIONS and (steps < 0).sum() > 0.4 * np.count_nonzero(steps):
+    revisions = falls = 0
+    for piece in pieces(len(first) - 1):
+        steps = np.diff(np.nan_to_num(ordered.values["cases"][piece.start : piece.stop + 1]))[~first[1:][piece]]
+        revisions, falls = revisions + int((steps != 0).sum()), falls + int((steps < 0).sum())
+    if revisions >= _FEWEST_REVISIONS and falls > 0.4 * revisions:
+        values = np.nan_to_num(ordered.values["cases"])
         starts = np.flatnonzero(first)
         if values[np.append(starts[1:], len(values)) - 1].sum() < 0.75 * np.maximum.reduceat(values, starts).sum():
             raise either(

@@ -20,7 +20,7 @@ from upswing.reading.panels.dates.strays import stray_days, swapped_days, usual_
 from upswing.reading.panels.dates.weekdays import dated_by_week_end, on_usual_weekday
 from upswing.reading.panels.rows.records import Records
 from upswing.reading.tables.coarse import FORTNIGHTLY
-from upswing.reading.tables.long_arrays import tally
+from upswing.reading.tables.long_arrays import looked_up
 from upswing.reading.tables.spacing import SHORTEST_MONTH, longer_period, whole_weeks
 from upswing.support.errors import UpswingError, listing
 
@@ -36,7 +36,8 @@ class TooEarlyError(UpswingError):
 def positions(calendar: Calendar, days: np.ndarray) -> np.ndarray:
     """Of the periods that have ended by each day. Records are many and days few, so by a table of days."""
     first = int(days.min(initial=calendar.first))
-    return calendar.ended_by(np.arange(first, days.max(initial=first) + 1)).astype(np.int32)[days - first]
+    table = calendar.ended_by(np.arange(first, days.max(initial=first) + 1)).astype(np.int32)
+    return looked_up(table, days, first)
 
 
 def iso(day: int) -> str:
@@ -44,8 +45,9 @@ def iso(day: int) -> str:
 
 
 def _rows_by_day(parts: list[Records]) -> tuple[np.ndarray, int]:
-    first, last = min(int(part.day.min()) for part in parts), max(int(part.day.max()) for part in parts)
-    return np.sum([tally(part.day, first, last) for part in parts], axis=0), first
+    tallies = [part.rows_by_day for part in parts]
+    first, end = min(start for _, start in tallies), max(start + len(rows) for rows, start in tallies)
+    return np.sum([np.pad(rows, (start - first, end - start - len(rows))) for rows, start in tallies], axis=0), first
 
 
 def _fail_on(parts: list[Records], day: int, problem: str) -> NoReturn:

@@ -17,7 +17,7 @@ from upswing.reading.panels.dates.strays import stray_days
 from upswing.reading.panels.layout.layouts import DATES_ACROSS, LINE_LIST, TRIANGLE, Layout
 from upswing.reading.tables.date_columns import date_options, read_dates
 from upswing.reading.tables.dates import NO_DATE, Dates, require_dates, settle_dates
-from upswing.reading.tables.long_arrays import selected, tally
+from upswing.reading.tables.long_arrays import selected, tally, unique
 from upswing.reading.tables.numbers import read_numbers
 from upswing.reading.tables.spacing import monthly_system, whole_weeks
 from upswing.reading.tables.table import RawTable
@@ -52,6 +52,13 @@ class Dated:
     @property
     def is_empty(self) -> bool:
         return self.table.frame.is_empty() or not len(self.days)
+
+    def let_go(self, *roles: str) -> None:
+        """Take the columns of these roles, which have been read, out of the table, unless they have another use."""
+        others = replace(self.layout, roles={role: own for role, own in self.layout.roles.items() if role not in roles})
+        for column in self.layout.used - others.used - {self.table.place_column}:
+            if column in self.table.frame:
+                self.table.frame.drop_in_place(column)
 
 
 def lines_of(table: RawTable, rows: np.ndarray) -> str:
@@ -130,7 +137,7 @@ def _header_dates(table: RawTable, layout: Layout, ledger: Ledger) -> Dates:
 
 def _as_months(dates: Dates, layout: Layout, place: str, ledger: Ledger) -> Dates:
     """Days that stand for their months become the months' last days."""
-    days = pl.Series(dates.days).unique().sort().to_numpy()
+    days = unique(dates.days)
     days = days[days != NO_DATE]
     if not dates.period and (system := monthly_system(days, of_events=layout.shape == LINE_LIST)):
         if (end_of_month(days, system) != days).any():
@@ -169,14 +176,14 @@ def _span(days: np.ndarray, known: np.ndarray | None, dates: Dates, keep_strays:
 
 
 def _until(dated: Dated, as_of: int) -> Dated:
-    """With releases, it is the release that must not be later."""
+    """With releases, it is the release that must not be later. It spoils `dated`."""
     if dated.layout.shape == DATES_ACROSS and dated.known is None:
         across = [column for column, day in zip(dated.layout.across, dated.days, strict=True) if day <= as_of]
         return replace(dated, layout=replace(dated.layout, across=across), days=dated.days[dated.days <= as_of])
     kept = (dated.days if dated.known is None else dated.known) <= as_of
     return replace(
         dated,
-        table=dated.table.rows(kept),
+        table=dated.table.rows(kept, in_place=True),
         days=dated.days if dated.layout.shape == DATES_ACROSS else dated.days[kept],
         known=None if dated.known is None else dated.known[kept],
     )

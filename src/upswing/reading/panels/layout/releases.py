@@ -23,6 +23,10 @@ _DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)([-_.]?)(\d\d)\2(\d\d)")
 class _Releases(RawTable):
     files: dict[str, RawTable] = field(default_factory=dict)  # by the text of their RELEASE, without their rows
 
+    @property
+    def place_column(self) -> str:
+        return RELEASE
+
     def place(self, row: int) -> str:
         return f"{self.files[self.frame[RELEASE][row]].source}, line {self.lines[row]}"
 

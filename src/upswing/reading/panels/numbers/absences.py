@@ -7,8 +7,10 @@ from upswing.data.panel import COUNT
 from upswing.data.totals import running_totals
 from upswing.reading.ledger import Ledger
 from upswing.reading.panels.rows.records import Records
+from upswing.reading.tables.long_arrays import PIECE
 from upswing.support.arrays import shifted
 from upswing.support.errors import UpswingError
+from upswing.support.parallel import spans
 
 _FEWEST_GAPS, _SMALL_COUNT = 3, 5
 
@@ -48,10 +50,12 @@ def _days_off(missing: np.ndarray) -> np.ndarray:
 
 
 def to_cumulative(values: np.ndarray, has_row: np.ndarray, kind: str, sparse: bool, period: Period) -> np.ndarray:
-    """Of counts: zero before an area's first row, and NaN for a later date without a count."""
-    values[~has_row if sparse else ~np.logical_or.accumulate(has_row, axis=1)] = 0
-    if kind == "cumulative":
-        return values
-    if period is Period.DAY:
-        values[_days_off(np.isnan(values))] = 0
-    return running_totals(values)
+    """Of counts, in place: zero before an area's first row, and NaN for a later date without a count."""
+    for areas in spans(len(values), PIECE // values.shape[1] + 1):
+        own = values[areas]
+        own[~has_row[areas] if sparse else ~np.logical_or.accumulate(has_row[areas], axis=1)] = 0
+        if kind != "cumulative":
+            if period is Period.DAY:
+                own[_days_off(np.isnan(own))] = 0
+            own[:] = running_totals(own)
+    return values

@@ -133,12 +133,14 @@ def read_values(dated: Dated, ledger: Ledger) -> Values:
     if written != expected:
         read[first] = _read(table, columns[first], written, layout, ledger)
     _checked(table, columns[first], read[first], written, ledger)
+    dated.let_go("cases")
     for target in list(columns)[1:]:
         if target == "deaths" and measure.name != COUNT:
             ledger.note(f"{columns[target][0]!r} is not read, since deaths go only with counts.")
         else:
             numbers = _read(table, columns[target], COUNT, layout, ledger)
             read[target] = _checked(table, columns[target], numbers, COUNT, ledger)
+    dated.let_go("deaths", "denominator")
     counts = {target: numbers.values for target, numbers in read.items()}
     marks = {SUPPRESSED: _mask(np.concatenate([own.suppressed for own in read.values()]), len(counts[first]))}
     marks |= category_marks(table, layout, header)

@@ -46,10 +46,17 @@ def _restore_thousands(part: Records, ledger: Ledger) -> None:
 
 def _unreport_empty_populations(part: Records, ledger: Ledger) -> None:
     """No cases among no people is no report. Areas that stand for no place have cases without a population."""
-    if part.people is None or part.people.min(initial=1) > 0:
+    if part.people is None:
+        return
+    if part.people.dtype.is_integer():
+        nobody = (part.people == 0).fill_null(False).to_numpy()
+    elif part.people.to_numpy().min(initial=1) > 0:
+        return
+    else:
+        nobody = read_numbers(part.table, [part.layout.roles["population"]], decimal="point").values == 0
+    if not nobody.any():
         return
     cases = part.counts["cases"]
-    nobody = read_numbers(part.table, [part.layout.roles["population"]], decimal="point").values == 0
     placeless = np.array([is_unassigned(name or code) for name, code in part.entries.select("name", "area").rows()])
     placeless[part.entry[nobody & (cases > 0)]] = True
     if (silent := nobody & (cases == 0) & ~placeless[part.entry]).any():

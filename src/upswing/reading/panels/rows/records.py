@@ -1,7 +1,7 @@
 """A table in any layout, as one list of (area, day, release, values)."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -10,7 +10,7 @@ import polars as pl
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT
 from upswing.reading.ledger import Ledger
-from upswing.reading.panels.areas.entries import area_entries, named_entries, row_populations
+from upswing.reading.panels.areas.entries import area_rows, named_entries, row_populations
 from upswing.reading.panels.dates.dating import Dated, Span, lines_of
 from upswing.reading.panels.layout import triangles
 from upswing.reading.panels.layout.layouts import AREAS_ACROSS, DATES_ACROSS, LINE_LIST, LONG, TRIANGLE, Layout
@@ -38,7 +38,7 @@ class Records:
     counts: dict[str, np.ndarray]
     marks: dict[str, np.ndarray]
     lists_cases: bool = False  # each row is a case, or a few
-    people: np.ndarray | None = None  # [rows of the table]: the population that each gives
+    people: pl.Series | None = None  # [rows of the table]: the population that each gives
 
     def __len__(self) -> int:
         return len(self.entry)
@@ -52,6 +52,12 @@ class Records:
     def is_wide(self) -> bool:
         """Whether every cell is there by the table's form, so that an empty one is as good as an absent row."""
         return bool(self.layout.across) or self.table.stacked
+
+    @cached_property
+    def rows_by_day(self) -> tuple[np.ndarray, int]:
+        """How many records each day has, and the first day."""
+        first = int(self.day.min())
+        return tally(self.day, first, int(self.day.max())), first
 
     def only(self, kept: np.ndarray, in_place: bool = False) -> Self:
         """`in_place` spoils these records, to save a copy."""
@@ -76,8 +82,14 @@ class Records:
 
     def without_read_columns(self) -> Self:
         """Their cells are in the records by now, and would only fill the memory."""
-        read = self.layout.used - {*self.layout.strata, self.table.sheet_column}
+        read = self.layout.used - {*self.layout.strata, self.table.place_column}
         return replace(self, table=replace(self.table, frame=self.table.frame.drop(read, strict=False)))
+
+    def without_values(self) -> Self:
+        """For what is asked of them once the panel has their dates and values."""
+        nothing = np.empty(0)
+        known = None if self.known is None else nothing
+        return replace(self, day=nothing, known=known, counts=dict.fromkeys(self.counts, nothing), marks={})
 
     def lines(self, chosen: np.ndarray) -> str:
         return lines_of(self.table, self.row[chosen])
@@ -112,18 +124,21 @@ def _tiled(of_rows: np.ndarray, n_columns: int) -> np.ndarray:
 
 
 def to_records(dated: Dated, ledger: Ledger, as_of: int | None) -> Records:
+    """The columns that are read leave the table one by one, so that a large one is never in memory twice."""
     table, layout, days = dated.table, dated.layout, dated.days
-    measure, counts, marks = read_values(dated, ledger)
     n_rows, n_columns = len(table.frame), len(layout.across) or 1
-    people = None if layout.shape == AREAS_ACROSS else row_populations(table, layout.roles, ledger)
-    if layout.shape == AREAS_ACROSS:
+    dated.let_go("date", "start", "year", "version")
+    order = None if layout.shape == DATES_ACROSS else days
+    areas = None if layout.shape == AREAS_ACROSS else area_rows(table, layout.roles, order)
+    dated.let_go("area", "name", "parent", "latitude", "longitude")
+    measure, counts, marks = read_values(dated, ledger)
+    if areas is None:
         prefix = "" if measure.name == COUNT else common_prefix(layout.across)
-        entries = named_entries([column.removeprefix(prefix) for column in layout.across])
+        people, entries = None, named_entries([column.removeprefix(prefix) for column in layout.across])
         entry = np.repeat(np.arange(n_columns, dtype=np.int32), n_rows)
     else:
-        order = None if layout.shape == DATES_ACROSS else days
-        entries, entry = area_entries(table, layout.roles, people, ledger, order)
-        entry = _tiled(entry, n_columns)
+        people = row_populations(table, layout.roles, ledger)
+        entries, entry = areas.entries(layout.roles, people, ledger), _tiled(areas.numbers, n_columns)
     records = Records(
         table,
         layout,
