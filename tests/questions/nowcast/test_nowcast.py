@@ -11,7 +11,9 @@ import upswing
 from helpers import day, panel_of, released
 from late_reports import exactly_delayed, randomly_delayed
 from upswing import UpswingError, UpswingWarning
+from upswing.questions.nowcast import errors
 from upswing.questions.nowcast.completion import Correction, completed
+from upswing.questions.nowcast.packing import Packed
 from upswing.settings import Settings
 
 STEADY = np.full((2, 70), 1000.0)
@@ -80,6 +82,20 @@ def test_too_few_releases_get_a_message_or_a_flag():
 def test_a_dump_is_named():
     with pytest.warns(UpswingWarning, match=f"release of {day(60)} changed many old dates"):
         upswing.nowcast(exactly_delayed(STEADY, scale=np.where(np.arange(70) < 60, 0.5, 1)))
+
+
+def test_errors_are_the_same_for_any_batches_of_areas(monkeypatch):
+    panel = upswing.simulate(60, states=["CT"]).with_delays(5)
+    whole = upswing.nowcast(panel)
+    monkeypatch.setattr(errors, "_AREAS_AT_ONCE", 3)
+    assert upswing.nowcast(panel).equals(whole)
+
+
+@given(arrays(np.float32, (2, 3, 4), elements=st.sampled_from([0, 1, 254, 255, 256, -1, 0.5, 2**30, np.nan, np.inf])))
+def test_packing_loses_nothing(values):
+    packed = Packed(2, (3, 4))
+    packed[1], packed[0] = values[1], values[0]
+    np.testing.assert_array_equal([packed[0], packed[1]], values)
 
 
 def test_each_stratum_gets_its_own():

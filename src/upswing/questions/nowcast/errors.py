@@ -15,6 +15,7 @@ from upswing.questions.nowcast.history import History
 from upswing.questions.nowcast.sums import WindowSums, run_sums
 from upswing.questions.nowcast.tuning import TUNED
 from upswing.stats.calibration import ERROR_GRID, credibility, error_distribution, grouped_scales
+from upswing.support.parallel import spans
 
 # An error counts once this much of what was out has come in.
 LEAST_MATURITY = 0.15
@@ -24,6 +25,7 @@ PRIOR_SCALE, ALL_ERRORS, GROUP_ERRORS, AREA_ERRORS = 2.0, 3, 10, 60
 WIDEN = 0.07  # Errors are taken to be this much larger, since no record yet holds the longest delays.
 NARROW = 0.2  # Where most is still out, short delays make the error, and the allowances for hidden ones overstate it.
 SHAPE_ERRORS = 30  # The errors' shape is Student's t, until this many of them have shown their own.
+_AREAS_AT_ONCE = 4_000
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def _hindsight(history: History, name: str, backs: list[int], n_ages: int, dumps
     return np.stack(found)
 
 
-def _past_errors(history: History, n_dates: int, n_runs: int) -> PastErrors:
+def _errors_of(history: History, n_dates: int, n_runs: int) -> PastErrors:
     backs = sorted(set(history.estimates) & set((history.denominators or history).estimates))
     sums = WindowSums.replayed(history, backs, n_dates, n_runs)
 
@@ -76,21 +78,35 @@ def _past_errors(history: History, n_dates: int, n_runs: int) -> PastErrors:
     return PastErrors(errors, informative * recency[:, np.newaxis, np.newaxis], _size_class(sums.unsettled))
 
 
-def _calibrated(record: PastErrors, now: WindowSums, n_dates: int) -> tuple[np.ndarray, np.ndarray]:
-    """The mean size of a standardised error, [areas, ages], and the distribution of an error over its mean size."""
-    replay, area, age = np.nonzero(record.weights)
-    sizes, weights = np.abs(record.errors[replay, area, age]), record.weights[replay, area, age] / np.sqrt(n_dates)
+def _past_errors(history: History, n_dates: int, n_runs: int) -> PastErrors:
+    """A few thousand areas at a time, since each error takes many steps."""
+    batches = spans(len(history.estimates[0].final), _AREAS_AT_ONCE)
+    found = [vars(_errors_of(history.of_areas(areas), n_dates, n_runs)).values() for areas in batches]
+    return PastErrors(*(np.concatenate(own, axis=1) for own in zip(*found, strict=True)))
+
+
+def _calibrated(history: History, now: WindowSums, n_dates: int) -> tuple[np.ndarray, np.ndarray, float]:
+    """The `scales`, `distribution` and `credibility` of an Uncertainty."""
     n_areas, n_runs = now.final.shape
+    record = _past_errors(history, n_dates, n_runs)
+    n_errors, counts = float(record.weights.sum()) / np.sqrt(n_dates * n_runs), record.weights != 0
+    area = np.broadcast_to(np.arange(n_areas, dtype=np.int32)[:, np.newaxis], counts.shape)[counts]
+    age = np.broadcast_to(np.arange(n_runs, dtype=np.min_scalar_type(n_runs)), counts.shape)[counts]
+    sizes, size_class = np.abs(record.errors[counts]), record.sizes[counts]
+    weights = record.weights[counts] / np.sqrt(n_dates)
+    del record, counts
     # One release's errors at different ages are much the same error, so together they count for less.
     together = weights / np.sqrt(n_runs)
     groupings = [
-        (np.zeros_like(area), np.zeros((1, 1), int), together, ALL_ERRORS),
+        (np.broadcast_to(0, len(area)), np.zeros((1, 1), int), together, ALL_ERRORS),
         (age, np.arange(n_runs), weights, GROUP_ERRORS),
-        (record.sizes[replay, area, age], _size_class(now.unsettled), together, GROUP_ERRORS),
+        (size_class, _size_class(now.unsettled), together, GROUP_ERRORS),
         (area, np.arange(n_areas)[:, np.newaxis], together, AREA_ERRORS),
     ]
     past, scales = grouped_scales(sizes, PRIOR_SCALE, groupings)
-    return scales * (1 + WIDEN), error_distribution(sizes / past, together, SHAPE_ERRORS)
+    sizes = np.divide(sizes, past, out=past)
+    distribution = error_distribution(sizes, together, SHAPE_ERRORS)
+    return scales * (1 + WIDEN), distribution, float(credibility(n_errors, ALL_ERRORS))
 
 
 @dataclass(frozen=True)
@@ -98,16 +114,14 @@ class Uncertainty:
     """Of today's sums over the `n_runs` newest runs of `n_dates` dates."""
 
     sums: WindowSums
-    scales: np.ndarray
-    distribution: np.ndarray
+    scales: np.ndarray  # [areas, ages]: the mean size of a standardised error
+    distribution: np.ndarray  # of an error over its mean size
     credibility: float  # how far the record, and not what was thought before it, sets the scales
 
     @classmethod
     def of(cls, history: History, n_dates: int, n_runs: int) -> Self:
         sums = WindowSums.today(history, n_dates, n_runs)
-        record = _past_errors(history, n_dates, n_runs)
-        n_errors = float(record.weights.sum()) / np.sqrt(n_dates * n_runs)
-        return cls(sums, *_calibrated(record, sums, n_dates), float(credibility(n_errors, ALL_ERRORS)))
+        return cls(sums, *_calibrated(history, sums, n_dates))
 
     def quantile(self, level: float) -> np.ndarray:
         scales = self.scales * (1 - NARROW * self.credibility * np.minimum(self.sums.open_share, 1))

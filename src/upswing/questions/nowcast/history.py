@@ -1,6 +1,6 @@
 """Today's nowcast of one series, and those that the same method would have made at earlier releases."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -29,7 +29,7 @@ class Estimate:
 
     reported: np.ndarray  # NaN where nothing is
     final: np.ndarray
-    known: np.ndarray  # the share of the final value that is expected to be in
+    known: np.ndarray  # the share of the final value that is expected to be in. Kept only for today
     unsettled: np.ndarray  # the expected size of the changes to come, whether up or down
     falling: np.ndarray  # the part of that which is down
 
@@ -56,6 +56,18 @@ class History:
     @property
     def has_few_releases(self) -> bool:
         return self.releases is not None and self.releases < TUNED[self.period].enough
+
+    def of_areas(self, areas: slice) -> Self:
+        return replace(
+            self,
+            estimates={
+                back: Estimate(*(each[areas] for each in vars(own).values())) for back, own in self.estimates.items()
+            },
+            dumps={
+                back: own[(own >= areas.start) & (own < areas.stop)] - areas.start for back, own in self.dumps.items()
+            },
+            denominators=self.denominators and self.denominators.of_areas(areas),
+        )
 
 
 def scale_of(panel: Panel) -> float:
@@ -92,9 +104,9 @@ def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST
     age = np.arange(n_ages, dtype=np.float32)
     unseen = (age < panel.steps(max_delay or LONGEST_DELAY_DAYS)) / np.maximum(age - triangle.lag + 1, 1)
     hierarchy, estimates, releases = Hierarchy(panel, triangle.series), {}, 0
-    for back in reversed(range(len(revisions.net))):
-        ladder.learn(back)
-        releases += int(triangle.release_at[back] >= 0 and revisions.known[back].any())
+    for back in reversed(range(len(revisions.steps))):
+        ladder.learn(back, sums := revisions.at(back))
+        releases += int(triangle.release_at[back] >= 0 and sums[2].any())
         if back not in replayed or (back and not releases):
             continue
         reported, shares = revisions.snapshots[back], ladder.shares(back)
@@ -104,5 +116,7 @@ def learn(triangle: Triangle, max_delay: int | None = None, model: str = NOWCAST
         else:
             final = np.nan_to_num(reported) / np.maximum(shares.known[:-1], 0.01)
         estimates[back] = Estimate.of(reported, final, shares, unseen * min(UNSEEN / (releases + 1) ** 2, 1))
+        if back:
+            estimates[back] = replace(estimates[back], known=np.empty((len(reported), 0)))
     dumps = {back: np.flatnonzero(areas) for back, areas in enumerate(revisions.dumps) if areas.any()}
     return History(estimates, scale, panel.period, triangle.lag, releases, dumps, denominators)

@@ -60,8 +60,11 @@ def log_known(rates: np.ndarray, ahead: np.ndarray) -> np.ndarray:
 def _batch_sizes(revisions: Revisions, cycle: int, correlation: np.ndarray) -> np.ndarray:
     """[bands]: the variance of a release's changes over their size, which is 1 if cases come in one by one."""
     squares, sizes = np.zeros((2, len(correlation)), np.float32)
-    for weekday in range(cycle):
-        net, gross, known = (sums[weekday::cycle] for sums in (revisions.net, revisions.gross, revisions.known))
+    for weekday in range(min(cycle, len(revisions.steps))):
+        backs = range(weekday, len(revisions.steps), cycle)
+        net, gross, known = sums = np.empty((3, len(backs), len(revisions.pooled), len(correlation)), np.float32)
+        for place, back in enumerate(backs):
+            sums[:, place] = revisions.at(back)
         residuals = (net - known * net.sum(axis=0) / np.maximum(known.sum(axis=0), 1e-3)) @ correlation
         squares += (residuals**2).sum(axis=0).T @ revisions.pooled
         sizes += revisions.pooled @ gross.sum(axis=0) @ correlation
@@ -89,8 +92,8 @@ class Ladder:
         self.soon = releases_ahead(revisions, self.cycle, tuned.drift_reach)
         self.later = releases_ahead(revisions, self.cycle) - self.soon
 
-    def learn(self, back: int) -> None:
-        sums = self.revisions.at(back)
+    def learn(self, back: int, sums: np.ndarray) -> None:
+        """`sums` are the revisions at that step."""
         if sums.any():
             for memory, fading in zip((self.lasting, self.recent), self.fading, strict=True):
                 memory[:, -back % self.cycle] *= fading

@@ -14,10 +14,10 @@ class PlainLadder:
         self.ahead, self.learnt = releases_ahead(revisions, 1), list[int]()
         self.sums = np.zeros(revisions.at(0).shape)
 
-    def learn(self, back: int) -> None:
-        if self.revisions.known[back].any():
+    def learn(self, back: int, sums: np.ndarray) -> None:
+        if sums[2].any():
             self.learnt.append(back)
-            self.sums += self.revisions.at(back)
+            self.sums += sums
             if len(self.learnt) > self.window:
                 self.sums -= self.revisions.at(self.learnt.pop(0))
 

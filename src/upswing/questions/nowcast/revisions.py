@@ -7,6 +7,7 @@ import numpy as np
 from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.panel import TOTAL
 from upswing.data.quality.triangle import Triangle, newest_first, pooled_areas, series_values
+from upswing.questions.nowcast.packing import Packed
 from upswing.stats.holidays import release_shortfalls
 
 # The constants were chosen on Germany's hospitalisations and on simulations.
@@ -23,15 +24,11 @@ HOLIDAY_BANDS = 6  # The youngest ages show a holiday.
 
 @dataclass(frozen=True, eq=False)
 class Revisions:
-    """The three sums are [steps back, areas, bands], and zero for a release that is not to be learnt from.
-
-    They and `pooled` have a further, last area: the sum of all.
-    """
+    """The sums of each step, and `pooled`, have a further, last area: the sum of all."""
 
     edges: np.ndarray  # [bands + 1]: the first age of each band, from 1
-    net: np.ndarray  # the changes
-    gross: np.ndarray  # the sizes of the changes
-    known: np.ndarray  # the values after them
+    steps: Packed  # by steps back
+    unfit: np.ndarray  # [steps back, areas] of bool: the releases that are not to be learnt from
     dumps: np.ndarray  # [steps back, areas] of bool
     holidays: np.ndarray  # [steps back]: the part of its usual reports that a holiday's release lacked, else 0
     snapshots: dict[int, np.ndarray]  # steps back -> [areas, ages] as reported then
@@ -39,7 +36,10 @@ class Revisions:
     pooled: np.ndarray  # [areas]: 1 for those that the others learn from
 
     def at(self, back: int) -> np.ndarray:
-        return np.stack([self.net[back], self.gross[back], self.known[back]])
+        """[3, areas, bands]: the changes, their sizes, and the values after them. Zero where they are unfit."""
+        sums = self.steps[back]
+        sums[:, self.unfit[back]] = 0
+        return sums
 
     def band_of(self, ages: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.edges, ages, side="right").clip(1, len(self.edges) - 1) - 1
@@ -86,21 +86,25 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: fl
     in_band = (
         np.searchsorted(edges, np.arange(n_ages), side="right")[:, np.newaxis] == np.arange(1, len(edges))
     ) / scale
-    with_sum = np.zeros((3, n_steps, len(triangle.panel.areas) + 1, len(edges) - 1), np.float32)
-    net, gross, known = with_sum[:, :, :-1]
+    n_areas, old = len(triangle.panel.areas), edges[:-1] >= OLD_UNITS * period.per_unit
+    summed = (triangle.panel.areas["kind"] != TOTAL).to_numpy().astype(np.float32)
+    changed, held = np.zeros((2, n_steps, n_areas), np.float32)
+    with_sum = np.zeros((3, n_areas + 1, len(edges) - 1), np.float32)
+    (net, gross, known), steps = with_sum[:, :-1], Packed(n_steps, with_sum.shape)
     for back, before, after in triangle.replay(n_steps, n_ages):
         if back in kept:
             snapshots[back] = (after / scale).astype(np.float32)
         change = after - before
         compared = ~np.isnan(change)
         change = np.where(compared, change, 0)
-        net[back], gross[back] = change @ in_band, np.abs(change) @ in_band
-        known[back] = np.where(compared, np.abs(after), 0) @ in_band
+        net[:], gross[:] = change @ in_band, np.abs(change) @ in_band
+        known[:] = np.where(compared, np.abs(after), 0) @ in_band
+        changed[back], held[back] = gross[:, old].sum(axis=1), known[:, old].sum(axis=1)
+        with_sum[:, -1] = summed @ with_sum[:, :-1]
+        steps[back] = with_sum
     # Today's is the panel's own, which has zeros before an area's first report.
     today = newest_first(series_values(triangle.panel, triangle.series), triangle.lag, n_ages)
     snapshots[0] = (today / scale).astype(np.float32)
-    old = edges[:-1] >= OLD_UNITS * period.per_unit
-    changed, held = gross[..., old].sum(axis=2), known[..., old].sum(axis=2)
     released = triangle.release_at[:n_steps] >= 0
     everywhere = _dumps(changed.sum(axis=1, keepdims=True), held.sum(axis=1, keepdims=True), released, DUMP_SHARE)
     dumps = everywhere | _dumps(changed, held, released, AREA_DUMP_SHARE)
@@ -109,12 +113,9 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: fl
         unfit[_out_of_turn(released, period.per_unit)] = True
     pooled, holidays = pooled_areas(triangle.panel).astype(np.float32), np.zeros(n_steps)
     if period is Period.DAY:
-        fit = (pooled * ~unfit)[:, np.newaxis]
-        added, of = ((fit @ sums[..., :HOLIDAY_BANDS])[:, 0] for sums in (net, known))
+        young = [(pooled * ~unfit[back]) @ steps[back][::2, :-1, :HOLIDAY_BANDS] for back in range(n_steps)]
+        added, of = np.stack(young, axis=1)
         holidays = release_shortfalls(triangle.panel, added, of)
         unfit[(holidays > 0) | np.append(holidays[1:] > 0, False)] = True  # The next release makes up for some of it.
-    with_sum[:, :, -1] = (triangle.panel.areas["kind"] != TOTAL).to_numpy().astype(np.float32) @ with_sum[:, :, :-1]
-    # What is a dump to one area is routine to the sum.
-    with_sum[:, np.column_stack([unfit, unfit.all(axis=1)])] = 0
-    net, gross, known = with_sum
-    return Revisions(edges, net, gross, known, dumps, holidays, snapshots, n_ages, np.append(pooled, np.float32(0)))
+    unfit = np.column_stack([unfit, unfit.all(axis=1)])  # What is a dump to one area is routine to the sum.
+    return Revisions(edges, steps, unfit, dumps, holidays, snapshots, n_ages, np.append(pooled, np.float32(0)))

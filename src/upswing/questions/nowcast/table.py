@@ -61,21 +61,25 @@ def tidy(panel: Panel, request: NowcastRequest, history: History | None) -> pl.D
         values = np.repeat(np.nan_to_num(reported)[..., np.newaxis], len(request.levels), axis=2)
     else:
         values = _quantiles(panel, request, history, reported)
+    always = [FEW_RELEASES] if history and history.has_few_releases else []
+    del history  # It can be as large as the table that is made next.
     # An area that has been silent throughout has no level to go by.
     recent = series_values(panel, request.target)[:, -n_runs - BACK[panel.period] :]
     heard = np.flatnonzero(np.isfinite(recent).any(axis=1))
-    row, run, level = np.indices((len(heard), n_runs, len(request.levels)), np.int32).reshape(3, -1)
-    area, age = heard[row], n_runs - 1 - run
-    always = [FEW_RELEASES] if history and history.has_few_releases else []
+    area, age = np.repeat(heard, n_runs), np.tile(np.arange(n_runs)[::-1], len(heard))
     flags = pl.Series(["; ".join(always), "; ".join([*always, GAP])])
-    return pl.DataFrame({"area": panel.areas["area"].gather(area)}).with_columns(
+    runs = pl.DataFrame({"area": panel.areas["area"].gather(area)}).with_columns(
         as_of=pl.lit(panel.known_on),
         target_date=pl.Series(panel.dates[-1 - age]),
         horizon=pl.Series(-age, dtype=pl.Int64),
         reported=pl.Series(reported[area, age], nan_to_null=True),
-        quantile=pl.Series(np.array(request.levels)[level]),
-        value=pl.Series(values[area, age, level]),
         flags=flags.gather(gap[area, age].astype(np.uint8)),
+    )
+    return runs[np.arange(len(runs), dtype=np.uint32).repeat(len(request.levels))].select(
+        pl.exclude("flags"),
+        pl.Series("quantile", np.tile(request.levels, len(runs))),
+        pl.Series("value", values[area, age].reshape(-1)),
+        "flags",
     )
 
 
