@@ -11,9 +11,8 @@ import upswing
 from helpers import day, panel_of, released
 from late_reports import exactly_delayed, randomly_delayed
 from upswing import UpswingError, UpswingWarning
-from upswing.questions.nowcast import errors
+from upswing.questions.nowcast import errors, packing
 from upswing.questions.nowcast.completion import Correction, completed
-from upswing.questions.nowcast.packing import Packed
 from upswing.settings import Settings
 
 STEADY = np.full((2, 70), 1000.0)
@@ -84,16 +83,17 @@ def test_a_dump_is_named():
         upswing.nowcast(exactly_delayed(STEADY, scale=np.where(np.arange(70) < 60, 0.5, 1)))
 
 
-def test_errors_are_the_same_for_any_batches_of_areas(monkeypatch):
+def test_saving_memory_changes_no_number(monkeypatch):
     panel = upswing.simulate(60, states=["CT"]).with_delays(5)
     whole = upswing.nowcast(panel)
     monkeypatch.setattr(errors, "_AREAS_AT_ONCE", 3)
+    monkeypatch.setattr(packing, "_MOST_UNPACKED", 0)
     assert upswing.nowcast(panel).equals(whole)
 
 
 @given(arrays(np.float32, (2, 3, 4), elements=st.sampled_from([0, 1, 254, 255, 256, -1, 0.5, 2**30, np.nan, np.inf])))
 def test_packing_loses_nothing(values):
-    packed = Packed(2, (3, 4))
+    packed = packing.Packed(2, (3, 4))
     packed[1], packed[0] = values[1], values[0]
     np.testing.assert_array_equal([packed[0], packed[1]], values)
 

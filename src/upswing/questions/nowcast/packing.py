@@ -1,8 +1,11 @@
 """Arrays of mostly small counts, kept exactly in about a byte a cell."""
 
+from math import prod
+
 import numpy as np
 
 _OTHER = 255  # stands for any value that is not a whole number below it
+_MOST_UNPACKED = 2**25  # cells
 
 
 class Packed:
@@ -25,3 +28,8 @@ class Packed:
         values = self._small[place].astype(np.float32)
         values[self._small[place] == _OTHER] = self._others[place]
         return values
+
+
+def stack(length: int, shape: tuple[int, ...]) -> Packed | np.ndarray:
+    """Of zeros. Packing takes time, so only a large one is packed."""
+    return Packed(length, shape) if length * prod(shape) > _MOST_UNPACKED else np.zeros((length, *shape), np.float32)

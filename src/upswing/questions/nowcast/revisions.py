@@ -7,7 +7,7 @@ import numpy as np
 from upswing.data.calendar import DAYS_IN_WEEK, Period
 from upswing.data.panel import TOTAL
 from upswing.data.quality.triangle import Triangle, newest_first, pooled_areas, series_values
-from upswing.questions.nowcast.packing import Packed
+from upswing.questions.nowcast.packing import Packed, stack
 from upswing.stats.holidays import release_shortfalls
 
 # The constants were chosen on Germany's hospitalisations and on simulations.
@@ -27,7 +27,7 @@ class Revisions:
     """The sums of each step, and `pooled`, have a further, last area: the sum of all."""
 
     edges: np.ndarray  # [bands + 1]: the first age of each band, from 1
-    steps: Packed  # by steps back
+    steps: Packed | np.ndarray  # by steps back
     unfit: np.ndarray  # [steps back, areas] of bool: the releases that are not to be learnt from
     dumps: np.ndarray  # [steps back, areas] of bool
     holidays: np.ndarray  # [steps back]: the part of its usual reports that a holiday's release lacked, else 0
@@ -90,7 +90,7 @@ def gather(triangle: Triangle, n_steps: int, n_ages: int, oldest: int, scale: fl
     summed = (triangle.panel.areas["kind"] != TOTAL).to_numpy().astype(np.float32)
     changed, held = np.zeros((2, n_steps, n_areas), np.float32)
     with_sum = np.zeros((3, n_areas + 1, len(edges) - 1), np.float32)
-    (net, gross, known), steps = with_sum[:, :-1], Packed(n_steps, with_sum.shape)
+    (net, gross, known), steps = with_sum[:, :-1], stack(n_steps, with_sum.shape)
     for back, before, after in triangle.replay(n_steps, n_ages):
         if back in kept:
             snapshots[back] = (after / scale).astype(np.float32)
