@@ -4,7 +4,7 @@ import numpy as np
 
 from upswing.data.calendar import Period
 from upswing.data.panel import COUNT, Panel
-from upswing.data.totals import carried_forward
+from upswing.support import kernels
 from upswing.support.arrays import ratio, trailing_sum
 from upswing.support.errors import UpswingError
 
@@ -14,24 +14,9 @@ def period_counts(panel: Panel, target: str, per: Period, every: int = 1) -> np.
 
     With `every`, only for the last date and each so many before it.
     """
-    cumulative, length = panel.counts(target), panel.steps(per.days)
-    ends = range((len(panel.dates) - 1) % every, len(panel.dates), every)
-    counts, first = np.full((len(cumulative), len(ends)), np.nan), length - (not panel.given_cumulative)
-    whole = ends[np.searchsorted(ends, first) :]
-
-    def change(totals: np.ndarray, lead: int, out: np.ndarray | None = None) -> np.ndarray:
-        """`totals` begin `lead` dates early."""
-        later, earlier = (totals[:, whole.start + lead - back :: every][:, : len(whole)] for back in (0, length))
-        return np.subtract(later, earlier, out=out)
-
-    if panel.given_cumulative:
-        change(cumulative, 0, counts[:, len(ends) - len(whole) :])
-    else:
-        level, missing = (
-            np.pad(values, ((0, 0), (1, 0)))
-            for values in (carried_forward(cumulative), np.isnan(cumulative).cumsum(axis=1))
-        )
-        counts[:, len(ends) - len(whole) :] = np.where(change(missing, 1) > 0, np.nan, change(level, 1))
+    ends = np.arange((len(panel.dates) - 1) % every, len(panel.dates), every)
+    room, counts = np.empty(len(panel.dates) + 1), np.empty((len(panel.areas), len(ends)))
+    kernels.count_periods(panel.counts(target), panel.given_cumulative, panel.steps(per.days), ends, room, counts)
     return counts
 
 

@@ -2,18 +2,14 @@
 
 import numpy as np
 
-_EXACT_DIGITS = 13
+from upswing.support import kernels
 
 
 def carried_forward(cumulative: np.ndarray) -> np.ndarray:
     """Each gap filled with the last count before it, or with 0."""
-    filled = cumulative.copy(order="C")
-    filled[:, :1] = np.nan_to_num(filled[:, :1])
-    cells = filled.reshape(-1)
-    gaps = np.flatnonzero(np.isnan(cells))
-    starts_run = np.diff(gaps, prepend=-1) > 1
-    cells[gaps] = cells[np.maximum.accumulate(np.where(starts_run, gaps - 1, 0))]
-    return filled
+    filled = np.empty(cumulative.shape)
+    kernels.carry_forward(cumulative, filled)
+    return filled.astype(cumulative.dtype, copy=False)
 
 
 def running_totals(new: np.ndarray) -> np.ndarray:
@@ -22,12 +18,9 @@ def running_totals(new: np.ndarray) -> np.ndarray:
 
 
 def own_values(totals: np.ndarray) -> np.ndarray:
-    """The inverse of `running_totals`. Rounding takes out the error that sums of fractions gather."""
-    new = totals.astype(np.float64)
-    new[:, 1:] -= carried_forward(totals)[:, :-1]
-    fractional = new > np.floor(new)
-    scale = 10 ** (_EXACT_DIGITS - np.ceil(np.log10(np.abs(totals[fractional]) + np.abs(new[fractional]))))
-    new[fractional] = np.round(new[fractional] * scale) / scale
+    """The inverse of `running_totals`."""
+    new = np.empty(totals.shape)
+    kernels.own_values(totals, new)
     return new
 
 
