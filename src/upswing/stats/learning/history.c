@@ -17,3 +17,20 @@ KERNEL(void, sum_runs, Size cells, Size runs, const float values[cells], const I
         totals[run] = total;
     }
 }
+
+// The count of the week up to each of `ends`, or from `least` on, a week at the area's pace unless it is stale.
+KERNEL(void, weekly_levels, Size areas, Size dates, Size weeks, const float new[areas][dates],
+       const float rate[areas][dates], const uint8_t events[areas][dates], Int stale, float least, Int week,
+       const Int ends[weeks], float levels[restrict areas][weeks]) {
+    for (Int area = 0; area < areas; area++) {
+        for (Int place = 0; place < weeks; place++) {
+            Int end = ends[place];
+            float level = end < 0 ? 0 : rate[area][end] * week;
+            if (end >= 0 && (level < least || events[area][end] & stale)) {
+                level = 0;
+                for (Int date = end; date > end - week && date >= 0; date--) level += new[area][date];
+            }
+            levels[area][place] = level;
+        }
+    }
+}

@@ -62,14 +62,16 @@ def with_margin(values: np.ndarray, first: int, week: int) -> np.ndarray:
     return np.pad(values[:, max(start, 0) :], ((0, 0), (max(-start, 0), 0)))
 
 
+def weekly_levels(repaired: Repaired, ends: np.ndarray, week: int) -> np.ndarray:
+    """[areas, ends]: a week's count at the pace that was known on each of those dates, and 0 before the first."""
+    levels = np.empty((len(repaired.new), len(ends)), np.float32)
+    kernels.weekly_levels(repaired.new, repaired.rate, repaired.events, STALE, BATCH_AWARE_FROM, week, ends, levels)
+    return levels
+
+
 def own_series(repaired: Repaired, first: int, week: int) -> PaddedCounts:
-    new, rate, events = (with_margin(values, first, week) for values in (repaired.new, repaired.rate, repaired.events))
-    level = new.copy()
-    for back in range(1, week):
-        level[:, back:] += new[:, :-back]
-    rate *= week
-    np.copyto(level, rate, where=(rate >= BATCH_AWARE_FROM) & (events & STALE == 0))
-    return PaddedCounts(new, level, week)
+    dates = np.arange(first - MARGIN_WEEKS * week, repaired.new.shape[1])
+    return PaddedCounts(with_margin(repaired.new, first, week), weekly_levels(repaired, dates, week), week)
 
 
 def members_of(groups: np.ndarray, counted: np.ndarray) -> Neighbours:

@@ -10,7 +10,7 @@ from upswing.data.panel import COUNT, Panel
 from upswing.data.periods import measure_of, period_values
 from upswing.data.quality.repair import repair
 from upswing.questions.forecast.series import without_gaps
-from upswing.stats.learning.history import MARGIN_WEEKS, own_series
+from upswing.stats.learning.history import weekly_levels
 from upswing.stats.learning.signals import Signals
 from upswing.support.arrays import discounted_sum, lagged, trailing_mean
 
@@ -151,7 +151,7 @@ def weekly_curves(panel: Panel, target: str, threads: int | None) -> WeeklyCurve
     week, are_counts = panel.period.per_unit, measure_of(panel, target) == COUNT
     ends = np.arange(len(panel.dates) - 1, min(week - 1, len(panel.dates) - 1) - 1, -week)[::-1]
     if are_counts and week > 1:
-        values = own_series(repair(panel, target, threads), 0, week).level[:, ends + MARGIN_WEEKS * week]
+        values = weekly_levels(repair(panel, target, threads), ends, week)
     else:
         values = period_values(panel, target, Period.WEEK)[:, ends]
     values = np.where((ends >= panel.first_rows[:, np.newaxis]) & (values >= 0), values, np.nan).astype(np.float64)

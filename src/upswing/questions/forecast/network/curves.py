@@ -10,7 +10,7 @@ from upswing.data.periods import measure_of, unit_values
 from upswing.data.quality.entry import before_reporting
 from upswing.data.quality.repair import CATCH_UP, Repaired, repair
 from upswing.stats.holidays import holiday_effects
-from upswing.stats.learning.history import MARGIN_WEEKS, own_series
+from upswing.stats.learning.history import weekly_levels
 
 MOST_YEARS = 12
 TYPICAL_COUNT = 60  # Each area's shares or levels are scaled to this mean.
@@ -42,8 +42,8 @@ def scale_of(values: np.ndarray) -> np.ndarray:
 
 def _made_up_later(repaired: Repaired, ends: np.ndarray) -> np.ndarray:
     """[areas, periods]: those that end in a silence which a later report made up for."""
-    silent = np.zeros((len(repaired.events), len(ends)), bool)
-    for area, date in np.argwhere(repaired.events & CATCH_UP):
+    silent, n_dates = np.zeros((len(repaired.events), len(ends)), bool), repaired.events.shape[1]
+    for area, date in zip(*np.divmod(np.flatnonzero(repaired.events & CATCH_UP > 0), n_dates), strict=True):
         silent[area] |= (ends < date) & (ends >= date - repaired.silence[area, date - 1])
     return silent
 
@@ -57,7 +57,7 @@ def curves_of(
     ends = panel.calendar.ahead(unit, np.arange(1 - n_periods, ahead + 1))
     past = ends[:n_periods]
     if are_counts and panel.period is Period.DAY:
-        values = own_series(repair(panel, target, threads), 0, length).level[:, past + MARGIN_WEEKS * length]
+        values = weekly_levels(repair(panel, target, threads), past, length)
         values[_made_up_later(repair(panel, target), past)] = np.nan
     else:
         values = unit_values(panel, target)[:, past]
