@@ -12,9 +12,9 @@ from upswing.support import kernels
 _ABOVE_ZERO = 1e-9  # the default floor of shares and levels, for which 20 would mean nothing
 
 
-def _incidence(cumulative: np.ndarray, window: int, smoothing: int, ahead: int) -> np.ndarray:
+def _incidence(cumulative: np.ndarray, window: int, smoothing: int, ahead: int, last: int | None = None) -> np.ndarray:
     """The trailing mean of C(t) - C(t - window), if C stood still for the `ahead` dates after t."""
-    sums, back = np.zeros(cumulative.shape), np.arange(smoothing) - ahead
+    sums, back = np.zeros(cumulative[:, -(last or 0) :].shape), np.arange(smoothing) - ahead
     level = np.zeros(window + smoothing + cumulative.shape[1])
     kernels.add_windows(cumulative, np.maximum(back, 0), np.maximum(back + window, 0), level, sums)
     sums /= smoothing
@@ -74,11 +74,12 @@ def summed_values(panel: Panel) -> np.ndarray:
     return panel.cases if panel.measure == COUNT else np.cumsum(carried_forward(panel.values), axis=1)
 
 
-def incidence(panel: Panel, settings: Settings) -> Incidence:
+def incidence(panel: Panel, settings: Settings, last: int | None = None) -> Incidence:
+    """Of all dates, or of the `last` so many."""
     window, smoothing = panel.steps(settings.window), panel.steps(settings.smoothing)
-    key = ("incidence", window, smoothing)
+    key = ("incidence", window, smoothing, last)
     if key not in panel.derived:
-        panel.derived[key] = _incidence(summed_values(panel), window, smoothing, 0)
+        panel.derived[key] = _incidence(summed_values(panel), window, smoothing, 0, last)
     unset = panel.measure != COUNT and settings.min_incidence == Settings.min_incidence
     return Incidence(
         panel.derived[key],

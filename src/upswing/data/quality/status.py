@@ -143,5 +143,5 @@ def target_status(panel: Panel, target: str, settings: Settings) -> pl.DataFrame
     if panel.measure != COUNT:
         return measured_status(panel).select("status", "flags")
     counted = replace(panel, cases=panel.counts(target))
-    status = area_status(counted, incidence(counted, settings), repair(panel, target, settings.threads))
+    status = area_status(counted, incidence(counted, settings, last=2), repair(panel, target, settings.threads))
     return status.select(pl.col("status").replace(TOO_FEW, OK), "flags")

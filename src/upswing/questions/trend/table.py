@@ -36,7 +36,7 @@ _LONGEST_INFECTION_DELAY = 365
 
 def _status(trends: Trends, settings: Settings) -> pl.DataFrame:
     panel = trends.panel
-    found = area_status(panel, incidence(panel, settings), repair(panel, threads=settings.threads))
+    found = area_status(panel, incidence(panel, settings, last=2), repair(panel, threads=settings.threads))
     is_long_enough = len(panel.dates) >= QUIET_PERIODS * panel.period.per_unit
     stale = ~trends.reported[:, -QUIET_PERIODS:].any(axis=1) & ~np.isnan(panel.cases).all(axis=1) & is_long_enough
     if panel.measure == COUNT:
