@@ -1,14 +1,16 @@
 """A report's forecasts and nowcasts, as arrays with a row for each of the panel's areas."""
 
-from dataclasses import asdict
-
 import numpy as np
 import polars as pl
 
 from upswing.data.panel import Panel
-from upswing.data.quality.status import STALE_STATUS
-from upswing.questions.forecast.table import forecast
+from upswing.data.quality.status import STALE_STATUS, target_status
+from upswing.questions.forecast.learned import forest
+from upswing.questions.forecast.paths import forecast_paths
+from upswing.questions.forecast.request import make_request
+from upswing.questions.nowcast.completion import completed
 from upswing.questions.nowcast.table import nowcast
+from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.reports.request import ReportRequest
 from upswing.reports.timeline import spans_of
 from upswing.support.errors import UpswingError
@@ -26,12 +28,15 @@ def _spread(rows: pl.DataFrame, panel: Panel, period: pl.Expr, n_periods: int, l
     return grid
 
 
-def fan(panel: Panel, target: str, request: ReportRequest, n_periods: int) -> np.ndarray:
-    """[areas, periods ahead, FAN_LEVELS]. An area that has stopped reporting gets none."""
-    rows = forecast(
-        panel, target, horizon=n_periods, quantiles=FAN_LEVELS, **asdict(request.correction), **request.options
-    )
-    return _spread(rows.filter(pl.col("status") != STALE_STATUS), panel, pl.col("horizon") - 1, n_periods, FAN_LEVELS)
+def fan(panel: Panel, target: str, request: ReportRequest, n_periods: int, sums: bool = True) -> np.ndarray:
+    """[areas, periods ahead, FAN_LEVELS]. With `sums`, totals agree with their parts. A stopped area gets none."""
+    settings, correction = request.settings, request.correction
+    warn_of_tail(panel, correction)
+    asked = make_request(panel, ["forest"], target, None, n_periods, FAN_LEVELS, correction=correction)
+    values = forecast_paths(panel, asked, settings, "forest", 0).quantiles if sums else forest(panel, asked, settings)
+    status = target_status(completed(panel, settings, correction).panel, target, settings)["status"]
+    values[(status == STALE_STATUS).to_numpy()] = np.nan
+    return values
 
 
 def is_corrected(panel: Panel, request: ReportRequest) -> bool:

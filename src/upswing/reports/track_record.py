@@ -62,9 +62,8 @@ def earlier_fan(panel: Panel, back: int, request: ReportRequest) -> np.ndarray:
             request, settings=replace(request.settings, trees=min(request.settings.trees, _TREES_OF_LARGE))
         )
     with quietly():
-        return fan(
-            as_known(panel, back, request.settings.threads), "cases", request, min(back, spans_of(panel).forecast)
-        )
+        known = as_known(panel, back, request.settings.threads)
+        return fan(known, "cases", request, min(back, spans_of(panel).forecast), sums=False)  # Only places are scored.
 
 
 def forecast_record(now: Situation, then: Situation, back: int, forecasts: np.ndarray) -> np.ndarray:
