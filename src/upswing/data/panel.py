@@ -264,7 +264,9 @@ class Panel:
             parents = self.areas.select(pl.coalesce("parent", "place")).to_series()
             states = (us.find_state(parent) for parent in parents)
             return np.array([str(us.hhs_region(state.state if state else None)) for state in states], str)
-        return np.full(len(self.areas), "") if level == "all" else np.array(self.areas[level].fill_null(""), str)
+        return (
+            np.full(len(self.areas), "") if level == "all" else np.array(self.areas[level].fill_null("").to_list(), str)
+        )
 
     def unjoined(self, table: FeatureTable) -> np.ndarray:
         """The places for which a feature table has no record."""

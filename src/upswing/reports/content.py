@@ -78,7 +78,7 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
     for name in (name for name in HEIGHT_NUMBERS if rows[name].count()):
         period[name] = in_units(rows[name].to_numpy(), panel, request.rounding)
     for name in (*_TEXTS, *(name for name in HEIGHT_TEXTS if rows[name].count())):
-        texts, numbers = np.unique(np.array(rows[name].fill_null(""), str), return_inverse=True)
+        texts, numbers = np.unique(np.array(rows[name].fill_null("").to_list(), str), return_inverse=True)
         period[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
     if is_corrected(then.known, request):
         period["expected"] = recent(then.expected, spans_of(panel).nowcast)

@@ -27,8 +27,9 @@ def totals_from_members(
         else:
             gap = np.log(counts[members].sum() / exposure[members].sum() * exposure[total] / counts[total]) / _SAME_MEAN
         if abs(gap) < 1:
+            weights = level[members] * exposure[members]
             for part in parts.values():
-                part[total] = np.average(part[members], weights=(level * exposure)[members])
+                part[total] = (part[members] * weights).sum() / weights.sum()
     return parts
 
 

@@ -94,13 +94,17 @@ def _features(panel: Panel, periods: Periods, rows: Cells, errors: np.ndarray) -
 def _inputs(signals: list[np.ndarray], size: np.ndarray, past: slice) -> np.ndarray:
     """[inputs, rows]. Each signal enters again times the size, since it can count for more where it is less noisy."""
     bigness = np.clip(np.log(np.maximum(size, _LEAST_TRAINED) / _FULL_SIZE), -2.5, 2.5) / 4
-    matrix = np.array([*signals, np.full(len(size), 0.05)])
+    inputs = np.empty((2, len(signals) + 1, len(size)))
+    matrix = np.stack([*signals, np.full(len(size), 0.05)], out=inputs[0])
     if len(size[past]):
         # What was learnt of small swings in calm periods must not cancel a large one.
-        low, high = np.quantile(matrix[:, past], [_RARE_SIGNAL, 1 - _RARE_SIGNAL], axis=1, keepdims=True)
-        matrix = np.clip(matrix, low, high)
+        for line in matrix:
+            ordered = np.sort(line[past])
+            places = np.array([_RARE_SIGNAL, 1 - _RARE_SIGNAL]) * (len(ordered) - 1)
+            line.clip(*np.interp(places, np.arange(len(ordered)), ordered), out=line)
         bigness = np.clip(bigness, bigness[past].min(), bigness[past].max())
-    return np.vstack([matrix, matrix * bigness])
+    np.multiply(matrix, bigness, out=inputs[1])
+    return inputs.reshape(-1, len(size))
 
 
 def fit_trend(panel: Panel, periods: Periods, tiers: dict[str, Tier], seed: int) -> Fit:

@@ -18,10 +18,8 @@ SPAN = {Period.WEEK: 4, Period.MONTH: 3}  # from the first period of the regress
 _LEAST_CHANGE = 0.1  # in the log, over the span. Less is no rise or fall, however sure
 _STEADY_WITHIN = 0.4  # the same, for both ends of the interval
 _FEWEST_PERIODS = 3
-_NOISE_PERIODS, _DIFFERENCES_PER_DEGREE = (
-    26,
-    2.5,
-)  # Third differences overlap, so each is less than a degree of freedom.
+_NOISE_PERIODS = 26
+_DIFFERENCES_PER_DEGREE = 2.5  # Third differences overlap, so each is less than a degree of freedom.
 _MOST_OVER_MEDIAN = 3
 _LIKE_AREAS, _MOST_LENT_DEGREES = 10, 10  # on either side in size, and what they count for
 _FLAGGED_VARIANCE = 0.25  # of the log of a period with a backlog or a fall
@@ -54,6 +52,8 @@ class _Regression:
     """Poisson, with the intercept profiled out. Arrays are [areas, periods], and slopes are per period."""
 
     def __init__(self, counts: np.ndarray, exposure: np.ndarray) -> None:
+        # Sums over a few periods are quick only if the areas lie side by side in memory.
+        counts, exposure = np.asfortranarray(counts), np.asfortranarray(exposure)
         self.exposure, self.times = exposure + 1e-300, np.arange(counts.shape[1]) - (counts.shape[1] - 1) / 2
         self.steepest = np.full(len(counts), _STEEPEST)
         self.counts = counts + _PSEUDOCOUNT * self._shares(0 * self.steepest)  # keeps the slope of 0, 0, 5 finite
@@ -62,7 +62,7 @@ class _Regression:
         )
 
     def _shares(self, slope: np.ndarray) -> np.ndarray:
-        sizes = self.exposure * np.exp(slope[:, np.newaxis] * self.times)
+        sizes = self.exposure * np.exp(np.outer(self.times, slope).T)
         return sizes / sizes.sum(axis=1, keepdims=True)
 
     def means(self, slope: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ import numpy as np
 from upswing.data.calendar import Period
 from upswing.data.totals import carried_forward
 from upswing.questions.forecast.network.curves import Curves
+from upswing.support import kernels
 from upswing.support.arrays import lagged, ratio, shifted, trailing_mean, trailing_sum
 
 _LAGS, _WINDOW, _YEARS = 14, 104, 8
@@ -32,8 +33,8 @@ def _surroundings(counts: np.ndarray, begun: np.ndarray, parents: np.ndarray, n_
     """[each parent's sum and then the mean on logs, periods]. They are chained, so that a newcomer is no rise."""
     sums, older = np.zeros((2, n_parents, counts.shape[1]))
     was_there = lagged(begun, 1)
-    np.add.at(sums, parents, counts)
-    np.add.at(older, parents, counts * was_there)
+    kernels.add_to_parents(counts, parents, np.ones(len(counts), bool), sums)
+    kernels.add_to_parents(counts * was_there, parents, np.ones(len(counts), bool), older)
     is_empty = np.bincount(parents, minlength=n_parents) == 0  # A total's surroundings are all places.
     sums[is_empty], older[is_empty] = sums.sum(axis=0), older.sum(axis=0)
     chained = sums * np.exp(_later_sum(np.log(ratio(sums, older, 1))).clip(max=_LIMIT))
@@ -154,8 +155,8 @@ class Inputs:
         def mean(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
             return (values * weights).sum(axis=2) / np.maximum(weights.sum(axis=2), np.float32(1e-6))
 
-        levels = at(smooth, ahead) - self.level(rows, dates)[:, np.newaxis, np.newaxis]
-        changes = at(smooth, ahead) - at(smooth, then)
+        came = at(smooth, ahead)
+        levels, changes = came - self.level(rows, dates)[:, np.newaxis, np.newaxis], came - at(smooth, then)
         level, change = mean(levels, has_level), mean(changes, has_change)
         recency = 0.6 ** np.arange(_YEARS, dtype=np.float32)
         columns = [
