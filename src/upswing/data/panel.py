@@ -205,6 +205,19 @@ class Panel:
             versions=None,
         )
 
+    def only(self, kept: np.ndarray) -> Self:
+        """The areas where `kept` is true, as they stand now, without versions."""
+        return replace(
+            self,
+            areas=self.areas.filter(kept),
+            cases=self.cases[kept],
+            deaths=None if self.deaths is None else self.deaths[kept],
+            denominators=None if self.denominators is None else self.denominators[kept],
+            first_rows=self.first_rows[kept],
+            marks=self._marks_within(kept, 0, len(self.dates) - 1),
+            versions=None,
+        )
+
     @property
     def was_latest(self) -> np.ndarray:
         """[dates]: whether the data ever ended on that date, as they must have for it to be replayed."""

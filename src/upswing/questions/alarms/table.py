@@ -5,6 +5,7 @@ from typing import Unpack
 
 import polars as pl
 
+from upswing.data.batches import batches
 from upswing.data.dates import DateLike, first_index
 from upswing.data.panel import Panel, require_panel
 from upswing.data.quality.status import OK, TOO_SHORT
@@ -59,7 +60,7 @@ def _by_area(
     criteria = Criteria(
         first_index(panel.calendar, start), alpha, least_cases(panel, detector, min_cases), settings.threads
     )
-    rows = AlarmReplay(panel, detector, criteria, settings, correction).rows()
+    rows = pl.concat(AlarmReplay(own, detector, criteria, settings, correction).rows() for _, own in batches(panel))
     if OK not in rows["status"] and TOO_SHORT in rows["status"]:
         warn(f"No area could be judged: {method} needs {detector.needs}.")
     is_new = (pl.col("since") == pl.col("date")).fill_null(False)

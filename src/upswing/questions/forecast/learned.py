@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from upswing.data.batches import batches
 from upswing.data.calendar import Period
 from upswing.data.panel import TOTAL, Panel
 from upswing.questions.forecast.auxiliary import with_auxiliary_as_known
 from upswing.questions.forecast.course.curves import YEAR, WeeklyCurves, weekly_curves
 from upswing.questions.forecast.course.rule import FITTED_WEEKS, usual_course
 from upswing.questions.forecast.course.taught import alike_in_depth, taught_course
-from upswing.questions.forecast.late_reports import from_nowcast, in_own_units
+from upswing.questions.forecast.late_reports import Model, from_nowcast, in_own_units
 from upswing.questions.forecast.network.forecast import network_quantiles
 from upswing.questions.forecast.own_history import own_forest
 from upswing.questions.forecast.request import ForecastRequest
@@ -31,7 +32,6 @@ _AUXILIARY_WEIGHT = 0.4  # of the forest that learns from other series, against 
 # The members for smooth waves have no weight below the first autocorrelation, and their most from the second.
 _SMOOTHNESS, _MOST_WEIGHT, _LEAST_WEIGHT, _HALF_WEIGHT_CASES = (0.15, 0.5), 0.85, 0.05, 3
 _DEEP_DIP = -0.15  # a holiday's, on logs. Only the network allows for it.
-_MOST_VALUES_AT_ONCE = 5_000_000
 _LAST_WEEK = 2 * FITTED_WEEKS - 1  # Their weight fades from the fitted weeks to this one.
 
 
@@ -72,10 +72,10 @@ def _for_waves(panel: Panel, curves: WeeklyCurves, request: ForecastRequest, set
     return course + weights[..., np.newaxis] * (own - course)
 
 
-def _has_room_for_two(panel: Panel, settings: Settings) -> bool:
+def _has_room_for_two(settings: Settings) -> bool:
     """Members side by side take more memory, and gain no time where the caller runs its jobs in threads already."""
     is_alone = threading.current_thread() is threading.main_thread()
-    return is_alone and thread_count(settings.threads) > 1 and panel.cases.size <= _MOST_VALUES_AT_ONCE
+    return is_alone and thread_count(settings.threads) > 1
 
 
 def _blend(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
@@ -91,7 +91,7 @@ def _blend(panel: Panel, request: ForecastRequest, settings: Settings) -> np.nda
     if weights.max() < _LEAST_WEIGHT:
         return network_quantiles(panel, request, settings)
     soon = replace(request, horizon=weights.shape[1])
-    if _has_room_for_two(panel, settings):
+    if _has_room_for_two(settings):
         with ThreadPoolExecutor(1) as pool:
             pretrained = pool.submit(copy_context().run, network_quantiles, panel, request, settings)
             for_waves, values = _for_waves(panel, curves, soon, settings), pretrained.result()
@@ -102,9 +102,19 @@ def _blend(panel: Panel, request: ForecastRequest, settings: Settings) -> np.nda
     return values
 
 
+def _in_batches(model: Model) -> Model:
+    def batched(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
+        values = np.empty((len(panel.areas), request.horizon, len(request.levels)))
+        for areas, own in batches(panel):
+            values[areas] = model(own, request, settings)
+        return values
+
+    return batched
+
+
 def forest(panel: Panel, request: ForecastRequest, settings: Settings) -> np.ndarray:
     """[areas, horizons, levels], in the panel's own units."""
-    values = from_nowcast(_blend)(panel, with_auxiliary_as_known(request, panel), settings)
+    values = from_nowcast(_in_batches(_blend))(panel, with_auxiliary_as_known(request, panel), settings)
     return in_own_units(values, panel, request.target)
 
 
@@ -112,5 +122,5 @@ def network(panel: Panel, request: ForecastRequest, settings: Settings) -> np.nd
     """The network alone."""
     if request.per is Period.DAY:
         raise UpswingError("The network forecasts weeks and months. Use --per week, or --model forest.")
-    values = from_nowcast(network_quantiles)(panel, with_auxiliary_as_known(request, panel), settings)
+    values = from_nowcast(_in_batches(network_quantiles))(panel, with_auxiliary_as_known(request, panel), settings)
     return in_own_units(values, panel, request.target)
