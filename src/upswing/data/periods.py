@@ -9,12 +9,12 @@ from upswing.support.arrays import ratio, trailing_sum
 from upswing.support.errors import UpswingError
 
 
-def period_counts(panel: Panel, target: str, per: Period, every: int = 1) -> np.ndarray:
+def period_counts(panel: Panel, target: str, per: Period, ends: np.ndarray | None = None) -> np.ndarray:
     """[areas, dates]: the count of the `per` that ends on each date. NaN where it was not, or not wholly, reported.
 
-    With `every`, only for the last date and each so many before it.
+    With `ends`, only for the dates at those rising positions.
     """
-    ends = np.arange((len(panel.dates) - 1) % every, len(panel.dates), every)
+    ends = panel.calendar.positions if ends is None else ends
     room, counts = np.empty(len(panel.dates) + 1), np.empty((len(panel.areas), len(ends)))
     kernels.count_periods(panel.counts(target), panel.given_cumulative, panel.steps(per.days), ends, room, counts)
     return counts
@@ -50,7 +50,7 @@ def whole_unit_values(panel: Panel, target: str = "cases") -> np.ndarray:
         return np.empty((len(panel.areas), 0))
     if measure_of(panel, target) != COUNT:
         return unit_values(panel, target)[:, ends]
-    return period_counts(panel, target, panel.period.unit, every=panel.period.per_unit)[:, -len(ends) :]
+    return period_counts(panel, target, panel.period.unit, ends)
 
 
 def period_for(panel: Panel, per: str) -> Period:

@@ -14,7 +14,7 @@ from upswing.data.calendar import DAYS_IN_WEEK, SUNDAY, Calendar, Period, as_dat
 from upswing.data.dates import day_number
 from upswing.data.holidays import Holiday, holidays_in
 from upswing.data.panel import COUNT, Panel
-from upswing.data.periods import unit_values
+from upswing.data.periods import period_counts, unit_values
 from upswing.support.arrays import discounted_sum, lagged, ratio, shifted
 
 # The prior change in the log of a week's count, for each working day lost: its mean, the standard deviation that all
@@ -105,10 +105,11 @@ def _loads(holidays: tuple[Holiday, ...], names: list[str], calendar: Calendar, 
 
 def _common_curve(panel: Panel) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The positions that end whole weeks or months, the log of all places' chained sum, and its counting variance."""
-    calendar = panel.calendar
+    calendar, unit = panel.calendar, panel.period.unit
     is_daily = panel.period is Period.DAY  # A fixed weekday keeps an earlier date's answer the same on any later day.
     ends = np.flatnonzero(weekday(panel.days) == SUNDAY) if is_daily else calendar.positions
-    values = unit_values(panel)[:, ends][panel.is_place | ~panel.is_place.any()]
+    values = period_counts(panel, "cases", unit, ends) if panel.measure == COUNT else unit_values(panel)[:, ends]
+    values = values[panel.is_place | ~panel.is_place.any()]
     values = values / (calendar.relative_lengths(ends) if panel.measure == COUNT else 1)
     both = (values >= 0) & (lagged(values, 1) >= 0)
     now, before = (np.sum(each, axis=0, where=both) for each in (values, lagged(values, 1)))
