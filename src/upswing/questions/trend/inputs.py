@@ -12,10 +12,12 @@ from upswing.questions.trend.projection import project
 from upswing.questions.trend.signals import Cells
 from upswing.questions.trend.tiers import OWN, Tier
 from upswing.support.arrays import discounted_sum, shifted, trailing_mean
+from upswing.support.parallel import spans
 
 _LEVELS_BACK, _SLOPES_BACK, _MOST_YEARS = (1, 2, 3, 4, 6, 9), (0, 1, 2), 8
 _LINES = filtering.LEVEL, filtering.SLOPE, filtering.FITTED
 _RECORD_DISCOUNT = 0.98  # per period
+_CELLS_AT_ONCE = 100_000
 
 
 def _earlier_years(values: np.ndarray, calendar: Calendar) -> np.ndarray:
@@ -35,9 +37,9 @@ def _record(guess: np.ndarray, growth: np.ndarray) -> np.ndarray:
     return products / (squares + 0.05)
 
 
-def _curves(tier: Tier) -> np.ndarray:
+def _curves(tier: Tier, series: np.ndarray) -> np.ndarray:
     """[lines, series, periods]."""
-    return np.array([tier.states[:, :, line] for line in _LINES], np.float32)
+    return np.array([tier.states[series, :, line] for line in _LINES], np.float32)
 
 
 def _of_curve(curves: np.ndarray, calendar: Calendar, rows: Cells) -> list[np.ndarray]:
@@ -62,18 +64,25 @@ def _of_curve(curves: np.ndarray, calendar: Calendar, rows: Cells) -> list[np.nd
     ]
 
 
+def _of_areas(tiers: dict[str, Tier], calendar: Calendar, rows: Cells) -> np.ndarray:
+    """[inputs, rows] of the areas' own curves, a few areas at a time to spare memory."""
+    parts, places = [], []
+    for span in spans(len(tiers[OWN].of_area), 1 + _CELLS_AT_ONCE // calendar.size):
+        places.append(own := np.flatnonzero((span.start <= rows.areas) & (rows.areas < span.stop)))
+        curves = np.sum([_curves(tier, tier.of_area[span]) for tier in tiers.values()], axis=0)
+        parts.append(_of_curve(curves, calendar, Cells(rows.areas[own] - span.start, rows.periods[own])))
+    return np.hstack(parts)[:, np.argsort(np.concatenate(places))]
+
+
 def network_inputs(
     periods: Periods, tiers: dict[str, Tier], rows: Cells, size: np.ndarray, are_counts: bool
 ) -> np.ndarray:
     """[rows, inputs], each of about unit size."""
     top, own, calendar, guess = next(iter(tiers.values())), tiers[OWN], periods.calendar, project(tiers, rows)
-    of_area = np.zeros((len(_LINES), *periods.counts.shape), np.float32)
-    for tier in tiers.values():
-        of_area += _curves(tier)[:, tier.of_area]
     own_part = rows.of(recent(own.counts)) / (rows.of(recent(top.counts), top) + 1)
     inputs = [
-        *_of_curve(of_area, calendar, rows),
-        *_of_curve(_curves(top), calendar, Cells(top.of_area[rows.areas], rows.periods)),
+        *_of_areas(tiers, calendar, rows),
+        *_of_curve(_curves(top, np.arange(len(top.states))), calendar, Cells(top.of_area[rows.areas], rows.periods)),
         3 * guess.growth,
         3 * guess.parts[OWN],
         np.log(guess.variance) / 2 + 2,
