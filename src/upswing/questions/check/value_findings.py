@@ -1,5 +1,7 @@
 """The findings of `check` that rest on the values: faults in counts, and how shares and levels come in."""
 
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 
@@ -8,7 +10,7 @@ from upswing.data.panel import SHARE, SUPPRESSED, Panel
 from upswing.data.quality.repair import BACKLOG, BREAK, CATCH_UP, FALL, MISSING, STALE, Repaired, repair
 from upswing.data.quality.sampling import sampling
 from upswing.data.quality.status import is_batched, reported_elsewhere
-from upswing.data.totals import carried_forward
+from upswing.data.totals import own_values
 from upswing.reading.matching import area_labels
 
 RHYTHM_UNITS = 8  # weeks, or months
@@ -34,7 +36,7 @@ def finding_rows(panel: Panel, finding: str, areas: np.ndarray, **columns: objec
 
 def _spells(panel: Panel, finding: str, during: np.ndarray, silence: np.ndarray | None = None) -> pl.DataFrame:
     """With `silence`, a spell began after the last report, well before it could be told."""
-    edges = np.diff(during.astype(np.int8), prepend=0, append=0)
+    edges = np.diff(np.pad(during, ((0, 0), (1, 1))).view(np.int8))
     (areas, starts), (_, ends) = np.nonzero(edges > 0), np.nonzero(edges < 0)
     if silence is not None:
         starts = starts - silence[areas, starts] + 1
@@ -49,7 +51,7 @@ def _marked(panel: Panel, mark: str) -> np.ndarray:
 
 
 def _faults(panel: Panel, target: str, repaired: Repaired) -> list[pl.DataFrame]:
-    changes, found = np.diff(carried_forward(panel.counts(target)), prepend=0), []
+    changes, found = own_values(panel.counts(target)), []
     spikes = {finding: (repaired.events & bit > 0, detail) for finding, (bit, detail) in _SPIKES.items()}
     if panel.period is Period.WEEK and not panel.given_cumulative:
         leaps = spikes["backlog"][0] & ~_marked(panel, f"backlog of {target}")
@@ -91,10 +93,10 @@ def _rhythms(panel: Panel, repaired: Repaired) -> np.ndarray:
 
 
 def about_counts(panel: Panel) -> list[pl.DataFrame]:
+    # A copy of the panel keeps the deaths' repair, and frees it before that of the cases is made.
+    of_deaths = [] if panel.deaths is None else _faults(panel, "deaths", repair(replace(panel), "deaths"))
     cases = repair(panel)
-    found = _faults(panel, "cases", cases)
-    if panel.deaths is not None:
-        found += _faults(panel, "deaths", repair(panel, "deaths"))
+    found = _faults(panel, "cases", cases) + of_deaths
     elsewhere = np.flatnonzero(reported_elsewhere(panel, cases))
     return [
         *found,
