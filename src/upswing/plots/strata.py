@@ -1,7 +1,7 @@
 """All that a plot may see of each disease or other stratum, and which of its areas are drawn."""
 
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -87,7 +87,8 @@ def prepared(
         panel = for_period(require_panel(panel).as_of(as_of), request.per)
         panel.counts(request.series)
         period_for(panel, request.per or panel.period)
-        return panel
+        is_spare = request.series == "cases" and panel.versions is None
+        return replace(panel, deaths=None) if is_spare else panel  # Their totals would only take memory.
 
     panels = given.answers(known) if isinstance(given, Panels) else {"": known("", given)}
     if (below := request.suppress_below) is not None:

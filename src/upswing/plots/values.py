@@ -12,7 +12,7 @@ from upswing.data.dates import DateLike, first_index
 from upswing.data.panel import COUNT, SHARE, TOTAL
 from upswing.data.periods import period_values, whole_unit_values
 from upswing.data.quality.entry import before_reporting
-from upswing.data.quality.triangle import series_values
+from upswing.data.totals import own_values
 from upswing.plots.strata import Stratum
 from upswing.questions.nowcast.table import nowcast
 from upswing.reports.ahead import NOWCAST_LEVELS
@@ -84,11 +84,9 @@ def as_shown(values: np.ndarray, stratum: Stratum) -> np.ndarray:
 
 
 def _nowcast(stratum: Stratum, per: Period, calendar: Calendar) -> np.ndarray | None:
-    """[levels, areas, periods], or None if late reports are due but cannot be estimated."""
-    panel, correction = stratum.panel, stratum.correction
+    """[levels, areas, periods], or None if the late reports cannot be estimated."""
+    panel = stratum.panel
     grid = np.full((len(NOWCAST_LEVELS), len(panel.areas), calendar.size), np.nan)
-    if not correction.nowcast or (panel.versions is None and not correction.is_stated):
-        return grid
     length, back = panel.steps(per.days), spans_of(panel).nowcast * panel.period.per_unit
     arguments = {name: value for name, value in stratum.arguments.items() if name != "nowcast"}
     try:
@@ -111,11 +109,12 @@ def _partial(stratum: Stratum, values: np.ndarray) -> np.ndarray:
     if not stratum.is_count:
         return partial
     weights = np.nan_to_num(known_mean(values)) * (areas["kind"] != TOTAL).to_numpy()
+    missing = np.isnan(values)
     for row in np.flatnonzero(areas["area"].is_in(stratum.totals.added)).tolist():
         parent = areas["parent"][row]
         own = weights if parent is None else weights * areas["parent"].eq_missing(parent).to_numpy()
-        partial[row] = own[own > 0] @ np.isnan(values[own > 0]) > _NOTABLE_ABSENCE * own.sum()
-    return partial & ~np.isnan(values)
+        partial[row] = np.einsum("a,ap->p", own[own > 0], missing[own > 0]) > _NOTABLE_ABSENCE * own.sum()
+    return partial & ~missing
 
 
 def curves_of(stratum: Stratum, per: Period) -> Curves:
@@ -124,8 +123,8 @@ def curves_of(stratum: Stratum, per: Period) -> Curves:
     # A list of cases has none before an area's first. A table may not have heard from it yet.
     unlisted = before_reporting(panel) & (not stratum.lists_cases and not panel.given_cumulative)
     if per is Period.DAY and stratum.has_running_totals:  # Monday's report, with the weekend's counts, is kept.
-        is_first = (~np.isnan(panel.counts(target))).cumsum(axis=1) == 1
-        calendar, values = panel.calendar, np.where(is_first, np.nan, series_values(panel, target))
+        calendar, values = panel.calendar, own_values(panel.counts(target))
+        values[np.arange(len(values)), np.isnan(values).argmin(axis=1)] = np.nan  # A first total is no day's count.
     elif per is panel.period:
         calendar, values = panel.calendar, period_values(panel, target, per)
     else:
@@ -137,15 +136,17 @@ def curves_of(stratum: Stratum, per: Period) -> Curves:
             unlisted = np.zeros(values.shape, bool)
     if not calendar.size:
         raise UpswingError(f"The data are shorter than a week ({panel.summary()}). Plot their curve with --per day.")
-    reported = as_shown(np.where(unlisted, np.nan, values), stratum)
-    late, incomplete = _nowcast(stratum, per, calendar), calendar.days > stratum.complete_to
-    if late is None:
-        late, incomplete = np.full((3, *reported.shape), np.nan), calendar.positions == calendar.size - 1
+    reported = as_shown(np.where(unlisted, np.nan, values) if unlisted.any() else values, stratum)
+    incomplete, partial = calendar.days > stratum.complete_to, _partial(stratum, reported)
+    is_late = stratum.correction.nowcast and (panel.versions is not None or stratum.correction.is_stated)
+    if not is_late or (late := _nowcast(stratum, per, calendar)) is None:
+        incomplete = calendar.positions == calendar.size - 1 if is_late else incomplete
+        nothing, incomplete = np.broadcast_to(np.nan, reported.shape), np.broadcast_to(incomplete, reported.shape)
+        return Curves(calendar, reported, nothing, nothing, nothing, incomplete, partial, stratum.lists_cases)
     lower, median, upper = late = np.where(np.isnan(reported), np.nan, as_shown(late, stratum))
     least = stratum.rounding * stratum.is_count
     is_open = np.abs(median - reported) > _NOTABLE_CHANGE * median
     is_open = np.logical_or.accumulate(is_open | (upper - lower > _NOTABLE_WIDTH * median + least), axis=1)
-    partial = _partial(stratum, reported)
     return Curves(calendar, reported, lower, median, upper, is_open | incomplete, partial, stratum.lists_cases)
 
 

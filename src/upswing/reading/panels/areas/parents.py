@@ -99,6 +99,7 @@ def _with_sums_of_counts(panel: Panel, areas: pl.DataFrame, members: list[np.nda
     first_rows = np.concatenate([panel.first_rows, [panel.first_rows[own].min() for own in members]])
     listed = np.arange(len(panel.dates)) >= first_rows[:, np.newaxis]
     order = areas["area"].arg_sort().to_numpy()
+    places = np.argsort(order)
 
     def by_group(grid: np.ndarray) -> np.ndarray:
         counted = listed[: len(grid)] & ~np.isnan(grid)
@@ -109,7 +110,9 @@ def _with_sums_of_counts(panel: Panel, areas: pl.DataFrame, members: list[np.nda
 
     def with_sums(totals: np.ndarray) -> np.ndarray:
         sums = running_totals(np.where(unreported, np.nan, by_group(own_values(totals))))
-        return np.concatenate([totals, sums])[order]
+        merged = np.empty((len(order), totals.shape[1]))
+        merged[places[: len(totals)]], merged[places[len(totals) :]] = totals, sums
+        return merged
 
     marks = {}
     partial = (reported > 0) & (missing > 0)
