@@ -1,6 +1,10 @@
 """Lags, moving sums and safe ratios, along the last axis."""
 
+import math
+
 import numpy as np
+
+from upswing.support import kernels
 
 _SHORT_WINDOW = 32
 
@@ -18,17 +22,16 @@ def lagged(values: np.ndarray, by: int) -> np.ndarray:
 
 def trailing_sum(values: np.ndarray, length: int) -> np.ndarray:
     """Of the `length` places that end on each, or of as many as there are."""
-    if length > _SHORT_WINDOW:
-        sums = np.cumsum(values, axis=-1, dtype=np.float64)
-        return sums - shifted(sums, length)
-    sums = values.astype(np.float64)  # Adding the terms leaves no rounding error where they are all zero.
-    for back in range(1, min(length, values.shape[-1])):
-        sums[..., back:] += values[..., :-back]
-    return sums
+    add = kernels.add_long_runs if length > _SHORT_WINDOW else kernels.add_short_runs
+    sums = np.empty((math.prod(values.shape[:-1]), values.shape[-1]))
+    add(values.reshape(sums.shape), length, sums)
+    return sums.reshape(values.shape)
 
 
 def trailing_mean(values: np.ndarray, length: int) -> np.ndarray:
-    return trailing_sum(values, length) / np.minimum(np.arange(values.shape[-1]) + 1, length)
+    means = trailing_sum(values, length)
+    means /= np.minimum(np.arange(values.shape[-1]) + 1.0, length)
+    return means
 
 
 def discounted_sum(values: np.ndarray, discount: float) -> np.ndarray:
