@@ -2,13 +2,13 @@
 
 import re
 
+import numpy as np
 import polars as pl
 
 _SIGNS = r"[=+\-@\t\r]"
 # Text that already has the guard gets another, so that taking one off always gives the text back.
 _FORMULA, _GUARDED = rf"^('*{_SIGNS})", rf"^'('*{_SIGNS})"
 _NEGATIVE_NUMBER = r"^-[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?$"
-_GUARD_IN_BYTES = re.compile(f"'{_SIGNS}".encode())
 
 
 def is_formula(text: str) -> bool:
@@ -32,6 +32,8 @@ def unguarded_name(name: str) -> str:
 
 def unguarded(cells: pl.DataFrame, read_from: bytes) -> pl.DataFrame:
     """Few files have a guard, and their bytes are quicker to search than their cells."""
-    if b"'" not in read_from or not _GUARD_IN_BYTES.search(read_from):
+    codes = np.frombuffer(read_from, np.uint8)
+    after_apostrophes = codes[np.flatnonzero(codes[:-1] == ord("'")) + 1].tobytes()
+    if not re.search(_SIGNS.encode(), after_apostrophes):
         return cells
     return cells.with_columns(pl.all().str.replace(_GUARDED, "${1}"))
