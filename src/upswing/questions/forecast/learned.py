@@ -60,7 +60,7 @@ def _course(curves: WeeklyCurves, request: ForecastRequest, settings: Settings) 
 
 
 def _for_waves(panel: Panel, curves: WeeklyCurves, request: ForecastRequest, settings: Settings) -> np.ndarray:
-    course = _course(curves, request, settings)
+    course = _course(replace(curves), request, settings)  # A copy, so that its signals are freed before the forest.
     if request.auxiliary and panel.period is Period.WEEK and not panel.features and request.target == "cases":
         return course  # Its forest has seen all that the other would.
     own, trust = own_forest(panel, request, settings)
