@@ -1,5 +1,6 @@
 """Weekly curves, and signals of their shape that mean the same in any units. A week's signals use no later week."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -111,8 +112,7 @@ class WeeklyCurves:
         """[weeks]: the log of all places' common curve, from 0."""
         return np.cumsum(self.overall(self.changes))
 
-    @cached_property
-    def signals(self) -> Signals:
+    def _signals(self) -> Iterator[tuple[str, np.ndarray]]:
         """Growth is the surroundings' change in a week's log. Excess is the area's own change beyond that."""
         growth = self.surrounding(self.changes)
         excess, common_noise = self.changes - growth, _noise(growth)
@@ -120,30 +120,37 @@ class WeeklyCurves:
         height = np.log(self.padded / (trailing_mean(self.filled, YEAR) + self.pseudocount))
         common_height, drift = self.surrounding(height), np.cumsum(excess, axis=1)
         own_persistence = _persistence(excess, 0)
-        return {
-            "constant": np.ones((1, 1)),
-            "growth": growth,
-            "growth a week ago": lagged(growth, 1),
-            "growth 2 weeks ago": lagged(growth, 2),
-            "growth 3 to 6 weeks ago": lagged(trailing_mean(growth, 4), 3),
-            "growth, if noisy": growth * all_noisy,
-            "growth a week ago, if noisy": lagged(growth, 1) * all_noisy,
-            "growth, if persistent": growth * _persistence(growth, 1 / 3),
-            "growth, if high": growth * np.clip(common_height, -1, 2),
-            "excess": excess,
-            "excess a week ago": lagged(excess, 1),
-            "excess, if noisy": excess * noisy,
-            "excess a week ago, if noisy": lagged(excess, 1) * noisy,
-            "excess, if persistent": excess * (own_persistence + self.overall(own_persistence)) / 2,
-            "excess, if high": excess * np.clip(height, -1, 2),
-            "excess over the quarter": drift - trailing_mean(drift, YEAR // 4),
-            "height": common_height,
-            "height, if above the year's mean": np.maximum(common_height, 0),
-            "height against the surroundings": height - common_height,
-            "own noise": np.log(self.noise + 0.05),
-            "common noise": np.log(common_noise + 0.03),
-            "pace": np.abs(growth + lagged(growth, 1)) / 2,
-        }
+        yield "constant", np.ones((1, 1))
+        yield "growth", growth
+        yield "growth a week ago", lagged(growth, 1)
+        yield "growth 2 weeks ago", lagged(growth, 2)
+        yield "growth 3 to 6 weeks ago", lagged(trailing_mean(growth, 4), 3)
+        yield "growth, if noisy", growth * all_noisy
+        yield "growth a week ago, if noisy", lagged(growth, 1) * all_noisy
+        yield "growth, if persistent", growth * _persistence(growth, 1 / 3)
+        yield "growth, if high", growth * np.clip(common_height, -1, 2)
+        yield "excess", excess
+        yield "excess a week ago", lagged(excess, 1)
+        yield "excess, if noisy", excess * noisy
+        yield "excess a week ago, if noisy", lagged(excess, 1) * noisy
+        yield "excess, if persistent", excess * (own_persistence + self.overall(own_persistence)) / 2
+        yield "excess, if high", excess * np.clip(height, -1, 2)
+        yield "excess over the quarter", drift - trailing_mean(drift, YEAR // 4)
+        yield "height", common_height
+        yield "height, if above the year's mean", np.maximum(common_height, 0)
+        yield "height against the surroundings", height - common_height
+        yield "own noise", np.log(self.noise + 0.05)
+        yield "common noise", np.log(common_noise + 0.03)
+        yield "pace", np.abs(growth + lagged(growth, 1)) / 2
+
+    @cached_property
+    def signals(self) -> Signals:
+        return dict(self._signals())
+
+    @cached_property
+    def last_signals(self) -> Signals:
+        """Of the last week alone, which is all that a forecast by the rule needs to keep."""
+        return {name: values[:, -1:].copy() for name, values in self._signals()}
 
 
 def weekly_curves(panel: Panel, target: str, threads: int | None) -> WeeklyCurves:

@@ -37,9 +37,8 @@ def logistic(levels: np.ndarray) -> np.ndarray:
 def signals_at(
     curves: WeeklyCurves, auxiliary: Sequence[WeeklyCurves], areas: np.ndarray, weeks: np.ndarray, ahead: int
 ) -> Signals:
-    signals = {
-        name: np.broadcast_to(values, curves.values.shape)[areas, weeks] for name, values in curves.signals.items()
-    }
+    known = curves.last_signals if (weeks == len(curves.days) - 1).all() else curves.signals
+    signals = {name: np.broadcast_to(values, curves.values.shape)[areas, weeks] for name, values in known.items()}
     distinct, place = np.unique(weeks, return_inverse=True)
     signals |= {name: values[place] for name, values in seasonal_signals(curves, auxiliary, distinct, ahead).items()}
     return signals | {"height in the first year": signals["height"] * signals["first year"]}
