@@ -4,14 +4,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from upswing.data.calendar import Period
 from upswing.data.panel import Panel
 
 MOST_VALUES = 5_000_000  # in a batch, about: all US counties for four years of days
 
 
+def _n_batches(panel: Panel) -> int:
+    """A week or month counts twice, since the forecast takes more memory for it than for a day."""
+    return -(-panel.cases.size * (1 if panel.period is Period.DAY else 2) // MOST_VALUES)
+
+
 def batch_numbers(panel: Panel) -> np.ndarray:
     """[areas]. Parents are dealt out in turn, so that each batch is like the whole. Only a large one is divided."""
-    n_batches, parents = -(-panel.cases.size // MOST_VALUES), panel.parent_numbers()
+    n_batches, parents = _n_batches(panel), panel.parent_numbers()
     most_areas, sizes = -(-len(parents) // n_batches), np.bincount(parents)
     order = np.argsort(parents, kind="stable")
     is_divided = (2 * sizes > most_areas)[parents[order]]
@@ -22,7 +28,7 @@ def batch_numbers(panel: Panel) -> np.ndarray:
 
 def batches(panel: Panel) -> Iterator[tuple[np.ndarray, Panel]]:
     """Which areas are in each, and their panel. One of ordinary size, or with versions, is its own only batch."""
-    if panel.cases.size <= MOST_VALUES or panel.versions is not None:
+    if _n_batches(panel) == 1 or panel.versions is not None:
         yield np.ones(len(panel.areas), bool), panel
         return
     numbers = batch_numbers(panel)
