@@ -1,6 +1,7 @@
 """The numbers of one disease's report. Every period's are made from the panel as it was known in that period."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,11 +38,12 @@ from upswing.reports.year import year_so_far
 from upswing.settings import Settings
 from upswing.stats.holidays import holiday_effects
 from upswing.support.errors import quietly
-from upswing.support.parallel import side_by_side
+from upswing.support.parallel import side_by_side, thread_count
 from upswing.support.progress import progress
 
 _SHORTEST_HISTORY = 20  # periods
 _HISTORY_VALUES = 1_200_000  # in a site, which is about 4 MB of them
+_MOST_AREAS_AT_ONCE = 15_000
 _TEXTS = ("trend", "status", "flags")
 _DIGITS = {"growth_rate": 4, "growth_lower": 4, "growth_upper": 4, "p_growing": 3}
 
@@ -144,8 +146,9 @@ def _situation_and_period(
     with quietly() if back else nullcontext():  # What was amiss in an earlier period is no news.
         then = situation(as_known(panel, back, request.settings.threads), request)
         period = _period(panel, shown, then, request) | {"back": back}
-    if back:
-        then.known.derived.clear()  # Eight weeks of a nation's working arrays would not fit a laptop.
+    if back:  # The track record needs no more, and eight weeks of a nation's arrays would not fit a laptop.
+        nothing = np.empty((len(then.table), 0))
+        then = Situation(replace(then.known), then.table, nothing, nothing)
     return then, period
 
 
@@ -154,9 +157,13 @@ def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict
     backs = periods_back(panel, request.periods)
     checked = forecasts_to_check(panel, backs)
     n_jobs = len(targets_of(panel)) + len(checked) + 1 + len(backs)
+    # Two jobs at once fill each other's pauses. More, or two of a very large panel's, would only take memory.
+    threads = thread_count(request.settings.threads)
+    at_once = min(2, threads) if len(panel.areas) <= _MOST_AREAS_AT_ONCE else 1
+    request = replace(request, settings=replace(request.settings, threads=-(-threads // at_once)))
     with (
         progress(f"{panel.period.unit.capitalize()}s and forecasts", n_jobs) as advance,
-        side_by_side(request.settings.threads, advance) as start,
+        side_by_side(at_once, advance) as start,
     ):
         by_target = {target: start(_series, panel, shown, target, request) for target in targets_of(panel)}
         fans = {back: start(earlier_fan, panel, back, request) for back in checked}

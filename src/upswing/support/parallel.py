@@ -29,12 +29,9 @@ def in_threads(work: Callable[[Item], Result], items: Iterable[Item], threads: i
 
 
 @contextmanager
-def side_by_side(threads: int | None, advance: Callable[[int], None]) -> Iterator[Callable[..., Future[Any]]]:
-    """Gives a function that starts a job, and waits for all at the end. `advance` is told of each that is done.
-
-    Two run at once, so that one's threads fill the other's pauses. More would only take memory.
-    """
-    pool, jobs = ThreadPoolExecutor(min(2, thread_count(threads))), []
+def side_by_side(at_once: int, advance: Callable[[int], None]) -> Iterator[Callable[..., Future[Any]]]:
+    """Gives a function that starts a job, and waits for all at the end. `advance` is told of each that is done."""
+    pool, jobs = ThreadPoolExecutor(at_once), []
 
     def start(work: Callable[..., Any], *arguments: Any) -> Future[Any]:
         jobs.append(pool.submit(work, *arguments))
