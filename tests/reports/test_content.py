@@ -165,3 +165,13 @@ def test_a_page_leads_with_the_rise_and_does_not_take_one_early_report_for_the_t
     assert period["sagging"]
     assert of_area(report, period["expected"], whole)[-1] > new[:, -2].sum()
     assert of_area(report, period["recentRate"], whole) == pytest.approx(np.log(1.2) / 7, rel=0.05)
+
+
+def test_very_many_days_are_reported_on_as_their_whole_weeks(content, small_panel, monkeypatch):
+    by_day = content(small_panel)
+    monkeypatch.setattr("upswing.reports.report._MOST_DAILY_VALUES", 1_000)
+    with pytest.warns(upswing.UpswingWarning, match="made from whole weeks"):
+        by_week = content(small_panel)
+    assert by_week["periods"][-1]["date"] == by_day["periods"][-1]["date"]
+    for own, other in zip(*(each["series"]["cases"]["history"] for each in (by_week, by_day)), strict=True):
+        assert own[-10:] == other[-10:]

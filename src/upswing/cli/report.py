@@ -1,3 +1,4 @@
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -43,6 +44,13 @@ def report(
     Example: upswing report counts.csv --out site/
     """
     panel = read_signals(reading, sources)
+    # Only now, since these load SciPy, which has been loading while the file was read.
+    from upswing.questions.nowcast.correction import Correction
+    from upswing.reports.report import weekly_if_large
+
+    correction = Correction(**correcting.arguments)
+    if isinstance(panel, upswing.Panel) and suppress_below is None:
+        panel, correction = weekly_if_large(panel, correction)  # Here, so that the days are freed.
     page = upswing.report(
         panel,
         out,
@@ -56,7 +64,7 @@ def report(
         note=note,
         brief=brief,
         generation_time=generation_time,
-        **correcting.arguments,
+        **asdict(correction),
         **tuning.options,
     )
     if brief:

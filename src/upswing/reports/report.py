@@ -7,8 +7,9 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, Unpack
 
-from upswing.data.calendar import Period
+from upswing.data.calendar import Period, weekday
 from upswing.data.dates import DateLike
+from upswing.data.gathering import gathered
 from upswing.data.panel import Panel
 from upswing.data.strata import Panels
 from upswing.papers.growth.registry import find_method
@@ -27,11 +28,12 @@ from upswing.reports.timeline import period_description
 from upswing.reports.totals import Totals, totalled
 from upswing.reports.wording import language_description
 from upswing.settings import Options, Settings
-from upswing.support.errors import UpswingError
+from upswing.support.errors import UpswingError, warn
 from upswing.support.language import ENGLISH, Language, LanguageLike
 from upswing.version import __version__
 
 MOST_PERIODS = 104
+_MOST_DAILY_VALUES = 10_000_000
 
 
 class _Untitled(str):
@@ -57,11 +59,21 @@ def _credit(credit: str | None, panels: list[Panel], language: Language) -> str:
     return credit or "; ".join(sources) or language.pgettext("source", "not named")
 
 
+def weekly_if_large(panel: Panel, correction: Correction) -> tuple[Panel, Correction]:
+    """A report shows only whole weeks, and very many days would not fit a laptop."""
+    if panel.period is not Period.DAY or panel.cases.size <= _MOST_DAILY_VALUES:
+        return panel, correction
+    warn(f"The data have over {_MOST_DAILY_VALUES:,} daily values, so the report is made from whole weeks.")
+    warn_of_tail(panel, correction)
+    return gathered(panel, Period.WEEK, int(weekday(panel.days[-1]))), in_periods(correction, panel)
+
+
 def _prepared(part: Part, request: ReportRequest) -> tuple[Panel, Totals, ReportRequest]:
     """All that the report may see of a panel."""
     panel = part.panel
     if request.rounding == 1:
-        return *totalled(panel), request
+        panel, correction = weekly_if_large(panel, request.correction)
+        return *totalled(panel), replace(request, correction=correction)
     warn_of_tail(panel, request.correction)  # The copy lacks the days that would show it.
     return *public_copy(panel, request.rounding), replace(request, correction=in_periods(request.correction, panel))
 
