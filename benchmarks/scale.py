@@ -87,8 +87,9 @@ def grown(title, command, file, *options, sizes=(1, 10)):
 
 LISTED = ("--line-list", "--date-column", "onset_date", "--version-column", "report_date")
 rows = [
-    *(grown(name, name, counts_file) for name in ("trend", "forecast", "season", "alarms")),
-    grown("alarms, weekly", "alarms", counts_file, "--weekly"),
+    *(grown(name, name, counts_file) for name in ("check", "estimate", "trend", "forecast", "season", "alarms")),
+    grown("plot", "plot", counts_file, "--out", RUNS / "scale.png"),
+    grown("report", "report", counts_file, "--out", RUNS / "scale-site"),
     grown("nowcast", "nowcast", releases_file, "--absent", "zero", sizes=(10, 100)),
     grown("trend of a line list", "trend", line_list_file, *LISTED),
 ]
