@@ -1,7 +1,7 @@
 """Compiles the kernels when a wheel is built or the checkout is installed."""
 
 import runpy
-import sysconfig
+import tempfile
 from pathlib import Path
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
@@ -15,8 +15,10 @@ class KernelsHook(BuildHookInterface):
         return [] if COMPILER["system_compiler"]() else ["ziglang>=0.14,<0.18"]
 
     def initialize(self, version, build_data):
-        COMPILER["build"]()
-        if version != "editable":
-            build_data["artifacts"] += COMPILER["library_names"]()
-            build_data["pure_python"] = False
-            build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
+        if version == "editable":
+            COMPILER["build"]()
+            return
+        self.scratch = tempfile.TemporaryDirectory()  # It lasts as long as the hook.
+        COMPILER["build"](Path(self.scratch.name))
+        build_data["force_include"][self.scratch.name] = "upswing/support/libraries"
+        build_data.update(pure_python=False, infer_tag=True)
