@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import zlib
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -22,7 +23,7 @@ INSTRUCTION_SETS = [[], _AVX2, _AVX512] if platform.machine().lower() in ("x86_6
 
 # Without fused multiply-adds, all instruction sets give the same bits. The other two flags allow SIMD.
 _ARITHMETIC = ["-ffp-contract=off", "-fno-math-errno", "-fno-trapping-math"]
-_FLAGS = ["-std=gnu11", "-O3", "-g0", "-shared", "-fPIC", "-fvisibility=hidden", *_ARITHMETIC]
+_FLAGS = ["-std=gnu11", "-O3", "-g0", "-fPIC", "-fvisibility=hidden", *_ARITHMETIC]
 
 
 def _sources() -> list[Path]:
@@ -36,13 +37,19 @@ def library_names() -> list[str]:
     return [f"kernels-{checksum:08x}-{number}.{suffix}" for number in range(len(INSTRUCTION_SETS))]
 
 
-def compile_library(command: list[str], sources: list[Path], library: Path) -> None:
-    files = [str(path) for path in sources if path.suffix == ".c"]
-    scratch = {name: str(library.parent) for name in ("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR")}
-    line = [*command, *_FLAGS, f"-I{PACKAGE}", *files, "-o", str(library), "-lm"]
-    done = subprocess.run(line, capture_output=True, text=True, errors="replace", env=scratch | dict(os.environ))
-    if done.returncode:
-        raise OSError(f"{shlex.join(command)} failed: {done.stderr.strip()}")
+def compile_library(command: list[str], sources: list[Path], library: Path, flags: Sequence[str] = ()) -> None:
+    """Linking goes without the instruction set's `flags`, or Zig would build its runtime anew for each."""
+    environment = {name: str(library.parent) for name in ("ZIG_GLOBAL_CACHE_DIR", "ZIG_LOCAL_CACHE_DIR")} | os.environ
+
+    def run(*arguments: str | Path) -> None:
+        done = subprocess.run([*command, *arguments], capture_output=True, text=True, errors="replace", env=environment)
+        if done.returncode:
+            raise OSError(f"{shlex.join(command)} failed; set CC to a gcc or clang that works. It said: {done.stderr}")
+
+    objects = {path: f"{library}-{number}.o" for number, path in enumerate(sources) if path.suffix == ".c"}
+    for source, made in objects.items():
+        run(*_FLAGS, *flags, f"-I{PACKAGE}", "-c", source, "-o", made)
+    run("-O2", "-g0", "-shared", *objects.values(), "-o", library, "-lm")
 
 
 def system_compiler() -> list[str] | None:
@@ -55,7 +62,7 @@ def system_compiler() -> list[str] | None:
         command = ["cc"]
     with tempfile.TemporaryDirectory() as folder:
         try:
-            compile_library([*command, *INSTRUCTION_SETS[-1]], [PACKAGE / "support/processor.c"], Path(folder, "trial"))
+            compile_library(command, [PACKAGE / "support/processor.c"], Path(folder, "trial"), INSTRUCTION_SETS[-1])
         except OSError:
             return None
     return command
@@ -68,7 +75,7 @@ def build(folder: Path = LIBRARIES) -> None:
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
 
         def make(name: str, flags: list[str]) -> None:
-            compile_library([*command, *flags], _sources(), Path(scratch, name))
+            compile_library(command, _sources(), Path(scratch, name), flags)
             Path(scratch, name).replace(folder / name)
 
         with ThreadPoolExecutor() as pool:
