@@ -16,7 +16,7 @@ from upswing.questions.trend.projection import project
 from upswing.questions.trend.regression import regress
 from upswing.questions.trend.signals import Cells, daily_signals, trend_signals
 from upswing.questions.trend.spread import relative_spread
-from upswing.questions.trend.tiers import Tier
+from upswing.questions.trend.tiers import Tier, log_level
 from upswing.stats.calibration import credibility
 from upswing.stats.learning import engine
 from upswing.stats.learning.covariates import covariate_tables
@@ -47,7 +47,7 @@ class Fit:
 
 def pair_sizes(panel: Panel, periods: Periods, tiers: dict[str, Tier]) -> np.ndarray:
     """[areas, periods]: the count that two periods at the filtered level would bring."""
-    sizes = 2 * np.exp(np.sum([tier.level for tier in tiers.values()], axis=0))
+    sizes = 2 * np.exp(log_level(tiers))
     return sizes if panel.measure == COUNT else sizes * recent(periods.exposure) / recent((periods.exposure > 0) + 1e-9)
 
 

@@ -12,7 +12,7 @@ from upswing.data.calendar import Calendar, Period
 from upswing.data.panel import COUNT, Panel
 from upswing.questions.trend import filtering
 from upswing.questions.trend.periods import FLAGGED_OUTLIERS, Periods, recent
-from upswing.questions.trend.tiers import OWN, Tier
+from upswing.questions.trend.tiers import OWN, Tier, log_level
 from upswing.stats.learning.signals import Signals, log_ratio
 from upswing.support.arrays import lagged
 
@@ -72,7 +72,7 @@ def _against_the_past(tiers: dict[str, Tier], rows: Cells) -> Signals:
 
 def _height_of_wave(tiers: dict[str, Tier], rows: Cells) -> np.ndarray:
     """0 well below the peak of earlier waves, and 1 well above it, where a rise soon runs out of people."""
-    level = np.sum([tier.level for tier in tiers.values()], axis=0)
+    level = log_level(tiers)
     earlier_peak = rows.of(np.maximum.accumulate(level, axis=1), back=_PERIODS_IN_WAVE)
     return np.clip((rows.of(level) - earlier_peak + 1) / 2, 0, 1)
 

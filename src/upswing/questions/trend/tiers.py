@@ -5,7 +5,7 @@ few cases stays near its surroundings.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import reduce
 
 import numpy as np
 
@@ -40,7 +40,7 @@ class Tier:
     of_area: np.ndarray  # [areas]: each one's series
     variance_scale: np.ndarray  # [series, periods]
 
-    @cached_property
+    @property
     def level(self) -> np.ndarray:
         """[areas, periods]."""
         return self.states[self.of_area, :, filtering.LEVEL]
@@ -48,6 +48,11 @@ class Tier:
     def summed(self, values: np.ndarray) -> np.ndarray:
         """From [areas, n] to [series, n]."""
         return sum_rows(np.ascontiguousarray(values, np.float32), *self.groups)
+
+
+def log_level(tiers: dict[str, Tier]) -> np.ndarray:
+    """[areas, periods]: the sum of the tiers' levels."""
+    return reduce(np.add, (tier.level for tier in tiers.values()))
 
 
 def _pool(counts: np.ndarray, exposure: np.ndarray, outlier_probability: np.ndarray, groups: Neighbours) -> np.ndarray:
