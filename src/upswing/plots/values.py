@@ -15,7 +15,7 @@ from upswing.data.quality.entry import before_reporting
 from upswing.data.totals import own_values
 from upswing.plots.strata import Stratum
 from upswing.questions.nowcast.table import nowcast
-from upswing.reports.ahead import NOWCAST_LEVELS
+from upswing.reports.ahead import NOWCAST_LEVELS, is_corrected
 from upswing.reports.timeline import spans_of
 from upswing.support.arrays import known_mean
 from upswing.support.errors import UpswingError, warn
@@ -138,7 +138,7 @@ def curves_of(stratum: Stratum, per: Period) -> Curves:
         raise UpswingError(f"The data are shorter than a week ({panel.summary()}). Plot their curve with --per day.")
     reported = as_shown(np.where(unlisted, np.nan, values) if unlisted.any() else values, stratum)
     incomplete, partial = calendar.days > stratum.complete_to, _partial(stratum, reported)
-    is_late = stratum.correction.nowcast and (panel.versions is not None or stratum.correction.is_stated)
+    is_late = is_corrected(panel, stratum.correction)
     if not is_late or (late := _nowcast(stratum, per, calendar)) is None:
         incomplete = calendar.positions == calendar.size - 1 if is_late else incomplete
         nothing, incomplete = np.broadcast_to(np.nan, reported.shape), np.broadcast_to(incomplete, reported.shape)

@@ -9,6 +9,7 @@ from upswing.questions.forecast.learned import forest
 from upswing.questions.forecast.paths import forecast_paths
 from upswing.questions.forecast.request import make_request
 from upswing.questions.nowcast.completion import completed
+from upswing.questions.nowcast.correction import Correction
 from upswing.questions.nowcast.table import nowcast
 from upswing.questions.nowcast.tail import warn_of_tail
 from upswing.reports.request import ReportRequest
@@ -39,8 +40,8 @@ def fan(panel: Panel, target: str, request: ReportRequest, n_periods: int, sums:
     return values
 
 
-def is_corrected(panel: Panel, request: ReportRequest) -> bool:
-    return request.correction.nowcast and (panel.versions is not None or request.correction.is_stated)
+def is_corrected(panel: Panel, correction: Correction) -> bool:
+    return correction.nowcast and (panel.versions is not None or correction.is_stated)
 
 
 def late_periods(panel: Panel, request: ReportRequest) -> np.ndarray | None:

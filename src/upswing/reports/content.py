@@ -82,7 +82,7 @@ def _period(panel: Panel, shown: np.ndarray, then: Situation, request: ReportReq
     for name in (*_TEXTS, *(name for name in HEIGHT_TEXTS if rows[name].count())):
         texts, numbers = np.unique(np.array(rows[name].fill_null("").to_list(), str), return_inverse=True)
         period[name] = {"texts": texts.tolist(), "numbers": numbers.tolist()}
-    if is_corrected(then.known, request):
+    if is_corrected(then.known, request.correction):
         period["expected"] = recent(then.expected, spans_of(panel).nowcast)
     elif incomplete_tail(then.known, request.correction):
         period["expected"] = recent(then.expected, spans_of(panel).nowcast)
@@ -175,7 +175,7 @@ def report_content(panel: Panel, totals: Totals, request: ReportRequest) -> dict
     held = np.zeros((spans_of(panel).forecast, 4), int)
     for back, job in fans.items():
         held += forecast_record(situations[0], situations[back], back, job.result())
-    if is_corrected(panel, request) and (late := late_periods(panel, request)) is not None:
+    if is_corrected(panel, request.correction) and (late := late_periods(panel, request)) is not None:
         lower, median, upper = (in_units(grid, panel, request.rounding) for grid in np.moveaxis(late[shown], 2, 0))
         periods[-1] |= {"expectedLower": lower, "expected": median, "expectedUpper": upper}
     return _description(panel, shown, totals) | {
