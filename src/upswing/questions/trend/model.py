@@ -96,12 +96,11 @@ def _inputs(signals: list[np.ndarray], size: np.ndarray, past: slice) -> np.ndar
     bigness = np.clip(np.log(np.maximum(size, _LEAST_TRAINED) / _FULL_SIZE), -2.5, 2.5) / 4
     inputs = np.empty((2, len(signals) + 1, len(size)))
     matrix = np.stack([*signals, np.full(len(size), 0.05)], out=inputs[0])
-    if len(size[past]):
-        # What was learnt of small swings in calm periods must not cancel a large one.
+    if n_past := len(size[past]):
+        # What was learnt of small swings in calm periods must not cancel a large one. Sorting beats `np.quantile`.
+        ranks, limits = np.arange(float(n_past)), np.array([_RARE_SIGNAL, 1 - _RARE_SIGNAL]) * (n_past - 1)
         for line in matrix:
-            ordered = np.sort(line[past])
-            places = np.array([_RARE_SIGNAL, 1 - _RARE_SIGNAL]) * (len(ordered) - 1)
-            line.clip(*np.interp(places, np.arange(len(ordered)), ordered), out=line)
+            line.clip(*np.interp(limits, ranks, np.sort(line[past])), out=line)
         bigness = np.clip(bigness, bigness[past].min(), bigness[past].max())
     np.multiply(matrix, bigness, out=inputs[1])
     return inputs.reshape(-1, len(size))

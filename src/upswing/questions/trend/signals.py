@@ -54,7 +54,7 @@ def _recent_change(tiers: dict[str, Tier], rows: Cells) -> Signals:
 
 def _against_the_past(tiers: dict[str, Tier], rows: Cells) -> Signals:
     """An area far above its usual place among the others tends to come back."""
-    signals, level = {}, np.zeros_like(tiers[OWN].level)
+    signals, level = {}, np.zeros(tiers[OWN].counts.shape)
     for number, (name, tier) in enumerate(tiers.items()):
         level = level + tier.level
         above_mean = rows.of(level - np.cumsum(level, axis=1) / np.arange(1, level.shape[1] + 1))
